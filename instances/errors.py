@@ -1,0 +1,26 @@
+"""The ways in which a call ends without an answer, one for each exit status."""
+
+from typing import Any
+
+
+class Infeasible(Exception):
+    """The request cannot be met, and ``certificate`` proves it (exit status 1)."""
+
+    def __init__(self, message: str, certificate: dict[str, Any]) -> None:
+        super().__init__(message, certificate)  # Both, so that it survives pickling.
+        self.certificate = certificate
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class InputError(ValueError):
+    """The input is unusable; the message names the cause and the cure (exit status 2)."""
+
+
+class Undecided(Exception):
+    """A limit of time, size or precision was reached before a proof (exit status 3)."""
+
+
+class Fault(RuntimeError):
+    """A defect in bbranching itself, such as two methods that disagree (exit status 4)."""

@@ -1,0 +1,352 @@
+"""The problem as data: a digraph, b, exact weights and, optionally, matroids."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .axioms import require_matroid
+from .display import counted, excerpt, label_text, listing
+from .errors import InputError
+from .exact import Number, whole
+from .matroids import Matroid, is_built_in, require_ground
+from .rationals import Array, Rationals, integer_array
+
+ByVertex: TypeAlias = int | Mapping[Any, int] | Sequence[int] | Array
+"""One number for all vertices, a mapping from labels, or one number for each in order."""
+
+MAX_SIZE = 2**31 - 2
+"""Vertices and arcs are numbered in 32 bits."""
+
+
+class Instance:
+    """A digraph with exact weights and a bound b(v) >= 1 at each vertex. It is immutable.
+
+    ``arcs`` holds ``(tail, head, weight)``, or ``(tail, head)`` for weight 1; loops and parallel
+    arcs are welcome. ``b`` is a number, or a mapping that is 1 where silent. ``vertices`` are
+    numbered first, and may be isolated. ``groups`` has a label for each arc, and admits one arc
+    of each group at each head (None is no group); ``matroids`` maps vertices to matroids.
+
+    >>> instance = Instance([("a", "b", 3), ("b", "a", "2.5")], b={"a": 2})
+    >>> instance.labels, instance.b.tolist(), instance.arc(1)
+    (('a', 'b'), [2, 1], ('b', 'a', Fraction(5, 2)))
+
+    Attributes:
+        labels: The vertices' labels, by position.
+        tails, heads: The positions of each arc's ends.
+        weights: The exact weight of each arc.
+        b: b(v), by position.
+        groups: Each arc's group as a number, -1 for none; None if there are no groups.
+        matroids: The matroid at each vertex that has one, by position.
+        notes: How the source was understood, such as which columns were taken.
+    """
+
+    labels: Sequence[Hashable]
+    tails: Array
+    heads: Array
+    weights: Rationals
+    b: Array
+    groups: Array | None = None
+    matroids: Mapping[int, Matroid]
+    notes: tuple[str, ...] = ()
+    _source: Any = None  # What a conversion needs to give results back in the user's own form.
+    _positions: dict[Hashable, int] | None = None
+    _positions_by_text: dict[str, int] | None = None
+
+    def __init__(
+        self,
+        arcs: Iterable[Sequence[Any]],
+        b: ByVertex = 1,
+        *,
+        vertices: Iterable[Hashable] = (),
+        groups: Iterable[Hashable] | None = None,
+        matroids: Mapping[Any, Matroid] | None = None,
+    ) -> None:
+        if not isinstance(arcs, Iterable) or isinstance(arcs, str) or hasattr(arcs, "adj"):
+            raise InputError(
+                f"Instance takes (tail, head, weight) triples, not a {type(arcs).__name__}; "
+                "use read() for a file and Instance.from_networkx() for a graph"
+            )
+        positions = _numbered(vertices, "vertices")
+        ends, weights = [], []
+        for index, arc in enumerate(arcs):
+            try:
+                if isinstance(arc, str | bytes | set | frozenset | dict) or len(arc) not in (2, 3):
+                    raise TypeError
+                tail, head, weight = (*arc, 1)[:3]
+                ends.append(positions.setdefault(tail, len(positions)))
+                ends.append(positions.setdefault(head, len(positions)))
+            except TypeError:
+                raise InputError(
+                    f"arc {index} is {excerpt(arc)}; give (tail, head, weight) or (tail, head), "
+                    "with hashable labels"
+                ) from None
+            weights.append(weight)
+        self.labels, self._positions = tuple(positions), positions
+        self.tails, self.heads = _vertex_array(ends[::2]), _vertex_array(ends[1::2])
+        self.matroids = {}
+        self._update(weights, b, groups, matroids)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        tails: Sequence[int] | Array,
+        heads: Sequence[int] | Array,
+        weights: Iterable[object] | None = None,
+        b: ByVertex = 1,
+        *,
+        n: int | None = None,
+        labels: Iterable[Hashable] | None = None,
+        groups: Iterable[Hashable] | None = None,
+        matroids: Mapping[Any, Matroid] | None = None,
+    ) -> Instance:
+        """Arcs between the vertices 0 ... n-1. Give ``n`` where the last are isolated.
+
+        >>> Instance.from_arrays([0, 1], [1, 0], [3, 2], b=2, n=3)
+        <Instance: 3 vertices, 2 arcs, b = 2>
+        """
+        self = cls.__new__(cls)
+        self.tails, self.heads = _vertex_array(tails, "tails"), _vertex_array(heads, "heads")
+        if len(self.tails) != len(self.heads):
+            raise InputError(
+                f"there are {len(self.tails)} tails and {len(self.heads)} heads; "
+                "give one of each for every arc"
+            )
+        needed = int(max(self.tails.max(initial=-1), self.heads.max(initial=-1))) + 1
+        if labels is None:
+            count = needed if n is None else whole(n, "n", 0)
+            if count > MAX_SIZE:
+                raise InputError(f"n is {count}; at most {MAX_SIZE} vertices are supported")
+            self.labels = range(count)
+        else:
+            self.labels = tuple(labels)
+            self._positions = _numbered(self.labels, "labels")
+            if len(self._positions) < self.n or n not in (None, self.n):
+                raise InputError("labels must name each of the n vertices once, with no repeats")
+        if needed > self.n:
+            raise InputError(f"an arc touches vertex {needed - 1}, but n is {self.n}; raise n")
+        self.matroids = {}
+        self._update(np.ones(self.m, np.int64) if weights is None else weights, b, groups, matroids)
+        return self
+
+    def replace(
+        self,
+        *,
+        weights: Iterable[object] | None = None,
+        b: ByVertex | None = None,
+        groups: Iterable[Hashable] | None = None,
+        matroids: Mapping[Any, Matroid] | None = None,
+    ) -> Instance:
+        """The same digraph, with whatever is given here in place of what it had."""
+        other = copy.copy(self)
+        other._update(weights, b, groups, matroids)
+        return other
+
+    def _update(
+        self,
+        weights: Iterable[object] | None,
+        b: ByVertex | None,
+        groups: Iterable[Hashable] | None,
+        matroids: Mapping[Any, Matroid] | None,
+    ) -> None:
+        if weights is not None:
+            self.weights = self.by_arc(weights, "weight")
+        if b is not None:
+            self.b = _frozen(self.by_vertex(b, "b", least=1, default=1))
+        if groups is not None:
+            self.groups = _frozen(_group_numbers(groups, self.m))
+        if matroids is not None:
+            if not isinstance(matroids, Mapping):
+                raise InputError("matroids must map each restricted vertex to its Matroid")
+            self.matroids = {self.position(label): matroid for label, matroid in matroids.items()}
+        if self.matroids and self.groups is not None:
+            raise InputError("give groups or matroids, not both; a PartitionMatroid says the same")
+        if self.matroids and (matroids is not None or b is not None):
+            self._validate_matroids()
+
+    def _validate_matroids(self) -> None:
+        entering = self.entering()
+        for vertex, matroid in self.matroids.items():
+            name = self.vertex_name(vertex)
+            if not isinstance(matroid, Matroid):
+                raise InputError(
+                    f"the matroid of vertex {name} is a {type(matroid).__name__}; "
+                    "give a Matroid, or wrap a function in OracleMatroid"
+                )
+            require_ground(matroid, entering[vertex], name)
+            if not is_built_in(matroid):
+                limit = int(self.b[vertex])
+                require_matroid(matroid, entering[vertex], limit, name, len(self.matroids))
+
+    @property
+    def n(self) -> int:
+        """The number of vertices."""
+        return len(self.labels)
+
+    @property
+    def m(self) -> int:
+        """The number of arcs."""
+        return len(self.tails)
+
+    @property
+    def has_matroids(self) -> bool:
+        """Whether groups or matroids restrict the arcs that enter a vertex."""
+        return self.groups is not None or bool(self.matroids)
+
+    def arc(self, index: int) -> tuple[Hashable, Hashable, Number]:
+        """An arc's tail, head and weight, by their labels."""
+        return self.labels[self.tails[index]], self.labels[self.heads[index]], self.weights[index]
+
+    def entering(self) -> list[list[int]]:
+        """For each vertex, the arcs that enter it."""
+        arcs: list[list[int]] = [[] for _ in range(self.n)]
+        for arc, head in enumerate(self.heads.tolist()):
+            arcs[head].append(arc)
+        return arcs
+
+    def entering_rank(self, arcs: Sequence[int]) -> int:
+        """The most that may be chosen of these distinct arcs, which all enter one vertex."""
+        if not len(arcs):
+            return 0
+        vertex = int(self.heads[arcs[0]])
+        limit, rank = int(self.b[vertex]), len(arcs)
+        if self.groups is not None:
+            groups = self.groups[list(arcs)].tolist()
+            rank = len(set(groups) - {-1}) + groups.count(-1)
+        elif vertex in self.matroids:
+            rank = self.matroids[vertex].rank([int(arc) for arc in arcs])
+        return min(rank, limit)
+
+    def position(self, label: Hashable) -> int:
+        """A vertex's position. Failing an equal label, one that prints alike will do: 1 for "1"."""
+        if self._positions is None:
+            self._positions = _numbered(self.labels, "labels")
+        if isinstance(label, Hashable) and label in self._positions:
+            return self._positions[label]
+        if self._positions_by_text is None:
+            self._positions_by_text = {}
+            for position, text in enumerate(map(str, self.labels)):
+                self._positions_by_text[text] = -1 if text in self._positions_by_text else position
+        position = self._positions_by_text.get(str(label), -1)
+        if position < 0:
+            known = listing([label_text(known) for known in self.labels], 8) or "(there are none)"
+            raise InputError(f"there is no vertex {excerpt(label)}; name one of {known}")
+        return position
+
+    def by_vertex(self, values: ByVertex, name: str, *, least: int, default: int) -> Array:
+        """A whole number for each vertex, in a fresh array."""
+        if hasattr(values, "items"):
+            numbers, given = [default] * self.n, set()
+            for label, value in values.items():
+                vertex = self.position(label)
+                if vertex in given:
+                    raise InputError(f"{name} is given twice for {label_text(label)}; keep one")
+                given.add(vertex)
+                numbers[vertex] = whole(value, f"{name} of vertex {label_text(label)}", least)
+            return integer_array(numbers)
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            return np.repeat(integer_array([whole(values, name, least)]), self.n)
+        vector = Rationals.of(values, f"{name} at position {{}}".format)
+        if len(vector) != self.n:
+            raise InputError(f"{name} has {len(vector)} entries; give one for each of {self.n}")
+        if vector.scale > 1 or vector.numerators.min(initial=least) < least:
+            for vertex, value in enumerate(vector):
+                whole(value, f"{name} of vertex {self.vertex_name(vertex)}", least)
+        return vector.numerators.copy()
+
+    def by_arc(self, values: Iterable[object], name: str) -> Rationals:
+        """An exact number for each arc; ``name`` is what one entry is called in an error."""
+        if not isinstance(values, Iterable) or isinstance(values, str | Mapping | set):
+            raise InputError(f"give a list with a {name} for each arc, in input order")
+
+        def entry(index: int) -> str:
+            return f"the {name} of {self.arc_name(index) if index < self.m else f'arc {index}'}"
+
+        vector = Rationals.of(values, entry)
+        if len(vector) != self.m:
+            lacking = f"{entry(len(vector))} is missing" if len(vector) < self.m else None
+            raise InputError(
+                f"{counted(len(vector), 'entry', 'entries')} for {counted(self.m, 'arc')}: "
+                f"{lacking or f'entry {self.m} has no arc'}; give one {name} for each arc"
+            )
+        return vector
+
+    def arc_indices(self, arcs: Iterable[int], name: str) -> Array:
+        """Validated arc indices, in the order given."""
+        if not isinstance(arcs, Iterable) or isinstance(arcs, str):
+            raise InputError(f"{name} must be a list of arc indices")
+        indices = []
+        for arc in arcs:
+            if isinstance(arc, np.bool_):
+                raise InputError(f"{name} is a mask; give arc indices, as from numpy.flatnonzero")
+            indices.append(whole(arc, f"an arc index in {name}", 0))
+            if indices[-1] >= self.m:
+                raise InputError(f"{name} names arc {arc}; arcs count from 0 to {self.m - 1}")
+        return np.array(indices, dtype=np.int64)
+
+    def vertex_name(self, vertex: int) -> str:
+        """A vertex's label, safe to print."""
+        return label_text(self.labels[vertex])
+
+    def set_name(self, vertices: Iterable[int], most: int = 12) -> str:
+        """``{a, b}``, safe to print."""
+        return "{" + listing([self.vertex_name(vertex) for vertex in vertices], most) + "}"
+
+    def arc_name(self, index: int) -> str:
+        """``arc 0 (a -> b)``, safe to print."""
+        tail, head = self.vertex_name(self.tails[index]), self.vertex_name(self.heads[index])
+        return f"arc {index} ({tail} -> {head})"
+
+    def __str__(self) -> str:
+        low, high = (self.b.min(), self.b.max()) if self.n else (1, 1)
+        return (
+            f"{counted(self.n, 'vertex', 'vertices')}, {counted(self.m, 'arc')}, "
+            + (f"b = {low}" if low == high else f"b from {low} to {high}")
+            + (", with matroids" if self.has_matroids else "")
+        )
+
+    def __repr__(self) -> str:
+        return f"<Instance: {self}>"
+
+
+def _frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def _numbered(labels: Iterable[Hashable], name: str) -> dict[Hashable, int]:
+    try:
+        return {label: position for position, label in enumerate(dict.fromkeys(iter(labels)))}
+    except TypeError:
+        raise InputError(f"{name} must be a list of hashable labels") from None
+
+
+def _vertex_array(values: Sequence[int] | Array, name: str = "arcs") -> Array:
+    array = np.asarray(values)
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+        raise InputError(
+            f"{name} must be a flat array of integers; for other labels use Instance(arcs)"
+        )
+    if array.size and not 0 <= array.min() <= array.max() < MAX_SIZE:
+        index = int(np.argmax((array < 0) | (array >= MAX_SIZE)))
+        raise InputError(
+            f"{name}[{index}] is {array[index]}; number the vertices from 0, or use Instance(arcs)"
+        )
+    return _frozen(array.astype(np.int32))
+
+
+def _group_numbers(groups: Iterable[Hashable], m: int) -> Array:
+    is_numbered = isinstance(groups, np.ndarray) and groups.dtype.kind in "iu" and groups.size > 0
+    if isinstance(groups, np.ndarray) and is_numbered and 0 <= groups.min() <= groups.max() <= m:
+        numbers = groups.astype(np.int32)
+    else:
+        # A label unequal to itself is a NaN, which is how data frames say "none".
+        labels = [None if isinstance(x, float) and x != x else x for x in groups]
+        known = _numbered([None, *labels], "groups")
+        numbers = np.array([known[label] - 1 for label in labels], dtype=np.int32)
+    if numbers.shape != (m,):
+        raise InputError(f"there are {numbers.size} group labels; give one for each of {m} arcs")
+    return numbers
