@@ -81,8 +81,8 @@ class Rationals:
         """Copy any numbers, over their least common denominator. Errors use ``name(index)``."""
         if isinstance(values, Rationals):
             return values
-        if np.ma.is_masked(values):
-            raise InputError(f"{name(int(np.argmax(np.ma.getmask(values))))} is masked; fill it in")
+        if type(values).__name__ == "MaskedArray" and (mask := np.ravel(vars(values)["_mask"])).any():
+            raise InputError(f"{name(int(mask.argmax()))} is masked; fill it in")
         if hasattr(values, "dtype"):
             array = np.asarray(values)
             if array.ndim != 1:
