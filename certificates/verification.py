@@ -1,0 +1,142 @@
+"""The checker, as the library calls it."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..instances import Fault, Infeasible, InputError, Instance, Matroid, OracleMatroid, Undecided
+from ..instances.display import printable
+from ..instances.matroids import is_built_in
+from ..instances.running import bulk_allocation, checkpoint
+from .checker import STATUS_WORDS, UNDECIDED, VALID, Ruling, judge
+from .document import load
+from .ranks import Oracle
+from .values import Malformed, OutOfReach
+from .writing import Document
+
+Matroids = Mapping[Any, Matroid | Callable[[frozenset[int]], bool]] | Matroid | Callable[..., bool]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The checker's answer. It is true only if the certificate is valid.
+
+    Attributes:
+        status: ``verified``, ``rejected``, ``malformed`` or ``undecided``.
+        claim: The kind of claim, if the certificate could be read.
+        statement: What was proved, in words; empty unless verified.
+        reasons: Why nothing was proved; empty if verified.
+    """
+
+    status: str
+    claim: str | None
+    statement: str = ""
+    reasons: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, ruling: Ruling) -> Verdict:
+        claim = ruling.certificate.claim if ruling.certificate else None
+        if ruling.status == VALID:
+            return cls(STATUS_WORDS[VALID], claim, ruling.message)
+        return cls(STATUS_WORDS[ruling.status], claim, reasons=[ruling.message])
+
+    def __bool__(self) -> bool:
+        return self.status == STATUS_WORDS[VALID]
+
+    def __repr__(self) -> str:
+        return f"{self.status}: {self.statement or '; '.join(self.reasons)}"
+
+
+def verify(
+    certificate: Mapping[str, Any] | str | bytes | os.PathLike[str],
+    *,
+    matroids: Matroids | None = None,
+) -> Verdict:
+    """Check a certificate, given as a dict, as JSON text or by its path, in exact arithmetic.
+
+    A proof about your own matroid function needs that function: give ``matroids`` as you gave it
+    to ``Instance``, or one independence function for all vertices.
+
+    >>> import bbranching as bb
+    >>> verify(bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)])).certificate)
+    verified: the greatest weight of a b-branching is 3
+    """
+    document: Any = dict(certificate) if isinstance(certificate, Mapping) else certificate
+    if isinstance(document, str) and document.lstrip("\ufeff \t\r\n").startswith("{"):
+        document = document.encode("utf-8", "surrogatepass")
+    elif isinstance(document, str | os.PathLike):
+        document = read_bytes(document)
+    with bulk_allocation():
+        oracle = None if matroids is None else _oracle_by_label(document, matroids)
+        return Verdict.of(judge(document, oracle))
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The contents of a certificate's file, or of standard input for ``-``."""
+    try:
+        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {printable(path)}: {cause}; check the path") from None
+
+
+def _oracle_by_label(document: Any, matroids: Matroids) -> Oracle:
+    try:
+        labels = (load(document) if isinstance(document, bytes) else document)["instance"][
+            "vertices"
+        ]
+    except (Malformed, LookupError, TypeError):
+        labels = []  # The checker will say what is wrong before it asks about any matroid.
+    named = (
+        {str(key): value for key, value in matroids.items()}
+        if isinstance(matroids, Mapping)
+        else {}
+    )
+    if isinstance(matroids, Mapping) and len(named) < len(matroids):
+        raise InputError(
+            "two vertices in matroids print alike; call verify() on the result instead"
+        )
+
+    def oracle(vertex: int, arcs: list[int]) -> bool:
+        found = named.get(str(labels[vertex])) if isinstance(matroids, Mapping) else matroids
+        if found is None:
+            raise OutOfReach(f"matroids has no function for vertex {printable(labels[vertex])}")
+        return (found if isinstance(found, Matroid) else OracleMatroid(found)).is_independent(arcs)
+
+    return oracle
+
+
+def verdict_on(document: Document, instance: Instance) -> Verdict:
+    """Check a certificate with the instance's own matroids at hand."""
+    checkpoint("checking the proof")
+    with bulk_allocation():
+        return Verdict.of(
+            judge(document, lambda v, arcs: instance.matroids[v].is_independent(arcs))
+        )
+
+
+def require_valid(document: Document, instance: Instance) -> Verdict:
+    """Check a certificate of our own making, and raise if it is not accepted."""
+    verdict = verdict_on(document, instance)
+    if verdict.status == STATUS_WORDS[UNDECIDED]:
+        raise Undecided(verdict.reasons[0])
+    if not verdict:
+        raise our_fault(instance, f"the checker rejects our own proof: {verdict.reasons[0]}")
+    return verdict
+
+
+def our_fault(instance: Instance, symptom: str) -> Exception:
+    """A fault of ours, unless a user's function may have misled us by being no matroid."""
+    if all(map(is_built_in, instance.matroids.values())):
+        return Fault(symptom)
+    return InputError(f"a function given as a matroid seems not to be one; test it ({symptom})")
+
+
+def infeasible(document: Document, instance: Instance, detail: str = "") -> Infeasible:
+    """The exception for a no, which is checked before it is raised."""
+    return Infeasible(require_valid(document, instance).statement + detail, document)
