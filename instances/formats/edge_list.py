@@ -1,0 +1,178 @@
+"""A table with a row for each arc: whether it has a header, and which columns are the ends."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ..display import excerpt
+from . import names
+from .network import Network, numbered_ends
+from .numerals import is_missing, is_numberlike, is_numeric_column
+from .options import Options
+from .table import Table
+
+_SAMPLE = 2000
+
+
+def read_edge_list(table: Table, options: Options) -> Network:
+    """The arcs of a table whose first row may be a header."""
+    if len(table.columns) < 2:
+        raise table.error(
+            "a row needs a tail and a head, and this has one cell; name the character between "
+            "cells with --delimiter, or the kind of file with --format",
+            0,
+        )
+    table = settle_header(table, options)
+    tail, head = end_columns(table, options)
+    notes = [
+        ", ".join([*table.notes, *(["no header"] if table.names is None else [])]),
+        f"arcs from {table.title(tail)} to {table.title(head)}",
+    ]
+    if len(table) and _is_total(table.columns[tail][-1], table.columns[head][-1]):
+        notes.append(f"skipped the total on line {table.line(len(table) - 1)}")
+        table = table.take(range(len(table) - 1))
+    table.require_filled(tail, "the tail")
+    table.require_filled(head, "the head")
+    others = [column for column in range(len(table.columns)) if column not in (tail, head)]
+    labels, tails, heads = numbered_ends(table.columns[tail], table.columns[head])
+    network = Network(labels, tails, heads, table, notes, candidates=others)
+    if table.names is None:
+        return replace(network, weight=others[0] if others else None)
+    for column in set(table.called({"type"})).intersection(others):  # As Gephi exports it.
+        kinds = [cell.lower() for cell in table.columns[column]]
+        if set(kinds) <= {"directed", "undirected"}:
+            return replace(network, undirected=np.array(kinds) == "undirected")
+    return network
+
+
+def settle_header(table: Table, options: Options) -> Table:
+    """The table, with its first row as the names if that is a header."""
+    has_header = _has_header(table, options) if options.header is None else options.header
+    return table.with_header() if has_header else table
+
+
+def _has_header(table: Table, options: Options) -> bool:
+    first = table.row(0)
+    given = (options.tail, options.head, options.weight, options.group)
+    wanted = {names.key(name) for name in given if isinstance(name, str) and not name.isdecimal()}
+    if (wanted - {""}).intersection(map(names.key, first)):
+        return True
+    if any(map(is_numberlike, first[:3])) or (any(map(is_numberlike, first)) and not _pair(first)):
+        return False
+    if names.WEIGHTS.union(names.MEASURES).intersection(map(names.key, first[2:])):
+        return True
+    if pair := _pair(first):
+        # Vertices can be called u and v, or source and sink, but then they occur again.
+        ends = {first[column] for column in pair}
+        rows = zip(*(table.columns[column] for column in pair), strict=True)
+        is_short = len(first) == 2 and (max(map(len, ends)) <= 2 or "sink" in ends)
+        if is_short and any(len(ends.intersection(row)) == 1 for row in rows):
+            return False
+        return not (len(first) > 2 and is_missing(first[2]) and first[2] != "")
+    if any(first[0] in column[1:] or first[1] in column[1:] for column in table.columns[:2]):
+        return False
+    return _differs_from_data(table)
+
+
+def _differs_from_data(table: Table) -> bool:
+    """For a first row of words that are no usual names, and occur nowhere else as labels."""
+    first = table.row(0)
+    below = [column[1:_SAMPLE] for column in table.columns]
+    numeric = [cell for cell, cells in zip(first, below, strict=True) if is_numeric_column(cells)]
+    if numeric:
+        return not all(map(is_missing, numeric))
+    shapes = {_shape(cell) for column in below[:2] for cell in column}
+    if len(table) == 1 or shapes.issuperset(map(_shape, first[:2])):
+        return False
+    raise table.error(
+        f"{excerpt(first[0])} and {excerpt(first[1])} could be the names of columns or an arc; "
+        "give --header yes or --header no",
+        0,
+    )
+
+
+def _shape(label: str) -> str:
+    """What labels of one series share: a and b, n1 and n20, JFK and LAX."""
+    if len(label) == 1 or (len(label) <= 3 and label.isupper()):
+        return "?" * len(label)
+    return re.sub(r"\d+", "0", label)
+
+
+def _pair(header: list[str]) -> tuple[int, int] | None:
+    """The columns with usual names for tail and head, as in ``from,to`` or ``to_city,from_city``."""
+    words = [re.findall(r"[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", n).lower()) for n in header]
+    for keys in (list(map(names.key, header)), list(map(names.end_key, header))):
+        for tail, head in names.END_PAIRS:
+            if keys.count(tail) == keys.count(head) == 1:
+                return keys.index(tail), keys.index(head)
+        tails = [column for column, key in enumerate(keys) if key in names.SURE_TAILS]
+        heads = [column for column, key in enumerate(keys) if key in names.SURE_HEADS]
+        if len(tails) == len(heads) == 1:
+            return tails[0], heads[0]
+    tails = [column for column, parts in enumerate(words) if names.SURE_TAILS.intersection(parts)]
+    heads = [column for column, parts in enumerate(words) if names.SURE_HEADS.intersection(parts)]
+    return (tails[0], heads[0]) if len(tails) == len(heads) == 1 and tails != heads else None
+
+
+def end_columns(table: Table, options: Options) -> tuple[int, int]:
+    """The columns of the tail and the head."""
+    tail = None if options.tail is None else table.find(options.tail, "--tail")
+    head = None if options.head is None else table.find(options.head, "--head")
+    if tail is None or head is None:
+        usual = _pair(table.names or []) or _first_two(table, options, tail, head)
+        if tail is None and head is None:
+            return usual
+        if tail is None:
+            tail = usual[0] if usual[0] != head else usual[1]
+        if head is None:
+            head = usual[1] if usual[1] != tail else usual[0]
+    if tail == head:
+        raise table.error(f"--tail and --head are both {table.title(tail)}; name two columns")
+    return tail, head
+
+
+def _first_two(table: Table, options: Options, *given: int | None) -> tuple[int, int]:
+    """The first columns that can hold labels, unless their names or contents speak against it."""
+    if table.names is None:
+        return 0, 1
+    taken = set(table.called(names.WEIGHTS | names.MEASURES | names.ARC_NUMBERS | {""}))
+    for wanted, option in ((options.weight, "--weight"), (options.group, "--group")):
+        if wanted is not None and str(wanted).lower() != "none":
+            taken.add(table.find(wanted, option))
+    free = [column for column in range(len(table.columns)) if column not in taken]
+    if len(free) > 2 and free[0] in table.called(names.IDENTIFIERS) and _counts(table, free[0]):
+        free.pop(0)
+    if len(free) >= 2 and set(given) <= {None, *free[:2]} and _hold_labels(table, free):
+        first, second = (names.end_key(table.names[column]) for column in free[:2])
+        is_reversed = first in names.SURE_HEADS or second in names.SURE_TAILS
+        if not is_reversed and not any(
+            names.end_key(table.names[column]) in names.SURE_TAILS | names.SURE_HEADS
+            for column in free[2:]
+        ):
+            return free[0], free[1]
+    raise table.error(
+        f"it is unclear which of the columns {table.titles()} are the tail and the head; "
+        "name them with --tail and --head"
+    )
+
+
+def _counts(table: Table, column: int) -> bool:
+    cells = table.columns[column][:_SAMPLE]
+    return any(cells == [str(start + row) for row in range(len(cells))] for start in (0, 1))
+
+
+def _hold_labels(table: Table, columns: list[int]) -> bool:
+    """Whether the first two are of one kind, and no later column pairs better with either."""
+    first, second, *others = (table.columns[column][:_SAMPLE] for column in columns)
+    if not set(first).isdisjoint(second):
+        return True
+    if is_numeric_column(first) != is_numeric_column(second):
+        return False
+    labels = {*first, *second}
+    return all(is_numeric_column(other) or labels.isdisjoint(other) for other in others)
+
+
+def _is_total(tail: str, head: str) -> bool:
+    totals = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
+    return not (tail and head) and names.key(tail + head) in totals
