@@ -52,9 +52,14 @@ def add_input_options(parser: ArgumentParser, file: str | None = "file") -> None
         for flag, metavar, text in options:
             kind = _yes_or_no if metavar == _YES_OR_NO else str
             group.add_argument(flag, metavar=metavar, type=kind, help=text)
-    group.add_argument(
-        "--undirected", action="store_true", default=None, help="take each edge as two arcs"
-    )
+    for flag, is_undirected, arcs in (
+        ("--directed", False, "one arc"),
+        ("--undirected", True, "two"),
+    ):
+        text = f"take each edge as {arcs}, whatever the file says"
+        group.add_argument(
+            flag, dest="undirected", action="store_const", const=is_undirected, help=text
+        )
 
 
 def _yes_or_no(text: str) -> bool:

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..exact import Number, number_text
 from ..instance import Instance
 from . import names
-from .edge_list import end_columns, settle_header
+from .edge_list import end_columns
 from .numerals import is_numberlike
 from .options import Options
 from .table import Table
@@ -76,12 +76,8 @@ def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
         return arc_numbers(table, 0, instance)
     finder = VertexFinder(instance, table)
     shared = _shared_options(options, first)
-    is_arc = len(first) > 1 and first[0] in finder and first[1] in finder
-    if is_arc and not any(map(is_numberlike, first[2:3])):
-        table = settle_header(table, shared) if len(first) > 2 else table
-    elif len(first) == 1 or not (is_arc or any(map(is_numberlike, first))):
-        if not any(cell in finder for cell in first[:2]) or any(map(names.is_usual, first)):
-            table = table.with_header()
+    if _is_header(first, finder):
+        table = table.with_header()
     weight = _weight_column(table, shared)
     weights = None if weight is None else list(table.numbers(weight, "the weight"))
     if index := table.called(names.ARC_NUMBERS):
@@ -89,8 +85,16 @@ def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
         _cross_check(table, instance, arcs, weights, shared)
         return arcs
     if len(first) < 2:
-        raise table.error("a solution needs a column called arc, or a tail and a head", None)
+        raise table.error("a solution needs a column called arc, or a tail and a head; add them")
     return _by_ends(table, instance, finder, end_columns(table, shared), weights)
+
+
+def _is_header(first: list[str], finder: VertexFinder) -> bool:
+    if any(map(is_numberlike, first)):
+        return False
+    if len(first) > 1 and first[0] in finder and first[1] in finder:
+        return any(map(names.is_usual, first[2:]))
+    return not any(cell in finder for cell in first[:2]) or sum(map(names.is_usual, first)) > 1
 
 
 def _shared_options(options: Options, header: list[str]) -> Options:

@@ -52,7 +52,7 @@ def _text_and_delimiter(source: Source, options: Options) -> tuple[str, str, lis
     """Lines that are to be skipped are left empty, so that the others keep their numbers."""
     delimiter, kind = options.delimiter_mark, None
     if is_workbook(source):
-        text, sheet = sheet_text(source, options.sheet)
+        text, sheet = sheet_text(source, options.sheet, options.decimal_mark or ".")
         delimiter, kind = ",", f"sheet {excerpt(sheet)} of a workbook"
     else:
         text = source.text

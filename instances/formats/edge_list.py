@@ -58,11 +58,13 @@ def _has_header(table: Table, options: Options) -> bool:
     wanted = {names.key(name) for name in given if isinstance(name, str) and not name.isdecimal()}
     if (wanted - {""}).intersection(map(names.key, first)):
         return True
-    if any(map(is_numberlike, first[:3])) or (any(map(is_numberlike, first)) and not _pair(first)):
+    if any(map(is_numberlike, first[:3])) or (
+        any(map(is_numberlike, first)) and not names.end_pair(first)
+    ):
         return False
     if names.WEIGHTS.union(names.MEASURES).intersection(map(names.key, first[2:])):
         return True
-    if pair := _pair(first):
+    if pair := names.end_pair(first):
         # Vertices can be called u and v, or source and sink, but then they occur again.
         ends = {first[column] for column in pair}
         rows = zip(*(table.columns[column] for column in pair), strict=True)
@@ -99,28 +101,12 @@ def _shape(label: str) -> str:
     return re.sub(r"\d+", "0", label)
 
 
-def _pair(header: list[str]) -> tuple[int, int] | None:
-    """The columns with usual names for tail and head, as in ``from,to`` or ``to_city,from_city``."""
-    words = [re.findall(r"[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", n).lower()) for n in header]
-    for keys in (list(map(names.key, header)), list(map(names.end_key, header))):
-        for tail, head in names.END_PAIRS:
-            if keys.count(tail) == keys.count(head) == 1:
-                return keys.index(tail), keys.index(head)
-        tails = [column for column, key in enumerate(keys) if key in names.SURE_TAILS]
-        heads = [column for column, key in enumerate(keys) if key in names.SURE_HEADS]
-        if len(tails) == len(heads) == 1:
-            return tails[0], heads[0]
-    tails = [column for column, parts in enumerate(words) if names.SURE_TAILS.intersection(parts)]
-    heads = [column for column, parts in enumerate(words) if names.SURE_HEADS.intersection(parts)]
-    return (tails[0], heads[0]) if len(tails) == len(heads) == 1 and tails != heads else None
-
-
 def end_columns(table: Table, options: Options) -> tuple[int, int]:
     """The columns of the tail and the head."""
     tail = None if options.tail is None else table.find(options.tail, "--tail")
     head = None if options.head is None else table.find(options.head, "--head")
     if tail is None or head is None:
-        usual = _pair(table.names or []) or _first_two(table, options, tail, head)
+        usual = names.end_pair(table.names or []) or _first_two(table, options, tail, head)
         if tail is None and head is None:
             return usual
         if tail is None:

@@ -39,6 +39,7 @@ VERTICES = frozenset(
 )
 
 _UNIT = re.compile(r"(?<=\w)\s*[(\[].*")
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")
 _FILLER = re.compile(r"(node|vertex)?(id|name|label)?$")
 
 
@@ -56,3 +57,20 @@ def is_usual(name: str) -> bool:
     """Whether a cell reads like the name of a column in one of our tables."""
     known = (WEIGHTS, MEASURES, ARC_NUMBERS, VERTICES, TAILS, HEADS, {"b", "matroid"})
     return any(key(name) in names or end_key(name) in names for names in known)
+
+
+def end_pair(header: list[str]) -> tuple[int, int] | None:
+    """The columns with usual names for tail and head: ``from,to`` or ``to_city,from_city``."""
+    for keys in (list(map(key, header)), list(map(end_key, header))):
+        for tail, head in END_PAIRS:
+            if keys.count(tail) == keys.count(head) == 1:
+                return keys.index(tail), keys.index(head)
+        if pair := _sure_pair([[name] for name in keys]):
+            return pair
+    return _sure_pair([list(map(str.lower, _WORD.findall(name[:200]))) for name in header])
+
+
+def _sure_pair(words: list[list[str]]) -> tuple[int, int] | None:
+    tails = [column for column, own in enumerate(words) if SURE_TAILS.intersection(own)]
+    heads = [column for column, own in enumerate(words) if SURE_HEADS.intersection(own)]
+    return (tails[0], heads[0]) if len(tails) == len(heads) == 1 and tails != heads else None

@@ -36,6 +36,7 @@ class Network:
     weight: int | None = None
     candidates: Collection[int] = ()
     undirected: bool | Array = False
+    weight_title: str | None = None
 
     def take(self, rows: list[int]) -> Network:
         """Only these edges."""
@@ -136,7 +137,8 @@ def _weighted(
     table = network.attributes
     if column is None:
         return network, Rationals(np.ones(len(network.tails), np.int64)), ["each weight is 1"]
-    notes = [f"weights from {table.title(column)}"]
+    title = network.weight_title if column == network.weight else None
+    notes = [f"weights from {title or table.title(column)}"]
     cells = table.columns[column]
     if missing is not None and (gaps := sum(map(is_missing, cells))):
         if missing == "skip":

@@ -77,7 +77,7 @@ class Source:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         if "\0" in text:
             raise self.error(
-                "a NUL byte is not text; save the file as CSV, or name its encoding with --encoding",
+                "a NUL byte is not text; save the file as CSV, or give its --encoding",
                 text.count("\n", 0, text.index("\0")) + 1,
             )
         return text

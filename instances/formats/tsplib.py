@@ -46,7 +46,7 @@ def read_tsplib(source: Source, options: Options) -> Network:
     layout = entry[2].upper() if entry else "FULL_MATRIX"
     if entry and layout not in ("FULL_MATRIX", *_TRIANGLES):
         raise source.error(
-            f"the format {excerpt(layout)} is unknown; use FULL_MATRIX or a triangle like UPPER_ROW",
+            f"the format {excerpt(layout)} is unknown; use one like FULL_MATRIX or UPPER_ROW",
             source.line_at(entry.start()),
         )
     end = _SECTION_END.search(text, section.end())
@@ -63,11 +63,16 @@ def read_tsplib(source: Source, options: Options) -> Network:
         return source.line_at(section.end()) + int(np.searchsorted(counts, kept[arc], "right"))
 
     weights = [cells[place] for place in kept.tolist()]
-    table = Table(source.name, [weights], line_of, ["EDGE_WEIGHT_SECTION"], "section")
-    notes = [f"TSPLIB {layout}; the diagonal holds no arcs"]
-    is_triangle = layout in _TRIANGLES
+    table = Table(source.name, [weights], line_of, ["weight"], "field")
     return Network(
-        counting_labels(n), tails[kept], heads[kept], table, notes, 0, undirected=is_triangle
+        counting_labels(n),
+        tails[kept],
+        heads[kept],
+        table,
+        [f"TSPLIB {layout}; the diagonal holds no arcs"],
+        weight=0,
+        undirected=layout in _TRIANGLES,
+        weight_title="the entries",
     )
 
 

@@ -18,7 +18,7 @@ def is_workbook(source: Source) -> bool:
     return source.data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
 
 
-def sheet_text(source: Source, wanted: str | None) -> tuple[str, str]:
+def sheet_text(source: Source, wanted: str | None, decimal: str) -> tuple[str, str]:
     """The text and the name of the wanted sheet, or of the only one with content."""
     try:
         import openpyxl
@@ -35,7 +35,7 @@ def sheet_text(source: Source, wanted: str | None) -> tuple[str, str]:
                 for computed in (True, False)
             )
             sheet = _chosen_sheet(source, values.worksheets, wanted)
-            rows = _rows(source, sheet)
+            rows = _rows(source, sheet, decimal)
             if not all(map(all, rows)) or len(set(map(len, rows))) > 1:
                 _require_computed(source, rows, formulas[sheet.title])
     except (InputError, Undecided):
@@ -79,7 +79,7 @@ def _chosen_sheet(source: Source, sheets: list[Any], wanted: str | None) -> Any:
     return found[0]
 
 
-def _rows(source: Source, sheet: Any) -> list[list[str]]:
+def _rows(source: Source, sheet: Any, decimal: str) -> list[list[str]]:
     rows, cells, empty = [], 0, 0
     for values in sheet.values:
         checkpoint()
@@ -90,16 +90,18 @@ def _rows(source: Source, sheet: Any) -> list[list[str]]:
                 f"the sheet passes the limit of {MAX_CELLS} cells, or {MAX_EMPTY_CELLS} empty "
                 "ones; save it as CSV"
             )
-        row = ["" if value is None else _cell_text(value) for value in values]
+        row = ["" if value is None else _cell_text(value, decimal) for value in values]
         while row and not row[-1]:
             row.pop()
         rows.append(row)
     return rows
 
 
-def _cell_text(value: object) -> str:
+def _cell_text(value: object, decimal: str) -> str:
     """A number is the shortest decimal that gives its float, which is what was typed."""
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0").replace(".", decimal)
+    return str(value)
 
 
 def _require_computed(source: Source, rows: list[list[str]], formulas: Any) -> None:
