@@ -121,7 +121,8 @@ def _dealt(entries: list[SetEntry], prices: list[int], n: int, m: int) -> list[F
     while waiting:
         spend(n + m + sum(len(sets[position]) for position in waiting))
         # Largest first, a set fits where all its vertices have the same smallest set so far.
-        lowest, parent, taken, left = [-1] * n, [], [], []
+        parent: list[int] = []
+        lowest, taken, left = [-1] * n, [], []
         for position in waiting:
             holders = {lowest[vertex] for vertex in sets[position]}
             if len(holders) > 1:

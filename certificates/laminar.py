@@ -44,7 +44,7 @@ class Laminar:
         return totals
 
     def totals(self, values: Array, holders: Array | None = None) -> Array:
-        """For each set, the exact sum of the values whose holder (by default ``lowest``) is in it."""
+        """For each set, the sum of the values whose holder (by default ``lowest``) is in it."""
         holders = self.lowest if holders is None else holders
         return integer_array(self.fold(sums_by(holders, values, len(self) + 1)[:-1].tolist()))
 

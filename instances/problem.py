@@ -210,7 +210,7 @@ def _usable(instance: Instance, question: Question, quota: Array) -> Array | Non
     usable = np.ones(instance.m, dtype=bool)
     if len(question.forced) and question.degrees is not None:
         taken = np.bincount(instance.heads[question.forced], minlength=instance.n)
-        usable = (taken < quota)[instance.heads]
+        usable = ((taken == 0) | (taken < quota))[instance.heads]
         usable[question.forced] = True
     usable[question.forbidden] = False
     for arc, head in enumerate(instance.heads.tolist() if instance.matroids else ()):

@@ -1,0 +1,297 @@
+"""The engine's kernel: one cheapest arborescence, with its laminar dual, in O(|A| log |V|).
+
+Let theta(v) be the weight of the quota(v)-th heaviest arc into v. An arc a = uv costs
+theta(v) - min(w(a), theta(v)), and where in-degrees are free, a new root has an arc of weight 0
+to each vertex. A path of components grows backwards along cheapest entering arcs, and a cycle
+on it is contracted. What a component pays for its arc is its price in the dual.
+
+Each vertex offers just one arc at a time, from a sorted window that is refilled by a scan that
+drops arcs gone internal. Window sizes square, so the scans cost O(d log d) at a vertex of
+in-degree d. The offers of a component lie in a pairing heap whose keys are stored as differences
+from the parent, so that lowering them all touches one number. Nothing recurses.
+"""
+
+from typing import NamedTuple
+
+from .runtime import Ints, add, inline, less
+from .slots import Slots, group_by_head, select, select_sorted, swap
+
+NONE = -1
+_FRESH, _ON_PATH, _DONE = range(3)
+_FIRST_WINDOW, _WIDEST_TO_SQUARE = 4, 46_340
+
+
+class Input(NamedTuple):
+    tails: Ints
+    heads: Ints
+    keys: Ints
+    limbs: Ints
+    width: int
+    quota: Ints
+    is_root: Ints  # With exact in-degrees, the unsaturated vertices.
+    exact: bool
+
+
+class Vertices(NamedTuple):
+    """The offer of each vertex and, if it leads a component, the state of that."""
+
+    cursor: Ints  # The slot on offer.
+    best_end: Ints  # Slots before this one hold the best arcs, which all cost 0.
+    window_end: Ints
+    end: Ints
+    window: Ints  # The size of the next window.
+    level: Ints  # The arc whose weight gives the offer's cost; NONE for the root's arc.
+    child: Ints
+    sibling: Ints
+    heap: Ints
+    size: Ints
+    node: Ints
+    state: Ints
+
+
+class Nodes(NamedTuple):
+    """The contraction forest: vertices first, then each contracted set after its parts."""
+
+    parent: Ints
+    vertex: Ints  # Where the node's chosen arc enters it; NONE once that arc is displaced.
+    arc: Ints
+    number: Ints  # That of the smallest priced set that holds the node.
+
+
+class Work(NamedTuple):
+    slots: Slots
+    start: Ints
+    at: Vertices
+    leader: Ints
+    offer: Ints  # The heap's keys, in limbs.
+    path: Ints
+    nodes: Nodes
+    paid: Ints  # Each node's price, in limbs.
+
+
+class Output(NamedTuple):
+    is_best: Ints  # By arc.
+    weakest: Ints  # The arc that gives theta(v); NONE where that is a padding zero.
+    entry: Ints  # The arborescence's arc into v; NONE for the root's.
+    vertex_price: Ints
+    set_price: Ints
+    set_parent: Ints
+    lowest_set: Ints
+
+
+def cheapest_arborescence(given: Input, work: Work, out: Output) -> int:
+    """Return the number of priced sets, or NONE if some vertex cannot be reached."""
+    group_by_head(given.heads, given.keys, given.tails, not given.exact, work.slots, work.start)
+    for vertex in range(len(given.quota)):
+        _take_best(given, work, out, vertex)
+    count = _contract_all(given, work)
+    if count == NONE:
+        return NONE
+    _expand(work.nodes, count, out.entry)
+    return _write_dual(given, work, out, count)
+
+
+@inline
+def _take_best(given: Input, work: Work, out: Output, v: int) -> None:
+    at, slots = work.at, work.slots
+    low, high = work.start[v], work.start[v + 1]
+    taken = min(given.quota[v], high - low)
+    weakest = NONE
+    if taken == given.quota[v] and high > low:
+        select(slots, low, high, max(taken, 1))
+        weakest = slots.arc[low]
+    for slot in range(low, low + taken):
+        out.is_best[slots.arc[slot]] = 1
+    out.weakest[v] = out.entry[v] = at.level[v] = weakest
+    at.cursor[v], at.end[v], at.window[v] = low, high, _FIRST_WINDOW
+    at.best_end[v] = at.window_end[v] = low + taken
+    at.child[v] = work.nodes.parent[v] = work.nodes.vertex[v] = NONE
+    at.heap[v] = at.node[v] = work.leader[v] = v
+    at.size[v] = 1
+    at.state[v] = _DONE if weakest == NONE or (given.exact and given.is_root[v]) else _FRESH
+
+
+@inline
+def _find(leader: Ints, v: int) -> int:
+    while leader[v] != v:
+        leader[v] = leader[leader[v]]
+        v = leader[v]
+    return v
+
+
+@inline
+def _link(work: Work, first: int, second: int, width: int) -> int:
+    """Join two heaps whose keys have the same origin."""
+    if first == NONE or second == NONE:
+        return max(first, second)
+    if less(work.offer, second, first, width):
+        first, second = second, first
+    add(work.offer, second, -1, work.offer, first, width)
+    work.at.sibling[second] = work.at.child[first]
+    work.at.child[first] = second
+    return first
+
+
+@inline
+def _detach_children(work: Work, v: int, width: int) -> int:
+    """The heap that is left when its top, v, is taken away."""
+    sibling, waiting, paired = work.at.sibling, work.at.child[v], NONE
+    work.at.child[v] = NONE
+    while waiting != NONE:
+        first, second = waiting, sibling[waiting]
+        waiting = NONE if second == NONE else sibling[second]
+        pair = _link(work, first, second, width)
+        sibling[pair], paired = paired, pair
+    rest = NONE
+    while paired != NONE:
+        pair, paired = paired, sibling[paired]
+        rest = _link(work, rest, pair, width)
+    if rest != NONE:
+        add(work.offer, rest, 1, work.offer, v, width)
+    return rest
+
+
+@inline
+def _refill(work: Work, v: int, component: int) -> None:
+    at, slots = work.at, work.slots
+    low = high = at.cursor[v]
+    if at.size[component] < len(work.leader):
+        for slot in range(low, at.end[v]):
+            if _find(work.leader, slots.tag[slot]) != component:
+                swap(slots, slot, high)
+                high += 1
+    size = min(at.window[v], high - low)
+    if size:
+        select_sorted(slots, low, high, size)
+    at.end[v], at.window_end[v] = high, low + size
+    at.window[v] = min(at.window[v], _WIDEST_TO_SQUARE) ** 2
+
+
+@inline
+def _advance(given: Input, work: Work, v: int, component: int) -> bool:
+    """Let v offer its next arc from outside the component, or say that it has none."""
+    at, slots = work.at, work.slots
+    slot = at.cursor[v] + 1
+    while slot < at.window_end[v] and _find(work.leader, slots.tag[slot]) == component:
+        slot += 1
+    at.cursor[v] = slot
+    if slot < at.best_end[v]:
+        return True
+    if slot == at.window_end[v]:
+        _refill(work, v, component)
+    add(work.offer, v, 1, given.limbs, at.level[v], given.width)
+    if slot == at.window_end[v]:
+        at.level[v] = NONE
+        return not given.exact
+    at.level[v] = slots.arc[slot]
+    add(work.offer, v, -1, given.limbs, at.level[v], given.width)
+    return True
+
+
+@inline
+def _choose_arc(given: Input, work: Work, component: int) -> int:
+    """Pay for the cheapest arc into a component, and return the vertex that it enters."""
+    at, width = work.at, given.width
+    v = at.heap[component]
+    while v != NONE and at.level[v] != NONE:
+        if _find(work.leader, work.slots.tag[at.cursor[v]]) != component:
+            break
+        rest = _detach_children(work, v, width)
+        v = _link(work, v, rest, width) if _advance(given, work, v, component) else rest
+    at.heap[component] = v
+    if v != NONE:
+        node = at.node[component]
+        for limb in range(width):
+            work.paid[node * width + limb] = work.offer[v * width + limb]
+            work.offer[v * width + limb] = 0
+        work.nodes.vertex[node] = v
+        work.nodes.arc[node] = NONE if at.level[v] == NONE else work.slots.arc[at.cursor[v]]
+    return int(v)
+
+
+@inline
+def _merge(work: Work, first: int, second: int, width: int) -> int:
+    at = work.at
+    if at.size[first] < at.size[second]:
+        first, second = second, first
+    work.leader[second] = first
+    at.size[first] += at.size[second]
+    at.heap[first] = _link(work, at.heap[first], at.heap[second], width)
+    return first
+
+
+@inline
+def _contract_all(given: Input, work: Work) -> int:
+    """Return the number of nodes, or NONE if no arc enters some component."""
+    at, path, nodes = work.at, work.path, work.nodes
+    count = len(work.leader)
+    for origin in range(len(work.leader)):
+        component, depth = _find(work.leader, origin), 0
+        while at.state[component] == _FRESH:
+            at.state[component], path[depth] = _ON_PATH, component
+            depth += 1
+            v = _choose_arc(given, work, component)
+            if v == NONE:
+                return NONE
+            if at.level[v] == NONE:
+                break
+            source = _find(work.leader, work.slots.tag[at.cursor[v]])
+            if at.state[source] != _ON_PATH:
+                component = source
+                continue
+            depth -= 1
+            nodes.parent[at.node[component]] = count
+            while path[depth] != source:
+                depth -= 1
+                nodes.parent[at.node[path[depth]]] = count
+                component = _merge(work, component, path[depth], given.width)
+            at.node[component], at.state[component], nodes.parent[count] = count, _FRESH, NONE
+            count += 1
+        for step in range(depth):
+            at.state[path[step]] = _DONE
+    return count
+
+
+@inline
+def _expand(nodes: Nodes, count: int, entry: Ints) -> None:
+    """Outermost first, a node's arc displaces those of the smaller nodes that it enters."""
+    for node in range(count - 1, -1, -1):
+        inner = nodes.vertex[node]
+        if inner != NONE:
+            entry[inner] = nodes.arc[node]
+            while inner != node:
+                nodes.vertex[inner] = NONE
+                inner = nodes.parent[inner]
+
+
+@inline
+def _is_priced(paid: Ints, node: int, width: int) -> bool:
+    nonzero = 0
+    for limb in range(width):
+        nonzero += paid[node * width + limb] != 0
+    return nonzero > 0
+
+
+@inline
+def _write_dual(given: Input, work: Work, out: Output, count: int) -> int:
+    nodes, paid, width = work.nodes, work.paid, given.width
+    sets = 0
+    for node in range(count):
+        sets += _is_priced(paid, node, width)
+    number = sets
+    for node in range(count - 1, -1, -1):
+        parent = nodes.parent[node]
+        nodes.number[node] = NONE if parent == NONE else nodes.number[parent]
+        if _is_priced(paid, node, width):
+            number -= 1
+            out.set_parent[number], nodes.number[node] = nodes.number[node], number
+            add(out.set_price, number, 1, paid, node, width)
+        if parent != NONE and not given.exact:
+            add(paid, node, 1, paid, parent, width)  # Now the price of all the sets around it.
+    for v in range(len(work.leader)):
+        out.lowest_set[v] = nodes.number[v]
+        if out.weakest[v] != NONE:
+            add(out.vertex_price, v, -1 if given.exact else 1, given.limbs, out.weakest[v], width)
+        if not given.exact:
+            add(out.vertex_price, v, -1, paid, v, width)
+    return sets

@@ -1,0 +1,137 @@
+"""Points of kP as sums of b-branchings, and covers, which are the case x = 1.
+
+For small k, a root supplies each vertex's slack, k disjoint arborescences are grown, and the
+other copies of the arcs are dealt out. For large k, a convex combination comes first: rounding
+its coefficients down leaves a point of k'P with k' <= |A|.
+"""
+
+import math
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+
+from ..certificates.proofs import Witness
+from ..instances import Fault, Instance
+from ..instances.problem import pose
+from ..instances.rationals import Array, exact_sum, integer_array
+from ..instances.running import checkpoint
+from .greedy import greedy
+from .separation import Row, rooted_network, row_of, separate, slack
+
+
+def fewest_parts(instance: Instance) -> tuple[int | None, Witness | None]:
+    """The least k with 1 in kP, or None if there is none; and a row violated for any smaller k."""
+    ones, k, witness = np.ones(instance.m, dtype=np.int64), 0, None
+    if instance.m:
+        needs = -(-np.bincount(instance.heads, minlength=instance.n) // instance.b)
+        k, witness = int(needs.max()), Witness("vertex", [needs.argmax()])
+    while violated := separate(instance, ones, k):
+        witness, (arcs, limit) = violated, row_of(instance, violated)
+        if limit == 0:
+            return None, witness
+        k = -(-len(arcs) // limit)
+    return k, witness
+
+
+def integer_parts(instance: Instance, point: Array, k: int) -> list[tuple[Array, int]]:
+    """An integer point of kP as at most 2|A| + 1 distinct parts, with their multiplicities."""
+    times: Counter[tuple[int, ...]] = Counter()
+    if k > 2 * np.count_nonzero(point) + 1:
+        shares, point, total = convex_parts(instance, point, k), point.astype(object), k
+        for arcs, share in shares:
+            count = math.floor(share * total)
+            times[tuple(arcs.tolist())] += count
+            point[arcs] -= count
+            k -= count
+    times.update(
+        tuple(arcs.tolist()) for arcs in _by_arborescences(instance, integer_array(point), k)
+    )
+    return [(np.array(arcs, dtype=np.int64), count) for arcs, count in times.most_common() if count]
+
+
+def _by_arborescences(instance: Instance, point: Array, k: int) -> list[Array]:
+    network = rooted_network(instance, point, k)
+    trees = list(network.trees([(np.array([instance.n]), None)] * k))
+    uses = np.bincount(np.concatenate([np.zeros(0, int), *trees]), minlength=instance.m)
+    left, spare = point.copy(), point - uses[: instance.m]
+    parts = []
+    for tree in trees:
+        checkpoint()
+        own = tree[tree < instance.m]
+        # An arc with a copy for every part that is left must be taken now. Taking those with the
+        # most copies does so, and leaves no vertex more than the other parts can hold.
+        others = np.setdiff1d(np.flatnonzero(spare), own)
+        others = others[np.lexsort((-left[others], instance.heads[others]))]
+        heads = instance.heads[others]
+        others = others[
+            np.arange(len(others)) - np.searchsorted(heads, heads) < instance.b[heads] - 1
+        ]
+        spare[others] -= 1
+        parts.append(np.sort(np.concatenate([own, others])))
+        left[parts[-1]] -= 1
+    return parts
+
+
+def convex_parts(instance: Instance, point: Array, k: int) -> list[tuple[Array, Fraction]]:
+    """point / k, which is in P, as a convex combination of at most |A| + 1 b-branchings.
+
+    Each step takes away as much as it can of a vertex of the smallest face that holds the point,
+    and so makes a new row tight. Only the sets met so far are known; where one that is tight was
+    not, the step has length 0 and finds it.
+    """
+    point, rest = point.astype(object), Fraction(1)
+    rows: list[Row] = []
+    parts: list[tuple[Array, Fraction]] = []
+    while rest:
+        checkpoint(f"{len(parts)} parts, {float(1 - rest):.1%} of the point")
+        rows = [row for row in rows if exact_sum(point[row.arcs]) == k * row.limit]
+        corner = _corner(instance, point, k, rows)
+        step = _longest_step(instance, point, k, corner, rows)
+        if step:
+            parts.append((np.flatnonzero(corner), rest * step / k))
+            rest -= parts[-1][1]
+            point, k = _after(point, k, corner, step)
+    return parts
+
+
+def _corner(instance: Instance, point: Array, k: int, tight: list[Row]) -> Array:
+    """A b-branching within the point's support that meets all its known tight rows, as 0 and 1."""
+    count = (point == k).astype(np.int64) + (slack(instance, point, k) == 0)[instance.heads]
+    for row in tight:
+        count[row.arcs] += 1
+    # Any arc of the support is better than none, so that each part takes much of the point.
+    weights = np.where(point > 0, count * (instance.m + 1) + 1, 0)
+    problem = pose(instance.replace(weights=weights))
+    corner = np.zeros(instance.m, dtype=np.int64)
+    corner[problem.original(greedy(problem).arcs)] = 1
+    return corner
+
+
+def _after(point: Array, k: int, corner: Array, step: Fraction) -> tuple[Array, int]:
+    """point - step * corner and k - step, scaled to the smallest integers."""
+    point = point * step.denominator - corner.astype(object) * step.numerator
+    k = k * step.denominator - step.numerator
+    divisor = math.gcd(k, *point.tolist()) or 1
+    return point // divisor, k // divisor
+
+
+def _longest_step(
+    instance: Instance, point: Array, k: int, corner: Array, rows: list[Row]
+) -> Fraction:
+    """How much of the corner can be taken away. A row that stops it joins ``rows``."""
+    step = Fraction(min([k, *point[corner == 1].tolist(), *(k - point[corner == 0]).tolist()]))
+    spare = slack(instance, corner, 1).tolist()
+    for room, deficit in zip(slack(instance, point, k).tolist(), spare, strict=True):
+        if room < step * deficit:
+            step = Fraction(room, deficit)
+    if not step:
+        raise Fault("the greedy left the face of the point")
+    stopper = None
+    while step and (witness := separate(instance, *_after(point, k, corner, step))):
+        stopper = row_of(instance, witness)
+        room = k * stopper.limit - exact_sum(point[stopper.arcs])
+        step = Fraction(room, stopper.limit - int(corner[stopper.arcs].sum()))
+    if stopper:
+        rows.append(stopper)
+    return step

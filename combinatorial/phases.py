@@ -1,0 +1,182 @@
+"""Algorithms bB and MRbB, phase by phase: the readable reference, in O(|V||A|).
+
+Each phase lets every vertex take its best entering arcs. A strong component X that holds b(X) of
+them is contracted to one vertex with b = 1, and an arc that enters it is reweighted by what
+taking it would change: w(a) - w(the arc that it replaces) + w(the lightest arc in X).
+
+The dual comes from the same run. With theta the weight of the lightest arc that a vertex takes
+(0 if it takes too few), p(X) is the lightest weight in X less the theta of the new vertex.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..certificates.laminar import Laminar
+from ..certificates.proofs import Dual, Optimum
+from ..instances.exact import Number, ratio
+from ..instances.problem import Problem
+from ..instances.rationals import Array, Rationals, integer_array
+from ..instances.running import checkpoint
+from .arborescence import NONE
+from .bases import best_bases, excess_prices, numerators_at
+from .obstacles import refuse_if_blocked
+from .reach import closed_sets
+
+
+@dataclass(frozen=True)
+class Phase:
+    """One phase, in the instance's own numbering.
+
+    Attributes:
+        arcs: The arcs taken, which enter vertices or sets contracted earlier.
+        contracted: The vertices of each set that this phase contracts.
+        weights: The new weight of each arc that enters one of those sets.
+    """
+
+    arcs: list[int]
+    contracted: list[list[int]]
+    weights: dict[int, Number]
+
+
+@dataclass
+class _Node:
+    """A vertex of some phase's digraph: an original one, or a contracted set."""
+
+    vertices: list[int]
+    taken: list[int]
+    is_saturated: bool
+    entering: dict[int, int]  # The arcs from outside, with their weights here.
+    replaces: dict[int, int] = field(default_factory=dict)  # For originals; else the one taken.
+    parts: list[_Node] = field(default_factory=list)
+    lightest: int = NONE  # For sets: the arc to drop if none enters.
+    price: int = 0
+
+
+def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
+    """Solve a problem of one part, or raise ``Infeasible``. Each phase is added to ``trace``."""
+    refuse_if_blocked(problem)
+    bases = best_bases(problem, problem.weights, positive_only=problem.roots is None)
+    tails, heads = problem.tails.tolist(), problem.heads.tolist()
+    is_saturated = bases.weakest != NONE if problem.roots is None else ~problem.roots[0]
+    nodes = [_Node([v], [], bool(is_saturated[v]), {}) for v in range(problem.n)]
+    for arc in bases.members.tolist():
+        nodes[heads[arc]].taken.append(arc)
+    numerators = problem.weights.numerators.tolist()
+    for arc, (weight, rival) in enumerate(zip(numerators, bases.rival.tolist(), strict=True)):
+        nodes[heads[arc]].entering[arc] = weight
+        # An arc without a rival has no positive weight, and gains none in any later phase.
+        nodes[heads[arc]].replaces[arc] = rival if rival != NONE else bases.weakest[heads[arc]]
+
+    sets: list[_Node] = []
+    while True:
+        checkpoint(f"greedy: {len(nodes)} vertices left")
+        taken = [arc for node in nodes for arc in node.taken]
+        components = _circuits(problem, nodes, taken)
+        new = [
+            _contract([nodes[i] for i in inner], tails, problem.roots is None)
+            for inner in components
+        ]
+        if trace is not None:
+            trace.append(_describe(problem, taken, new))
+        if not new:
+            break
+        gone = {i for inner in components for i in inner}
+        nodes = [node for i, node in enumerate(nodes) if i not in gone] + new
+        sets += new
+
+    family, prices = _family(problem.n, sets)
+    scale, theta = problem.weights.scale, numerators_at(problem.weights, bases.weakest)
+    if problem.roots is None:
+        p = theta - family.above(prices)[family.lowest]
+    else:
+        p = -_with_idle_vertices(problem, theta)
+    arcs, q = excess_prices(
+        problem, bases.is_member & (not problem.instance.has_matroids), bases.weakest
+    )
+    flats = bases.priced_flats(problem.weights) if problem.instance.has_matroids else (None, None)
+    dual = Dual(
+        Rationals(integer_array(p), scale), family, Rationals(prices, scale), arcs, q, *flats
+    )
+    return Optimum(np.array(sorted(_expand(nodes, heads)), dtype=np.int64), dual)
+
+
+def _circuits(problem: Problem, nodes: list[_Node], taken: list[int]) -> list[list[int]]:
+    """The strong components with |F[X]| = b(X): those that are saturated and that F never enters."""
+    position = np.zeros(problem.n, dtype=np.int64)
+    for index, node in enumerate(nodes):
+        position[node.vertices] = index
+    is_open = np.array([not node.is_saturated for node in nodes], dtype=bool)
+    ends = position[problem.tails[taken]], position[problem.heads[taken]]
+    return [component.tolist() for component in closed_sets(*ends, is_open)]
+
+
+def _contract(parts: list[_Node], tails: list[int], may_take_none: bool) -> _Node:
+    vertices = sorted(vertex for part in parts for vertex in part.vertices)
+    inside = set(vertices)
+    floor, lightest = min((part.entering[arc], arc) for part in parts for arc in part.taken)
+    entering = {
+        arc: weight - part.entering[part.replaces.get(arc, part.taken[0])] + floor
+        for part in parts
+        for arc, weight in part.entering.items()
+        if tails[arc] not in inside
+    }
+    taken = [max(entering, key=entering.__getitem__)] if entering else []
+    if taken and may_take_none and entering[taken[0]] <= 0:
+        taken = []
+    for part in parts:
+        part.entering = {}  # Only the digraph of the current phase is kept.
+    price = floor - sum(entering[arc] for arc in taken)
+    return _Node(vertices, taken, bool(taken), entering, {}, parts, lightest, price)
+
+
+def _expand(nodes: list[_Node], heads: list[int]) -> list[int]:
+    """Open the sets, outermost first. In each, one arc gives way to the arc that enters it."""
+    chosen = []
+    pending = [(node, node.taken) for node in nodes]
+    while pending:
+        node, arcs = pending.pop()
+        if not node.parts:
+            chosen += arcs
+        for part in node.parts:
+            if arcs and heads[arcs[0]] in part.vertices:
+                leaving = part.replaces.get(arcs[0], part.taken[0])
+                pending.append((part, [arcs[0], *(arc for arc in part.taken if arc != leaving)]))
+            else:
+                pending.append((part, [arc for arc in part.taken if arcs or arc != node.lightest]))
+    return chosen
+
+
+def _family(n: int, sets: list[_Node]) -> tuple[Laminar, Array]:
+    number = {id(node): index for index, node in enumerate(sets)}
+    parent, lowest = np.full(len(sets), NONE), np.full(n, NONE)
+    for index, node in enumerate(sets):
+        for part in node.parts:
+            if part.parts:
+                parent[number[id(part)]] = index
+            else:
+                lowest[part.vertices] = index
+    prices = integer_array(node.price for node in sets)
+    return Laminar(parent, lowest).only(np.asarray(prices != 0)), prices[prices != 0]
+
+
+def _with_idle_vertices(problem: Problem, theta: Array) -> Array:
+    """A vertex that must take no arc has, for theta, the greatest weight that enters it."""
+    values, is_set = theta.tolist(), (problem.quota > 0).tolist()
+    for arc in np.flatnonzero(problem.quota[problem.heads] == 0).tolist():
+        head, weight = problem.heads[arc], int(problem.weights.numerators[arc])
+        values[head], is_set[head] = max(values[head], weight) if is_set[head] else weight, True
+    return integer_array(values)
+
+
+def _describe(problem: Problem, taken: list[int], new: list[_Node]) -> Phase:
+    names = problem.original(np.arange(problem.m)).tolist()
+    weights = {
+        names[arc]: ratio(weight, problem.weights.scale)
+        for node in new
+        for arc, weight in node.entering.items()
+    }
+    contracted = sorted(node.vertices for node in new)
+    return Phase(sorted(names[arc] for arc in taken), contracted, dict(sorted(weights.items())))

@@ -1,0 +1,203 @@
+"""Solve LP (1) to (3), the packing LP, or the dual of either, exactly.
+
+1. With the weights times 2^32, rows are generated and prices refined until x is in the polytope
+   and the exact gap is below 2^32. As the polytope is integral, x is then optimal.
+2. The prices are uncrossed. If they do not round to a dual with no gap, the LP is solved again
+   over that laminar family alone, where its duals are integral.
+
+The result is exact or ``Undecided``. It is a proof only once the checker has accepted it.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ..certificates.proofs import Dual, Flats, Optimum
+from ..combinatorial.greedy import greedy
+from ..combinatorial.obstacles import refuse_if_blocked
+from ..instances import InputError, Undecided
+from ..instances.problem import Problem
+from ..instances.rationals import Array, Rationals, exact_sum, integer_array, with_headroom
+from ..instances.running import checkpoint
+from .generation import Generator, all_subsets, first_arcs, is_integral
+from .highs_models import DualModel, Model, OverBudget, PrimalModel
+from .refinement import Prices, Refinement
+from .relaxation import Relaxation
+from .rows import Layer, flat_layer, set_layer, with_small_limits
+from .uncrossing import chained_flats, laminar_sets
+
+SUBSETS = ("auto", "all", "generated", "seeded")
+
+_GUARD_BITS = 32
+_NOISE_BITS = 24
+_AUTO_BUDGET = 4e8
+
+
+@dataclass(frozen=True, eq=False)
+class LpResult:
+    """An exact optimum, and how it was found.
+
+    Attributes:
+        subsets: The way in which the rows (2) were chosen; never ``auto``.
+        bounds: The weight of the LP's point after each round of cuts. These are estimates.
+        rows: The number of rows beyond the degrees' that the model came to have.
+        layers, arcs: Rows that single out this optimum, and the arcs that the model had.
+    """
+
+    optimum: Optimum
+    subsets: str
+    bounds: list[Fraction]
+    rows: int
+    layers: list[Layer]
+    arcs: Array
+
+
+def solve_lp(problem: Problem, subsets: str = "auto") -> LpResult:
+    """Solve the LP with HiGHS, or raise ``Infeasible``."""
+    return _solve(problem, subsets, PrimalModel)
+
+
+def solve_dual_lp(
+    problem: Problem, subsets: str = "auto", start: LpResult | None = None
+) -> LpResult:
+    """Solve the dual as a model of its own. From ``start`` it takes sets and arcs, never values."""
+    if start is None or start.subsets == "all":
+        return _solve(problem, subsets, DualModel)
+    return _Search(with_small_limits(problem), DualModel).run(start.subsets, start=start)
+
+
+def require_way(subsets: str) -> None:
+    if subsets not in SUBSETS:
+        raise InputError(f"subsets is {subsets!r}; choose one of {', '.join(SUBSETS)}")
+
+
+def _solve(problem: Problem, subsets: str, model: type[Model]) -> LpResult:
+    require_way(subsets)
+    can_seed = problem.roots is None or len(problem.roots) == 1
+    if subsets == "seeded" and not can_seed:
+        raise InputError(
+            "no greedy exists to seed a packing of several parts; use generated subsets"
+        )
+    refuse_if_blocked(problem)
+    problem = with_small_limits(problem)
+    if subsets == "auto" and can_seed:
+        try:
+            return _Search(problem, model).run("generated", _AUTO_BUDGET)
+        except (OverBudget, Undecided):
+            checkpoint()  # An expired time limit is raised again here.
+            subsets = "seeded"
+    return _Search(problem, model).run("generated" if subsets == "auto" else subsets)
+
+
+class _Search:
+    """One attempt, with one way of choosing the subsets."""
+
+    relaxation: Relaxation
+
+    def __init__(self, problem: Problem, model: type[Model]) -> None:
+        self.problem, self.model, self.generator = problem, model, Generator(problem)
+        self.weights = problem.weights.numerators
+        self.guarded = with_headroom(self.weights, 1 << _GUARD_BITS) << _GUARD_BITS
+        self.noise = np.random.default_rng(1).integers(1, 1 << _NOISE_BITS, size=problem.m)
+        if problem.roots is None:
+            self.noise[self.weights <= 0] = 0
+        self.priority = np.argsort(np.lexsort((self.noise, self.weights)))
+        self.bounds: list[Fraction] = []
+
+    def run(
+        self, subsets: str, budget: float = math.inf, start: LpResult | None = None
+    ) -> LpResult:
+        if start:
+            layers, arcs = self.generator.fresh(start.layers), start.arcs
+        else:
+            layers, arcs = self._first_rows(subsets, first_arcs(self.problem, self.priority))
+        self.relaxation = Relaxation(self.problem, self.model(budget), layers, arcs)
+        refinement = Refinement(self.relaxation, self.guarded, self.noise / 2**_NOISE_BITS)
+        gap = 1 << _GUARD_BITS
+        # Rows that are meant to suffice are doubted only once the weights are fully resolved.
+        is_provisional = start is not None or subsets == "seeded"
+        refinement.converge(gap, None if is_provisional else self._separate)
+        if is_provisional and self._separate(refinement.x, refinement.prices.by_layer[0]):
+            refinement.converge(gap, self._separate)
+        if not is_integral(refinement.x):
+            raise Undecided("HiGHS's point is fractional, yet no row cuts it; try other subsets")
+        chosen, prices = np.flatnonzero(refinement.x > 0.5), refinement.prices
+        sets, set_prices = laminar_sets(self.problem, prices)
+        layers = (
+            [sets, chained_flats(self.problem, prices)]
+            if self.problem.instance.has_matroids
+            else [sets]
+        )
+        exact = self._integral_prices(chosen, layers, [prices.by_layer[0], set_prices])
+        rows = self.relaxation.first_rows[-1] - self.problem.n
+        optimum = Optimum(chosen, _as_dual(self.problem, exact))
+        return LpResult(optimum, subsets, self.bounds, rows, layers, self.relaxation.arcs)
+
+    def _first_rows(self, subsets: str, arcs: Array) -> tuple[list[Layer], Array]:
+        problem, generator = self.problem, self.generator
+        if subsets == "all":
+            return all_subsets(problem) + generator.group_rows(), arcs
+        if subsets == "generated":
+            return generator.likely(arcs, self.priority[arcs]) + generator.group_rows(), arcs
+        # The greedy breaks ties as the LP's noise will, so that its sets fit the LP's point.
+        factor = 2 * (problem.m + 1) << _NOISE_BITS
+        perturbed = integer_array(with_headroom(self.weights, 2 * factor) * factor + self.noise)
+        seed = greedy(dataclasses.replace(problem, weights=Rationals(perturbed)))
+        layers = [set_layer(problem, seed.dual.sets)]
+        if seed.dual.flats:
+            layers.append(flat_layer(seed.dual.flats))
+        return generator.fresh(layers), np.union1d(arcs, seed.arcs)
+
+    def _separate(self, x: Array, vertex_prices: Array) -> bool:
+        problem, relaxation = self.problem, self.relaxation
+        support = np.flatnonzero(x > 1e-9)
+        weights = problem.instance.weights.take(problem.original(support))
+        amounts = np.rint(x[support] * 2**20).astype(np.int64).astype(object)
+        self.bounds.append(Fraction(int(np.dot(weights.numerators, amounts)), weights.scale << 20))
+        checkpoint(f"LP: round {len(self.bounds)}, {relaxation.first_rows[-1]} rows")
+        layers = self.generator.violated(x, self.priority)
+        if layers:
+            arcs = relaxation.arcs
+            keys = self.guarded[arcs] - vertex_prices[problem.heads[arcs]]
+            is_useful = (keys > 0) | (problem.roots is not None)
+            layers += self.generator.likely(arcs[is_useful], keys[is_useful])
+        for layer in layers:
+            relaxation.add_layer(layer)
+        return bool(layers)
+
+    def _integral_prices(self, chosen: Array, layers: list[Layer], guarded: list[Array]) -> Prices:
+        value, problem = exact_sum(self.weights[chosen]), self.problem
+        if not problem.instance.has_matroids:
+            half = 1 << (_GUARD_BITS - 1)
+            rounded = [integer_array((prices + half) >> _GUARD_BITS) for prices in guarded]
+            prices = Prices.of(self.weights, [self.relaxation.layers[0], *layers], rounded)
+            if prices.bound == value:
+                return prices
+        relaxation = Relaxation(problem, self.model(math.inf), layers, self.relaxation.arcs)
+        refinement = Refinement(relaxation, self.weights)
+        refinement.converge(1)
+        if refinement.prices.bound != value:
+            raise Undecided("the LP's exact dual does not meet its point; try other subsets")
+        return refinement.prices
+
+
+def _as_dual(problem: Problem, prices: Prices) -> Dual:
+    def exact(values: Array) -> Rationals:
+        return Rationals(integer_array(values), problem.weights.scale)
+
+    p, y, *rest = prices.by_layer
+    sets, y = prices.layers[1].family.only(np.asarray(y > 0)), y[y > 0]
+    if problem.roots is not None:
+        p = -(p + sets.above(y)[sets.lowest])
+    arcs = np.flatnonzero(prices.reduced > 0)
+    dual = Dual(exact(p), sets, exact(y), arcs, exact(prices.reduced[arcs]))
+    for flat_prices in rest:
+        layer = prices.layers[2].only(np.asarray(flat_prices > 0))
+        flats, flat_prices = Flats(layer.family, layer.limits), flat_prices[flat_prices > 0]
+        dual = dataclasses.replace(dual, flats=flats, flat_prices=exact(flat_prices))
+    return dual
