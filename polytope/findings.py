@@ -1,0 +1,142 @@
+"""The answer of a test: yes, or no with a witness that has been confirmed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ..instances.exact import Number, count_json, number_text
+
+
+class Witness(Protocol):
+    """Why a property fails. ``str`` gives it in words."""
+
+    def as_json(self) -> dict[str, Any]:
+        """The witness as a report holds it."""
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """True if the property holds; if not, ``witness`` shows why.
+
+    Attributes:
+        holds: The answer.
+        reason: What was examined, or the witness in words.
+        witness: None for a yes.
+        sample: How many weight vectors were tried, if a yes rests on a sample and is no proof.
+    """
+
+    holds: bool
+    reason: str
+    witness: Witness | None = None
+    sample: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __repr__(self) -> str:
+        answer = "no" if not self.holds else "yes" if self.sample is None else "only a sample"
+        return f"{answer}: {self.reason}"
+
+    def as_json(self) -> dict[str, Any]:
+        """The finding as a report holds it."""
+        data: dict[str, Any] = {"holds": self.holds, "reason": self.reason}
+        if self.witness is not None:
+            data["witness"] = self.witness.as_json()
+        if self.sample is not None:
+            data["sample"] = self.sample
+        return data
+
+
+def refuted(witness: Witness) -> Finding:
+    """The no that this witness proves."""
+    return Finding(False, str(witness), witness)
+
+
+def point_json(point: Iterable[Number]) -> list[str]:
+    """Exact coordinates, as text."""
+    return [number_text(coordinate) for coordinate in point]
+
+
+def point_text(point: Iterable[Number]) -> str:
+    """``(0, 0.5, 1/3)``."""
+    return f"({', '.join(point_json(point))})"
+
+
+@dataclass(frozen=True)
+class FractionalVertex:
+    """A vertex that is not integral; or, where there is no vertex, a face with no integer point.
+
+    The rows named in ``tight`` determine it.
+    """
+
+    point: tuple[Number, ...]
+    tight: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return (
+            f"these rows meet at {point_text(self.point)}, which is feasible, and at no integer "
+            f"point: {'; '.join(self.tight)}"
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        return {"vertex": point_json(self.point), "tight": list(self.tight)}
+
+
+@dataclass(frozen=True)
+class DualGap:
+    """Integer weights for which the best integral dual is worse than the best fractional one.
+
+    ``point`` and ``fractional_dual`` both have the value ``fractional_optimum``. A dual maps the
+    index of a row to its price. The integral fields are None if no integral dual is feasible.
+    """
+
+    weights: tuple[int, ...]
+    point: tuple[Number, ...]
+    fractional_optimum: Number
+    fractional_dual: Mapping[int, Number]
+    integral_optimum: int | None
+    integral_dual: Mapping[int, Number] | None
+
+    def __str__(self) -> str:
+        integral = self.integral_optimum
+        return (
+            f"for the weights {point_text(self.weights)} the dual optimum is "
+            f"{number_text(self.fractional_optimum)}, but "
+            + (
+                "no integral dual is feasible"
+                if integral is None
+                else f"the best integral dual has the value {number_text(integral)}"
+            )
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        integral = self.integral_optimum
+        return {
+            "weights": point_json(self.weights),
+            "point": point_json(self.point),
+            "fractional_optimum": number_text(self.fractional_optimum),
+            "fractional_dual": _prices_json(self.fractional_dual),
+            "integral_optimum": None if integral is None else number_text(integral),
+            "integral_dual": _prices_json(self.integral_dual),
+        }
+
+
+def _prices_json(prices: Mapping[int, Number] | None) -> list[Sequence[Any]] | None:
+    return None if prices is None else [[row, number_text(y)] for row, y in prices.items()]
+
+
+@dataclass(frozen=True)
+class Indecomposable:
+    """An integer point of kP that is no sum of k integer points of P."""
+
+    point: tuple[int, ...]
+    k: int
+
+    def __str__(self) -> str:
+        return (
+            f"{point_text(self.point)} lies in {self.k}P, and is no sum of {self.k} integer "
+            "points of P"
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        return {"point": point_json(self.point), "k": count_json(self.k)}
