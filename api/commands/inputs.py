@@ -7,9 +7,9 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from bbranching.instances import Instance
 from bbranching.instances.exact import whole
-from bbranching.instances.formats.arc_table import read_arcs
 from bbranching.instances.formats.detection import FORMATS
 from bbranching.instances.formats.options import Options
+from bbranching.instances.formats.solution_table import read_arcs
 from bbranching.instances.formats.vertex_tables import read_degrees
 from bbranching.instances.rationals import Rationals
 from bbranching.instances.reading import load, side_table

@@ -5,33 +5,25 @@ import unicodedata
 from collections.abc import Sequence
 
 from ..display import counted, excerpt
-from . import dialect
-from .numerals import is_numberlike, is_numeric_column
+from . import dialect, names
+from .numerals import is_numberlike
 from .options import DELIMITERS, Options
 from .records import COMMENT_MARKS, BrokenQuote, Record, records, regular_columns
 from .source import Source
 from .table import Table
 from .workbook import is_workbook, sheet_text
 
+MAX_COLUMNS = 50_000
+
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 
 
 def read_table(source: Source, options: Options) -> Table:
     """All the rows from the header on, in columns of equal length."""
-    text, delimiter, notes = _text_and_delimiter(source, options)
-    found = dialect.sample(text, delimiter)
-    rows = [record for record in found if not record.remark] or found
-    start = 0
-    if rows and options.skip is None and options.header is not False:
-        start = dialect.first_row(rows)
-    if start:
-        notes.append(f"skipped a title of {counted(start, 'line')}")
+    text, delimiter, kind = _text_and_delimiter(source, options)
     try:
-        first = rows[start] if start else next(records(text, delimiter), None)
-        header = _header_in_comment(found, rows[start]) if rows else None
-        if first is None:
-            raise source.error("the file is empty; give a table with a row for each entry")
-        columns, lines = _columns(source, text, delimiter, first, header, options)
+        start, header, titles = _start(source, text, delimiter, options)
+        columns, lines = _columns(source, text, delimiter, start, header, options.comments)
     except BrokenQuote as error:
         raise source.error(
             'a quoted cell is not closed, or text follows its quote; close it, and write "" '
@@ -42,13 +34,37 @@ def read_table(source: Source, options: Options) -> Table:
         columns.pop()
     if delimiter == "|" and len(columns) > 1 and not any(columns[0]):
         columns.pop(0)
+    notes = [kind, f"below a title of {counted(titles, 'line')}"] if titles else [kind]
     decimal = options.decimal_mark
     return Table(
         source.name, columns, lines.__getitem__, decimal=decimal, delimiter=delimiter, notes=notes
     )
 
 
-def _text_and_delimiter(source: Source, options: Options) -> tuple[str, str, list[str]]:
+def _start(
+    source: Source, text: str, delimiter: str, options: Options
+) -> tuple[Record, Record | None, int]:
+    """The row where reading starts, a header that is written as a comment, and the title's size."""
+    everything = records(text, delimiter)
+    first = next(everything, None)
+    if first is None:
+        raise source.error("the file is empty; give a table with a row for each entry")
+    if len(first.cells) > MAX_COLUMNS:
+        raise source.error(
+            f"this row passes the limit of {MAX_COLUMNS} cells; give each arc a line", first.line
+        )
+    if options.comments is not False and _is_plain_comment(first):
+        first = next((row for row in everything if not _is_plain_comment(row)), first)
+    if options.header is False:
+        return first, None, 0
+    found = dialect.sample(text, delimiter)
+    rows = [row for row in found if not row.remark or options.comments is False] or found
+    titles = dialect.first_row(rows) if options.skip is None else 0
+    header = None if options.comments is False else _header_in_comment(found, rows[titles])
+    return rows[titles] if titles else first, header, titles
+
+
+def _text_and_delimiter(source: Source, options: Options) -> tuple[str, str, str]:
     """Lines that are to be skipped are left empty, so that the others keep their numbers."""
     delimiter, kind = options.delimiter_mark, None
     if is_workbook(source):
@@ -70,8 +86,8 @@ def _text_and_delimiter(source: Source, options: Options) -> tuple[str, str, lis
                 "tabs alone give two cells in a row, and with spaces there are more; "
                 "give --delimiter tab or --delimiter space"
             )
-    names = {mark: name for name, mark in DELIMITERS.items()}
-    return text, delimiter, [kind or f"{names.get(delimiter, excerpt(delimiter))}-separated text"]
+    words = {mark: name for name, mark in DELIMITERS.items()}
+    return text, delimiter, kind or f"{words.get(delimiter, excerpt(delimiter))}-separated text"
 
 
 def _header_in_comment(found: list[Record], first: Record) -> Record | None:
@@ -82,42 +98,42 @@ def _header_in_comment(found: list[Record], first: Record) -> Record | None:
         name, *others = record.cells
         name = name.lstrip("#%/ ")
         cells = [name, *others] if name or len(others) < len(first.cells) else others
-        if record.remark and len(cells) == len(first.cells) and dialect.usual_names(cells) > 1:
+        if record.remark and len(cells) == len(first.cells) and _are_names(cells):
             return record._replace(cells=cells, remark=False)
     return None
+
+
+def _are_names(cells: list[str]) -> bool:
+    """Unlike the words of a sentence such as "arcs from source to target"."""
+    tails = [cell for cell in cells if names.end_key(cell) in names.SURE_TAILS]
+    return dialect.usual_names(cells) > max(1, len(cells) / 2 - 1) and len(tails) < 2
 
 
 def _columns(
     source: Source,
     text: str,
     delimiter: str,
-    first: Record,
+    start: Record,
     header: Record | None,
-    options: Options,
+    comments: bool | None,
 ) -> tuple[list[list[str]], Sequence[int]]:
-    if options.comments is False or options.header is False:
-        header = None
-    first = _after_comments(text, delimiter, first) if options.comments is not False else first
-    columns = regular_columns(text[first.offset :], delimiter)
-    if columns and header is None:
-        return columns, range(first.line, first.line + len(columns[0]))
-    if columns and header and len(columns) == len(header.cells):
-        lines = [header.line, *range(first.line, first.line + len(columns[0]))]
-        return [[name, *cells] for name, cells in zip(header.cells, columns, strict=True)], lines
-    rows = list(records(text, delimiter, first.offset, first.line))
-    rows = _without_comments(
-        source, [row for row in rows if not header or row.line > header.line], options.comments
-    )
-    rows = [header, *rows] if header else rows
+    """The cells by column, and each row's line."""
+    if columns := regular_columns(text[start.offset :], delimiter):
+        lines = range(start.line, start.line + len(columns[0]))
+        if header is None:
+            return columns, lines
+        if len(header.cells) == len(columns):
+            named = zip(header.cells, columns, strict=True)
+            return [[name, *cells] for name, cells in named], [header.line, *lines]
+    rows = list(records(text, delimiter, start.offset, start.line))
+    if header is None:
+        rows = _without_comments(source, rows, comments)
+    else:
+        below = [row for row in rows if row.line > header.line]
+        rows = [header, *_without_comments(source, below, comments)]
     if not rows:
         raise source.error("there is nothing but comments; if they are data, give --comments no")
     return _transposed(source, rows), [row.line for row in rows]
-
-
-def _after_comments(text: str, delimiter: str, first: Record) -> Record:
-    """The first row that is not plainly a comment."""
-    rows = records(text, delimiter, first.offset, first.line)
-    return next((row for row in rows if not _is_plain_comment(row)), first)
 
 
 def _is_plain_comment(row: Record) -> bool:
@@ -148,7 +164,7 @@ def _without_comments(source: Source, rows: list[Record], comments: bool | None)
 def _could_be_data(row: Record, model: Record) -> bool:
     if len(row.cells) != len(model.cells):
         return False
-    pairs = list(zip(row.cells, model.cells, strict=True))[2 if len(row.cells) > 2 else 1 :]
+    pairs = zip([row.cells[0].lstrip("#%/"), *row.cells[1:]], model.cells, strict=True)
     return all(is_numberlike(cell) or not cell for cell, other in pairs if is_numberlike(other))
 
 
@@ -156,17 +172,17 @@ def _transposed(source: Source, rows: list[Record]) -> list[list[str]]:
     first = rows[0]
     if _lacks_corner(first, rows[1:]):
         first.cells.insert(0, "")
-    width, needed = len(first.cells), first.width
-    for row in rows:
-        if len(row.cells) != width:
-            if len(row.cells) < needed or row.width > width:
+    width = len(first.cells)
+    if any(len(row.cells) != width for row in rows):  # Empty cells at the end do not count.
+        width = max(row.width for row in rows if row.width <= width)
+        for row in rows:
+            if not row.width <= width <= len(row.cells):
                 raise source.error(
                     f"this row has {counted(len(row.cells), 'cell')}, but line {first.line} has "
-                    f"{width}; complete the row, and quote a cell that holds the delimiter "
-                    "(or see --delimiter, and --skip for a title)",
+                    f"{len(first.cells)}; make them equal, and quote a cell that holds the "
+                    "delimiter (or see --delimiter, and --skip for a title)",
                     row.line,
                 )
-            row.cells.extend([""] * (width - len(row.cells)))
     return [[row.cells[column] for row in rows] for column in range(width)]
 
 
@@ -174,12 +190,10 @@ def _lacks_corner(header: Record, rows: list[Record]) -> bool:
     """Whether the rows have names or numbers with no cell above them, as R writes tables."""
     if not rows or any(len(row.cells) != len(header.cells) + 1 for row in rows):
         return False
-    names = [row.cells[0] for row in rows]
-    is_counted = names == [str(number + 1) for number in range(len(rows))]
-    return names == header.cells or (
-        is_counted
-        and not is_numeric_column(header.cells)
-        and len(rows) > 1
-        and dialect.usual_names(header.cells) > 1
-        and not is_numberlike(rows[0].cells[2])
-    )
+    row_names = [row.cells[0] for row in rows]
+    if row_names == header.cells:
+        return True
+    # Arcs from 1, 2, 3 ... whose weights have decimal commas would look the same, but for words.
+    is_counted = row_names == [str(number + 1) for number in range(len(rows))]
+    has_words = len(header.cells) > 1 and not is_numberlike(rows[0].cells[2])
+    return is_counted and has_words and dialect.usual_names(header.cells) > 1

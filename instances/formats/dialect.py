@@ -74,19 +74,14 @@ def usual_width(rows: list[Record]) -> int:
 
 def first_row(rows: list[Record]) -> int:
     """How many of these rows are a title. What could be data never is."""
-    width = usual_width(rows)
     headers = [index for index, row in enumerate(rows[:30]) if _is_header(row, rows[index + 1 :])]
-    for index in sorted(headers, key=lambda index: -min(usual_names(rows[index].cells), 2)):
-        above, model = rows[:index], rows[min(index + 1, len(rows) - 1)]
-        is_set_off = bool(above) and above[-1].line + 1 < rows[index].line
-        is_named = usual_names(rows[index].cells) > 1
-        if (is_set_off and is_named and index < 10 and not _numeric_places(model)) or not any(
-            _is_like(row, model) for row in above
-        ):
+    for index in sorted(headers, key=lambda index: usual_names(rows[index].cells) < 2):
+        if all(_is_title(row, rows[index - 1 :]) for row in rows[:index]):
             return index
     titles = 0
-    while width > 1 and titles < len(rows) - 1 and _is_caption(rows[titles], rows[titles + 1 :]):
-        titles += 1
+    if usual_width(rows) > 1:
+        while titles < len(rows) - 1 and _is_caption(rows[titles], rows[titles + 1 :]):
+            titles += 1
     return titles
 
 
@@ -95,7 +90,7 @@ def _numeric_places(row: Record) -> set[int]:
 
 
 def _is_header(row: Record, below: list[Record]) -> bool:
-    if sum(map(bool, row.cells)) < 2 or _numeric_places(row):
+    if row.filled < 2 or _numeric_places(row):
         return False
     if below and row.width < usual_width(below) - 1:
         return False
@@ -108,14 +103,27 @@ def _is_header(row: Record, below: list[Record]) -> bool:
     return any(not is_missing(word) for word in words)
 
 
-def _is_like(row: Record, model: Record) -> bool:
-    """Whether the row could be data of the same kind as the model."""
-    filled, wanted = (sum(map(bool, record.cells)) for record in (row, model))
-    return filled >= wanted and _numeric_places(row) >= _numeric_places(model)
+def _is_title(row: Record, rest: list[Record]) -> bool:
+    """Whether the row is unlike the data. ``rest`` starts with the last row above the header."""
+    last, header, *data = rest
+    model = data[0] if data else header
+    if row.filled <= model.filled and _shares_label(row, data):
+        return False
+    is_other_size = row.filled != model.filled
+    is_named, is_set_off = usual_names(header.cells) > 1, last.line + 1 < header.line
+    if _numeric_places(model) - _numeric_places(row):
+        return is_named or is_set_off or is_other_size
+    return is_named and (is_set_off or is_other_size)
+
+
+def _shares_label(row: Record, others: list[Record]) -> bool:
+    labels = {cell for cell in row.cells[:2] if cell}
+    labels -= {cell for cell in row.cells[1:2] if is_numberlike(cell)}  # As in "Rows, 4".
+    return any(labels.intersection(other.cells) for other in others)
 
 
 def _is_caption(row: Record, below: list[Record]) -> bool:
     """Whether the row is one cell of words, which is no label from further down."""
     text = row.cells[0]
-    is_label = any(text in other.cells for other in below)
-    return row.width == 1 and not is_numberlike(text) and not is_label and len(text) > 2
+    is_word = len(text) > 2 and not is_numberlike(text)
+    return row.width == 1 and is_word and not _shares_label(row, below)

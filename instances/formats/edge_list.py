@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..display import excerpt
+from ..errors import InputError
 from . import names
 from .network import Network, numbered_ends
 from .numerals import is_missing, is_numberlike, is_numeric_column
@@ -23,7 +24,14 @@ def read_edge_list(table: Table, options: Options) -> Network:
             "cells with --delimiter, or the kind of file with --format",
             0,
         )
-    table = settle_header(table, options)
+    if options.header is None and options.skip is None and _starts_with_sizes(table):
+        raise table.error(
+            "this could be an arc, or the numbers of vertices and arcs; "
+            "give --header no to read it or --skip 1 to leave it out",
+            0,
+        )
+    has_header = _has_header(table, options) if options.header is None else options.header
+    table = table.with_header() if has_header else table
     tail, head = end_columns(table, options)
     notes = [
         ", ".join([*table.notes, *(["no header"] if table.names is None else [])]),
@@ -46,10 +54,15 @@ def read_edge_list(table: Table, options: Options) -> Network:
     return network
 
 
-def settle_header(table: Table, options: Options) -> Table:
-    """The table, with its first row as the names if that is a header."""
-    has_header = _has_header(table, options) if options.header is None else options.header
-    return table.with_header() if has_header else table
+def _starts_with_sizes(table: Table) -> bool:
+    """Whether the first row is ``n m``, where m rows follow and m is no vertex of theirs."""
+    n, m = table.row(0)[:2]
+    if len(table.columns) > 2 or m != str(len(table) - 1) or not n.isdecimal() or len(n) > 9:
+        return False
+    labels = {*table.columns[0][1:], *table.columns[1][1:]}
+    if m in labels or len(labels) != int(n):
+        return False
+    return any(labels <= set(map(str, range(start, start + int(n)))) for start in (0, 1))
 
 
 def _has_header(table: Table, options: Options) -> bool:
@@ -58,43 +71,60 @@ def _has_header(table: Table, options: Options) -> bool:
     wanted = {names.key(name) for name in given if isinstance(name, str) and not name.isdecimal()}
     if (wanted - {""}).intersection(map(names.key, first)):
         return True
-    if any(map(is_numberlike, first[:3])) or (
-        any(map(is_numberlike, first)) and not names.end_pair(first)
-    ):
-        return False
-    if names.WEIGHTS.union(names.MEASURES).intersection(map(names.key, first[2:])):
+    if (names.WEIGHTS | names.MEASURES).intersection(map(names.key, first[2:])):
         return True
     if pair := names.end_pair(first):
-        # Vertices can be called u and v, or source and sink, but then they occur again.
-        ends = {first[column] for column in pair}
-        rows = zip(*(table.columns[column] for column in pair), strict=True)
-        is_short = len(first) == 2 and (max(map(len, ends)) <= 2 or "sink" in ends)
-        if is_short and any(len(ends.intersection(row)) == 1 for row in rows):
-            return False
-        return not (len(first) > 2 and is_missing(first[2]) and first[2] != "")
+        return _names_ends(table, pair)
+    if any(map(is_numberlike, first)):
+        return False
     if any(first[0] in column[1:] or first[1] in column[1:] for column in table.columns[:2]):
         return False
     return _differs_from_data(table)
+
+
+def _names_ends(table: Table, pair: tuple[int, int]) -> bool:
+    """For a first row with usual names: vertices too can be called u and v, or start and end."""
+    first = table.row(0)
+    ends = [first[column] for column in pair]
+    others = [cell for column, cell in enumerate(first) if column not in pair]
+    could_be_arc = all(is_numberlike(cell) or is_missing(cell) for cell in others[:1])
+    if pair not in ((0, 1), (1, 0)) or not could_be_arc:
+        return True
+    rows = zip(table.columns[pair[0]], table.columns[pair[1]], strict=True)
+    recur = any((u in ends or v in ends) and [u, v] != ends for u, v in rows)
+    is_sure = (
+        names.end_key(ends[0]) in names.SURE_TAILS and names.end_key(ends[1]) in names.SURE_HEADS
+    )
+    if is_sure and recur and not others:
+        raise _header_or_arc(table)
+    return not recur and (is_sure or not any(others[:1]))
 
 
 def _differs_from_data(table: Table) -> bool:
     """For a first row of words that are no usual names, and occur nowhere else as labels."""
     first = table.row(0)
     below = [column[1:_SAMPLE] for column in table.columns]
-    numeric = [cell for cell, cells in zip(first, below, strict=True) if is_numeric_column(cells)]
+    kinds = [bool(cells) and all(map(is_numberlike, cells)) for cells in below[:2]]
+    kinds += map(is_numeric_column, below[2:])
+    numeric = [cell for cell, is_numeric in zip(first, kinds, strict=True) if is_numeric]
     if numeric:
         return not all(map(is_missing, numeric))
-    shapes = {_shape(cell) for column in below[:2] for cell in column}
-    if len(table) == 1 or shapes.issuperset(map(_shape, first[:2])):
+    shapes = {label_shape(cell) for column in below[:2] for cell in column}
+    if len(table) == 1 or shapes.issuperset(map(label_shape, first[:2])):
         return False
-    raise table.error(
+    raise _header_or_arc(table)
+
+
+def _header_or_arc(table: Table) -> InputError:
+    first = table.row(0)
+    return table.error(
         f"{excerpt(first[0])} and {excerpt(first[1])} could be the names of columns or an arc; "
         "give --header yes or --header no",
         0,
     )
 
 
-def _shape(label: str) -> str:
+def label_shape(label: str) -> str:
     """What labels of one series share: a and b, n1 and n20, JFK and LAX."""
     if len(label) == 1 or (len(label) <= 3 and label.isupper()):
         return "?" * len(label)

@@ -13,6 +13,7 @@ from ..display import excerpt
 from ..running import checkpoint
 from .attributed import MAX_DEPTH, Edge, attributed_network, too_deep
 from .network import Network
+from .numerals import unwrapped
 from .options import Options
 from .source import Source
 
@@ -113,5 +114,5 @@ def _parsed(source: Source) -> _Block:
 
 def _unquoted(value: str) -> str:
     if not value.startswith('"'):
-        return value
+        return unwrapped(value)
     return _ENTITY.sub(lambda entity: html.unescape(entity[0]), value[1:-1])

@@ -15,40 +15,40 @@ from .options import Options
 from .table import Table
 
 _ZERO = re.compile(r"[-+]?(?=[.,]?0)0*[.,]?0*([eE][-+]?\d+)?")
-_EITHER = "this could be a matrix or a list of arcs; give --format matrix or --format edgelist"
 
 
 def is_matrix(table: Table) -> bool:
     """Whether the same labels run along the top and down the side. Near misses are refused."""
     (corner, *top), width = table.row(0), len(table.columns)
-    if width < 2 or not 1 < len(table) <= 2 * width + 100 or names.end_pair([corner, *top]):
+    is_shaped = width > (2 if corner else 1) and 1 < len(table) <= 2 * width + 100
+    if not is_shaped or (names.end_pair([corner, *top]) and set(top) != set(table.columns[0][1:])):
         return False
-    side, body = table.columns[0][1:], [column[1:] for column in table.columns[1:]]
-    if not all(
-        _could_be_entries(column, label, side) for column, label in zip(body, top, strict=True)
-    ):
+    side = table.columns[0][1:]
+    if not all(_could_be_entries(column, side) for column in table.columns[1:]):
         return False
-    is_square = len(table) == width
-    if is_square and set(top) == set(side) and len(set(top)) == len(top):
+    is_square, shared = len(table) == width, set(top).intersection(side)
+    is_labelled = is_square and len(shared) == len(top)
+    if is_numberlike(corner):
+        is_doubtful = is_square and (width > 4 or _has_zero_diagonal(table))
+    elif is_labelled:
         is_corner = names.key(corner) in {"", *names.VERTICES, *names.TAILS, "fromto"}
-        if is_corner or not all(map(is_numberlike, top)):
+        if is_corner or width > 3 or not all(map(is_numberlike, top)):
             return True
-        if width > 3 and not is_numberlike(corner):
-            return True
-    elif not corner:
-        is_indexed = side == list(map(str, range(len(side))))  # As pandas writes any frame.
-        if is_indexed and not set(top).intersection(side):
-            return False
-    elif not is_numberlike(corner):
-        if 2 * len(set(top).intersection(side)) <= len(top) or len(top) < 3:
-            return False
-    elif not is_square or width < 3 or not (width > 4 or _has_zero_diagonal(table)):
-        return False
-    raise table.error(_EITHER)
+        is_doubtful = True
+    elif corner:
+        is_doubtful = len(top) > 2 and 2 * len(shared) > len(top)
+    else:  # pandas writes any frame with an empty corner above the numbers of its rows.
+        is_doubtful = bool(shared) or not all(map(str.isdecimal, side))
+    if is_doubtful:
+        raise table.error(
+            "this could be a matrix or a list of arcs; give --format matrix or --format edgelist"
+        )
+    return False
 
 
-def _could_be_entries(cells: list[str], label: str, side: list[str]) -> bool:
-    entries = [cell for cell, row in zip(cells, side, strict=True) if row != label]
+def _could_be_entries(column: list[str], side: list[str]) -> bool:
+    """Whether the column holds numbers, whatever is on the diagonal."""
+    entries = [cell for cell, label in zip(column[1:], side, strict=True) if label != column[0]]
     return is_numeric_column(entries) or all(map(is_missing, entries))
 
 
@@ -58,15 +58,7 @@ def _has_zero_diagonal(table: Table) -> bool:
 
 def read_matrix(table: Table, options: Options) -> Network:
     """A matrix with labels along the top and down the side, or a square one with none."""
-    is_labelled = options.header
-    if is_labelled is None:
-        corner = table.row(0)[0]
-        is_bare = (
-            is_numberlike(corner)
-            or (is_missing(corner) and set(table.row(0)[1:]).isdisjoint(table.columns[0][1:]))
-            and all(is_numberlike(cell) or is_missing(cell) for cell in table.row(0))
-        )
-        is_labelled = not is_bare
+    is_labelled = _is_labelled(table) if options.header is None else options.header
     if is_labelled:
         labels, rows, columns = _labels(table)
     elif len(table) == len(table.columns):
@@ -90,6 +82,13 @@ def read_matrix(table: Table, options: Options) -> Network:
     )
     notes = [", ".join(table.notes), f"a matrix, with arcs from row to column; {note}"]
     return Network(labels, tails[kept], heads[kept], entries, notes, 0, weight_title="the entries")
+
+
+def _is_labelled(table: Table) -> bool:
+    corner, *top = table.row(0)
+    if not all(is_numberlike(cell) or is_missing(cell) for cell in (corner, *top)):
+        return True
+    return not corner and all(top) and not set(top).isdisjoint(table.columns[0][1:])
 
 
 def _labels(table: Table) -> tuple[list[str], Array, Array]:

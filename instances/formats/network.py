@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from ..display import counted, excerpt
 from ..errors import InputError
-from ..exact import exact, number_text
+from ..exact import exact, looks_numeric, number_text
 from ..instance import Instance
 from ..rationals import Array, Rationals
 from . import names
-from .numerals import is_missing, is_numeric_column
+from .numerals import is_missing, is_numberlike, is_numeric_column
 from .options import Options
 from .table import Table
+
+Label = TypeVar("Label", bound=Hashable)
 
 
 @dataclass(frozen=True)
@@ -49,11 +52,11 @@ class Network:
         )
 
 
-def numbered_ends(tails: list[str], heads: list[str]) -> tuple[list[str], Array, Array]:
+def numbered_ends(tails: list[Label], heads: list[Label]) -> tuple[list[Label], Array, Array]:
     """The labels in order of first appearance, and the positions of the tails and the heads."""
     ends = tails + heads
     ends[::2], ends[1::2] = tails, heads
-    positions: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+    positions: defaultdict[Label, int] = defaultdict(itertools.count().__next__)
     numbers = np.fromiter(map(positions.__getitem__, ends), np.int32, len(ends))
     return list(positions), numbers[::2], numbers[1::2]
 
@@ -110,16 +113,24 @@ def _weight_column(
     if wanted is not None:
         is_none = str(wanted).lower() == "none" and not table.called({"none"})
         return None if is_none else table.find(wanted, "--weight")
-    if network.weight is not None:
-        return None if network.weight in taken and table.names is None else network.weight
-    columns = network.candidates
+    if network.weight is not None and (network.weight not in taken or table.names is not None):
+        return network.weight
+    return likely_weight(table, network.candidates, taken)
+
+
+def likely_weight(
+    table: Table, columns: Collection[int], taken: Collection[int | None]
+) -> int | None:
+    """Of these columns, that with a usual name, else the only numeric one that is not taken."""
     named = [column for column in table.called(names.WEIGHTS) if column in columns]
     if not named:
-        spare = set(columns) - taken - set(table.called(names.IDENTIFIERS))
+        spare = set(columns).difference(taken, table.called(names.IDENTIFIERS))
         measures = spare.intersection(table.called(names.MEASURES))
         named = sorted(c for c in spare if c in measures or is_numeric_column(table.columns[c]))
         if len(measures) == 1 and set(named) - set(table.called(names.STAMPS)) == measures:
             named = list(measures)
+        # Text among numbers is a fault to report, and no reason to make each weight 1.
+        named = named or sorted(c for c in spare if any(map(looks_numeric, table.columns[c])))
     elif len(plain := table.called({"weight"})) == 1:
         named = plain
     if len(named) > 1:
@@ -149,14 +160,25 @@ def _weighted(
             return network, _filled(table, column, _filler(missing)), notes
     try:
         return network, network.attributes.numbers(column, "the weight"), notes
-    except InputError:
-        row = next((row for row, cell in enumerate(cells) if is_missing(cell)), None)
-        if row is None or missing is not None:
-            raise
-    problem = f"{excerpt(cells[row])} is not a finite number" if cells[row] else "is empty"
-    raise table.error(
-        f"the weight {problem}; write one, or give --missing-weight a number or skip", row
+    except InputError as error:
+        raise _weight_error(network, column, error) from None
+
+
+def _weight_error(network: Network, column: int, error: InputError) -> InputError:
+    """The first fault in a column of weights, with the options that get past it."""
+    table, cells = network.attributes, network.attributes.columns[column]
+    row = next(
+        (r for r, cell in enumerate(cells) if is_missing(cell) or not is_numberlike(cell)), None
     )
+    if row is not None and is_missing(cells[row]):
+        problem = f"{excerpt(cells[row])} is not a finite number" if cells[row] else "is empty"
+        error = table.error(
+            f"the weight {problem}; write one, or give --missing-weight a number or skip", row
+        )
+    is_guess = column in network.candidates and column not in table.called(names.WEIGHTS)
+    if is_guess and "--decimal" not in str(error):
+        return InputError(f"{error} (if {table.title(column)} is no weight, give --weight none)")
+    return error
 
 
 def _filler(missing: object) -> str:

@@ -9,6 +9,7 @@ from ..display import excerpt
 from .attributed import Edge, attributed_network
 from .declared import content_lines
 from .network import Network
+from .numerals import unwrapped
 from .options import Options
 from .source import Source
 
@@ -17,7 +18,6 @@ MAX_ATTRIBUTE_TEXT = 10_000
 _ATTRIBUTES = re.compile(r"""[ \t,;|](\{(?:['"].*)?\})[ \t]*(?:#.*)?$""", re.MULTILINE)
 _TUPLES = re.compile(r"(\([^()]*\)|\S+) (\([^()]*\)|\S+)")
 _ONE_NUMBER = re.compile(r"\{'(\w+)': (-?[\d.]+)\}")
-_WRAPPED = re.compile(r"(?:(?:np|numpy)\.\w+|Decimal)\('?([^'()]*)'?\)|Fraction\((-?\d+), (\d+)\)")
 
 
 def read_networkx_list(source: Source, options: Options) -> Network:
@@ -81,7 +81,4 @@ def _attributes(text: str) -> dict[str, str] | None:
 def _written(encoded: bytes, node: ast.expr) -> str:
     if isinstance(node, ast.Constant) and isinstance(node.value, str):
         return node.value
-    text = encoded[node.col_offset : node.end_col_offset].decode()
-    if wrapped := _WRAPPED.fullmatch(text):
-        return wrapped[1] if wrapped[2] is None else f"{wrapped[2]}/{wrapped[3]}"
-    return text
+    return unwrapped(encoded[node.col_offset : node.end_col_offset].decode())

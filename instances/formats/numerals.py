@@ -29,6 +29,16 @@ _DECORATED = re.compile(
     re.IGNORECASE,
 )
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
+_WRAPPED = re.compile(
+    r"(?:(?:np|numpy)\.\w+|Decimal)\('?([^'()]*)'?\)|Fraction\((-?\d+), (\d+)\)", re.IGNORECASE
+)
+
+
+def unwrapped(text: str) -> str:
+    """The number in ``np.float64(1.5)`` or ``Fraction(1, 3)``, as networkx writes them."""
+    if wrapped := _WRAPPED.fullmatch(text):
+        return wrapped[1] if wrapped[2] is None else f"{wrapped[2]}/{wrapped[3]}"
+    return text
 
 
 def is_missing(cell: str) -> bool:

@@ -30,6 +30,11 @@ class Record(NamedTuple):
             width -= 1
         return width
 
+    @property
+    def filled(self) -> int:
+        """The number of cells that are not empty."""
+        return sum(map(bool, self.cells))
+
 
 class BrokenQuote(Exception):
     """A quoted cell on ``args[0]``, a line, does not end where a cell can."""

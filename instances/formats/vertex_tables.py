@@ -35,20 +35,7 @@ def read_degrees(table: Table, instance: Instance) -> list[list[int]]:
             f"there is no row for {instance.set_name(absent, 6)}; add one for every vertex, "
             "with 0 where no arc is to enter"
         )
-    if table.names is not None:
-        numbered = [c for c in columns if names.key(table.names[c]).rstrip("0123456789") == "b"]
-        others = [c for c in columns if c not in numbered and is_numeric_column(table.columns[c])]
-        if numbered and others:
-            raise table.error(
-                f"{table.title(others[0])} may or may not be a part; call it "
-                f"b{len(numbered) + 1}, or delete it"
-            )
-        order = {c: names.key(table.names[c]).zfill(20) for c in numbered}
-        columns = (
-            sorted(numbered, key=order.__getitem__)
-            or [c for c in columns if any(map(is_numberlike, table.columns[c]))]
-            or columns
-        )
+    columns = _part_columns(table, columns)
     parts = []
     for column in columns:
         degrees = [0] * instance.n
@@ -65,13 +52,29 @@ def read_degrees(table: Table, instance: Instance) -> list[list[int]]:
     return parts
 
 
+def _part_columns(table: Table, columns: list[int]) -> list[int]:
+    """b1, b2, ... in that order; failing such names, the columns that hold numbers."""
+    if table.names is None:
+        return columns
+    keys = {column: names.key(table.names[column]) for column in columns}
+    numbered = [column for column in columns if keys[column].rstrip("0123456789") == "b"]
+    numeric = [column for column in columns if any(map(is_numberlike, table.columns[column]))]
+    if numbered and (others := set(numeric).difference(numbered)):
+        raise table.error(
+            f"{table.title(min(others))} may or may not be a part; "
+            f"call it b{len(numbered) + 1}, or delete it"
+        )
+    numbered.sort(key=lambda column: (len(keys[column]), keys[column]))
+    return numbered or numeric or columns
+
+
 def _by_vertex(table: Table, instance: Instance, form: str) -> tuple[Table, list[int], list[int]]:
     """The table below its header, the vertex of each row, and the other columns."""
     if len(table.columns) < 2:
         raise table.error(f"this row has one cell; write a table {form}", 0)
     first = table.row(0)
     finder = VertexFinder(instance, table)
-    is_named = names.key(first[0]) in names.VERTICES and first[0] not in finder
+    is_named = names.key(first[0]) in {"", *names.VERTICES} and first[0] not in finder
     are_words = not any(is_numberlike(cell) or is_missing(cell) for cell in first[1:])
     if is_named or (are_words and (first[0] not in finder or any(map(names.is_usual, first[1:])))):
         table = table.with_header()

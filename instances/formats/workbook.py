@@ -1,7 +1,9 @@
 """A sheet of an xlsx workbook as comma-separated text, one line for each row."""
 
 import io
+import itertools
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 from ..display import excerpt, listing, printable
@@ -9,6 +11,7 @@ from ..errors import InputError, Undecided
 from ..running import checkpoint
 from .source import Source, expansion_limit
 
+MAX_ROWS = 2**20
 MAX_CELLS = 50_000_000
 MAX_EMPTY_CELLS = 5_000_000
 
@@ -79,22 +82,33 @@ def _chosen_sheet(source: Source, sheets: list[Any], wanted: str | None) -> Any:
     return found[0]
 
 
-def _rows(source: Source, sheet: Any, decimal: str) -> list[list[str]]:
-    rows, cells, empty = [], 0, 0
-    for values in sheet.values:
+def _rows(source: Source, sheet: Any, decimal: str) -> list[Sequence[str]]:
+    """The cells of each row, up to the last that is filled."""
+    rows: list[Sequence[str]] = []
+    width = filled_rows = empty = 0
+    for values in itertools.islice(sheet.values, MAX_ROWS + 1):
+        if not values:
+            rows.append(())
+            continue
         checkpoint()
-        cells += len(values)
-        empty += values.count(None) if values else 4
-        if cells > MAX_CELLS or empty > MAX_EMPTY_CELLS:
-            raise source.error(
-                f"the sheet passes the limit of {MAX_CELLS} cells, or {MAX_EMPTY_CELLS} empty "
-                "ones; save it as CSV"
-            )
         row = ["" if value is None else _cell_text(value, decimal) for value in values]
         while row and not row[-1]:
             row.pop()
         rows.append(row)
+        width, filled_rows = max(width, len(row)), filled_rows + bool(row)
+        empty += values.count(None)
+        if width * filled_rows > MAX_CELLS or empty > MAX_EMPTY_CELLS:
+            raise _too_large(source)
+    if len(rows) > MAX_ROWS:
+        raise _too_large(source)
     return rows
+
+
+def _too_large(source: Source) -> InputError:
+    return source.error(
+        f"the sheet passes the limit of {MAX_ROWS} rows, {MAX_CELLS} cells or "
+        f"{MAX_EMPTY_CELLS} empty cells; save it as CSV"
+    )
 
 
 def _cell_text(value: object, decimal: str) -> str:
@@ -104,7 +118,7 @@ def _cell_text(value: object, decimal: str) -> str:
     return str(value)
 
 
-def _require_computed(source: Source, rows: list[list[str]], formulas: Any) -> None:
+def _require_computed(source: Source, rows: list[Sequence[str]], formulas: Any) -> None:
     """A formula that no spreadsheet has evaluated would pass for an empty cell."""
     formulas.reset_dimensions()
     for line, (row, entries) in enumerate(zip(rows, formulas.values, strict=True), 1):
@@ -118,9 +132,9 @@ def _require_computed(source: Source, rows: list[list[str]], formulas: Any) -> N
                 )
 
 
-def _as_text(rows: list[list[str]]) -> str:
+def _as_text(rows: list[Sequence[str]]) -> str:
     width = max(map(len, rows), default=0)
-    margin = next((c for c in range(width) if any(row[c : c + 1] > [""] for row in rows)), 0)
+    margin = next((c for c in range(width) if any(any(row[c : c + 1]) for row in rows)), 0)
     return "\n".join(
         ",".join(map(_quoted, row[margin:])) + "," * (width - len(row)) if row else ""
         for row in rows
