@@ -1,0 +1,94 @@
+"""The b-branching polytope, with an exact proof for every answer.
+
+>>> import bbranching as bb
+>>> best = bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)]))
+>>> best.value, bool(bb.verify(best.certificate))
+(3, True)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bbranching.certificates import Verdict, verify
+    from bbranching.crosscheck import Check, check
+    from bbranching.instances import (
+        Fault,
+        GraphicMatroid,
+        Infeasible,
+        InputError,
+        Instance,
+        LaminarMatroid,
+        LinearMatroid,
+        Matroid,
+        OracleMatroid,
+        PartitionMatroid,
+        Undecided,
+        UniformMatroid,
+    )
+    from bbranching.instances.reading import read
+    from bbranching.judging import Judgement
+    from bbranching.optimising import solve
+    from bbranching.polytope import Polytope, sweep
+    from bbranching.results import Decomposition, Packing, Solution
+    from bbranching.splitting import cover, decompose, pack
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Check",
+    "Decomposition",
+    "Fault",
+    "GraphicMatroid",
+    "Infeasible",
+    "InputError",
+    "Instance",
+    "Judgement",
+    "LaminarMatroid",
+    "LinearMatroid",
+    "Matroid",
+    "OracleMatroid",
+    "Packing",
+    "PartitionMatroid",
+    "Polytope",
+    "Solution",
+    "Undecided",
+    "UniformMatroid",
+    "Verdict",
+    "check",
+    "cover",
+    "decompose",
+    "pack",
+    "read",
+    "solve",
+    "sweep",
+    "verify",
+]
+
+# Names are loaded on first use, because networkx imports this package whenever it is imported
+# itself. Those not listed here come from ``instances``.
+_HOMES = {
+    "certificates": ["Verdict", "verify"],
+    "crosscheck": ["Check", "check"],
+    "instances.reading": ["read"],
+    "judging": ["Judgement"],
+    "optimising": ["solve"],
+    "polytope": ["Polytope", "sweep"],
+    "results": ["Decomposition", "Packing", "Solution"],
+    "splitting": ["cover", "decompose", "pack"],
+}
+_SUBPACKAGES = ["certificates", "combinatorial", "instances", "lp_models", "polytope"]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"bbranching.{name}")
+    if name not in __all__:
+        raise AttributeError(f"module 'bbranching' has no attribute {name!r}")
+    home = next((module for module, names in _HOMES.items() if name in names), "instances")
+    value = globals()[name] = getattr(import_module(f"bbranching.{home}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBPACKAGES, "__version__"]

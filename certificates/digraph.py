@@ -49,8 +49,9 @@ class Digraph:
                 group if group is None or type(group) is int else integer(group, "instance.groups")
                 for group in listed(value["groups"], "instance.groups", self.m)
             ]
-        if "matroids" in value:
-            self._read_matroids(listed(value["matroids"], "instance.matroids"), oracle)
+        self.matroid_entries = listed(value.get("matroids", []), "instance.matroids")
+        if self.matroid_entries:
+            self._read_matroids(self.matroid_entries, oracle)
 
     def _read_matroids(self, entries: list[Any], oracle: Oracle | None) -> None:
         entering = self.by_head(range(self.m))

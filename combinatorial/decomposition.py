@@ -14,40 +14,50 @@ import numpy as np
 from ..certificates.proofs import Witness
 from ..instances import Fault, Instance
 from ..instances.problem import pose
-from ..instances.rationals import Array, exact_sum, integer_array
+from ..instances.rationals import Array, exact_sum, integer_array, sums_by
 from ..instances.running import checkpoint
 from .greedy import greedy
 from .separation import Row, rooted_network, row_of, separate, slack
 
 
-def fewest_parts(instance: Instance) -> tuple[int | None, Witness | None]:
-    """The least k with 1 in kP, or None if there is none; and a row violated for any smaller k."""
-    ones, k, witness = np.ones(instance.m, dtype=np.int64), 0, None
-    if instance.m:
-        needs = -(-np.bincount(instance.heads, minlength=instance.n) // instance.b)
-        k, witness = int(needs.max()), Witness("vertex", [needs.argmax()])
-    while violated := separate(instance, ones, k):
+def fewest_parts(instance: Instance, point: Array) -> tuple[int | None, Witness | None]:
+    """The least k with the point in kP, or None; and a row that is violated for any smaller k."""
+    k, witness = 0, None
+    if point.any():
+        needs = -(-sums_by(instance.heads, point, instance.n) // instance.b)
+        k, witness = int(needs.max()), Witness("vertex", [int(needs.argmax())])
+        if point.max() > k:
+            k, witness = int(point.max()), Witness("arc", [int(point.argmax())])
+    while violated := separate(instance, point, k):
         witness, (arcs, limit) = violated, row_of(instance, violated)
         if limit == 0:
             return None, witness
-        k = -(-len(arcs) // limit)
+        k = -(-exact_sum(point[arcs]) // limit)
     return k, witness
 
 
 def integer_parts(instance: Instance, point: Array, k: int) -> list[tuple[Array, int]]:
     """An integer point of kP as at most 2|A| + 1 distinct parts, with their multiplicities."""
     times: Counter[tuple[int, ...]] = Counter()
-    if k > 2 * np.count_nonzero(point) + 1:
-        shares, point, total = convex_parts(instance, point, k), point.astype(object), k
+    needed = fewest_parts(instance, point)[0] or 0
+    if needed > 2 * np.count_nonzero(point):
+        shares, point, needed = convex_parts(instance, point, k), point.astype(object), k
         for arcs, share in shares:
-            count = math.floor(share * total)
+            count = math.floor(share * k)
             times[tuple(arcs.tolist())] += count
             point[arcs] -= count
-            k -= count
-    times.update(
-        tuple(arcs.tolist()) for arcs in _by_arborescences(instance, integer_array(point), k)
-    )
-    return [(np.array(arcs, dtype=np.int64), count) for arcs, count in times.most_common() if count]
+            needed -= count
+    parts = _by_arborescences(instance, integer_array(point), needed)
+    times.update(tuple(arcs.tolist()) for arcs in parts)
+    times[()] += k - times.total()
+    return [(np.array(arcs, dtype=np.int64), count) for arcs, count in times.items() if count]
+
+
+def shared_parts(instance: Instance, point: Array, k: int) -> list[tuple[Array, Fraction]]:
+    """point / k, which is in P, as a convex combination, by the quicker of the two methods."""
+    if k > np.count_nonzero(point) + 1 or instance.has_matroids:
+        return convex_parts(instance, point, k)
+    return [(arcs, Fraction(times, k)) for arcs, times in integer_parts(instance, point, k)]
 
 
 def _by_arborescences(instance: Instance, point: Array, k: int) -> list[Array]:

@@ -149,7 +149,7 @@ def grow_tree(graph: _Graph, search: _Search, tree: _Tree, depth: int, others: i
 
 
 class Network:
-    """Arcs with capacities on the vertices 0 ... n-1, fed by further nodes of which n is the source."""
+    """Arcs with capacities on the vertices 0 ... n-1, fed by further nodes; n is the source."""
 
     def __init__(self, n: int, tails: Array, heads: Array, capacities: Array) -> None:
         self.n, self.nodes = n, max(n, int(tails.max(initial=0)), int(heads.max(initial=0))) + 1
@@ -204,7 +204,7 @@ class Network:
         return runtime, graph, _Search(*map(runtime.zeros, sizes))
 
     def short_sets(self, need: int) -> Iterator[tuple[Array, int]]:
-        """Sets of vertices that less than ``need`` enters, with what does; a least one is among them."""
+        """Sets that less than ``need`` enters, with what does; a least one is among them."""
         runtime, graph, search = self._load(next_short_set, 20 * len(self.into), need)
         # In a scattered order, a source is soon near every sink.
         order = np.argsort(np.arange(self.n) * 0.6180339887498949 % 1)

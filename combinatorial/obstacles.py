@@ -27,7 +27,7 @@ def refuse_if_blocked(problem: Problem) -> None:
 def _out_of_reach(problem: Problem) -> str:
     if problem.roots is None or not problem.roots.any():
         return ""
-    roots = problem.roots.any(axis=0)
+    roots = np.asarray(problem.roots.any(axis=0))
     lost = unreached(problem.tails, problem.heads, roots)
     start, end = (problem.instance.set_name(side) for side in (np.flatnonzero(roots), lost))
     return f"; no path leads from {start} to {end}" if len(lost) else ""
@@ -42,7 +42,7 @@ def broken_row(instance: Instance, arcs: Array) -> Witness | None:
     for vertex in np.flatnonzero(degrees > instance.b)[:1]:
         return Witness("vertex", [vertex])
     if instance.has_matroids:
-        for vertex, entering in enumerate(split_by(heads, arcs, instance.n)):
+        for entering in split_by(heads, arcs, instance.n):
             if instance.entering_rank(entering) < len(entering):
                 return Witness("flat", entering)
     closed = closed_sets(instance.tails[arcs], heads, np.asarray(degrees < instance.b))

@@ -104,7 +104,7 @@ def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
 
 
 def _circuits(problem: Problem, nodes: list[_Node], taken: list[int]) -> list[list[int]]:
-    """The strong components with |F[X]| = b(X): those that are saturated and that F never enters."""
+    """The strong components with |F[X]| = b(X): the saturated ones that F never enters."""
     position = np.zeros(problem.n, dtype=np.int64)
     for index, node in enumerate(nodes):
         position[node.vertices] = index

@@ -11,7 +11,8 @@ def _graph(tails: Array, heads: Array, n: int) -> Any:
     from scipy.sparse import csr_array
 
     # Built row by row, since SciPy's conversion from pairs costs more than a small search does.
-    pairs = np.unique(tails.astype(np.int64) * n + heads)
+    pairs = np.sort(tails.astype(np.int64) * n + heads)
+    pairs = np.delete(pairs, np.flatnonzero(pairs[1:] == pairs[:-1]))  # SciPy wants no repeats.
     starts = np.searchsorted(pairs, np.arange(n + 1) * n).astype(np.int32)
     return csr_array((np.ones(len(pairs)), (pairs % max(n, 1)).astype(np.int32), starts), (n, n))
 

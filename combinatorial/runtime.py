@@ -98,7 +98,7 @@ class Runtime:
         """An array to be read. One type for each argument keeps it to one compilation."""
         if not self.compiled:
             return values.tolist()
-        view = np.ascontiguousarray(values, dtype=dtype).view()
+        view: Array = np.ascontiguousarray(values, dtype=dtype).view()
         view.flags.writeable = False
         return view
 

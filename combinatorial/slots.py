@@ -53,7 +53,7 @@ def _sift(slots: Slots, low: int, size: int, node: int) -> None:
 
 @inline
 def select(slots: Slots, low: int, high: int, size: int) -> None:
-    """Move the ``size`` >= 1 heaviest of a range to its front, as a heap with the lightest first."""
+    """Move the ``size`` >= 1 heaviest of a range to its front, as a heap, the lightest first."""
     for node in range(size // 2 - 1, -1, -1):
         _sift(slots, low, size, node)
     key = slots.key

@@ -102,6 +102,25 @@ def degree_table(
     return integer_array(np.array(rows))
 
 
+def packing_degrees(
+    instance: Instance,
+    root: Hashable | None,
+    roots: Iterable[Hashable] | None,
+    degrees: Any,
+    k: int | None,
+) -> Array:
+    """Validate the keywords that ask for a packing. One row of in-degrees serves all k parts."""
+    table = degree_table(instance, root, roots, degrees)
+    if table is None:
+        raise InputError("a packing needs its in-degrees; give a root, or a table of degrees")
+    if k is None:
+        return table
+    k = whole(k, "k", 1)
+    if len(table) not in (1, k):
+        raise InputError(f"k is {k}, but in-degrees are given for {len(table)} parts; leave k out")
+    return table if len(table) == k else repeated(table, k)
+
+
 def _parts(degrees: Any) -> list[ByVertex]:
     def is_several(value: object) -> bool:
         return isinstance(value, Iterable) and not isinstance(value, str)
@@ -121,7 +140,7 @@ def _parts(degrees: Any) -> list[ByVertex]:
 
 def repeated(degrees: Array, k: int) -> Array:
     """The one row of in-degrees, for each of k parts."""
-    if whole(k, "k", 1) * max(degrees.shape[1], 1) > MAX_DEGREE_ENTRIES:
+    if k * max(degrees.shape[1], 1) > MAX_DEGREE_ENTRIES:
         raise Undecided(
             f"a certificate for {k} parts would list over {MAX_DEGREE_ENTRIES} in-degrees; "
             "ask for fewer, or give no k to learn the most that exist"

@@ -1,8 +1,8 @@
 """Rows and arcs for the LP, found from its own points and prices, with no help from the greedy.
 
 Violated sets alone let the LP creep. For the optimal vertex prices p, though, the optimal sets
-are among the strong components of the prefixes of the arcs sorted by w(a) - p(head). So each
-round also brings in that whole hierarchy for the current prices, violated or not.
+are among the strong components of the prefixes of the arcs sorted by w(a) - p(head). So the LP
+starts with that whole hierarchy for p = 0, and each round adds more of them, violated or not.
 """
 
 from __future__ import annotations
@@ -122,7 +122,7 @@ class Generator:
         """The hierarchy of these arcs, from the greatest key down."""
         arcs, problem = arcs[np.argsort(-keys, kind="stable")], self.problem
         if problem.roots is not None:
-            arcs = arcs[~problem.roots.all(axis=0)[problem.heads[arcs]]]
+            arcs = arcs[~problem.roots[:, problem.heads[arcs]].all(axis=0)]
         family = strong_hierarchy(problem.tails[arcs], problem.heads[arcs], problem.n)
         return self.fresh([set_layer(problem, family)])
 
@@ -138,7 +138,7 @@ class Generator:
         return self.fresh([Layer("flat", family, family.lowest, np.ones(len(family), np.int64))])
 
     def violated(self, x: Array, priority: Array) -> list[Layer]:
-        """Rows that x violates. None are found only if it is in the polytope, to within rounding."""
+        """Rows that x violates. There are none only if it is in the polytope, but for rounding."""
         problem = self.problem
         unit, margin = (1, 0) if is_integral(x) else (_UNIT, _MARGIN)
         point = np.rint(np.clip(x, 0, 1) * unit).astype(np.int64)

@@ -9,6 +9,12 @@ from ..instances.rationals import Array
 
 def strong_hierarchy(tails: Array, heads: Array, n: int) -> Laminar:
     """Every set of two or more vertices that is a strong component of some prefix."""
+    length, fewest = 4 * n, strong_components(tails, heads, n).max(initial=0)
+    while (
+        length < len(tails) and strong_components(tails[:length], heads[:length], n).max() > fewest
+    ):
+        length *= 2
+    tails, heads = tails[:length], heads[:length]  # The arcs beyond join nothing.
     times = _joining_times(tails, heads, n)
     order = np.argsort(times, kind="stable")
     order = order[times[order] < len(times)]
@@ -49,7 +55,8 @@ def _joining_times(tails: Array, heads: Array, n: int) -> Array:
     ends, position = np.stack([tails, heads]), np.arange(count)
     while (low < high).any():
         middle = (low + high) // 2
-        component = strong_components(*ends[:, position <= middle], n)[ends]
+        present = ends[:, position <= middle]
+        component = strong_components(present[0], present[1], n)[ends]
         is_early = (component[0] == component[1]) | (low == high)
         low, high = np.where(is_early, low, middle + 1), np.where(is_early, middle, high)
         names, ends = np.unique(np.where(is_early, ends, component + n), return_inverse=True)

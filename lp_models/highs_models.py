@@ -19,6 +19,7 @@ from ..instances.rationals import Array
 from ..instances.running import checkpoint, seconds_left
 
 _SLICE_SECONDS = 2.0  # HiGHS runs this long at a time, so that Ctrl-C is heard.
+_WORK_PER_SOLVE = 2_000_000  # For what surrounds a solve: pricing and separation.
 
 
 class OverBudget(Exception):
@@ -43,7 +44,7 @@ class Model(ABC):
     def __init__(self, budget: float) -> None:
         import highspy
 
-        self.highs: Any = highspy.Highs()
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.work, self.budget = 0, budget
         for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
             self._require(self.highs.setOptionValue(option, value))
@@ -81,7 +82,7 @@ class Model(ABC):
             steps = min((self.budget - self.work) / max(size, 1) + 1, 2**31 - 1)
             highs.setOptionValue("simplex_iteration_limit", max(int(steps), 1))
             highs.run()
-            self.work += size * (max(highs.getInfo().simplex_iteration_count, 0) + 20)
+            self.work += size * max(highs.getInfo().simplex_iteration_count, 0) + _WORK_PER_SOLVE
             status = highs.getModelStatus().name
             if self.work > self.budget:
                 raise OverBudget

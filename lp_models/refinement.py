@@ -57,11 +57,12 @@ class Refinement:
         layers = list(relaxation.layers)
         self.prices = Prices.of(weights, layers, [np.zeros(len(layer), int) for layer in layers])
         self.x = np.zeros(len(weights))
+        self.binding: list[Layer] = []
         is_exact = relaxation.problem.roots is not None
         self._violation = largest_magnitude(weights if is_exact else weights[weights > 0])
 
     def converge(self, gap: int, separate: Separator | None = None) -> None:
-        """Refine until the dual's bound exceeds the weight of the rounded x by less than ``gap``."""
+        """Refine until the dual's bound is less than ``gap`` above the rounded x's weight."""
         for _ in range(largest_magnitude(self.weights).bit_length() // 4 + _SPARE_ROUNDS):
             self._round(separate)
             if self.prices.bound - exact_sum(self.weights[self.x > 0.5]) < gap:
@@ -79,6 +80,7 @@ class Refinement:
                 self.x, self.prices.by_layer[0] + _lifted(pi[:n], shift)
             ):
                 break
+        self.binding = relaxation.binding(_scaled(self._own_prices(), shift), pi)
         corrected = []
         corrections = relaxation.by_layer(_lifted(pi, shift))
         for layer, prices, above in zip(
@@ -102,7 +104,7 @@ class Refinement:
 def _scaled(values: Array, shift: int) -> Array:
     """values / 2^shift as floats, clipped where HiGHS could no longer tell small costs apart."""
     if values.dtype != object:
-        return np.clip(np.ldexp(values.astype(float), -shift), -_CLIP, _CLIP)
+        return np.asarray(np.ldexp(values.astype(float), -shift)).clip(-_CLIP, _CLIP)
     dropped = max(shift - 30, 0)
     clipped = np.minimum(np.maximum(values >> dropped, -(1 << 61)), 1 << 61)
     return _scaled(clipped.astype(np.int64), shift - dropped)

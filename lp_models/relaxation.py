@@ -26,14 +26,17 @@ def leading_arcs(problem: Problem, arcs: Array, keys: Array, counts: Array) -> A
 
 
 class Relaxation:
-    """Keeps a model and its layers in step. ``costs`` covers all arcs, brought in or not."""
+    """Keeps a model and its layers in step.
+
+    ``costs``, and ``gains``, the reduced costs of the last solve, cover all arcs, in or not.
+    """
 
     def __init__(self, problem: Problem, model: Model, layers: list[Layer], arcs: Array) -> None:
         self.problem, self.model = problem, model
         self.layers: list[Layer] = []
         self.first_rows = [0]
         self.arcs = np.zeros(0, dtype=np.int64)
-        self.costs = np.zeros(problem.m)
+        self.costs = self.gains = np.zeros(problem.m)
         self._arc_columns, self._slack_columns = self.arcs, self.arcs
         for layer in (degree_layer(problem), *layers):
             self.add_layer(layer)
@@ -74,6 +77,15 @@ class Relaxation:
         """One value for each row, cut into layers."""
         return np.split(values, self.first_rows[1:-1])
 
+    def binding(self, prices: Array, pi: Array) -> list[Layer]:
+        """The sets and flats that have a price, however small, once pi corrects these prices."""
+        layers = zip(self.layers, self.by_layer(prices), self.by_layer(pi), strict=True)
+        return [
+            layer.only(own + above - np.append(above, 0)[layer.family.parent] > 1e-9)
+            for layer, own, above in layers
+            if layer.kind != "vertex"
+        ]
+
     def solve(self) -> tuple[Array, Array, Array]:
         """x, the slacks and pi, once no arc that is left out would improve them."""
         while True:
@@ -82,6 +94,7 @@ class Relaxation:
             for layer, own in zip(self.layers, self.by_layer(pi), strict=True):
                 if own.any():
                     gains -= np.append(own, 0)[layer.holders]
+            self.gains = gains.copy()
             gains[self.arcs] = 0
             better = np.flatnonzero(gains > _PRICING_TOLERANCE)
             if not len(better):

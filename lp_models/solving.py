@@ -35,7 +35,7 @@ SUBSETS = ("auto", "all", "generated", "seeded")
 
 _GUARD_BITS = 32
 _NOISE_BITS = 24
-_AUTO_BUDGET = 4e8
+_AUTO_BUDGET = 5e8  # In the units of Model.work: a few seconds.
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,14 +136,18 @@ class _Search:
         exact = self._integral_prices(chosen, layers, [prices.by_layer[0], set_prices])
         rows = self.relaxation.first_rows[-1] - self.problem.n
         optimum = Optimum(chosen, _as_dual(self.problem, exact))
-        return LpResult(optimum, subsets, self.bounds, rows, layers, self.relaxation.arcs)
+        return LpResult(
+            optimum, subsets, self.bounds, rows, refinement.binding, self.relaxation.arcs
+        )
 
     def _first_rows(self, subsets: str, arcs: Array) -> tuple[list[Layer], Array]:
         problem, generator = self.problem, self.generator
         if subsets == "all":
             return all_subsets(problem) + generator.group_rows(), arcs
         if subsets == "generated":
-            return generator.likely(arcs, self.priority[arcs]) + generator.group_rows(), arcs
+            return generator.likely(
+                np.arange(problem.m), self.priority
+            ) + generator.group_rows(), arcs
         # The greedy breaks ties as the LP's noise will, so that its sets fit the LP's point.
         factor = 2 * (problem.m + 1) << _NOISE_BITS
         perturbed = integer_array(with_headroom(self.weights, 2 * factor) * factor + self.noise)
@@ -162,10 +166,11 @@ class _Search:
         checkpoint(f"LP: round {len(self.bounds)}, {relaxation.first_rows[-1]} rows")
         layers = self.generator.violated(x, self.priority)
         if layers:
+            # One hierarchy for these vertex prices, and one that grows from the tight arcs.
             arcs = relaxation.arcs
             keys = self.guarded[arcs] - vertex_prices[problem.heads[arcs]]
-            is_useful = (keys > 0) | (problem.roots is not None)
-            layers += self.generator.likely(arcs[is_useful], keys[is_useful])
+            layers += self.generator.likely(arcs, keys)
+            layers += self.generator.likely(arcs, relaxation.gains[arcs] + x[arcs] * 1e-3)
         for layer in layers:
             relaxation.add_layer(layer)
         return bool(layers)
