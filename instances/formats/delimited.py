@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..display import counted, excerpt
 from . import dialect, names
-from .numerals import is_numberlike
+from .numerals import is_missing, is_numberlike
 from .options import DELIMITERS, Options
 from .records import COMMENT_MARKS, BrokenQuote, Record, records, regular_columns
 from .source import Source
@@ -53,8 +53,8 @@ def _start(
         raise source.error(
             f"this row passes the limit of {MAX_COLUMNS} cells; give each arc a line", first.line
         )
-    if options.comments is not False and _is_plain_comment(first):
-        first = next((row for row in everything if not _is_plain_comment(row)), first)
+    if options.comments is not False and _is_plain_comment(first, delimiter):
+        first = next((row for row in everything if not _is_plain_comment(row, delimiter)), first)
     if options.header is False:
         return first, None, 0
     found = dialect.sample(text, delimiter)
@@ -127,27 +127,30 @@ def _columns(
             return [[name, *cells] for name, cells in named], [header.line, *lines]
     rows = list(records(text, delimiter, start.offset, start.line))
     if header is None:
-        rows = _without_comments(source, rows, comments)
+        rows = _without_comments(source, rows, delimiter, comments)
     else:
         below = [row for row in rows if row.line > header.line]
-        rows = [header, *_without_comments(source, below, comments)]
+        rows = [header, *_without_comments(source, below, delimiter, comments)]
     if not rows:
         raise source.error("there is nothing but comments; if they are data, give --comments no")
     return _transposed(source, rows), [row.line for row in rows]
 
 
-def _is_plain_comment(row: Record) -> bool:
-    """Whether its mark stands apart, as in ``# note``, unlike that of ``#python``."""
+def _is_plain_comment(row: Record, delimiter: str) -> bool:
+    """Whether its mark stands apart, as in ``# note``, unlike that of ``#python`` or ``#,b``."""
     after_mark = row.cells[0].lstrip("#%/")
-    return row.remark and (not after_mark[:1].strip() or len(row.cells) == 1)
+    is_apart = after_mark[0].isspace() if after_mark else delimiter.isspace()
+    return row.remark and (is_apart or row.width == 1)
 
 
-def _without_comments(source: Source, rows: list[Record], comments: bool | None) -> list[Record]:
+def _without_comments(
+    source: Source, rows: list[Record], delimiter: str, comments: bool | None
+) -> list[Record]:
     """``#a,b,3`` is data if labels like that occur elsewhere; if not, the user must say."""
     data = [row for row in rows if not row.remark]
     if comments is not None or len(data) == len(rows):
         return data if comments else rows
-    doubtful = [row for row in rows if row.remark and not _is_plain_comment(row)]
+    doubtful = [row for row in rows if row.remark and not _is_plain_comment(row, delimiter)]
     if data:
         doubtful = [row for row in doubtful if _could_be_data(row, data[-1])]
     if not doubtful:
@@ -164,7 +167,9 @@ def _without_comments(source: Source, rows: list[Record], comments: bool | None)
 def _could_be_data(row: Record, model: Record) -> bool:
     if len(row.cells) != len(model.cells):
         return False
-    pairs = zip([row.cells[0].lstrip("#%/"), *row.cells[1:]], model.cells, strict=True)
+    is_cell_error = is_numberlike(row.cells[0]) or is_missing(row.cells[0])  # #REF!, #N/A
+    label = "" if is_cell_error else row.cells[0].lstrip("#%/")
+    pairs = zip([label, *row.cells[1:]], model.cells, strict=True)
     return all(is_numberlike(cell) or not cell for cell, other in pairs if is_numberlike(other))
 
 

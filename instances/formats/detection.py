@@ -12,7 +12,7 @@ from .dimacs import read_dimacs
 from .edge_list import read_edge_list
 from .gml import read_gml
 from .graphml import read_graphml
-from .matrix import is_matrix, read_matrix
+from .matrix import is_matrix, read_matrix, with_labels_first
 from .matrix_market import read_matrix_market
 from .network import Network
 from .networkx_list import read_networkx_list
@@ -84,9 +84,9 @@ def _read_table(source: Source, options: Options, name: str) -> Network:
     table = read_table(source, options)
     names_ends = options.tail is not None or options.head is not None
     is_open = name == _TABLE and not names_ends and options.header is not False
-    if name == "matrix" or (is_open and is_matrix(table)):
+    if name == "matrix" or (is_open and is_matrix(with_labels_first(table))):
         _refuse_ends(source, options, "matrix")
-        return read_matrix(table, options)
+        return read_matrix(with_labels_first(table), options)
     return read_edge_list(table, options)
 
 

@@ -107,13 +107,15 @@ def _is_title(row: Record, rest: list[Record]) -> bool:
     """Whether the row is unlike the data. ``rest`` starts with the last row above the header."""
     last, header, *data = rest
     model = data[0] if data else header
+    is_named, is_set_off = usual_names(header.cells) > 1, last.line + 1 < header.line
+    is_other_size = row.filled != model.filled
+    if is_named and is_other_size:
+        return True
     if row.filled <= model.filled and _shares_label(row, data):
         return False
-    is_other_size = row.filled != model.filled
-    is_named, is_set_off = usual_names(header.cells) > 1, last.line + 1 < header.line
     if _numeric_places(model) - _numeric_places(row):
         return is_named or is_set_off or is_other_size
-    return is_named and (is_set_off or is_other_size)
+    return is_named and is_set_off
 
 
 def _shares_label(row: Record, others: list[Record]) -> bool:

@@ -14,6 +14,7 @@ from .options import Options
 from .table import Table
 
 _SAMPLE = 2000
+_WHOLE_FLOAT = re.compile(r"\d+\.0")
 
 
 def read_edge_list(table: Table, options: Options) -> Network:
@@ -43,7 +44,8 @@ def read_edge_list(table: Table, options: Options) -> Network:
     table.require_filled(tail, "the tail")
     table.require_filled(head, "the head")
     others = [column for column in range(len(table.columns)) if column not in (tail, head)]
-    labels, tails, heads = numbered_ends(table.columns[tail], table.columns[head])
+    labels, tails, heads = numbered_ends(*_spelled_alike(table.columns[tail], table.columns[head]))
+    notes += _lookalike_note(labels)
     network = Network(labels, tails, heads, table, notes, candidates=others)
     if table.names is None:
         return replace(network, weight=others[0] if others else None)
@@ -95,9 +97,17 @@ def _names_ends(table: Table, pair: tuple[int, int]) -> bool:
     is_sure = (
         names.end_key(ends[0]) in names.SURE_TAILS and names.end_key(ends[1]) in names.SURE_HEADS
     )
-    if is_sure and recur and not others:
+    if others:
+        return not recur and (is_sure or not others[0])
+    if is_sure and recur:
         raise _header_or_arc(table)
-    return not recur and (is_sure or not any(others[:1]))
+    if recur or is_sure:
+        return is_sure
+    if len(table) == 1:
+        return len(ends[0]) > 2
+    if _fits_the_labels(table) and first != ["u", "v"]:
+        raise _header_or_arc(table)
+    return True
 
 
 def _differs_from_data(table: Table) -> bool:
@@ -109,10 +119,14 @@ def _differs_from_data(table: Table) -> bool:
     numeric = [cell for cell, is_numeric in zip(first, kinds, strict=True) if is_numeric]
     if numeric:
         return not all(map(is_missing, numeric))
-    shapes = {label_shape(cell) for column in below[:2] for cell in column}
-    if len(table) == 1 or shapes.issuperset(map(label_shape, first[:2])):
+    if len(table) == 1 or first[0] == first[1] or _fits_the_labels(table):
         return False
     raise _header_or_arc(table)
+
+
+def _fits_the_labels(table: Table) -> bool:
+    shapes = {label_shape(cell) for column in table.columns[:2] for cell in column[1:_SAMPLE]}
+    return shapes.issuperset(map(label_shape, table.row(0)[:2]))
 
 
 def _header_or_arc(table: Table) -> InputError:
@@ -127,7 +141,7 @@ def _header_or_arc(table: Table) -> InputError:
 def label_shape(label: str) -> str:
     """What labels of one series share: a and b, n1 and n20, JFK and LAX."""
     if len(label) == 1 or (len(label) <= 3 and label.isupper()):
-        return "?" * len(label)
+        return "0" if label.isdecimal() else "?" * len(label)
     return re.sub(r"\d+", "0", label)
 
 
@@ -192,3 +206,22 @@ def _hold_labels(table: Table, columns: list[int]) -> bool:
 def _is_total(tail: str, head: str) -> bool:
     totals = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
     return not (tail and head) and names.key(tail + head) in totals
+
+
+def _spelled_alike(tails: list[str], heads: list[str]) -> tuple[list[str], list[str]]:
+    """Where one column has all its numbers as 7 and the other as 7.0, they are the same labels."""
+    for integers, floats in ((tails, heads), (heads, tails)):
+        if all(map(_WHOLE_FLOAT.fullmatch, floats)) and all(map(str.isdecimal, integers)):
+            whole = [label.removesuffix(".0") for label in floats]
+            return (whole, heads) if floats is tails else (tails, whole)
+    return tails, heads
+
+
+def _lookalike_note(labels: list[str]) -> list[str]:
+    """Labels are never merged, but a slip such as Bern and BERN deserves a word."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        other = seen.setdefault(" ".join(label.casefold().split()).removesuffix(".0"), label)
+        if other != label and len(label) + len(other) > 2:
+            return [f"{excerpt(other)} and {excerpt(label)} are different vertices"]
+    return []

@@ -10,11 +10,22 @@ from ..rationals import Array
 from . import names
 from .declared import counting_labels
 from .network import Network
-from .numerals import is_missing, is_numberlike, is_numeric_column
+from .numerals import is_missing, is_numberlike, is_numeric_column, tidied
 from .options import Options
 from .table import Table
 
+_OTHER, _NOUGHT, _BLANK = range(3)
+_INFINITE = ("inf", "+inf", "-inf", "infinity", "∞")
 _ZERO = re.compile(r"[-+]?(?=[.,]?0)0*[.,]?0*([eE][-+]?\d+)?")
+
+
+def with_labels_first(table: Table) -> Table:
+    """The same table, unless it is a matrix whose rows have their labels at the end."""
+    *top, corner = table.row(0)
+    is_square = len(table) == len(table.columns) > 2
+    if is_square and not is_numberlike(corner) and set(top) == set(table.columns[-1][1:]):
+        return replace(table, columns=[table.columns[-1], *table.columns[:-1]])
+    return table
 
 
 def is_matrix(table: Table) -> bool:
@@ -24,7 +35,9 @@ def is_matrix(table: Table) -> bool:
     if not is_shaped or (names.end_pair([corner, *top]) and set(top) != set(table.columns[0][1:])):
         return False
     side = table.columns[0][1:]
-    if not all(_could_be_entries(column, side) for column in table.columns[1:]):
+    labelled = [column for column in table.columns[1:] if column[0] in side]
+    entries = labelled if len(labelled) == len(side) > 2 else table.columns[1:]
+    if not all(_could_be_entries(column, side) for column in entries):
         return False
     is_square, shared = len(table) == width, set(top).intersection(side)
     is_labelled = is_square and len(shared) == len(top)
@@ -81,6 +94,8 @@ def read_matrix(table: Table, options: Options) -> Network:
         names=["weight"],
     )
     notes = [", ".join(table.notes), f"a matrix, with arcs from row to column; {note}"]
+    if np.array_equal(rows, columns) and body == [list(row) for row in zip(*body, strict=True)]:
+        notes.append("it is symmetric, so each undirected edge is two arcs")
     return Network(labels, tails[kept], heads[kept], entries, notes, 0, weight_title="the entries")
 
 
@@ -114,12 +129,18 @@ def arc_entries(cells: list[str], is_diagonal: Array, zeros: bool | None) -> tup
 
     A zero is the usual way to write "no arc", unless the matrix has blanks for that purpose.
     """
-    kinds = {cell: 2 if is_missing(cell) else bool(_ZERO.fullmatch(cell)) for cell in set(cells)}
+    kinds = {cell: _kind(cell) for cell in set(cells)}
     kind = np.fromiter(map(kinds.__getitem__, cells), np.int8, len(cells))
-    is_blank, is_zero = kind == 2, kind == 1
+    is_blank, is_zero = kind == _BLANK, kind == _NOUGHT
     if zeros is None and (is_blank & ~is_diagonal).any():
         kept = ~is_blank & ~(is_zero & is_diagonal)
-        return np.flatnonzero(kept), "a blank is no arc, a zero off the diagonal is one (--zeros)"
+        return np.flatnonzero(kept), "a blank, NaN or inf is no arc, so a zero is one (--zeros)"
     if zeros:
         return np.flatnonzero(~is_blank), "a zero is an arc"
-    return np.flatnonzero(kind == 0), "a zero is no arc (--zeros)"
+    return np.flatnonzero(kind == _OTHER), "a zero is no arc (--zeros)"
+
+
+def _kind(cell: str) -> int:
+    if is_missing(cell) or cell.lower() in _INFINITE:
+        return _BLANK
+    return _NOUGHT if _ZERO.fullmatch(tidied(cell)) else _OTHER

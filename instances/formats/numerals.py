@@ -131,7 +131,7 @@ def _reading(cell: str, mark: str) -> str | None:
     return cell if looks_numeric(cell) else None
 
 
-def _tidied(cell: str) -> str:
+def tidied(cell: str) -> str:
     """With ASCII for the typographic minus, odd spaces and full-width digits."""
     if cell.isascii():
         return cell
@@ -143,7 +143,7 @@ def _tidied(cell: str) -> str:
 def _in_plain_spelling(
     cells: Sequence[str], name: Callable[[int], str], mark: str | None, points_may_group: bool
 ) -> list[str]:
-    tidy = {cell: _tidied(cell) for cell in dict.fromkeys(cells)}
+    tidy = {cell: tidied(cell) for cell in dict.fromkeys(cells)}
     readings = {
         sign: {cell: _reading(text, sign) for cell, text in tidy.items()} for sign in mark or ".,"
     }

@@ -9,6 +9,7 @@ from typing import Any
 from ..display import excerpt, listing, printable
 from ..errors import InputError, Undecided
 from ..running import checkpoint
+from . import names
 from .source import Source, expansion_limit
 
 MAX_ROWS = 2**20
@@ -22,7 +23,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def sheet_text(source: Source, wanted: str | None, decimal: str) -> tuple[str, str]:
-    """The text and the name of the wanted sheet, or of the only one with content."""
+    """The text and the name of the wanted sheet, or of the only one that could hold the table."""
     try:
         import openpyxl
     except ImportError:
@@ -73,13 +74,26 @@ def _chosen_sheet(source: Source, sheets: list[Any], wanted: str | None) -> Any:
         found = [sheet for sheet in sheets if sheet.title.casefold() == str(wanted).casefold()]
         problem = f"there is no sheet {excerpt(wanted)}"
     else:
-        found = [sheet for sheet in sheets if next(sheet.values, None) is not None] or sheets[:1]
-        found = [sheet for sheet in found if sheet.sheet_state == "visible"] or found
-        problem = f"{len(found)} sheets have content"
+        found = sheets
+        for is_likely in (_has_table, _is_visible, _is_no_vertex_list):
+            found = list(filter(is_likely, found)) or found
+        problem = f"{len(found)} sheets could hold the table"
     if len(found) != 1:
-        names = listing([excerpt(sheet.title) for sheet in sheets])
-        raise source.error(f"{problem}; give --sheet one of {names}, or save that one alone")
+        titles = listing([excerpt(sheet.title) for sheet in sheets])
+        raise source.error(f"{problem}; give --sheet one of {titles}, or save that one alone")
     return found[0]
+
+
+def _has_table(sheet: Any) -> bool:
+    return any(len(row) - row.count(None) > 1 for row in itertools.islice(sheet.values, 1000))
+
+
+def _is_visible(sheet: Any) -> bool:
+    return bool(sheet.sheet_state == "visible")
+
+
+def _is_no_vertex_list(sheet: Any) -> bool:
+    return names.key(sheet.title) not in ("nodes", "vertices")
 
 
 def _rows(source: Source, sheet: Any, decimal: str) -> list[Sequence[str]]:
