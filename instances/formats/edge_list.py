@@ -99,7 +99,7 @@ def _names_ends(table: Table, pair: tuple[int, int]) -> bool:
     )
     if others:
         return not recur and (is_sure or not others[0])
-    if is_sure and recur:
+    if recur and (is_sure or first == ["u", "v"]):
         raise _header_or_arc(table)
     if recur or is_sure:
         return is_sure
