@@ -12,6 +12,7 @@ from .axioms import require_matroid
 from .display import counted, excerpt, label_text, listing
 from .errors import InputError
 from .exact import Number, whole
+from .interop import AUTO
 from .matroids import Matroid, is_built_in, require_ground
 from .rationals import Array, Rationals, integer_array
 
@@ -131,6 +132,76 @@ class Instance:
         self.matroids = {}
         self._update(np.ones(self.m, np.int64) if weights is None else weights, b, groups, matroids)
         return self
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        b: ByVertex = 1,
+        *,
+        weight: Hashable | None = "weight",
+        default: object = 1,
+        group: Hashable | None = None,
+    ) -> Instance:
+        """A graph or multigraph. An undirected edge becomes two arcs, and a loop stays one.
+
+        ``weight`` and ``group`` name attributes of the edges. An edge with no weight gets
+        ``default``, and ``weight=None`` makes each weight 1.
+        """
+        from . import objects
+
+        return objects.from_networkx(graph, weight, default, group).replace(b=b)
+
+    @classmethod
+    def from_scipy(
+        cls, matrix: Any, b: ByVertex = 1, *, labels: Iterable[Hashable] | None = None
+    ) -> Instance:
+        """A sparse matrix: each stored entry (i, j) is an arc i -> j, even if it is zero."""
+        from . import objects
+
+        return objects.from_scipy(matrix, labels).replace(b=b)
+
+    @classmethod
+    def from_numpy(
+        cls,
+        matrix: Any,
+        b: ByVertex = 1,
+        *,
+        no_arc: object = AUTO,
+        loops: bool = True,
+        labels: Iterable[Hashable] | None = None,
+    ) -> Instance:
+        """A dense matrix: entry (i, j) weighs i -> j, unless it is masked or equals ``no_arc``.
+
+        ``no_arc`` is 0 by default, but None for a masked array: then every value is a weight.
+        It may be NaN or infinity. ``loops=False`` ignores the diagonal.
+
+        >>> Instance.from_numpy([[0, 0], [5, 0]]).m, Instance.from_numpy([[0]], no_arc=None).m
+        (1, 1)
+        """
+        from . import objects
+
+        return objects.from_numpy(matrix, no_arc, loops, labels).replace(b=b)
+
+    @classmethod
+    def from_dataframe(
+        cls,
+        frame: Any,
+        b: ByVertex = 1,
+        *,
+        tail: Hashable | None = None,
+        head: Hashable | None = None,
+        weight: Hashable | None = None,
+        group: Hashable | None = None,
+    ) -> Instance:
+        """A pandas frame with a row for each arc, or a matrix with the same labels both ways.
+
+        Columns that are not named here are chosen as in a file; ``weight="none"`` makes each 1.
+        """
+        from . import objects
+
+        columns = {"tail": tail, "head": head, "weight": weight, "group": group}
+        return objects.from_dataframe(frame, columns).replace(b=b)
 
     def replace(
         self,
