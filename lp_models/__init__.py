@@ -1,3 +1,16 @@
-"""The LPs: rows, duals, generating subsets, HiGHS, PuLP and exact recovery."""
+"""The LPs: rows, duals, generating subsets, HiGHS, PuLP and exact recovery.
 
-__all__: list[str] = []
+PuLP, SciPy and HiGHS are loaded only by the calls that need them.
+"""
+
+from .extended import ExtendedSolution, solve_extended
+from .pulp_problems import arc_variables, dual_problem, packing_problem, primal_problem
+
+__all__ = [
+    "ExtendedSolution",
+    "arc_variables",
+    "dual_problem",
+    "packing_problem",
+    "primal_problem",
+    "solve_extended",
+]
