@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from bbranching.instances.reading import read
     from bbranching.judging import Judgement
     from bbranching.optimising import solve
+    from bbranching.pictures import draw
     from bbranching.polytope import Polytope, sweep
     from bbranching.results import Decomposition, Packing, Solution
     from bbranching.splitting import cover, decompose, pack
@@ -58,6 +59,7 @@ __all__ = [
     "check",
     "cover",
     "decompose",
+    "draw",
     "pack",
     "read",
     "solve",
@@ -73,6 +75,7 @@ _HOMES = {
     "instances.reading": ["read"],
     "judging": ["Judgement"],
     "optimising": ["solve"],
+    "pictures": ["draw"],
     "polytope": ["Polytope", "sweep"],
     "results": ["Decomposition", "Packing", "Solution"],
     "splitting": ["cover", "decompose", "pack"],
