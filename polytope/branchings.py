@@ -14,10 +14,13 @@ from functools import cache, cached_property
 import numpy as np
 
 from ..combinatorial.reach import strong_components
+from ..instances.errors import Undecided
 from ..instances.instance import Instance
 from ..instances.running import checkpoint
 from . import limits
 from .connectivity import reached
+
+_MOST_IN_MEMORY = 24
 
 
 class Branchings:
@@ -184,6 +187,8 @@ class Branchings:
         A tail outside the core feeds, and one in the core but outside R does not. The rest of R
         is saturated from outside Y, so all choices = the sum over Y of fed(Y) · saturations.
         """
+        if len(core) > _MOST_IN_MEMORY:
+            raise Undecided(f"counting over the 2^{len(core)} subsets of a core is out of reach")
         bits = {vertex: 1 << place for place, vertex in enumerate(core)}
         saturations = [(bits[vertex], self._saturations(vertex, bits)) for vertex in core]
         # Entry R begins as all choices for R, and is fed(R) once each smaller Y is taken off.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -135,6 +136,7 @@ class Family:
                 f"b(X) - {self.deficit} needs b of at least {self.deficit}; raise max b"
             )
         if self.random is not None:
+            limits.RANDOM.require(max(self.vertices, self.max_arcs or 0))
             return
         if self.max_arcs is not None:
             raise InputError("a bound on the arcs is for random sweeps; give a number of those")
@@ -194,8 +196,8 @@ class Family:
 
 
 def _degrees(n: int, ends: list[tuple[int, int]]) -> list[int]:
-    heads = [head for _, head in ends]
-    return [heads.count(vertex) for vertex in range(n)]
+    heads = Counter(head for _, head in ends)
+    return [heads[vertex] for vertex in range(n)]
 
 
 @cache

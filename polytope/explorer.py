@@ -172,6 +172,7 @@ class Polytope(Questioned):
     def idp(self) -> Finding:
         """Whether each integer point of each kP is a sum of k b-branchings, by a Hilbert basis."""
         limits.IDP.require(self.instance.m)
+        self._family.require_few(limits.IDP_VERTICES)
         return self._system.idp
 
     def sample_tdi(self, trials: int = 100, seed: int = 0) -> Finding:

@@ -78,9 +78,10 @@ DIAMETER = Limit(
     "the diameter", "a lower bound on the vertices of one factor", 600, 20_000, _BASICS
 )
 VARIABLES = Limit("finding the system's vertices", "the number of variables", 12, 24, _SAMPLE)
-HULL = Limit("the hull test", _VERTICES, 1_000, 200_000, _SAMPLE)
+HULL = Limit("the hull test", _VERTICES, 1_000, 50_000, _SAMPLE)
 TDI = Limit("the TDI test", _VERTICES, 300, 20_000, _SAMPLE)
-IDP = Limit("integer decomposition", "the number of variables", 12, 16, _ONE_POINT)
+IDP = Limit("integer decomposition", "the number of variables", 12, 20, _ONE_POINT)
+IDP_VERTICES = Limit("integer decomposition", _VERTICES, 2_500, 20_000, _ONE_POINT)
 IDP_BOX = Limit(
     "integer decomposition",
     "the number of integer points in a box around the vertices",
@@ -99,3 +100,4 @@ SWEEP = Limit(
     20_000_000,
     "take fewer vertices or a smaller b, sweep random digraphs (--random)",
 )
+RANDOM = Limit("a random sweep", "the number of vertices or arcs", 0, 100_000, "take fewer")

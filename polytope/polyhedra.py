@@ -65,7 +65,8 @@ class Polyhedron:
     @cached_property
     def _rays(self) -> list[list[int]]:
         limits.VARIABLES.require(self.variables)
-        return sorted(normaliz.compute("ExtremeRays", inequalities=self.inequalities))
+        ordered = sorted(self.inequalities, key=_cutting_order)
+        return sorted(normaliz.compute("ExtremeRays", "KeepOrder", inequalities=ordered))
 
     @cached_property
     def _tight(self) -> Array:
@@ -106,6 +107,12 @@ class Polyhedron:
         return all(row.slack(point, k) >= 0 for row in self.rows)
 
 
+def _cutting_order(inequality: Vector) -> tuple[bool, bool, Number]:
+    """Signs, then rows with a bound of at most 1, each the deepest first: the cones stay small."""
+    *coefficients, bound = inequality
+    return min(inequality) < 0, bound > 1, -ratio(sum(map(abs, coefficients)), max(bound, 1))
+
+
 def integrality(polyhedron: Polyhedron) -> Finding:
     """Whether each minimal face holds an integer point."""
     for point in polyhedron.points:
@@ -133,14 +140,15 @@ def integer_decomposition(polyhedron: Polyhedron) -> Finding:
     limits.IDP.require(polyhedron.variables)
     if not polyhedron.points:
         return Finding(True, "the polyhedron is empty")
+    limits.IDP_VERTICES.require(len(polyhedron.points))
     spans = (max(column) - min(column) for column in zip(*polyhedron.points, strict=True))
     limits.IDP_BOX.require(math.prod(int(span) + 1 for span in spans))
-    inequalities = polyhedron.touching_inequalities
+    inequalities = sorted(polyhedron.touching_inequalities, key=_cutting_order)
     # The dual algorithm needs no triangulation, and is far the quicker on small numbers.
     small = all(
         max(map(abs, row[:-1]), default=0) <= 1 and abs(row[-1]) < 100 for row in inequalities
     )
-    options = ["DualMode"] if small and not polyhedron.has_lines else []
+    options = ["DualMode", "KeepOrder"] if small and not polyhedron.has_lines else []
     basis = normaliz.compute("HilbertBasis", *options, inequalities=inequalities)
     if high := [(k, point) for *point, k in basis if k > 1]:
         k, point = min(high)

@@ -75,7 +75,13 @@ NAMED: dict[str, Callable[[Case], Finding]] = {
     "packing": lambda case: packing_theorem(case.instance()),
 }
 _WITH_VARIANTS = ("hull", "tdi", "idp", "key-lemma")
-_BY_VERTEX_COUNT = {"hull": limits.HULL, "tdi": limits.TDI, "packing": limits.PACKING}
+_BY_ARC_COUNT = {"hull": limits.VARIABLES, "tdi": limits.VARIABLES, "idp": limits.IDP}
+_BY_VERTEX_COUNT = {
+    "hull": limits.HULL,
+    "tdi": limits.TDI,
+    "idp": limits.IDP_VERTICES,
+    "packing": limits.PACKING,
+}
 
 
 @dataclass(frozen=True)
@@ -118,11 +124,11 @@ class Property:
                 + ", ".join(_WITH_VARIANTS)
             )
         if family.random is None and isinstance(self.test, str):
-            densest = family.densest().instance()
-            if self.test == "idp":
-                limits.IDP.require(densest.m)
-            elif self.test in _BY_VERTEX_COUNT:
-                Branchings(densest).require_few(_BY_VERTEX_COUNT[self.test])
+            densest = Branchings(family.densest().instance())
+            if self.test in _BY_ARC_COUNT:
+                _BY_ARC_COUNT[self.test].require(densest.instance.m)
+            if self.test in _BY_VERTEX_COUNT:
+                densest.require_few(_BY_VERTEX_COUNT[self.test])
 
     def __call__(self, case: Case) -> Finding:
         if isinstance(self.test, str):

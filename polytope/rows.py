@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ..instances.errors import InputError
 from ..instances.exact import integer_text, whole
 from ..instances.instance import ByVertex, Instance
+from ..instances.running import checkpoint
 from . import limits
 from .branchings import Branchings
 from .connectivity import connected_sets
@@ -66,6 +67,7 @@ def rows_for(
             listed = ", ".join(map(str, flat))
             rows.append(row("flat", flat, f"arcs {{{listed}}} into {name}", flat, rank))
     for inside in sets:
+        checkpoint()
         arcs = [arc for vertex in inside for arc in entering[vertex] if family.tails[arc] in inside]
         name = f"set {instance.set_name(inside, len(inside))}"
         rows.append(row("set", inside, name, arcs, sparsity.bound(inside)))

@@ -236,7 +236,7 @@ def test_bad_sweeps_are_refused(test, options, message):
     [
         ("key-lemma", 7, 1),
         ("key-lemma", 10**6, 1),
-        ("idp", 5, 1),
+        ("idp", 5, 2),
         ("tdi", 5, 2),
         ("hull", 2, 10**9),
     ],

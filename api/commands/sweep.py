@@ -79,7 +79,7 @@ def run(arguments: Namespace) -> Report:
         if arguments.checkpoint is None:
             raise Undecided(f"{error} (with --checkpoint FILE, a sweep can be resumed)") from None
         raise Undecided(f"{error} (the same command resumes the sweep)") from None
-    return _report(result, arguments.output)
+    return _report(result, isinstance(test, str), arguments.output)
 
 
 def _function(name: str) -> Callable[[Instance], object]:
@@ -101,7 +101,7 @@ def _function(name: str) -> Callable[[Instance], object]:
     return found
 
 
-def _report(result: SweepResult, output: str | None) -> Report:
+def _report(result: SweepResult, is_named: bool, output: str | None) -> Report:
     sizes = [
         {"vertices": n, "digraphs": result.digraphs[n], "cases": cases}
         for n, cases in result.cases.items()
@@ -122,14 +122,15 @@ def _report(result: SweepResult, output: str | None) -> Report:
     lines.append(str(result))
     if result.counterexample is None:
         return Report("\n".join(lines), data)
-    command = _command(result.name, result.counterexample.save(output or _free_name()))
+    name = result.name if is_named else None
+    command = _command(name, result.counterexample.save(output or _free_name()))
     data["counterexample"] = {**result.counterexample.as_json(), "command": command}
     lines.append(f"saved; to see it again: {printable(command)}")
     # That our own two methods disagree is a fault of ours, and no discovery.
-    return Report("\n".join(lines), data, 4 if result.name == "agreement" else 1)
+    return Report("\n".join(lines), data, 4 if name == "agreement" else 1)
 
 
-def _command(name: str, saved: str) -> str:
+def _command(name: str | None, saved: str) -> str:
     if name in ("hull", "tdi", "idp", "key-lemma"):
         return f"bbranching polytope {saved} --show {name.replace('-', '_')}"
     return f"bbranching check {saved}"
