@@ -106,8 +106,8 @@ def decompose(
 
     >>> decompose(Instance([("a", "b"), ("b", "a")]), ["1/3", "2/3"])
     A convex combination of 2 b-branchings
-      part 0, share 2/3: b -> a
-      part 1, share 1/3: a -> b
+      part 0, share 1/3: a -> b
+      part 1, share 2/3: b -> a
     """
     _refuse_matroids(instance, "decompose")
     x = instance.by_arc(point, "coordinate")

@@ -63,6 +63,8 @@ class Work(NamedTuple):
     start: Ints
     at: Vertices
     leader: Ints
+    first_tail: Ints  # That of each vertex's first offer; NONE if it needs none.
+    walker: Ints  # The vertex, plus 1, whose walk along first offers came by first.
     offer: Ints  # The heap's keys, in limbs.
     path: Ints
     nodes: Nodes
@@ -108,7 +110,8 @@ def _take_best(given: Input, work: Work, out: Output, v: int) -> None:
     at.child[v] = work.nodes.parent[v] = work.nodes.vertex[v] = NONE
     at.heap[v] = at.node[v] = work.leader[v] = v
     at.size[v] = 1
-    at.state[v] = _DONE if weakest == NONE or (given.exact and given.is_root[v]) else _FRESH
+    is_done = weakest == NONE or (given.exact and given.is_root[v])
+    at.state[v], work.first_tail[v] = (_DONE, NONE) if is_done else (_FRESH, slots.tag[low])
 
 
 @inline
@@ -221,12 +224,28 @@ def _merge(work: Work, first: int, second: int, width: int) -> int:
 
 
 @inline
+def _new_cycle(work: Work, origin: int) -> int:
+    """A vertex on the cycle of first offers that the origin leads to, if no earlier walk met it.
+
+    Only such cycles need repair: a vertex that no path from one reaches keeps its first offer.
+    """
+    v = origin
+    while v != NONE and not work.walker[v]:
+        work.walker[v] = origin + 1
+        v = work.first_tail[v]
+    return v if v != NONE and work.walker[v] == origin + 1 else NONE
+
+
+@inline
 def _contract_all(given: Input, work: Work) -> int:
     """Return the number of nodes, or NONE if no arc enters some component."""
     at, path, nodes = work.at, work.path, work.nodes
     count = len(work.leader)
     for origin in range(len(work.leader)):
-        component, depth = _find(work.leader, origin), 0
+        on_cycle = _new_cycle(work, origin)
+        if on_cycle == NONE:
+            continue
+        component, depth = _find(work.leader, on_cycle), 0
         while at.state[component] == _FRESH:
             at.state[component], path[depth] = _ON_PATH, component
             depth += 1

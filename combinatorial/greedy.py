@@ -95,6 +95,8 @@ def _repair(problem: Problem, runtime: Runtime) -> _Repair:
         zeros(n + 1),
         runtime.table(Vertices, n),
         zeros(n),
+        zeros(n),
+        zeros(n),
         zeros(n * width, np.int64),
         zeros(n),
         runtime.table(Nodes, 2 * n),

@@ -1,8 +1,8 @@
 """Catch a user's function that is no matroid, where that is cheap.
 
 Only sets of at most b(v) arcs matter, since the matroid is truncated there. If they are few,
-all are tested and the function is then known to be a matroid. Otherwise a few seeded greedy
-runs are compared, at a cost linear in the number of arcs.
+all are tested and the function is then known to be a matroid. Otherwise all those within a
+sample of the arcs are, and two seeded greedy runs are compared: the cost is linear in the arcs.
 """
 
 import itertools
@@ -15,6 +15,7 @@ from .matroids import Matroid
 
 _SHARED_SETS = 4096
 _SETS_PER_ARC = 4
+_MOST_SAMPLED = 10
 _GREEDY_RUNS = 2
 
 
@@ -30,7 +31,12 @@ def require_matroid(
     elif all(count <= allowance for count in counts):
         fault = _search_all(matroid, entering, limit)
     else:
-        fault = _search_some(matroid, entering, limit)
+        generator = random.Random(len(entering))
+        few = generator.sample(
+            entering, min(allowance.bit_length() - 1, _MOST_SAMPLED, len(entering))
+        )
+        fault = _search_all(matroid, few, min(limit, len(few)))
+        fault = fault or _search_some(matroid, entering, limit, generator)
     if fault:
         raise InputError(f"the function at vertex {vertex} is no matroid: {fault}; correct it")
 
@@ -65,8 +71,9 @@ def _search_all(matroid: Matroid, entering: Sequence[int], limit: int) -> str | 
     return None
 
 
-def _search_some(matroid: Matroid, entering: Sequence[int], limit: int) -> str | None:
-    generator = random.Random(len(entering))
+def _search_some(
+    matroid: Matroid, entering: Sequence[int], limit: int, generator: random.Random
+) -> str | None:
     bases = []
     for _ in range(_GREEDY_RUNS):
         basis: list[int] = []

@@ -76,7 +76,7 @@ class Model(ABC):
         highs, restarts = self.highs, 0
         size = highs.getNumNz() + highs.getNumRow()
         while True:
-            checkpoint()
+            checkpoint(f"LP: {highs.getNumRow()} rows, {highs.getRunTime():.0f} s in HiGHS")
             allowed = min(_SLICE_SECONDS * (1 + highs.getRunTime() / 60), max(seconds_left(), 0.01))
             highs.setOptionValue("time_limit", highs.getRunTime() + allowed)
             steps = min((self.budget - self.work) / max(size, 1) + 1, 2**31 - 1)

@@ -163,7 +163,6 @@ class _Search:
         weights = problem.instance.weights.take(problem.original(support))
         amounts = np.rint(x[support] * 2**20).astype(np.int64).astype(object)
         self.bounds.append(Fraction(int(np.dot(weights.numerators, amounts)), weights.scale << 20))
-        checkpoint(f"LP: round {len(self.bounds)}, {relaxation.first_rows[-1]} rows")
         layers = self.generator.violated(x, self.priority)
         if layers:
             # One hierarchy for these vertex prices, and one that grows from the tight arcs.

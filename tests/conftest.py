@@ -1,3 +1,8 @@
+import contextlib
+import os
+import signal
+import subprocess
+
 import pytest
 from support import Outcome
 
@@ -12,3 +17,25 @@ def run(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run_command
+
+
+@pytest.fixture
+def on_terminal():
+    """Run a program whose standard error is a terminal; Ctrl-C follows the text ``interrupt``."""
+
+    def run_program(command, interrupt=None, **options):
+        reader, writer = os.openpty()
+        words, shown = list(map(str, command)), b""
+        with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=writer, **options) as process:
+            os.close(writer)
+            with contextlib.suppress(OSError):  # This is how a terminal says that it has closed.
+                while chunk := os.read(reader, 4096):
+                    shown += chunk
+                    if interrupt and interrupt.encode() in shown:
+                        process.send_signal(signal.SIGINT)
+                        interrupt = None
+            out = process.communicate()[0]
+        os.close(reader)
+        return Outcome(process.returncode, out.decode(), shown.decode())
+
+    return run_program

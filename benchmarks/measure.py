@@ -1,0 +1,64 @@
+"""Timing, and the rows of the table that every group of benchmarks prints."""
+
+import math
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+def timed(work: Callable[[], T], runs: int = 7, patience: float = 3.0) -> tuple[float, T]:
+    """The best time of several runs, or of fewer once ``patience`` seconds are spent."""
+    best, start = math.inf, time.perf_counter()
+    for _ in range(runs):
+        before = time.perf_counter()
+        result = work()
+        best = min(best, time.perf_counter() - before)
+        if time.perf_counter() - start > patience:
+            break
+    return best, result
+
+
+def timed_process(*command: object, runs: int = 5) -> float:
+    words = list(map(str, command))
+    return timed(lambda: subprocess.run(words, check=True, capture_output=True), runs, 15)[0]
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def row(work: str, target: str, measured: str, is_met: bool = True) -> None:
+    print(f"| {work} | {target} | {measured}{'' if is_met else ' **missed**'} |", flush=True)
+
+
+def faster(work: str, peer: str, least: float, ours: float, theirs: float) -> None:
+    ratio = theirs / ours
+    shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
+    measured = f"{shown}× ({duration(ours)} against {duration(theirs)})"
+    row(work, f"{least:g}× the speed of {peer}", measured, ratio >= least)
+
+
+def within(work: str, yardstick: str, most: float, ours: float, theirs: float) -> None:
+    measured = f"{ours / theirs:.2g}× ({duration(ours)} against {duration(theirs)})"
+    row(work, f"within {most:g}× {yardstick}", measured, ours <= most * theirs)
+
+
+def under(work: str, most: float, seconds: float) -> None:
+    row(work, f"under {most:g} s", duration(seconds), seconds < most)
+
+
+def same(work: str, *answers: Any) -> None:
+    if len(set(answers)) > 1:
+        raise SystemExit(f"{work}: the answers differ: {answers}")
+
+
+def data_file(data: Path | None, name: str) -> Path | None:
+    """A real file; where it is absent, the table says so."""
+    if data and (data / name).is_file():
+        return data / name
+    row(name, "", "skipped: give its folder with --data")
+    return None

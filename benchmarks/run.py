@@ -1,0 +1,31 @@
+"""Run us and the peers on the same instances, confirm the answers, and print Markdown tables."""
+
+import argparse
+import importlib
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+GROUPS = ("engine", "proof", "packing", "polytope")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=GROUPS, action="append", help="run just this group")
+    parser.add_argument("--data", type=Path, help="a folder with the real files")
+    arguments = parser.parse_args()
+    versions = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "numba", "highspy", "networkx")
+    )
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}"
+    )
+    for group in arguments.only or GROUPS:
+        print(f"\n## {group.title()}\n\n| work | target | measured |\n| --- | --- | --- |")
+        module = importlib.import_module(f"{group}_runs")
+        module.run() if group == "polytope" else module.run(arguments.data)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,110 @@
+"""The package's shape: its layers, its stand-alone checker, its wheel and its public names."""
+
+import ast
+import doctest
+import importlib
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from support import ROOT
+
+import bbranching as bb
+
+LAYERS = ["api", "polytope", "lp_models", "combinatorial", "certificates", "instances"]
+SOURCES = sorted(
+    path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py")
+)
+
+
+def module_name(path):
+    parts = path.with_suffix("").parts
+    return ".".join(["bbranching", *parts[parts[0] == "api" :]])
+
+
+def imports(path):
+    package = module_name(path).rpartition(".")[0]
+    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{base}.{alias.name}" for alias in node.names)
+
+
+def test_imports_only_go_down_the_layers():
+    for path in SOURCES:
+        for name in imports(path):
+            if name.startswith("bbranching."):
+                layer = name.split(".")[1]
+                depth = LAYERS.index(layer) if layer in LAYERS else 0
+                assert depth >= LAYERS.index(path.parts[0]), f"{path} imports {name}"
+
+
+def test_the_checker_needs_only_the_standard_library_and_no_solver_uses_its_reasoning():
+    parts = {
+        "checker",
+        "claims",
+        "digraph",
+        "document",
+        "duality",
+        "families",
+        "ranks",
+        "values",
+        "witnesses",
+    }
+    for path in SOURCES:
+        names = [name.split(".") for name in imports(path)]
+        own = [name[2] for name in names if name[:2] == ["bbranching", "certificates"]]
+        if path.parts[0] == "certificates" and path.stem in parts:
+            assert set(own) <= parts
+            assert sum(name[0] not in sys.stdlib_module_names for name in names) == len(own)
+        elif path.parts[0] in ("combinatorial", "lp_models", "polytope"):
+            assert not set(own) & {"claims", "digraph", "duality", "families", "ranks", "witnesses"}
+
+
+def test_the_wheel_built_from_the_source_archive_holds_every_source_file(tmp_path):
+    tree = tmp_path / "tree"
+    ignore = shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__")
+    shutil.copytree(ROOT, tree, ignore=ignore)
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, tree]
+    subprocess.run(build, check=True, capture_output=True, cwd=tmp_path)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        names = {name for name in wheel.namelist() if ".dist-info/" not in name}
+    expected = {module_name(path).replace(".", "/") + ".py" for path in SOURCES}
+    assert names == expected | {"bbranching/py.typed"}
+
+
+def test_every_public_name_loads_and_is_documented():
+    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
+    for module in [bb, *(getattr(bb, layer) for layer in LAYERS[1:])]:
+        for name in module.__all__:
+            assert getattr(module, name).__doc__, name
+            assert name in manual, name
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    script = """
+import sys, bbranching
+assert "numpy" not in sys.modules
+bbranching.solve, bbranching.check, bbranching.read, bbranching.Polytope, bbranching.pack
+heavy = {"numba", "scipy", "highspy", "pulp", "networkx", "pandas", "matplotlib", "PyNormaliz"}
+sys.exit(", ".join(heavy & sys.modules.keys()) or 0)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for path in SOURCES if ">>>" in (ROOT / path).read_text(encoding="utf-8")],
+    ids=str,
+)
+def test_the_examples_in_docstrings(path, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    module = importlib.import_module(module_name(path).removesuffix(".__init__"))
+    failed, attempted = doctest.testmod(module, optionflags=doctest.ELLIPSIS)
+    assert attempted > failed == 0
