@@ -73,7 +73,8 @@ def solution_sheet(best: Solution | Packing, arcs: Array | None = None) -> Sheet
 
 def _dual_notes(question: Question, dual: Dual) -> list[str]:
     is_cut_dual = question.degrees is not None
-    notes = ["Arcs show weights. Prices that are not shown are 0."]
+    flats = ", except those of the matroids' flats" if dual.flats else ""
+    notes = [f"Arcs show weights. Prices that are not shown are 0{flats}."]
     if is_cut_dual:
         notes.append("The in-degrees are prescribed, and y(X) counts for the arcs that enter X.")
     if question.minimize != is_cut_dual:
@@ -82,8 +83,6 @@ def _dual_notes(question: Question, dual: Dual) -> list[str]:
         notes.append("It has the most arcs, and the prices include a shift of every weight.")
     if len(question.forced) or len(question.forbidden):
         notes.append("Some arcs were forced or forbidden.")
-    if dual.flats:
-        notes.append("The prices of the matroids' flats are not drawn.")
     return notes
 
 

@@ -38,12 +38,12 @@ class Picture(Figure):
     """A figure that a notebook shows even if pyplot was never imported."""
 
     def _repr_png_(self) -> bytes:
-        return encoded(self, "png", dpi=90)
+        return encoded(self, "png", dpi=90, most_pixels=1200)
 
 
-def encoded(figure: Figure, kind: str, dpi: int = 130) -> bytes:
-    """The contents of a file, which hold no date."""
-    buffer = io.BytesIO()
+def encoded(figure: Figure, kind: str, dpi: float = 130, most_pixels: int = 5000) -> bytes:
+    """The contents of a file, which hold no date. ``most_pixels`` bounds the longer side."""
+    buffer, dpi = io.BytesIO(), min(dpi, most_pixels / max(figure.get_size_inches()))
     with own_style():
         metadata = {"Date": None} if kind == "svg" else None
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)

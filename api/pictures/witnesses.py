@@ -69,7 +69,7 @@ def close_up(sheet: Sheet) -> Sheet | None:
     is_kept = inside & (inside.sum() <= _MOST_MEMBERS)
     is_kept[[*panel.blamed, *instance.tails[arcs], *instance.heads[arcs]]] = True
     kept = np.flatnonzero(is_kept)
-    labels = [sheet.labels[vertex] for vertex in kept]
+    labels = [sheet.labels[vertex] for vertex in kept.tolist()]
     lowest = sheet.family.lowest[kept].tolist()
     for holder, side in ((0, inside), (-1, ~inside)):
         if merged := int((side & ~is_kept).sum()):
