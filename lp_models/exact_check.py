@@ -23,7 +23,7 @@ def value_at(program: Program, point: Sequence[Number]) -> Number:
         is_below = column.lower is not None and x < column.lower
         is_above = column.upper is not None and x > column.upper
         if is_below or is_above or (column.is_integer and x.denominator != 1):
-            raise Refuted(f"{column.name} cannot be {x}")
+            raise Refuted(f"{column.name} is out of bounds, or not whole")
     for row in program.rows:
         left = sum(coefficient * point[column] for column, coefficient in row.terms.items())
         if not _holds(left - row.right, row.relation):
@@ -53,6 +53,14 @@ def bound_from(
             raise Refuted(f"the prices leave {column.name} a gain without bound")
         bound += gain * limit
     return sign * (bound + (ceiling(remainder[:arcs]) if ceiling else 0))
+
+
+def optimum_from(program: Program, point: Sequence[Number], prices: Sequence[Number]) -> Number:
+    """The optimum, where the point reaches the prices' bound."""
+    value = value_at(program, point)
+    if value != bound_from(program, prices):
+        raise Refuted("the point does not reach the bound of the prices")
+    return value
 
 
 def require_empty(

@@ -16,13 +16,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..certificates.verification import our_fault, require_valid
-from ..certificates.writing import (
-    Document,
-    certificate,
-    constraints_json,
-    optimum_certificate,
-    parts_json,
-)
+from ..certificates.writing import Document, certificate, constraints_json, parts_json
 from ..combinatorial.membership import Membership
 from ..combinatorial.packing import split
 from ..instances import InputError
@@ -32,7 +26,7 @@ from ..instances.problem import Problem, Question, pose
 from ..instances.running import limited_to
 from .exact_check import Refuted, bound_from, require_empty, require_ray, value_at
 from .extension import Extension, has_crossed_bounds, over_one_scale
-from .formulation import best
+from .formulation import best, certified
 from .program import Program
 from .pulp_bridge import LpProblem, LpVariable, from_pulp
 from .pulp_problems import origin
@@ -207,7 +201,7 @@ class _Prover:
             statement = f"Proved: the LP's optimum is {shown}."
         elif not self.is_integer:
             raise Refuted(f"the point reaches {shown}, but the prices {bound}")
-        elif abs(result.bound - value) < self._grain() or value == result.bound:
+        elif value == result.bound or -self._grain() < result.bound - value < self._grain():
             statement = f"Proved: the integer optimum is {shown}, as the LP's is {bound}."
         else:
             statement = (
@@ -250,11 +244,8 @@ class _Prover:
         """The greatest weight in the polytope, as the checker has verified it."""
         instance = self.polytope.instance.replace(weights=over_one_scale(weights))
         problem = pose(instance, self.polytope.question)
-        optimum = best(problem)
-        parts = None if problem.roots is None else split(problem, optimum.arcs)
-        self.certificates["bound"] = optimum_certificate(problem, optimum, parts)
-        require_valid(self.certificates["bound"], instance)
-        return instance.weights.take(problem.original(optimum.arcs)).total()
+        self.certificates["bound"], value = certified(problem, best(problem))
+        return value
 
     def _check_membership(self, x: list[Number]) -> bool:
         """Have the checker confirm the point, unless it has no such claim or would take long."""

@@ -93,7 +93,7 @@ class Extension:
     def _exclude(self, fixed: dict[int, int], rows: list[Row], prices: Sequence[Number]) -> bool:
         """Forbid the values that these prices show to be infeasible, if they are all binary."""
         combined: Terms = {}
-        for row, price in zip(rows, prices, strict=False):
+        for row, price in zip(rows, prices, strict=True):
             for column, coefficient in row.terms.items() if price else ():
                 combined[column] = combined.get(column, 0) + price * coefficient
         involved = [j for j in fixed if combined.get(j)]

@@ -15,9 +15,11 @@ import numpy as np
 
 from ..certificates.laminar import Laminar
 from ..certificates.proofs import Dual, Optimum
+from ..certificates.verification import require_valid
+from ..certificates.writing import Document, optimum_certificate
 from ..combinatorial.greedy import greedy
 from ..combinatorial.obstacles import refuse_if_blocked
-from ..combinatorial.packing import most_parts
+from ..combinatorial.packing import most_parts, split
 from ..instances import InputError, Instance
 from ..instances.exact import Number, ratio
 from ..instances.problem import Problem, Question, packing_degrees, pose, repeated
@@ -92,8 +94,19 @@ def formulate(problem: Problem, subsets: str, is_packing: bool = False) -> Formu
 
 def best(problem: Problem) -> Optimum:
     """An optimum, by the greedy where there is one."""
-    is_single = problem.roots is None or len(problem.roots) == 1
-    return greedy(problem) if is_single else solve_lp(problem).optimum
+    return greedy(problem) if _is_single(problem) else solve_lp(problem).optimum
+
+
+def certified(problem: Problem, optimum: Optimum) -> tuple[Document, Number]:
+    """The optimum's certificate, which the checker has accepted, and its value."""
+    parts = None if _is_single(problem) else split(problem, optimum.arcs)
+    document = optimum_certificate(problem, optimum, parts)
+    require_valid(document, problem.instance)
+    return document, problem.instance.weights.take(problem.original(optimum.arcs)).total()
+
+
+def _is_single(problem: Problem) -> bool:
+    return problem.roots is None or len(problem.roots) == 1
 
 
 def arc_columns(problem: Problem) -> list[Column]:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import copy
 import itertools
 import math
+import threading
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -20,6 +22,7 @@ from .pulp_bridge import to_pulp, variables_by_name
 from .simplex import Start
 
 _COST_BITS = 20
+_SLICE_SECONDS = 2.0
 _LARGEST_BOUND = 10**19  # HiGHS takes 1e20 for infinity.
 
 
@@ -38,9 +41,9 @@ class Highs:
 
         self.program, self.is_integer = program, is_integer
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+        options: dict[str, Any] = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
         if not is_integer:
-            options |= {"presolve": "off", "solver": "simplex"}  # type: ignore[dict-item]
+            options |= {"presolve": "off", "solver": "simplex"}
         for option, value in options.items():
             self._require(self.highs.setOptionValue(option, value))
         factor = _factor((column.cost for column in program.columns), _COST_BITS)
@@ -61,14 +64,11 @@ class Highs:
         """An optimum; None if it finds none, which in an integer program means none exists."""
         highs = self.highs
         self._catch_up()
-        checkpoint()
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds_left(), 0) + 0.01)
-        highs.HandleKeyboardInterrupt = True
-        highs.solve()
+        if self.is_integer:
+            self._run_aside()
+        else:
+            self._run_in_slices()
         status = highs.getModelStatus().name
-        if status == "kInterrupt":
-            raise KeyboardInterrupt
-        checkpoint()
         if status == "kOptimal":
             solution = highs.getSolution()
             gains = -np.array(solution.col_dual) * (not self.is_integer)
@@ -76,6 +76,38 @@ class Highs:
         if self.is_integer and status not in ("kInfeasible", "kUnboundedOrInfeasible"):
             raise Undecided(f"HiGHS ended with {status}; rescale your rows, or try another solver")
         return None
+
+    def _run_in_slices(self) -> None:
+        """Short runs, so that Ctrl-C and the time limit are heard."""
+        highs = self.highs
+        while True:
+            checkpoint()
+            allowed = min(_SLICE_SECONDS + highs.getRunTime() / 10, max(seconds_left(), 0.01))
+            highs.setOptionValue("time_limit", highs.getRunTime() + allowed)
+            highs.run()
+            if highs.getModelStatus().name != "kTimeLimit":
+                return
+
+    def _run_aside(self) -> None:
+        """A search tree cannot be resumed, so it grows in a thread while this one listens."""
+        highs, stop = self.highs, threading.Event()
+
+        def search() -> None:
+            highs.run()
+            highs.resetGlobalScheduler(False)  # HiGHS's workers must not outlive their thread.
+
+        highs.cbMipInterrupt.clear()
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+        highs.setOptionValue("time_limit", max(seconds_left(), 0) + 0.01)
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                running = pool.submit(search)
+                while wait([running], timeout=0.1).not_done:
+                    checkpoint(f"integer program: {len(self.program.rows)} rows")
+            finally:
+                stop.set()
+        running.result()
+        checkpoint()
 
     def start(self) -> Start:
         """The last basis."""
@@ -132,7 +164,7 @@ class Highs:
 
 def _factor(values: Iterable[Number], bits: int, spare: int = 0) -> Number:
     """A power of two that gives the largest value so many bits, unless it has up to spare more."""
-    largest = max(map(abs, values), default=0) or 1
+    largest = max((max(value, -value) for value in values), default=0) or 1
     excess = largest.numerator.bit_length() - largest.denominator.bit_length() - bits
     if 0 <= excess <= spare:
         return 1

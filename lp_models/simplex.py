@@ -49,7 +49,8 @@ class _Simplex:
         self.sign = -1 if program.maximize else 1
         self.width, self.suspect = len(columns), start.suspect
         self.costs = {j: self.sign * column.cost for j, column in enumerate(columns)}
-        self.entries: list[Terms] = [*program.by_column(), *({i: -1} for i in range(len(rows)))]
+        self.entries: list[Terms] = program.by_column()
+        self.entries.extend({i: -1} for i in range(len(rows)))
         self.lower = [column.lower for column in columns]
         self.lower += [None if row.relation == "<=" else row.right for row in rows]
         self.upper = [column.upper for column in columns]
@@ -87,13 +88,13 @@ class _Simplex:
             # A variable out of bounds is mended first, while those within theirs stay so.
             wrong = [j for j in self.basic if self._excess(j)]
             target = self.suspect if self.suspect in wrong else min(wrong, default=None)
-            costs = self.costs if target is None else {target: self._excess(target)}
+            costs: Terms = self.costs if target is None else {target: self._excess(target)}
             y = self.factors.solve_transposed({j: costs.get(j, 0) for j in self.basic})
             gains = self._gains(costs, y)
             if not gains:
                 break
             # Bland's rule, while the objective stands still, rules out cycling.
-            entering = min(gains) if is_stalling else max(gains, key=lambda j: abs(gains[j]))
+            entering = min(gains) if is_stalling else max(gains, key=lambda j: gains[j] ** 2)
             way = 1 if gains[entering] > 0 else -1
             rates = self.factors.solve({i: -way * a for i, a in self.entries[entering].items()})
             rates[entering] = way

@@ -184,6 +184,14 @@ def test_the_polytope_holds_whatever_is_relaxed():
     assert solve_extended(problem).value == 5
 
 
+def test_a_membership_that_the_checker_has_not_seen_is_declared():
+    problem = packing_problem(bb.read(CASES / "triangle.csv"), root="a", k=1)
+    problem += 2 * arc_variables(problem)[0] == 1
+    result = solve_extended(problem)
+    assert (result.value, list(result.certificates)) == (2, ["bound"])
+    assert "rests on our exact minimum cuts" in result.statement
+
+
 def test_the_problem_is_left_as_it_was():
     problem = add_budget(primal_problem(complete_digraph(random.Random(4), 7)), range(42), 50)
     before = str(problem)
