@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bbranching.certificates import Verdict, verify
     from bbranching.crosscheck import Check, check
+    from bbranching.exporting import export
     from bbranching.instances import (
         Fault,
         GraphicMatroid,
@@ -60,6 +61,7 @@ __all__ = [
     "cover",
     "decompose",
     "draw",
+    "export",
     "pack",
     "read",
     "solve",
@@ -72,6 +74,7 @@ __all__ = [
 _HOMES = {
     "certificates": ["Verdict", "verify"],
     "crosscheck": ["Check", "check"],
+    "exporting": ["export"],
     "instances.reading": ["read"],
     "judging": ["Judgement"],
     "optimising": ["solve"],
