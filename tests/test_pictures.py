@@ -188,6 +188,11 @@ def test_the_skeleton_has_the_edges_of_the_f_vector():
     assert [bar.get_height() for bar in large.axes[-1].patches] == [1, 12, 48, 64]
 
 
+def test_a_polytope_beyond_listing_is_undecided():
+    with pytest.raises(bb.Undecided, match="too large to draw"):
+        bb.draw(bb.Polytope(bb.Instance(itertools.pairwise(range(40)))))
+
+
 def test_labels_stay_inert_whatever_the_style(tmp_path):
     labels = [*AWKWARD, "\x1b[0m\n\0", "x" * 500, "x" * 501, "\U00020000\ud800", ""]
     instance = bb.Instance(zip(labels, labels[1:], itertools.repeat(10**400)))

@@ -63,15 +63,15 @@ class _Plan:
         self.radius = max(map(self._radius_for, range(instance.n)), default=0.2)
         ends = np.column_stack([instance.tails[arcs], instance.heads[arcs]])
         loops = np.bincount(ends[ends[:, 0] == ends[:, 1], 0], minlength=instance.n)
-        self.radii = self.radius + routing.loop_reach(loops)
         texts = {panel.arc_text(arc) for panel in sheet.panels for arc in arcs.tolist()}
         widest = max((extent(text, _SMALL_SIZE)[0] for text in texts), default=0)
         length = (0.85 if len(sheet.panels) == 1 else 0.7) + 1.6 * widest
-        bodies = layout.Bodies(sheet.family, self.radii)
+        lane = 0.44 if any("\n" in text for text in texts) else 0.3
+        bodies = layout.Bodies(sheet.family, self.radius + routing.loop_reach(loops, lane))
         self.places = layout.arrange(bodies, ends, length)
         self.outlines = [bodies.outline(index, self.places) for index in range(len(sheet.family))]
         pairs = dict(zip(arcs.tolist(), map(tuple, ends.tolist()), strict=True))
-        self.curves = routing.route(pairs, self.places, self.radius)
+        self.curves = routing.route(pairs, self.places, self.radius, lane)
         self._overhang = max(0.15, widest / 2)
 
     def _lines(self, panel: Panel, vertex: int) -> list[tuple[str, float]]:

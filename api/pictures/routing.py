@@ -8,52 +8,54 @@ from bbranching.instances.rationals import Array
 from bbranching.pictures.layout import DIRECTIONS
 
 _T = np.linspace(0, 1, 81)[:, None]
-_LANE = 0.3  # Between the middles of parallel arcs.
 _DETOURS = (0, 0.15, -0.15, 0.3, -0.3, 0.5, -0.5, 0.7, -0.7)
 
 
-def loop_reach(loops: Array) -> Array:
+def loop_reach(loops: Array, lane: float) -> Array:
     """How far so many loops stand out from their vertex."""
-    return np.where(loops > 0, 0.2 + 0.22 * loops, 0)
+    return np.where(loops > 0, lane * (0.7 + 0.8 * loops), 0)
 
 
-def route(ends: dict[int, tuple[int, int]], places: Array, radius: float) -> dict[int, Array]:
-    """Points along each arc, from the rim of its tail to that of its head."""
+def route(
+    ends: dict[int, tuple[int, int]], places: Array, radius: float, lane: float
+) -> dict[int, Array]:
+    """Points along each arc, from rim to rim. Parallel arcs run a ``lane`` apart."""
     bundles = defaultdict(list)
     for arc, pair in sorted(ends.items(), key=lambda item: item[1]):
         bundles[min(pair), max(pair)].append(arc)
     curves: dict[int, Array] = {}
     for (low, high), arcs in bundles.items():
         if low != high:
-            for arc, curve in zip(arcs, _lanes(places, low, high, len(arcs), radius), strict=True):
+            offsets = lane * ((len(arcs) - 1) / 2 - np.arange(len(arcs)))
+            for arc, curve in zip(arcs, _lanes(places, low, high, offsets, radius), strict=True):
                 curves[arc] = curve if ends[arc][0] == low else curve[::-1]
     for (low, high), arcs in bundles.items():
         if low == high:
             taken = np.concatenate([np.delete(places, low, axis=0), *curves.values()])
-            curves.update(zip(arcs, _loops(places[low], len(arcs), radius, taken), strict=True))
+            reaches = loop_reach(np.arange(1, len(arcs) + 1), lane)
+            curves.update(zip(arcs, _loops(places[low], reaches, radius, taken), strict=True))
     return {
         arc: _trimmed(curve, places[ends[arc][0]], places[ends[arc][1]], radius + 0.02)
         for arc, curve in curves.items()
     }
 
 
-def _lanes(places: Array, low: int, high: int, count: int, radius: float) -> list[Array]:
+def _lanes(places: Array, low: int, high: int, offsets: Array, radius: float) -> list[Array]:
     """Curves side by side, on the least detour that passes the other vertices."""
     span, others = places[high] - places[low], np.delete(places, [low, high], axis=0)
     normal = np.array([-span[1], span[0]]) / np.linalg.norm(span)
     line, bulge = places[low] + _T * span, 4 * _T * (1 - _T) * normal
-    offsets = _LANE * ((count - 1) / 2 - np.arange(count))
     bundles = [[line + (detour + offset) * bulge for offset in offsets] for detour in _DETOURS]
     return max(
         bundles, key=lambda curves: min(_clearance(np.concatenate(curves), others), radius + 0.12)
     )
 
 
-def _loops(centre: Array, count: int, radius: float, taken: Array) -> list[Array]:
+def _loops(centre: Array, reaches: Array, radius: float, taken: Array) -> list[Array]:
     """Petals, one around the other, on the side where there is most room."""
     out = max(DIRECTIONS, key=lambda way: _clearance(centre + (radius + 0.3) * way[None], taken))
     petals = []
-    for number, reach in enumerate(loop_reach(np.arange(1, count + 1))):
+    for number, reach in enumerate(reaches):
         turn = (2 * _T - 1) * (0.55 + 0.17 * number)
         ways = np.cos(turn) * out + np.sin(turn) * np.array([out[1], -out[0]])
         petals.append(centre + (radius + reach - 0.08) * np.sqrt(4 * _T * (1 - _T)) * ways)

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from bbranching.instances import Undecided
 from bbranching.instances.display import counted, listing
 from bbranching.instances.rationals import Array
 from bbranching.pictures.wording import shortened
 from bbranching.polytope import Polytope
 from bbranching.polytope.explorer import listed_vertices
+from bbranching.polytope.limits import TooLarge
 
 _MOST_VERTICES = 64
 
@@ -24,7 +26,13 @@ class Skeleton:
 
     def __init__(self, polytope: Polytope) -> None:
         self.polytope, self.instance = polytope, polytope.instance
-        self.points = np.array(listed_vertices(polytope), dtype=np.int8)
+        try:
+            self.points = np.array(listed_vertices(polytope), dtype=np.int8)
+        except TooLarge:
+            raise Undecided(
+                "the polytope is too large to draw, as its vertices cannot be listed; "
+                "take a smaller digraph, or draw a solution"
+            ) from None
         self.arcs = np.flatnonzero(self.points.any(axis=0))
         self.is_readable = len(self.points) <= _MOST_VERTICES
         self.title = f"A polytope of dimension {polytope.dimension}"
