@@ -21,8 +21,8 @@ _WORKING_BITS = 20
 _CLIP = 1 << 30
 _SPARE_ROUNDS = 30
 
-Separator = Callable[[Array, Array], bool]
-"""Given x and the vertices' prices in the weights' units, adds rows, and says whether it did."""
+Separator = Callable[["Refinement"], bool]
+"""Adds rows that cut off the current point, and says whether it did."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Refinement:
     ties, which would otherwise leave the LP at the right value but outside the polytope.
     """
 
-    def __init__(self, relaxation: Relaxation, weights: Array, noise: Array | None = None) -> None:
+    def __init__(self, relaxation: Relaxation, weights: Array, noise: Array) -> None:
         self.relaxation, self.weights, self.noise = relaxation, weights, noise
         layers = list(relaxation.layers)
         self.prices = Prices.of(weights, layers, [np.zeros(len(layer), int) for layer in layers])
@@ -72,13 +72,12 @@ class Refinement:
     def _round(self, separate: Separator | None) -> None:
         relaxation, n = self.relaxation, self.relaxation.problem.n
         shift = max(self._violation.bit_length() - _WORKING_BITS, 0)
-        costs = _scaled(self.prices.reduced, shift) + (0 if self.noise is None else self.noise)
+        costs = _scaled(self.prices.reduced, shift) + self.noise
         relaxation.set_costs(costs, -_scaled(self._own_prices(), shift))
         while True:
             self.x, slacks, pi = relaxation.solve()
-            if not separate or not separate(
-                self.x, self.prices.by_layer[0] + _lifted(pi[:n], shift)
-            ):
+            self._last_solve = self.prices.by_layer[0], pi[:n], shift
+            if not separate or not separate(self):
                 break
         self.binding = relaxation.binding(_scaled(self._own_prices(), shift), pi)
         corrected = []
@@ -94,6 +93,13 @@ class Refinement:
         wrong = ((reduced > 0) & (self.x < 1 - 1e-6)) | ((reduced < 0) & (self.x > 1e-6))
         idle = self._own_prices()[slacks > 1e-6]
         self._violation = max(largest_magnitude(reduced[wrong]), largest_magnitude(idle))
+
+    def net_weights(self, arcs: Array) -> Array:
+        """Keys in the order of w(a) - p(head) in the last solve, noise included."""
+        (prices, correction, shift), heads = self._last_solve, self.relaxation.problem.heads[arcs]
+        coarse = (self.weights[arcs] - prices[heads]).astype(object) << _WORKING_BITS
+        fine = (self.noise[arcs] - correction[heads]) * 2**_WORKING_BITS
+        return np.asarray(coarse + _lifted(fine, shift))
 
     def _own_prices(self) -> Array:
         """A price for each of the relaxation's rows; those added since the last round have 0."""

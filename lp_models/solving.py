@@ -122,7 +122,7 @@ class _Search:
         # Rows that are meant to suffice are doubted only once the weights are fully resolved.
         is_provisional = start is not None or subsets == "seeded"
         refinement.converge(gap, None if is_provisional else self._separate)
-        if is_provisional and self._separate(refinement.x, refinement.prices.by_layer[0]):
+        if is_provisional and self._separate(refinement):
             refinement.converge(gap, self._separate)
         if not is_integral(refinement.x):
             raise Undecided("HiGHS's point is fractional, yet no row cuts it; try other subsets")
@@ -157,8 +157,8 @@ class _Search:
             layers.append(flat_layer(seed.dual.flats))
         return generator.fresh(layers), np.union1d(arcs, seed.arcs)
 
-    def _separate(self, x: Array, vertex_prices: Array) -> bool:
-        problem, relaxation = self.problem, self.relaxation
+    def _separate(self, refinement: Refinement) -> bool:
+        problem, relaxation, x = self.problem, self.relaxation, refinement.x
         support = np.flatnonzero(x > 1e-9)
         weights = problem.instance.weights.take(problem.original(support))
         amounts = np.rint(x[support] * 2**20).astype(np.int64).astype(object)
@@ -167,8 +167,7 @@ class _Search:
         if layers:
             # One hierarchy for these vertex prices, and one that grows from the tight arcs.
             arcs = relaxation.arcs
-            keys = self.guarded[arcs] - vertex_prices[problem.heads[arcs]]
-            layers += self.generator.likely(arcs, keys)
+            layers += self.generator.likely(arcs, refinement.net_weights(arcs))
             layers += self.generator.likely(arcs, relaxation.gains[arcs] + x[arcs] * 1e-3)
         for layer in layers:
             relaxation.add_layer(layer)
@@ -183,7 +182,7 @@ class _Search:
             if prices.bound == value:
                 return prices
         relaxation = Relaxation(problem, self.model(math.inf), layers, self.relaxation.arcs)
-        refinement = Refinement(relaxation, self.weights)
+        refinement = Refinement(relaxation, self.weights, np.zeros(problem.m))
         refinement.converge(1)
         if refinement.prices.bound != value:
             raise Undecided("the LP's exact dual does not meet its point; try other subsets")
