@@ -10,6 +10,7 @@ from typing import Any
 
 from bbranching.certificates.verification import our_fault
 from bbranching.certificates.writing import Document
+from bbranching.combinatorial.packing import packing_question
 from bbranching.instances import InputError, Instance
 from bbranching.instances.display import counted, printable
 from bbranching.instances.exact import Number, integer_text, number_text
@@ -19,7 +20,7 @@ from bbranching.instances.problem import ask, degree_table, pose
 from bbranching.instances.rationals import largest_magnitude
 from bbranching.instances.running import limited_to
 from bbranching.lp_models.exact_check import Refuted, optimum_from
-from bbranching.lp_models.formulation import Formulation, certified, formulate, packing_question
+from bbranching.lp_models.formulation import Formulation, certified, formulate
 from bbranching.lp_models.generation import MAX_VERTICES_FOR_ALL
 from bbranching.lp_models.writers import FORMATS, Format, fitted
 
@@ -91,7 +92,7 @@ def export(
     if is_packing and (len(question.forced) or len(question.forbidden)):
         raise InputError("a packing takes no forced or forbidden arcs; leave them out")
     if is_packing:
-        question = packing_question(instance, None, None, table, k, minimize)
+        question, _ = packing_question(instance, None, None, table, k, minimize)
     if subsets == "auto" and form.is_polyhedral and instance.n <= MAX_VERTICES_FOR_ALL:
         subsets = "all"
     with limited_to(time_limit):

@@ -22,7 +22,7 @@ from bbranching.certificates.verification import verdict_on
 from bbranching.certificates.writing import Document
 from bbranching.combinatorial import Phase
 from bbranching.instances import Instance
-from bbranching.instances.display import counted, listing
+from bbranching.instances.display import counted
 from bbranching.instances.exact import Number, count_json, number_text, whole
 from bbranching.instances.problem import Problem
 from bbranching.instances.rationals import Array, Rationals
@@ -244,6 +244,7 @@ def _part_lines(instance: Instance, parts: list[Array], notes: list[str]) -> lis
     lines = []
     for position, arcs in enumerate(parts[:_LISTED_PARTS]):
         name = instance.vertex_name
-        ends = [f"{name(instance.tails[arc])} -> {name(instance.heads[arc])}" for arc in arcs]
-        lines.append(f"  part {position}{notes[position]}: {listing(ends, 6) or 'no arcs'}")
+        ends = [f"{name(instance.tails[arc])} -> {name(instance.heads[arc])}" for arc in arcs[:6]]
+        ends += [f"... ({len(arcs) - len(ends)} more)"] * (len(arcs) > len(ends))
+        lines.append(f"  part {position}{notes[position]}: {', '.join(ends) or 'no arcs'}")
     return lines + [f"  ... and {len(parts) - len(lines)} more"] * (len(parts) > len(lines))

@@ -11,12 +11,12 @@ from bbranching.combinatorial.decomposition import fewest_parts, integer_parts, 
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.membership import outside_certificate
 from bbranching.combinatorial.obstacles import refuse_if_blocked
-from bbranching.combinatorial.packing import most_parts, split
+from bbranching.combinatorial.packing import packing_question, refuse_matroids, split
 from bbranching.combinatorial.separation import separate
 from bbranching.instances import InputError, Instance
 from bbranching.instances.exact import count_json, number_text, whole
 from bbranching.instances.instance import ByVertex
-from bbranching.instances.problem import Question, packing_degrees, pose, repeated, require_instance
+from bbranching.instances.problem import pose
 from bbranching.instances.rationals import Rationals
 from bbranching.instances.running import limited_to
 from bbranching.lp_models.solving import require_way, solve_lp
@@ -48,21 +48,16 @@ def pack(
       part 0: r -> a, a -> b
       part 1: r -> b, b -> a
     """
-    _refuse_matroids(instance, "pack")
     require_way(subsets)
-    if minimize and maximize:
-        raise InputError("minimize and maximize exclude each other; choose one")
-    table, stop = packing_degrees(instance, root, roots, degrees, k), None
     with limited_to(time_limit):
-        problem = pose(instance, Question(bool(minimize), degrees=table))
-        refuse_if_blocked(problem)
-        if k is None and degrees is None:
-            k, stop = most_parts(problem)
-            problem = pose(instance, Question(bool(minimize), degrees=repeated(table, k)))
-        optimum = None
-        if minimize or maximize:
-            is_single = (k or len(table)) == 1 and subsets == "auto"
-            optimum = greedy(problem) if is_single else solve_lp(problem, subsets).optimum
+        question, stop = packing_question(instance, root, roots, degrees, k, minimize, maximize)
+        problem, optimum = pose(instance, question), None
+        if not (minimize or maximize):
+            refuse_if_blocked(problem)
+        elif subsets == "auto" and problem.roots is not None and len(problem.roots) == 1:
+            optimum = greedy(problem)
+        else:
+            optimum = solve_lp(problem, subsets).optimum
         parts = split(problem, optimum.arcs if optimum else np.arange(problem.m))
         return Packing(problem, parts, optimum, stop)
 
@@ -75,7 +70,7 @@ def cover(
     >>> cover(Instance([("a", "b"), ("b", "c"), ("c", "a")])).k
     2
     """
-    _refuse_matroids(instance, "cover")
+    refuse_matroids(instance, "a cover")
     ones = np.ones(instance.m, dtype=np.int64)
     with limited_to(time_limit):
         if k is None:
@@ -109,7 +104,7 @@ def decompose(
       part 0, share 1/3: a -> b
       part 1, share 2/3: b -> a
     """
-    _refuse_matroids(instance, "decompose")
+    refuse_matroids(instance, "a decomposition")
     x = instance.by_arc(point, "coordinate")
     if k is not None:
         k = whole(k, "k", 1)
@@ -126,12 +121,3 @@ def decompose(
             parts = shared_parts(instance, x.numerators, x.scale)
             return Decomposition(instance, "combination", x, parts)
         return Decomposition(instance, "decomposition", x, integer_parts(instance, x.numerators, k))
-
-
-def _refuse_matroids(instance: Instance, name: str) -> None:
-    require_instance(instance)
-    if instance.has_matroids:
-        raise InputError(
-            f"{name} does not take matroids or groups, since its theorem is proved only without "
-            "them; leave them out, or use solve or check"
-        )

@@ -18,9 +18,7 @@ def main() -> None:
     versions = ", ".join(
         f"{name} {version(name)}" for name in ("numpy", "numba", "highspy", "networkx")
     )
-    print(
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}"
-    )
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {versions}")
     for group in arguments.only or GROUPS:
         print(f"\n## {group.title()}\n\n| work | target | measured |\n| --- | --- | --- |")
         module = importlib.import_module(f"{group}_runs")

@@ -26,19 +26,19 @@ def _feasible(certificate: Certificate) -> str:
     _require_solution(certificate, arcs, "the solution")
     _require_solution(certificate, better, "the better solution")
     value, rival = _require_value(certificate, arcs), certificate.digraph.weights.total(better)
-    opening = f"the arcs are a b-branching of weight {text(value)}, but not a best one"
+    opening = f"the arcs are a b-branching of weight {text(value)}"
     if certificate.spanning and len(better) != len(arcs):
         if len(better) < len(arcs):
             raise Refuted(f"the better solution has fewer arcs: {len(better)} < {len(arcs)}")
-        return f"{opening}: another has {len(better)} arcs to their {len(arcs)}"
+        return f"{opening}, but another has {len(better)} arcs to their {len(arcs)}"
     if rival <= value if certificate.sense == "max" else rival >= value:
         side = "<=" if certificate.sense == "max" else ">="
         raise Refuted(f"the better solution is no better: {text(rival)} {side} {text(value)}")
-    return f"{opening}: another has weight {text(rival)}"
+    return f"{opening}, but another has weight {text(rival)}"
 
 
 def _infeasible(certificate: Certificate) -> str:
-    return f"the arcs are not feasible: {broken_rule(certificate, _witness(certificate))}"
+    return f"the arcs are no solution: {broken_rule(certificate, _witness(certificate))}"
 
 
 def _packing(certificate: Certificate) -> str:
@@ -62,14 +62,16 @@ def _packing(certificate: Certificate) -> str:
         ):
             raise Refuted("next must ask for one part more, and all of the same in-degrees")
         one_more = dataclasses.replace(certificate, degrees=certificate.next_degrees)
-        statement += f"; there are no more, as {blocked_packing(one_more, certificate.witness)}"
+        reason = blocked_packing(one_more, certificate.witness)
+        statement += f"; there are no more, since with one more, {reason}"
     return statement
 
 
 def _no_packing(certificate: Certificate) -> str:
     k, reason = len(certificate.degrees), blocked_packing(certificate, _witness(certificate))
-    subject = "is no b-branching" if k == 1 else f"are no {_several(k)}"
-    return f"there {subject} with these in-degrees: {reason}"
+    if k == 1:
+        return f"there is no b-branching with these in-degrees: {reason}"
+    return f"{_several(k)} with these in-degrees do not exist: {reason}"
 
 
 def _cover(certificate: Certificate) -> str:

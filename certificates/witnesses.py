@@ -22,7 +22,7 @@ def _row(digraph: Digraph, witness: Witness) -> tuple[str, list[int], int, str]:
     """A row of (1) to (3): the name of its left side, its arcs, its bound and the bound's name."""
     members, first = _nonempty(witness), witness.members[0]
     if witness.kind == "arc":
-        return f"the use of {digraph.arc_name(first)}", [first], 1, "1"
+        return f"the use of {digraph.arc_name(first)}", [first], 1, ""
     if witness.kind == "vertex":
         arcs = [arc for arc, head in enumerate(digraph.heads) if head == first]
         return f"the arcs into {digraph.vertex_name(first)}", arcs, digraph.b[first], "b(v)"
@@ -35,7 +35,7 @@ def _row(digraph: Digraph, witness: Witness) -> tuple[str, list[int], int, str]:
     ends = enumerate(zip(digraph.tails, digraph.heads, strict=True))
     arcs = [arc for arc, (tail, head) in ends if tail in members and head in members]
     limit = sum(digraph.b[vertex] for vertex in members) - 1
-    return f"the arcs inside {digraph.set_name(members)}", arcs, limit, "(b(X) - 1)"
+    return f"the arcs inside {digraph.set_name(members)}", arcs, limit, "b(X) - 1"
 
 
 def violated_row(digraph: Digraph, witness: Witness, point: Vector, k: int | None) -> str:
@@ -49,12 +49,11 @@ def violated_row(digraph: Digraph, witness: Witness, point: Vector, k: int | Non
             f"the witness is not violated for every k: {name} may total k * {text(limit)}"
         )
     bound = (k or 0) * limit
-    if k == 1:
-        limit_name = limit_name[1:-1] if limit_name[0] == "(" else limit_name
-    else:
-        limit_name = f"{'k' if k is None else text(k)} * {limit_name}"
     left = f"{name} {'is' if witness.kind == 'arc' else 'total'} {text(load)}"
-    right = text(bound) + (f" = {limit_name}" if limit_name != "1" else "")
+    right = text(bound)
+    if limit_name:
+        factor = "k" if k is None else text(k)
+        right += f" = {limit_name}" if k == 1 else f" = {factor} * ({limit_name})"
     if load <= bound:
         raise Refuted(f"the witness is not violated: {left} <= {right}")
     return f"{left} > {right}"
@@ -89,8 +88,7 @@ def blocked_packing(certificate: Certificate, witness: Witness) -> str:
     supply = sum(not is_unusable(arc) for arc in entering)
     # A part that saturates X has b(X) arcs into its vertices, and at most b(X) - 1 inside it.
     g = sum(all(row[vertex] == digraph.b[vertex] for vertex in members) for row in degrees)
-    name = f"the usable arcs that enter {digraph.set_name(members)} from outside"
-    return _shortage(name, supply, g, "the parts that need one")
+    return _shortage(digraph.set_name(members), "from outside", supply, g)
 
 
 def _blocked_vertex(
@@ -100,18 +98,17 @@ def _blocked_vertex(
     wanted = [row[vertex] for row in certificate.degrees]
     forced = sum(digraph.heads[arc] == vertex for arc in certificate.forced)
     if forced > sum(wanted):
-        return f"the arcs forced into {name} number {forced} > {sum(wanted)} = its in-degree"
+        return f"{name} has more forced arcs than its in-degree allows ({forced} > {sum(wanted)})"
     arcs = [
         arc for arc, head in enumerate(digraph.heads) if head == vertex and not is_unusable(arc)
     ]
     if len(arcs) >= sum(wanted) and (rank := digraph.rank(vertex, arcs)) < max(wanted):
         return f"the arcs into {name} have rank {rank} < {max(wanted)} = its in-degree"
-    return _shortage(f"the usable arcs into {name}", len(arcs), sum(wanted), "the number needed")
+    return _shortage(name, "in all", len(arcs), sum(wanted))
 
 
-def _shortage(name: str, supply: int, need: int, need_name: str) -> str:
+def _shortage(name: str, whence: str, supply: int, need: int) -> str:
+    needs = f"{name} needs {text(need)} entering arc{'s' * (need != 1)} {whence}, and has {supply}"
     if supply >= need:
-        raise Refuted(
-            f"the witness is not violated: {name} number {supply} >= {need} = {need_name}"
-        )
-    return f"{name} number {supply} < {text(need)} = {need_name}"
+        raise Refuted(f"the witness is not violated: {needs} ({supply} >= {text(need)})")
+    return f"{needs} ({supply} < {text(need)})"

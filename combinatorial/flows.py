@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..instances.rationals import Array, integer_array
+from ..instances.rationals import Array, integer_array, with_headroom
 from ..instances.running import checkpoint
 from .arborescence import NONE
 from .runtime import Ints, Runtime, inline
@@ -180,7 +180,8 @@ class Network:
         """
         n, (rows, kinds) = roots.shape[1], distinct_rows(roots)
         hubs, (hub_of, root) = np.arange(len(rows)) + n + 1, np.nonzero(rows)
-        fed = np.append(np.bincount(kinds), np.full(len(root), len(roots))) * unit
+        fed = np.append(np.bincount(kinds), np.full(len(root), len(roots)))
+        fed = with_headroom(fed, unit) * unit
         return cls(
             n,
             np.concatenate([tails, np.full(len(rows), n), hubs[hub_of]]),

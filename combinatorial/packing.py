@@ -4,14 +4,49 @@ A part is a b-branching exactly when it holds a branching from the vertices that
 unsaturated. So disjoint branchings are grown first, and any unused arcs then fill the in-degrees.
 """
 
+from collections.abc import Hashable, Iterable
+from typing import Any
+
 import numpy as np
 
 from ..certificates.proofs import Witness
-from ..instances import Fault, InputError
-from ..instances.problem import Problem
+from ..instances import Fault, InputError, Instance
+from ..instances.problem import Problem, Question, packing_degrees, pose, repeated, require_instance
 from ..instances.rationals import Array
 from .arborescence import NONE
 from .flows import Network, distinct_rows
+from .obstacles import refuse_if_blocked
+
+
+def packing_question(
+    instance: Instance,
+    root: Hashable | None,
+    roots: Iterable[Hashable] | None,
+    degrees: Any,
+    k: int | None,
+    minimize: bool,
+    maximize: bool = False,
+) -> tuple[Question, Witness | None]:
+    """Validate a packing's keywords. With no k it has the most parts, and what stops one more."""
+    refuse_matroids(instance, "a packing")
+    if minimize and maximize:
+        raise InputError("minimize and maximize exclude each other; choose one")
+    table, stop = packing_degrees(instance, root, roots, degrees, k), None
+    if k is None and degrees is None:
+        single = pose(instance, Question(degrees=table))
+        refuse_if_blocked(single)
+        k, stop = _most_parts(single)
+        table = repeated(table, k)
+    return Question(bool(minimize), degrees=table), stop
+
+
+def refuse_matroids(instance: Instance, subject: str) -> None:
+    require_instance(instance)
+    if instance.has_matroids:
+        raise InputError(
+            f"{subject} does not take matroids or groups, since its theorem is proved only without "
+            "them; leave them out, or ask for one b-branching"
+        )
 
 
 def split(problem: Problem, arcs: Array) -> list[Array]:
@@ -40,7 +75,7 @@ def split(problem: Problem, arcs: Array) -> list[Array]:
     return parts
 
 
-def most_parts(problem: Problem) -> tuple[int, Witness]:
+def _most_parts(problem: Problem) -> tuple[int, Witness]:
     """How many parts like the problem's one exist, given that one does, and what stops one more."""
     needy = np.flatnonzero(problem.quota)
     if problem.roots is None or not len(needy):

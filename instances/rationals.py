@@ -81,8 +81,8 @@ class Rationals:
         """Copy any numbers, over their least common denominator. Errors use ``name(index)``."""
         if isinstance(values, Rationals):
             return values
-        if type(values).__name__ == "MaskedArray" and (mask := np.ravel(vars(values)["_mask"])).any():
-            raise InputError(f"{name(int(mask.argmax()))} is masked; fill it in")
+        if isinstance(values, np.ndarray) and np.any(mask := getattr(values, "mask", False)):
+            raise InputError(f"{name(int(np.argmax(mask)))} is masked; fill it in")
         if hasattr(values, "dtype"):
             array = np.asarray(values)
             if array.ndim != 1:

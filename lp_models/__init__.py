@@ -1,12 +1,16 @@
 """The LPs: rows, duals, generating subsets, HiGHS, PuLP and exact recovery.
 
-PuLP, SciPy and HiGHS are loaded only by the calls that need them.
+These names are loaded on first use, since ``check`` needs the solver here but none of them.
 """
 
-from .extended import ExtendedSolution, solve_extended
-from .pulp_problems import arc_variables, dual_problem, packing_problem, primal_problem
-from .set_functions import SetFunction
-from .submodular import SubmodularFlow
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .extended import ExtendedSolution, solve_extended
+    from .pulp_problems import arc_variables, dual_problem, packing_problem, primal_problem
+    from .set_functions import SetFunction
+    from .submodular import SubmodularFlow
 
 __all__ = [
     "ExtendedSolution",
@@ -18,3 +22,20 @@ __all__ = [
     "primal_problem",
     "solve_extended",
 ]
+
+_HOMES = {
+    "ExtendedSolution": "extended",
+    "SetFunction": "set_functions",
+    "SubmodularFlow": "submodular",
+    "solve_extended": "extended",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'pulp_problems')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

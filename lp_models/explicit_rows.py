@@ -127,8 +127,8 @@ def all_flats(instance: Instance) -> Iterator[tuple[tuple[int, ...], int]]:
                 checkpoint()
                 if (met := met + len(arcs)) > MAX_SETS_FOR_FLATS:
                     raise Undecided(
-                        "the matroids have too many flats to list; choose the subsets auto, "
-                        "generated or seeded"
+                        "the matroids have too many flats to list; take fewer arcs or, for an LP, "
+                        "the subsets auto, generated or seeded"
                     )
                 flat = _span(instance, basis, arcs)
                 if len(flat) > len(basis):

@@ -9,7 +9,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -149,8 +149,7 @@ def violated_row(polytope: Problem, point: Rationals) -> Witness | None:
     loads = sums_by(polytope.heads, amounts, polytope.n)
     for vertex in np.flatnonzero(loads != polytope.quota.astype(object) * unit)[:1]:
         return Witness("vertex", [vertex])
-    wide_unit = cast(int, np.array(unit, dtype=object))  # Its multiples may pass 64 bits.
-    network = Network.for_packing(polytope.tails, polytope.heads, amounts, roots, wide_unit)
+    network = Network.for_packing(polytope.tails, polytope.heads, amounts, roots, unit)
     for members, _ in network.short_sets(len(roots) * unit):
         return Witness("set", members.tolist())
     return None

@@ -7,9 +7,7 @@ Forced and forbidden arcs are bounds, and spanning is one row that fixes the num
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -18,11 +16,9 @@ from ..certificates.proofs import Dual, Optimum
 from ..certificates.verification import require_valid
 from ..certificates.writing import Document, optimum_certificate
 from ..combinatorial.greedy import greedy
-from ..combinatorial.obstacles import refuse_if_blocked
-from ..combinatorial.packing import most_parts, split
-from ..instances import InputError, Instance
+from ..combinatorial.packing import split
 from ..instances.exact import Number, ratio
-from ..instances.problem import Problem, Question, packing_degrees, pose, repeated
+from ..instances.problem import Problem
 from ..instances.rationals import Array, Rationals, integer_array
 from ..instances.running import checkpoint
 from .explicit_rows import RowWriter, all_flats
@@ -41,31 +37,6 @@ class Formulation:
     subsets: str
     optimum: Optimum
     solved: Solved
-
-
-def packing_question(
-    instance: Instance,
-    root: Hashable | None,
-    roots: Iterable[Hashable] | None,
-    degrees: Any,
-    k: int | None,
-    minimize: bool,
-    maximize: bool = False,
-) -> Question:
-    """Validate the keywords of a packing LP. With a root and no k, there are the most parts."""
-    table = packing_degrees(instance, root, roots, degrees, k)
-    if instance.has_matroids:
-        raise InputError(
-            "a packing takes no matroids or groups, since its theorem is proved only without "
-            "them; leave them out, or ask for one b-branching"
-        )
-    if minimize and maximize:
-        raise InputError("minimize and maximize exclude each other; choose one")
-    if k is None and degrees is None:
-        single = pose(instance, Question(degrees=table))
-        refuse_if_blocked(single)
-        table = repeated(table, most_parts(single)[0])
-    return Question(bool(minimize), degrees=table)
 
 
 def formulate(problem: Problem, subsets: str, is_packing: bool = False) -> Formulation:

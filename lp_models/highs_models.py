@@ -41,7 +41,8 @@ class Entries:
 class Model(ABC):
     """``work`` counts simplex steps times the model's size, the same on every machine."""
 
-    def __init__(self, budget: float) -> None:
+    def __init__(self, budget: float, is_noisy: bool) -> None:
+        """``is_noisy`` says that c will have no ties, as it has noise of its own."""
         import highspy
 
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -99,10 +100,14 @@ class Model(ABC):
 
 
 class PrimalModel(Model):
-    def __init__(self, budget: float) -> None:
+    def __init__(self, budget: float, is_noisy: bool) -> None:
         import highspy
 
-        super().__init__(budget)
+        super().__init__(budget, is_noisy)
+        if is_noisy:  # HiGHS's own perturbation would drown it, and take long to undo.
+            self._require(
+                self.highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
+            )
         self._require(self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize))
 
     def add_rows(self, right: Array, rows: Array, columns: Array) -> None:
@@ -127,8 +132,8 @@ class PrimalModel(Model):
 
 
 class DualModel(Model):
-    def __init__(self, budget: float) -> None:
-        super().__init__(budget)
+    def __init__(self, budget: float, is_noisy: bool) -> None:
+        super().__init__(budget, is_noisy)
         self._pi = np.zeros(0, dtype=np.int64)  # The model's column for each row of M.
         self._is_free = np.zeros(0, dtype=bool)  # A column of M that is fixed at 0 asks nothing.
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
+from ..combinatorial.packing import packing_question
 from ..instances import InputError, Instance
 from ..instances.instance import ByVertex
 from ..instances.problem import ask, pose
 from ..instances.running import limited_to
-from .formulation import Formulation, formulate, packing_question
+from .formulation import Formulation, formulate
 from .pulp_bridge import LpProblem, LpVariable, to_pulp, variables_by_name
 
 _ORIGIN = "_bbranching_formulation"
@@ -93,7 +94,7 @@ def packing_problem(
     ['vertex_1', 'vertex_2', 'cut_1_2']
     """
     with limited_to(time_limit):
-        question = packing_question(instance, root, roots, degrees, k, minimize, maximize)
+        question, _ = packing_question(instance, root, roots, degrees, k, minimize, maximize)
         formulation = formulate(pose(instance, question), subsets, is_packing=True)
         return to_pulp(formulation.solved.dual().program) if dual else _extensible(formulation)
 

@@ -116,7 +116,7 @@ class _Search:
             layers, arcs = self.generator.fresh(start.layers), start.arcs
         else:
             layers, arcs = self._first_rows(subsets, first_arcs(self.problem, self.priority))
-        self.relaxation = Relaxation(self.problem, self.model(budget), layers, arcs)
+        self.relaxation = Relaxation(self.problem, self.model(budget, is_noisy=True), layers, arcs)
         refinement = Refinement(self.relaxation, self.guarded, self.noise / 2**_NOISE_BITS)
         gap = 1 << _GUARD_BITS
         # Rows that are meant to suffice are doubted only once the weights are fully resolved.
@@ -181,7 +181,9 @@ class _Search:
             prices = Prices.of(self.weights, [self.relaxation.layers[0], *layers], rounded)
             if prices.bound == value:
                 return prices
-        relaxation = Relaxation(problem, self.model(math.inf), layers, self.relaxation.arcs)
+        relaxation = Relaxation(
+            problem, self.model(math.inf, is_noisy=False), layers, self.relaxation.arcs
+        )
         refinement = Refinement(relaxation, self.weights, np.zeros(problem.m))
         refinement.converge(1)
         if refinement.prices.bound != value:

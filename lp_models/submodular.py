@@ -15,6 +15,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..combinatorial.obstacles import refuse_if_blocked
+from ..combinatorial.packing import packing_question
 from ..instances import Fault, Instance
 from ..instances.exact import Number
 from ..instances.instance import ByVertex
@@ -22,7 +23,7 @@ from ..instances.problem import pose
 from ..instances.running import limited_to
 from .exact_check import Refuted, optimum_from
 from .explicit_rows import rootless_parts
-from .formulation import arc_columns, packing_question
+from .formulation import arc_columns
 from .program import Program, Row, Terms
 from .proposals import Highs
 from .pulp_bridge import LpProblem, to_pulp
@@ -71,7 +72,7 @@ class SubmodularFlow:
         degrees: ByVertex | Sequence[ByVertex] | Mapping[Any, Sequence[int]] | None = None,
         k: int | None = None,
     ) -> None:
-        question = packing_question(instance, root, roots, degrees, k, minimize=True)
+        question, _ = packing_question(instance, root, roots, degrees, k, minimize=True)
         assert question.degrees is not None
         self.instance, self._problem = instance, pose(instance, question)
         self._degrees: list[int] = question.degrees.astype(object).sum(axis=0).tolist()

@@ -8,6 +8,7 @@ from ..instances.errors import InputError
 from ..instances.exact import integer_text, whole
 from ..instances.instance import ByVertex, Instance
 from ..instances.running import checkpoint
+from ..lp_models.explicit_rows import all_flats
 from . import limits
 from .branchings import Branchings
 from .connectivity import connected_sets
@@ -59,11 +60,11 @@ def rows_for(
             Row(incidence([arc], instance.m, -1), 0, f"{name}: x ≥ 0", "nonnegative", (arc,))
         )
         rows.append(row("arc", [arc], name, [arc], 1))
-    entering = instance.entering()
+    entering, ranks = instance.entering(), dict(all_flats(instance))
     for vertex, arcs in enumerate(entering):
         name = instance.vertex_name(vertex)
         rows.append(row("vertex", [vertex], f"vertex {name}", arcs, family.b[vertex]))
-        for flat, rank in _dependent_flats(instance, arcs, family.b[vertex]):
+        for rank, flat in sorted((ranks[flat], flat) for flat in ranks if flat[0] in arcs):
             listed = ", ".join(map(str, flat))
             rows.append(row("flat", flat, f"arcs {{{listed}}} into {name}", flat, rank))
     for inside in sets:
@@ -89,23 +90,3 @@ def joined_sets(family: Branchings) -> list[tuple[int, ...]]:
     limits.ARCS.require(family.instance.m)
     ends = zip(family.tails, family.heads, strict=True)
     return connected_sets({*family.tails, *family.heads}, ends)
-
-
-def _dependent_flats(
-    instance: Instance, arcs: list[int], limit: int
-) -> Iterator[tuple[tuple[int, ...], int]]:
-    """The closed arc sets with their ranks, where neither (1) nor (3) says as much."""
-    if not instance.has_matroids:
-        return
-
-    def closure(chosen: Sequence[int], rank: int) -> tuple[int, ...]:
-        return tuple(a for a in arcs if a in chosen or instance.entering_rank([*chosen, a]) == rank)
-
-    flats, rank, met = {closure((), 0)}, 0, 0
-    while flats:
-        yield from ((flat, rank) for flat in sorted(flats) if len(flat) > rank)
-        rank += 1
-        met += len(flats) * len(arcs) * (rank < limit)
-        limits.SUBSETS.require(met)
-        grown = ((*flat, arc) for flat in flats for arc in arcs if arc not in flat)
-        flats = {closure(chosen, rank) for chosen in grown} if rank < limit else set()

@@ -22,7 +22,7 @@ def random_degrees(rng, instance):
     """In-degrees that the vertices can mostly afford, so that it is the cuts that decide."""
     left, rows = [len(arcs) for arcs in instance.entering()], []
     for _ in range(rng.randint(1, 3)):
-        wishes = [rng.choice([b, rng.randint(0, b)]) for b in instance.b.tolist()]
+        wishes = [rng.choice([b, b, b - 1, rng.randint(0, b)]) for b in instance.b.tolist()]
         rows.append(
             [
                 min(wish, max(room, 0) + (rng.random() < 0.04))

@@ -9,6 +9,7 @@ from models_support import best_weight, glpk, pulp_value, random_packing, random
 from support import CASES, DATA, data_rows, needs_data
 
 import bbranching as bb
+from bbranching.combinatorial.packing import packing_question
 from bbranching.instances.problem import ask, pose
 from bbranching.lp_models import (
     arc_variables,
@@ -18,7 +19,7 @@ from bbranching.lp_models import (
     primal_problem,
 )
 from bbranching.lp_models.exact_check import bound_from, value_at
-from bbranching.lp_models.formulation import formulate, packing_question
+from bbranching.lp_models.formulation import formulate
 
 
 @pytest.fixture(params=["plain rows", "running sums"])
@@ -50,7 +51,7 @@ def test_packing_and_its_dual_reach_the_enumerated_optimum(subsets, density):
     for _ in range(30):
         instance, keywords, unions = random_packing(rng)
         best = best_weight(instance, keywords, unions)
-        question = packing_question(
+        question, _ = packing_question(
             instance, None, None, keywords["degrees"], None, "minimize" in keywords
         )
         assert_proves(formulate(pose(instance, question), subsets, True).solved, best)
@@ -116,7 +117,7 @@ def test_refusals():
         dual_problem(instance, subsets="some")
     with pytest.raises(bb.InputError, match="not a dual or a copy"):
         arc_variables(dual_problem(instance))
-    with pytest.raises(bb.InputError, match="no matroids"):
+    with pytest.raises(bb.InputError, match="does not take matroids"):
         packing_problem(instance.replace(groups=[1] * instance.m), root="r")
     with pytest.raises(bb.InputError, match="beyond the floats"):
         primal_problem(bb.Instance([("a", "b", "1e400")]))

@@ -1,38 +1,31 @@
 """Which reader a file needs. Its content decides, so that pipes and odd names work too."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 
 from ..display import excerpt
 from ..errors import InputError
 from . import konect
 from .delimited import read_table
-from .dimacs import read_dimacs
 from .edge_list import read_edge_list
-from .gml import read_gml
-from .graphml import read_graphml
 from .matrix import is_matrix, read_matrix, with_labels_first
-from .matrix_market import read_matrix_market
 from .network import Network
-from .networkx_list import read_networkx_list
-from .node_link import read_node_link
 from .options import Options
-from .pajek import read_pajek
 from .source import Source
-from .tsplib import read_tsplib
 from .workbook import is_workbook
 
-_READERS: dict[str, Callable[[Source, Options], Network]] = {
-    "tsplib": read_tsplib,
-    "mtx": read_matrix_market,
-    "dimacs": read_dimacs,
-    "konect": konect.read_konect,
-    "pajek": read_pajek,
-    "gml": read_gml,
-    "graphml": read_graphml,
-    "json": read_node_link,
-    "networkx": read_networkx_list,
+# Each format's module, which has ``read_<module>`` and is loaded only for such a file.
+_READERS = {
+    "tsplib": "tsplib",
+    "mtx": "matrix_market",
+    "dimacs": "dimacs",
+    "konect": "konect",
+    "pajek": "pajek",
+    "gml": "gml",
+    "graphml": "graphml",
+    "json": "node_link",
+    "networkx": "networkx_list",
 }
 FORMATS = ("edgelist", "matrix", *_READERS)
 
@@ -74,7 +67,8 @@ def read_network(source: Source, options: Options) -> Network:
     name = _detected(source) if options.format is None else _named(options.format)
     if name not in _READERS:
         return _read_table(source, options, name)
-    network = _READERS[name](source, options)
+    module = import_module(f".{_READERS[name]}", __package__)
+    network: Network = getattr(module, f"read_{_READERS[name]}")(source, options)
     if name != "json":
         _refuse_ends(source, options, name)
     return replace(network, attributes=replace(network.attributes, decimal=options.decimal_mark))
