@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, overload
 
-from bbranching.certificates.values import vector
-from bbranching.certificates.verification import our_fault, require_valid
+from bbranching.certificates.verification import has_integral_dual, our_fault, require_valid
 from bbranching.certificates.writing import Document
 from bbranching.instances import Instance, Undecided
 from bbranching.instances.display import counted
@@ -62,7 +61,7 @@ class Check(Result):
         }
         sides = {"greedy": self.greedy, "lp": self.lp, "dual": self.dual}
         self.integral = {
-            name: _is_integral(side.certificate, self.scale) for name, side in sides.items()
+            name: has_integral_dual(side.certificate, self.scale) for name, side in sides.items()
         }
         fits = all(c.holds == c.cases for side in self.slackness.values() for c in side)
         if not (self.agree and fits and all(self.integral.values())):
@@ -102,15 +101,6 @@ class Check(Result):
         lines += ["", f"Total dual integrality holds for these weights{scaled}:"]
         lines.append("  the greedy's optimal dual and HiGHS's are both integral.")
         return "\n".join(lines)
-
-
-def _is_integral(certificate: Document, scale: int) -> bool:
-    """Judged from the text that the checker accepted, not from the arrays behind it."""
-    dual = certificate.get("dual") or certificate["cut_dual"]
-    flats = [flat for entry in dual.get("flats", []) for flat in entry["chain"]]
-    texts = [entry["price"] for entry in dual["sets"] + flats] + [price for _, price in dual["arc"]]
-    prices = vector(dual["vertex"] + texts, "the dual")
-    return all(numerator * scale % prices.scale == 0 for numerator in prices.numerators)
 
 
 @overload

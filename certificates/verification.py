@@ -16,7 +16,7 @@ from ..instances.running import bulk_allocation, checkpoint
 from .checker import STATUS_WORDS, UNDECIDED, VALID, Ruling, judge
 from .document import load
 from .ranks import Oracle
-from .values import Malformed, OutOfReach
+from .values import Malformed, OutOfReach, vector
 from .writing import Document
 
 Matroids = Mapping[Any, Matroid | Callable[[frozenset[int]], bool]] | Matroid | Callable[..., bool]
@@ -128,6 +128,15 @@ def require_valid(document: Document, instance: Instance) -> Verdict:
     if not verdict:
         raise our_fault(instance, f"the checker rejects our own proof: {verdict.reasons[0]}")
     return verdict
+
+
+def has_integral_dual(document: Document, scale: int = 1) -> bool:
+    """Whether the prices times ``scale`` are whole, judged from the text that was verified."""
+    dual = document.get("dual") or document["cut_dual"]
+    flats = [flat for entry in dual.get("flats", []) for flat in entry["chain"]]
+    texts = [entry["price"] for entry in dual["sets"] + flats] + [price for _, price in dual["arc"]]
+    prices = vector(dual["vertex"] + texts, "the dual")
+    return all(numerator * scale % prices.scale == 0 for numerator in prices.numerators)
 
 
 def our_fault(instance: Instance, symptom: str) -> Exception:

@@ -15,8 +15,8 @@ from ..instances.problem import Problem
 from ..instances.rationals import Array, Rationals, integer_array
 from ..instances.running import checkpoint
 from .arborescence import NONE
-from .runtime import Ints, Runtime
-from .slots import Slots, group_by_head, select_sorted
+from .runtime import Ints, Runtime, inline
+from .slots import Slots, group_by_head, select_sorted, swap
 
 _SECONDS_PER_ARC = 4e-6
 
@@ -66,27 +66,27 @@ class Bases:
         is_last = np.zeros(len(self.rival) + 1, dtype=bool)
         is_last[self.weakest] = True
         keep = ~is_last[self.members] & (True if keep is None else keep)
+        # A member's smallest flat is the next one that is kept, if that is at the same vertex.
+        owners = np.cumsum(self.ranks == 1)
+        following: Array = np.cumsum(keep) - keep
+        kept = np.append(owners[keep], 0)
         numbers = np.full(len(self.rival) + 1, NONE, dtype=np.int32)
-        numbers[self.members] = np.arange(len(self.members))
-        following = np.where(self._goes_on(), np.arange(1, len(self.members) + 1), NONE)
-        family = Laminar(following, numbers[self.rival]).only(keep)
-        return Flats(family, self.ranks[keep]), keep
+        numbers[self.members] = np.where(kept[following] == owners, following, NONE)
+        parents = np.where(kept[1:] == kept[:-1], np.arange(1, len(kept)), NONE)
+        return Flats(Laminar(parents, numbers[self.rival]), self.ranks[keep]), keep
 
     def priced_flats(self, weights: Rationals) -> tuple[Flats, Rationals]:
         """Each flat is priced at the drop in weight from its last member to the next."""
         own = weights.take(self.members).numerators
-        drops = own - np.where(self._goes_on(), np.roll(own, -1), 0)
+        drops = own - np.where(np.roll(self.ranks, -1) > 1, np.roll(own, -1), 0)
         flats, keep = self.flats(np.asarray(drops != 0))
         return flats, Rationals(integer_array(drops[keep]), weights.scale)
-
-    def _goes_on(self) -> Array:
-        return np.asarray(np.roll(self.ranks, -1) > 1)
 
 
 class _Found(NamedTuple):
     rival: Ints
     rank: Ints
-    leader: Ints  # By group: the heaviest arc of the group at the last vertex to see it.
+    leader: Ints  # By group, a slot; one before the current vertex's means that it is not met yet.
 
 
 def partition_bases(
@@ -103,21 +103,37 @@ def partition_bases(
     group_by_head(heads, keys, groups, positive_only, slots, start)
     for v in range(len(quota)):
         low, high = start[v], start[v + 1]
-        if high > low:
-            select_sorted(slots, low, high, high - low)
-        rank, last = 0, NONE
+        leaders_end = _leaders_first(slots, low, high, found.leader)
+        size = min(quota[v], leaders_end - low)
+        if size == 0:
+            continue
+        select_sorted(slots, low, leaders_end, size)
+        last = low + size - 1
         for slot in range(low, high):
-            arc, group = slots.arc[slot], slots.tag[slot]
-            if group != NONE and found.leader[group] >= low:
-                found.rival[arc] = slots.arc[found.leader[group]]
-            elif rank == quota[v]:
-                found.rival[arc] = last
-            else:
-                rank += 1
-                found.rank[arc] = rank
-                found.rival[arc] = last = arc
-                if group != NONE:
-                    found.leader[group] = slot
+            arc, group, rival = slots.arc[slot], slots.tag[slot], min(slot, last)
+            if slot >= leaders_end:
+                rival = found.leader[group]
+            elif group != NONE:
+                found.leader[group] = rival
+            if slot <= last:
+                found.rank[arc] = slot - low + 1
+            found.rival[arc] = slots.arc[rival]
+
+
+@inline
+def _leaders_first(slots: Slots, low: int, high: int, leader: Ints) -> int:
+    """Move each group's heaviest arc, and those in no group, to the front; return their end."""
+    end = low
+    for slot in range(low, high):
+        group = slots.tag[slot]
+        if group == NONE or leader[group] < low:
+            swap(slots, slot, end)
+            if group != NONE:
+                leader[group] = end
+            end += 1
+        elif slots.key[slot] > slots.key[leader[group]]:
+            swap(slots, slot, leader[group])
+    return end
 
 
 def best_bases(
@@ -137,7 +153,8 @@ def best_bases(
     runtime.call(partition_bases, *arguments, slots, start, found)
     for vertex, matroid in problem.instance.matroids.items():
         checkpoint()
-        ordered = [int(arc) for arc in slots.arc[start[vertex] : start[vertex + 1]]]
+        own = sorted(range(start[vertex], start[vertex + 1]), key=lambda slot: -slots.key[slot])
+        ordered = [int(slots.arc[slot]) for slot in own]
         _ask_matroid(problem, matroid, ordered, int(problem.quota[vertex]), found)
 
     rank = np.asarray(found.rank, dtype=np.int32)

@@ -7,6 +7,7 @@ about a second, so it happens only for a job that repays it, or once many middli
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
@@ -114,7 +115,7 @@ class Runtime:
         names = vars(columns)["_fields"]
         if not self.compiled:
             return columns(*([0] * size for _ in names))
-        kind = np.dtype([(name, "i8" if name == "key" else "i4") for name in names], align=True)
+        kind = _row_type(names)
         rows = np.empty(size + 2, dtype=kind)  # A column of one row would count as contiguous.
         return columns(*(rows[name] for name in names))
 
@@ -146,6 +147,11 @@ class Runtime:
         for column in reversed(range(width - 1)):
             numbers = (numbers << WORD_BITS) + rows[:, column].astype(object)
         return numbers  # type: ignore[no-any-return]
+
+
+@functools.cache
+def _row_type(names: tuple[str, ...]) -> np.dtype[Any]:
+    return np.dtype([(name, "i8" if name == "key" else "i4") for name in names], align=True)
 
 
 def _wide_limbs(weights: Rationals) -> Array:

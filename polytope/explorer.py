@@ -7,7 +7,7 @@ import random
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ..certificates.verification import our_fault, require_valid
+from ..certificates.verification import has_integral_dual, our_fault, require_valid
 from ..certificates.writing import optimum_certificate
 from ..combinatorial.greedy import greedy
 from ..combinatorial.membership import Membership, membership
@@ -211,12 +211,5 @@ def _require_integral_dual(instance: Instance) -> None:
     problem = pose(instance)
     certificate = optimum_certificate(problem, greedy(problem))
     require_valid(certificate, instance)
-    if not _is_integral(certificate["dual"]):
+    if not has_integral_dual(certificate):
         raise our_fault(instance, "the greedy gave a fractional dual for integer weights")
-
-
-def _is_integral(part: object) -> bool:
-    """Whether each price in this part of a dual is whole; prices are the only text there."""
-    if isinstance(part, dict | list):
-        return all(map(_is_integral, part.values() if isinstance(part, dict) else part))
-    return not isinstance(part, str) or part.isdigit()

@@ -11,6 +11,8 @@ import pytest
 from support import ROOT, all_b_branchings, random_instance, subsets, weight
 
 import bbranching as bb
+from bbranching.certificates.document import CLAIMS
+from bbranching.certificates.verification import has_integral_dual
 
 CHECKER = ROOT / "certificates" / "checker.py"
 SAMPLES = sorted((ROOT / "tests" / "samples" / "certificates-v1").glob("*.json"))
@@ -185,6 +187,8 @@ def test_fractional_and_crossing_duals_are_accepted():
     arcs = [[0, 1, "1"], [1, 0, "1"], [1, 2, "1"], [2, 1, "1"]]
     sets = [priced("2/3", [0, 1]), priced("2/3", [1, 2]), priced("1/3", [], [0, 1])]
     assert bb.verify(optimum(["1", 1, 1], arcs, [0, 2], 2, ["0", 0, "0.0"], sets))
+    fractional = optimum([1] * 3, arcs, [0, 2], "2", ["0"] * 3, sets)
+    assert [has_integral_dual(fractional, scale) for scale in (1, 2, 3)] == [False, False, True]
 
 
 def test_any_family_is_priced_as_the_definition_says():
@@ -294,8 +298,6 @@ def test_certificates_of_version_1_still_verify(path):
 
 
 def test_the_samples_cover_every_claim():
-    from bbranching.certificates.document import CLAIMS
-
     assert {json.loads(path.read_text())["claim"] for path in SAMPLES} == set(CLAIMS)
 
 
