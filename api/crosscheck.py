@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterable
 from typing import Any, overload
 
@@ -128,6 +129,8 @@ def check(
     1
     """
     require_way(subsets)
+    for keyword in question.keys() - inspect.signature(ask).parameters.keys():
+        raise TypeError(f"check() got an unexpected keyword argument {keyword!r}")
     problem = pose(instance, ask(instance, **question))
     with limited_to(time_limit):
         if solution is not None:

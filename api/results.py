@@ -21,7 +21,7 @@ from bbranching.certificates.proofs import Optimum, Witness
 from bbranching.certificates.verification import verdict_on
 from bbranching.certificates.writing import Document
 from bbranching.combinatorial import Phase
-from bbranching.instances import Instance
+from bbranching.instances import InputError, Instance
 from bbranching.instances.display import counted
 from bbranching.instances.exact import Number, count_json, number_text, whole
 from bbranching.instances.problem import Problem
@@ -50,6 +50,8 @@ class Result(ABC):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate as JSON, whole or not at all."""
+        if os.fspath(path).lower().endswith(".csv"):
+            raise InputError("save writes JSON; name a .json file, or use to_dataframe() for arcs")
         writing.save(self.certificate, path)
 
     def _repr_html_(self) -> str:

@@ -30,8 +30,6 @@ class Digraph:
     def __init__(self, value: Any, oracle: Oracle | None) -> None:
         fields(value, "instance", ["vertices", "b", "arcs"], ["groups", "matroids"])
         self.labels = listed(value["vertices"], "instance.vertices")
-        if not set(map(type, self.labels)) <= {str, int, float, bool, type(None)}:
-            raise Malformed("instance.vertices must be a list of labels; write each as a string")
         self.n = len(self.labels)
         self.b = integers(value["b"], "instance.b", 1, self.n)
         tails, heads, weights = columns(value["arcs"], "instance.arcs", 3)

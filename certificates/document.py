@@ -118,7 +118,7 @@ def load(data: bytes | str) -> Any:
     except json.JSONDecodeError as error:
         raise Malformed(
             f"line {error.lineno}, column {error.colno}: this is not whole JSON ({error.msg}); "
-            "if the file was cut off, write or copy it again"
+            "give a certificate as -o writes it, and copy it again if it was cut off"
         ) from None
     except UnicodeError:
         raise Malformed("this is not Unicode text; give the JSON file, saved as UTF-8") from None

@@ -116,7 +116,8 @@ def _dealt(entries: list[SetEntry], prices: list[int], n: int, m: int) -> list[F
     for entry in entries:
         spend(5 * sum(len(sets[earlier]) for earlier in entry.sets))
         sets.append(set(entry.vertices).union(*(sets[earlier] for earlier in entry.sets)))
-    waiting = sorted(range(len(sets)), key=lambda position: -len(sets[position]))
+    waiting = [position for position, price in enumerate(prices) if price]
+    waiting.sort(key=lambda position: -len(sets[position]))
     dealt = []
     while waiting:
         spend(n + m + sum(len(sets[position]) for position in waiting))

@@ -66,6 +66,7 @@ def verify(
     >>> verify(bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)])).certificate)
     verified: the greatest weight of a b-branching is 3
     """
+    certificate = getattr(certificate, "certificate", certificate)  # A result stands for its own.
     document: Any = dict(certificate) if isinstance(certificate, Mapping) else certificate
     if isinstance(document, str) and document.lstrip("\ufeff \t\r\n").startswith("{"):
         document = document.encode("utf-8", "surrogatepass")

@@ -62,13 +62,13 @@ def shared_parts(instance: Instance, point: Array, k: int) -> list[tuple[Array, 
 
 def _by_arborescences(instance: Instance, point: Array, k: int) -> list[Array]:
     network = rooted_network(instance, point, k)
-    trees = list(network.trees([(np.array([instance.n]), None)] * k))
+    starts = [(np.array([instance.n]), None)] * k
+    trees = [tree[tree < instance.m] for tree in network.trees(starts)]
     uses = np.bincount(np.concatenate([np.zeros(0, int), *trees]), minlength=instance.m)
-    left, spare = point.copy(), point - uses[: instance.m]
+    left, spare = point.copy(), point - uses
     parts = []
-    for tree in trees:
+    for own in trees:
         checkpoint()
-        own = tree[tree < instance.m]
         # An arc with a copy for every part that is left must be taken now. Taking those with the
         # most copies does so, and leaves no vertex more than the other parts can hold.
         others = np.setdiff1d(np.flatnonzero(spare), own)

@@ -7,7 +7,8 @@ would wrap at 32 bits, and start afresh for every sink.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import copy
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from .arborescence import NONE
 from .runtime import Ints, Runtime, inline
 
 _SECONDS_PER_STEP = 1e-7
+_MANY_VERTICES = 1500
 _SINKS_PER_CALL = 256  # Between calls, the time limit and Ctrl-C get their turn.
 
 
@@ -40,12 +42,19 @@ class _Search(NamedTuple):
 
 
 @inline
-def _search(graph: _Graph, search: _Search, sink: int) -> tuple[int, int]:
-    """A source with a path to the sink, or NONE; and the number of vertices in the queue."""
+def _search(graph: _Graph, search: _Search, last: int, dead: int) -> tuple[int, int]:
+    """A source with a path that ends in the edge ``last``, or NONE; and the new ``dead``.
+
+    The queue begins with the sink and ``dead`` - 1 vertices that no source reaches. No later path
+    to this sink can change that, so they stay marked.
+    """
     origin, start, into, room, is_source = graph
     queue, via, is_seen = search.queue, search.via, search.is_seen
-    queue[0], is_seen[sink] = sink, 1
-    source, done, seen = NONE, 0, 1
+    via[origin[last]] = last
+    if is_source[origin[last]]:
+        return origin[last], dead
+    queue[dead], is_seen[origin[last]] = origin[last], 1
+    source, done, seen = NONE, dead, dead + 1
     while done < seen and source == NONE:
         for slot in range(start[queue[done]], start[queue[done] + 1]):
             edge = into[slot]
@@ -58,19 +67,26 @@ def _search(graph: _Graph, search: _Search, sink: int) -> tuple[int, int]:
                 queue[seen], is_seen[vertex] = vertex, 1
                 seen += 1
         done += 1
-    for place in range(seen):
+    if source == NONE:
+        return NONE, seen
+    for place in range(dead, seen):
         is_seen[queue[place]] = 0
-    return source, seen
+    return source, dead
 
 
 @inline
 def _push(graph: _Graph, search: _Search, sink: int, need: int) -> tuple[int, int]:
     """Send up to ``need`` to the sink. If less arrives, the queue holds the set that blocks it."""
-    flow = seen = 0
-    while flow < need:
-        source, seen = _search(graph, search, sink)
+    search.queue[0], search.is_seen[sink] = sink, 1
+    flow, dead, slot = 0, 1, graph.start[sink]
+    while flow < need and slot < graph.start[sink + 1]:
+        last = graph.into[slot]
+        if graph.room[last] == 0 or search.is_seen[graph.origin[last]]:
+            slot += 1
+            continue
+        source, dead = _search(graph, search, last, dead)
         if source == NONE:
-            break
+            continue
         amount, vertex = need - flow, source
         while vertex != sink:
             amount = min(amount, graph.room[search.via[vertex]])
@@ -84,7 +100,9 @@ def _push(graph: _Graph, search: _Search, sink: int, need: int) -> tuple[int, in
                 search.used[search.used[0]], search.is_used[edge >> 1] = edge >> 1, 1
             source = graph.origin[edge ^ 1]
         flow += amount
-    return flow, seen
+    for place in range(dead):
+        search.is_seen[search.queue[place]] = 0
+    return flow, dead
 
 
 def next_short_set(
@@ -141,7 +159,7 @@ def grow_tree(graph: _Graph, search: _Search, tree: _Tree, depth: int, others: i
         head = graph.origin[edge ^ 1]
         if graph.room[edge] > 0 and not tree.is_reached[head]:
             tests += 1
-            if _can_spare(graph, search, edge, others):
+            if others == 0 or _can_spare(graph, search, edge, others):
                 graph.room[edge] -= 1
                 tree.entry[head], tree.is_reached[head], tree.stack[depth] = edge >> 1, 1, head
                 depth += 1
@@ -220,7 +238,7 @@ class Network:
                 nodes = np.sort(search.queue[:size])
                 yield nodes[nodes < self.n], flow
 
-    def trees(self, starts: list[tuple[Array, int | None]]) -> Iterator[Array]:
+    def trees(self, starts: Sequence[tuple[Array, int | None]]) -> Iterator[Array]:
         """Disjoint trees, each as the arc into every vertex; NONE at the nodes that it starts from.
 
         A tree starts from some nodes and may use up a unit of one arc. Every set must be entered
@@ -229,17 +247,38 @@ class Network:
         k = len(starts)
         steps = k * self.n * min(k, 1 + len(self.into) // (2 * self.nodes)) * len(self.into) // 8
         runtime, graph, search = self._load(grow_tree, steps, k)
+        # In a large, well-connected digraph almost any tree will do, and one test of what it
+        # leaves costs far less than a test of each arc.
+        is_hopeful = self.n > _MANY_VERTICES
         for index, (nodes, spent) in enumerate(starts):
+            checkpoint(f"growing part {index + 1} of {k}")
+            others = k - index - 1
             if spent is not None:
                 graph.room[2 * spent] -= 1
-            is_reached, stack = np.arange(self.nodes) >= self.n, np.zeros(self.nodes, dtype=int)
-            is_reached[nodes], stack[: len(nodes)] = True, nodes
-            columns = np.full(self.nodes, NONE), is_reached, stack, np.zeros_like(stack)
-            tree, depth = _Tree(*map(runtime.copy, columns)), len(nodes)
-            while depth:
-                checkpoint(f"growing part {index + 1} of {k}")
-                depth = runtime.call(grow_tree, graph, search, tree, depth, k - index - 1)
-            yield np.array(tree.entry[: self.n], dtype=np.int64)
+            entry = self._grow(runtime, graph, search, nodes, 0 if is_hopeful else others)
+            if is_hopeful and not self._has_room(graph, others):
+                is_hopeful = False
+                for arc in entry[entry != NONE].tolist():
+                    graph.room[2 * arc] += 1
+                entry = self._grow(runtime, graph, search, nodes, others)
+            yield entry
+
+    def _grow(
+        self, runtime: Runtime, graph: _Graph, search: _Search, nodes: Array, others: int
+    ) -> Array:
+        is_reached, stack = np.arange(self.nodes) >= self.n, np.zeros(self.nodes, dtype=int)
+        is_reached[nodes], stack[: len(nodes)] = True, nodes
+        columns = np.full(self.nodes, NONE), is_reached, stack, np.zeros_like(stack)
+        tree, depth = _Tree(*map(runtime.copy, columns)), len(nodes)
+        while depth:
+            checkpoint()
+            depth = runtime.call(grow_tree, graph, search, tree, depth, others)
+        return np.array(tree.entry[: self.n], dtype=np.int64)
+
+    def _has_room(self, graph: _Graph, others: int) -> bool:
+        rest = copy.copy(self)
+        rest.capacities = integer_array(graph.room[::2])
+        return next(rest.short_sets(others), None) is None
 
 
 def distinct_rows(roots: Array) -> tuple[Array, Array]:

@@ -65,6 +65,10 @@ def parse_number(text: str) -> Number:
 
 def exact(value: object) -> Number:
     """The exact value of an int, float, Fraction, Decimal, NumPy scalar or text."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, np.timedelta64):  # NumPy counts it an integer, whatever its unit.
+        raise InputError(f"{excerpt(value)} is a duration; divide it by a unit, such as a second")
     if isinstance(value, str | Decimal):
         return parse_number(str(value))
     if isinstance(value, int | np.integer | np.bool_):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -66,7 +66,11 @@ class Instance:
         groups: Iterable[Hashable] | None = None,
         matroids: Mapping[Any, Matroid] | None = None,
     ) -> None:
-        if not isinstance(arcs, Iterable) or isinstance(arcs, str) or hasattr(arcs, "adj"):
+        if (
+            not isinstance(arcs, Iterable)
+            or isinstance(arcs, str | Mapping)
+            or hasattr(arcs, "adj")
+        ):
             raise InputError(
                 f"Instance takes (tail, head, weight) triples, not a {type(arcs).__name__}; "
                 "use read() for a file and Instance.from_networkx() for a graph"
@@ -89,7 +93,7 @@ class Instance:
         self.labels, self._positions = tuple(positions), positions
         self.tails, self.heads = _vertex_array(ends[::2]), _vertex_array(ends[1::2])
         self.matroids = {}
-        self._update(weights, b, groups, matroids)
+        self._update(weights, 1 if b is None else b, groups, matroids)
 
     @classmethod
     def from_arrays(
@@ -123,14 +127,15 @@ class Instance:
                 raise InputError(f"n is {count}; at most {MAX_SIZE} vertices are supported")
             self.labels = range(count)
         else:
-            self.labels = tuple(labels)
+            self.labels = tuple(labels) if isinstance(labels, Iterable) else ()
             self._positions = _numbered(self.labels, "labels")
             if len(self._positions) < self.n or n not in (None, self.n):
                 raise InputError("labels must name each of the n vertices once, with no repeats")
         if needed > self.n:
             raise InputError(f"an arc touches vertex {needed - 1}, but n is {self.n}; raise n")
         self.matroids = {}
-        self._update(np.ones(self.m, np.int64) if weights is None else weights, b, groups, matroids)
+        weights = np.ones(self.m, np.int64) if weights is None else weights
+        self._update(weights, 1 if b is None else b, groups, matroids)
         return self
 
     @classmethod
@@ -318,7 +323,7 @@ class Instance:
                 given.add(vertex)
                 numbers[vertex] = whole(value, f"{name} of vertex {label_text(label)}", least)
             return integer_array(numbers)
-        if isinstance(values, str) or not isinstance(values, Iterable):
+        if not _is_list(values):
             return np.repeat(integer_array([whole(values, name, least)]), self.n)
         vector = Rationals.of(values, f"{name} at position {{}}".format)
         if len(vector) != self.n:
@@ -330,7 +335,7 @@ class Instance:
 
     def by_arc(self, values: Iterable[object], name: str) -> Rationals:
         """An exact number for each arc; ``name`` is what one entry is called in an error."""
-        if not isinstance(values, Iterable) or isinstance(values, str | Mapping | set):
+        if not _is_list(values):
             raise InputError(f"give a list with a {name} for each arc, in input order")
 
         def entry(index: int) -> str:
@@ -383,6 +388,12 @@ class Instance:
         return f"<Instance: {self}>"
 
 
+def _is_list(values: object) -> TypeGuard[Iterable[Any]]:
+    """Whether these are several values in an order of their own."""
+    is_several = isinstance(values, Iterable) and getattr(values, "ndim", 1) > 0
+    return is_several and not isinstance(values, str | bytes | Mapping | Set)
+
+
 def _frozen(array: Array) -> Array:
     array.flags.writeable = False
     return array
@@ -396,7 +407,10 @@ def _numbered(labels: Iterable[Hashable], name: str) -> dict[Hashable, int]:
 
 
 def _vertex_array(values: Sequence[int] | Array, name: str = "arcs") -> Array:
-    array = np.asarray(values)
+    try:
+        array = np.asarray(values)
+    except ValueError:  # Its rows are ragged.
+        array = np.asarray(values, dtype=object)
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
         raise InputError(
             f"{name} must be a flat array of integers; for other labels use Instance(arcs)"
@@ -410,6 +424,8 @@ def _vertex_array(values: Sequence[int] | Array, name: str = "arcs") -> Array:
 
 
 def _group_numbers(groups: Iterable[Hashable], m: int) -> Array:
+    if not isinstance(groups, Iterable) or isinstance(groups, Mapping | Set):
+        raise InputError("groups must be a list with a label for each arc, in input order")
     is_numbered = isinstance(groups, np.ndarray) and groups.dtype.kind in "iu" and groups.size > 0
     if isinstance(groups, np.ndarray) and is_numbered and 0 <= groups.min() <= groups.max() <= m:
         numbers = groups.astype(np.int32)

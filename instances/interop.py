@@ -174,7 +174,7 @@ def _imported(name: str) -> Any:
     try:
         return import_module(name)
     except ImportError:
-        raise ImportError(f'this needs {name}; run pip install ".[{name}]" in a clone') from None
+        raise InputError(f'this needs {name}; run pip install ".[{name}]" in a clone') from None
 
 
 def _ends(instance: Instance, arcs: Array) -> list[Any]:

@@ -84,7 +84,7 @@ def degree_table(
     if degrees is None:
         if root is None and roots is None:
             return None
-        if isinstance(roots, str):
+        if root is None and (isinstance(roots, str) or not isinstance(roots, Iterable)):
             raise InputError("roots takes a list of labels; use root for a single one")
         row = instance.b.copy()
         row[[instance.position(label) for label in ([root] if roots is None else roots)]] = 0

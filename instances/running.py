@@ -6,6 +6,7 @@ Both live in the context, so that algorithms need no extra arguments: a loop cal
 
 import gc
 import math
+import numbers
 import shutil
 import sys
 import time
@@ -47,9 +48,9 @@ def limited_to(seconds: float | None) -> Iterator[None]:
     if seconds is None:
         yield
         return
-    if isinstance(seconds, bool) or not isinstance(seconds, int | float) or not seconds > 0:
+    if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not seconds > 0:
         raise InputError(f"the time limit is {seconds!r}; give a positive number of seconds")
-    token = _deadline.set(min(_deadline.get(), (time.monotonic() + seconds, seconds)))
+    token = _deadline.set(min(_deadline.get(), (time.monotonic() + float(seconds), float(seconds))))
     try:
         yield
     finally:

@@ -101,5 +101,7 @@ class Relaxation:
                 x = np.zeros(self.problem.m)
                 x[self.arcs] = values[self._arc_columns]
                 return x, values[self._slack_columns], pi
-            counts = np.full(self.problem.n, _ARCS_PER_VERTEX)
+            # A hub may need thousands of its arcs, so the allowance grows with those that are in.
+            held = np.bincount(self.problem.heads[self.arcs], minlength=self.problem.n)
+            counts = np.maximum(held // 2, _ARCS_PER_VERTEX)
             self.add_arcs(leading_arcs(self.problem, better, gains[better], counts))

@@ -191,6 +191,12 @@ def test_fractional_and_crossing_duals_are_accepted():
     assert [has_integral_dual(fractional, scale) for scale in (1, 2, 3)] == [False, False, True]
 
 
+def test_a_dual_may_list_every_subset_and_a_label_may_be_any_value():
+    sets = [priced("2.5" if inside == (0, 1) else "0", inside) for inside in subsets(range(14), 1)]
+    certificate = optimum([1] * 14, CYCLE_ARCS, [0], "3", ["0"] * 14, sets, [[0, "0.5"]])
+    assert bb.verify(changed(certificate, "instance.vertices", [[0, v] for v in range(14)]))
+
+
 def test_any_family_is_priced_as_the_definition_says():
     rng, verdicts = random.Random(0), set()
     for _ in range(1500):

@@ -71,7 +71,7 @@ def test_uncrossing_loses_no_cover_and_raises_no_bound():
         assert (after.reduced <= before.reduced).all()
 
 
-@pytest.mark.parametrize("family", ["uniform", "symmetric", "tied", "nested"])
+@pytest.mark.parametrize("family", ["uniform", "symmetric", "tied", "nested", "hub"])
 @pytest.mark.parametrize("b", [1, 2])
 def test_generated_subsets_take_nothing_from_the_greedy(family, b, monkeypatch):
     instance = bb.Instance.from_arrays(*getattr(generators, family)(60, 500), b=b)

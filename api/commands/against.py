@@ -97,15 +97,15 @@ def _question(
         wanted *= max(len(certificate.degrees), 1)
     if wanted != certificate.degrees:
         yield "its exact in-degrees are not those that --root or --degrees give"
+    elif claim == "no-packing" and arguments.root and arguments.k is None and len(wanted) > 1:
+        yield f"it rules out {len(wanted)} parts, not one; say so with --k"
     k = len(certificate.degrees) or certificate.k
-    if arguments.k is not None and k != whole(arguments.k, "k", 1):
+    if arguments.k is not None and k != whole(arguments.k, "k", 0):
         yield f"its k is {'not stated' if k is None else number_text(k)}, not {arguments.k}"
 
     is_no = claim in ("no-packing", "infeasible")  # These hold whatever is optimised.
     if certificate.value is not None and (certificate.sense == "min") != arguments.minimize:
         yield f"its sense is {certificate.sense}, but --minimize is {_state(arguments.minimize)}"
-    elif certificate.value is not None and certificate.sense == "min" and arguments.maximize:
-        yield "its sense is min, but --maximize is given"
     elif certificate.value is None and not is_no and (arguments.minimize or arguments.maximize):
         yield "it proves nothing about weights, but a best weight is asked for"
     if certificate.spanning != arguments.spanning and not (is_no or certificate.degrees):

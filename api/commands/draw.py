@@ -23,7 +23,7 @@ from bbranching.polytope import Polytope
 from bbranching.results import Decomposition, Packing, Solution
 from bbranching.splitting import cover, decompose, pack
 
-_QUESTION = ("root", "degrees", "minimize", "spanning", "forced", "forbidden")
+_QUESTION = ("root", "degrees", "minimize", "maximize", "spanning", "forced", "forbidden")
 _OPTIONS_OF = {
     "solution": (*_QUESTION, "solution"),
     "phases": _QUESTION,
@@ -55,7 +55,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("for some pictures")
     group.add_argument("--solution", metavar="MINE", help="solution: judge and draw these arcs")
     group.add_argument("--k", metavar="K", help="packing, cover, decomposition: how many parts")
-    group.add_argument("--maximize", action="store_true", help="packing: seek the greatest weight")
     group.add_argument("--point", metavar="COLUMN", help="decomposition: the point's column")
     options.add_subsets_option(parser)
 

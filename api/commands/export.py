@@ -15,7 +15,6 @@ from bbranching.instances.exact import count_json
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     group = options.add_question_options(parser)
-    group.add_argument("--maximize", action="store_true", help="seek the greatest (the default)")
     group.add_argument("--k", metavar="K", help="the LP of a packing of K parts")
     parser.add_argument(
         "--to",

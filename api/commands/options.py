@@ -11,7 +11,7 @@ from bbranching.instances.display import printable
 
 
 def add_degree_options(parser: argparse.ArgumentParser, title: str = "the question") -> Any:
-    """``--root``, ``--degrees`` and ``--minimize``, in a group that the command may extend."""
+    """``--root``, ``--degrees`` and the sense, in a group that the command may extend."""
     group = parser.add_argument_group(title)
     group.add_argument(
         "--root",
@@ -22,7 +22,11 @@ def add_degree_options(parser: argparse.ArgumentParser, title: str = "the questi
     group.add_argument(
         "--degrees", metavar="TABLE", help="exact in-degrees, as a table vertex,b1,...,bk"
     )
-    group.add_argument("--minimize", action="store_true", help="seek the least weight")
+    senses = group.add_mutually_exclusive_group()
+    senses.add_argument("--minimize", action="store_true", help="seek the least weight")
+    senses.add_argument(
+        "--maximize", action="store_true", help="seek the greatest, as all but pack do by default"
+    )
     return group
 
 
@@ -55,10 +59,19 @@ def add_subsets_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _output_name(path: str) -> str:
+    if path.lower().endswith((".xlsx", ".lp", ".mps", ".vipr", ".svg", ".png", ".dot")):
+        raise argparse.ArgumentTypeError(
+            "it writes a certificate (.json) or the arcs (.csv); export and draw write the rest"
+        )
+    return path
+
+
 def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         "--output",
+        type=_output_name,
         metavar="FILE",
         help="write the certificate; for a name ending in .csv, the arcs",
     )

@@ -12,7 +12,6 @@ from bbranching.splitting import pack
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     group = options.add_degree_options(parser)
-    group.add_argument("--maximize", action="store_true", help="seek the greatest weight")
     group.add_argument("--k", metavar="K", help="how many parts; without it, as many as exist")
     options.add_subsets_option(parser)
     options.add_output_option(parser)

@@ -43,6 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Report:
     from bbranching.polytope import Finding
+    from bbranching.polytope.normaliz import is_installed
     from bbranching.polytope.presenting import SUMMARY, value_json, value_lines
 
     names = _wanted(arguments.show or [])
@@ -54,6 +55,8 @@ def run(arguments: Namespace) -> Report:
         lines += [f"{name}: {first}", *(f"  {item}" for item in items)]
     if not names and (others := [name for name in SUMMARY if name not in answers]):
         lines.append(f"not computed; ask with --show: {', '.join(others)}")
+        if not is_installed():
+            lines.append('  some of those need Normaliz: run pip install ".[normaliz]" in a clone')
     data = {name: value_json(name, value) for name, value in answers.items()}
     is_refuted = any(isinstance(value, Finding) and not value for value in answers.values())
     size = {"vertices": instance.n, "arcs": instance.m}

@@ -30,7 +30,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_input_options(parser, file=None)
     group = options.add_question_options(parser, "the question, for --against")
-    group.add_argument("--maximize", action="store_true", help="a packing of greatest weight")
     group.add_argument("--k", metavar="K", help="the number of parts")
     group.add_argument("--point", metavar="COLUMN", help="the column with the point")
 
@@ -58,6 +57,8 @@ def run(arguments: argparse.Namespace) -> Report:
     lines.append(f"Verified: {message}.")
     if arguments.against is not None:
         lines.append(f"It is about {printable(arguments.against)}, with the options given.")
+        if certificate.point.numerators and arguments.point is None:
+            lines.append("Its point was not compared; --point COLUMN does that.")
     data["statement"] = message
     if certificate.value is not None:
         data["value"] = number_text(certificate.value)
