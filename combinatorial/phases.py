@@ -21,7 +21,7 @@ from ..instances.problem import Problem
 from ..instances.rationals import Array, Rationals, integer_array
 from ..instances.running import checkpoint
 from .arborescence import NONE
-from .bases import best_bases, excess_prices, numerators_at
+from .bases import Bases, best_bases, excess_prices, numerators_at
 from .obstacles import refuse_if_blocked
 from .reach import closed_sets
 
@@ -41,7 +41,7 @@ class Phase:
     weights: dict[int, Number]
 
 
-@dataclass
+@dataclass(eq=False)
 class _Node:
     """A vertex of some phase's digraph: an original one, or a contracted set."""
 
@@ -59,48 +59,35 @@ def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
     """Solve a problem of one part, or raise ``Infeasible``. Each phase is added to ``trace``."""
     refuse_if_blocked(problem)
     bases = best_bases(problem, problem.weights, positive_only=problem.roots is None)
-    tails, heads = problem.tails.tolist(), problem.heads.tolist()
-    is_saturated = bases.weakest != NONE if problem.roots is None else ~problem.roots[0]
-    nodes = [_Node([v], [], bool(is_saturated[v]), {}) for v in range(problem.n)]
-    for arc in bases.members.tolist():
-        nodes[heads[arc]].taken.append(arc)
-    numerators = problem.weights.numerators.tolist()
-    for arc, (weight, rival) in enumerate(zip(numerators, bases.rival.tolist(), strict=True)):
-        nodes[heads[arc]].entering[arc] = weight
-        # An arc without a rival has no positive weight, and gains none in any later phase.
-        nodes[heads[arc]].replaces[arc] = rival if rival != NONE else bases.weakest[heads[arc]]
-
+    nodes, tails = _first_phase(problem, bases), problem.tails.tolist()
     sets: list[_Node] = []
     while True:
         checkpoint(f"greedy: {len(nodes)} vertices left")
         taken = [arc for node in nodes for arc in node.taken]
-        components = _circuits(problem, nodes, taken)
-        new = [
-            _contract([nodes[i] for i in inner], tails, problem.roots is None)
-            for inner in components
-        ]
+        components = [[nodes[i] for i in inner] for inner in _circuits(problem, nodes, taken)]
+        new = [_contract(parts, tails, problem.roots is None) for parts in components]
         if trace is not None:
             trace.append(_describe(problem, taken, new))
         if not new:
             break
-        gone = {i for inner in components for i in inner}
-        nodes = [node for i, node in enumerate(nodes) if i not in gone] + new
+        gone = {part for parts in components for part in parts}
+        nodes = [node for node in nodes if node not in gone] + new
         sets += new
+    arcs = sorted(_expand(nodes, problem.heads.tolist()))
+    return Optimum(np.array(arcs, dtype=np.int64), _dual(problem, bases, sets))
 
-    family, prices = _family(problem.n, sets)
-    scale, theta = problem.weights.scale, numerators_at(problem.weights, bases.weakest)
-    if problem.roots is None:
-        p = theta - family.above(prices)[family.lowest]
-    else:
-        p = -_with_idle_vertices(problem, theta)
-    arcs, q = excess_prices(
-        problem, bases.is_member & (not problem.instance.has_matroids), bases.weakest
-    )
-    flats = bases.priced_flats(problem.weights) if problem.instance.has_matroids else (None, None)
-    dual = Dual(
-        Rationals(integer_array(p), scale), family, Rationals(prices, scale), arcs, q, *flats
-    )
-    return Optimum(np.array(sorted(_expand(nodes, heads)), dtype=np.int64), dual)
+
+def _first_phase(problem: Problem, bases: Bases) -> list[_Node]:
+    heads, numerators = problem.heads.tolist(), problem.weights.numerators.tolist()
+    is_saturated = bases.weakest != NONE if problem.roots is None else ~problem.roots[0]
+    nodes = [_Node([v], [], bool(is_saturated[v]), {}) for v in range(problem.n)]
+    for arc in bases.members.tolist():
+        nodes[heads[arc]].taken.append(arc)
+    for arc, (weight, rival) in enumerate(zip(numerators, bases.rival.tolist(), strict=True)):
+        nodes[heads[arc]].entering[arc] = weight
+        # An arc without a rival has no positive weight, and gains none in any later phase.
+        nodes[heads[arc]].replaces[arc] = rival if rival != NONE else bases.weakest[heads[arc]]
+    return nodes
 
 
 def _circuits(problem: Problem, nodes: list[_Node], taken: list[int]) -> list[list[int]]:
@@ -149,13 +136,27 @@ def _expand(nodes: list[_Node], heads: list[int]) -> list[int]:
     return chosen
 
 
+def _dual(problem: Problem, bases: Bases, sets: list[_Node]) -> Dual:
+    weights, has_matroids = problem.weights, problem.instance.has_matroids
+    family, y = _family(problem.n, sets)
+    theta = numerators_at(weights, bases.weakest)
+    if problem.roots is None:
+        p = integer_array(theta - family.above(y)[family.lowest])
+    else:
+        p = -_with_idle_vertices(problem, theta)
+    # What a vertex's arcs weigh above theta is priced on flats, or else on the arcs themselves.
+    q = excess_prices(problem, bases.is_member & (not has_matroids), bases.weakest)
+    flats = bases.priced_flats(weights) if has_matroids else (None, None)
+    return Dual(Rationals(p, weights.scale), family, Rationals(y, weights.scale), *q, *flats)
+
+
 def _family(n: int, sets: list[_Node]) -> tuple[Laminar, Array]:
-    number = {id(node): index for index, node in enumerate(sets)}
+    number = {node: index for index, node in enumerate(sets)}
     parent, lowest = np.full(len(sets), NONE), np.full(n, NONE)
     for index, node in enumerate(sets):
         for part in node.parts:
             if part.parts:
-                parent[number[id(part)]] = index
+                parent[number[part]] = index
             else:
                 lowest[part.vertices] = index
     prices = integer_array(node.price for node in sets)

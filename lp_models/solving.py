@@ -126,28 +126,18 @@ class _Search:
             refinement.converge(gap, self._separate)
         if not is_integral(refinement.x):
             raise Undecided("HiGHS's point is fractional, yet no row cuts it; try other subsets")
-        chosen, prices = np.flatnonzero(refinement.x > 0.5), refinement.prices
-        sets, set_prices = laminar_sets(self.problem, prices)
-        layers = (
-            [sets, chained_flats(self.problem, prices)]
-            if self.problem.instance.has_matroids
-            else [sets]
-        )
-        exact = self._integral_prices(chosen, layers, [prices.by_layer[0], set_prices])
-        rows = self.relaxation.first_rows[-1] - self.problem.n
-        optimum = Optimum(chosen, _as_dual(self.problem, exact))
-        return LpResult(
-            optimum, subsets, self.bounds, rows, refinement.binding, self.relaxation.arcs
-        )
+        chosen = np.flatnonzero(refinement.x > 0.5)
+        dual = _as_dual(self.problem, self._integral_prices(chosen, refinement.prices))
+        rows, arcs = self.relaxation.first_rows[-1] - self.problem.n, self.relaxation.arcs
+        return LpResult(Optimum(chosen, dual), subsets, self.bounds, rows, refinement.binding, arcs)
 
     def _first_rows(self, subsets: str, arcs: Array) -> tuple[list[Layer], Array]:
         problem, generator = self.problem, self.generator
         if subsets == "all":
             return all_subsets(problem) + generator.group_rows(), arcs
         if subsets == "generated":
-            return generator.likely(
-                np.arange(problem.m), self.priority
-            ) + generator.group_rows(), arcs
+            hierarchy = generator.likely(np.arange(problem.m), self.priority)
+            return hierarchy + generator.group_rows(), arcs
         # The greedy breaks ties as the LP's noise will, so that its sets fit the LP's point.
         factor = 2 * (problem.m + 1) << _NOISE_BITS
         perturbed = integer_array(with_headroom(self.weights, 2 * factor) * factor + self.noise)
@@ -173,17 +163,21 @@ class _Search:
             relaxation.add_layer(layer)
         return bool(layers)
 
-    def _integral_prices(self, chosen: Array, layers: list[Layer], guarded: list[Array]) -> Prices:
+    def _integral_prices(self, chosen: Array, guarded: Prices) -> Prices:
+        """From near-optimal prices for the guarded weights, optimal ones for the true weights."""
         value, problem = exact_sum(self.weights[chosen]), self.problem
-        if not problem.instance.has_matroids:
-            half = 1 << (_GUARD_BITS - 1)
-            rounded = [integer_array((prices + half) >> _GUARD_BITS) for prices in guarded]
-            prices = Prices.of(self.weights, [self.relaxation.layers[0], *layers], rounded)
+        sets, set_prices = laminar_sets(problem, guarded)
+        layers = [sets]
+        if problem.instance.has_matroids:
+            layers.append(chained_flats(problem, guarded))
+        else:
+            half, near = 1 << (_GUARD_BITS - 1), (guarded.by_layer[0], set_prices)
+            rounded = [integer_array((prices + half) >> _GUARD_BITS) for prices in near]
+            prices = Prices.of(self.weights, [guarded.layers[0], sets], rounded)
             if prices.bound == value:
                 return prices
-        relaxation = Relaxation(
-            problem, self.model(math.inf, is_noisy=False), layers, self.relaxation.arcs
-        )
+        model = self.model(math.inf, is_noisy=False)
+        relaxation = Relaxation(problem, model, layers, self.relaxation.arcs)
         refinement = Refinement(relaxation, self.weights, np.zeros(problem.m))
         refinement.converge(1)
         if refinement.prices.bound != value:

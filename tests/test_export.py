@@ -219,7 +219,7 @@ def test_a_no_writes_nothing(run, tmp_path):
         (["--to", "model.lp", "--k", "2"], 2, "give a root"),
         (["--to", "model.lp", "--k", "0", "--root", "r"], 2, "at least 1"),
         (["--to", "model.lp", "--k", "2", "--root", "r", "--forced", "0"], 2, "no forced"),
-        (["--to", "model.lp", "--minimize", "--maximize"], 2, "exclude each other"),
+        (["--to", "model.lp", "--minimize", "--maximize"], 2, "not allowed with"),
         (["--to", "model.lp", "--time-limit", "1e-9"], 3, "time limit"),
     ],
 )
