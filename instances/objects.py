@@ -11,14 +11,13 @@ import numpy as np
 
 from .display import counted, excerpt, listing
 from .errors import InputError
-from .formats.edge_list import end_columns
+from .formats.ends import end_columns
 from .formats.network import both_ways, doubling_note, likely_weight, numbered_ends
 from .formats.options import Options
-from .formats.table import Table
+from .formats.table import SAMPLE_ROWS, Table
+from .formats.totals import MARGINS
 from .instance import Instance
 from .interop import AUTO, FrameOrigin, GraphOrigin, MatrixOrigin
-
-_SAMPLE_ROWS = 2000
 
 
 def from_networkx(
@@ -140,7 +139,8 @@ def from_dataframe(frame: Any, given: Mapping[str, Hashable | None]) -> Instance
         tail, head, weight, group = _columns(frame, table, given)
     except InputError as error:
         message = str(error).replace("--weight none", 'weight="none"')
-        raise InputError(re.sub(r"--(tail|head|weight)", r"\1=", message)) from None
+        message = message.replace(", or give --format matrix", "")
+        raise InputError(re.sub(r'--(tail|head|weight)( (?="))?', r"\1=", message)) from None
     for column in (tail, head):
         if (is_missing := frame.iloc[:, column].isna()).any():
             raise InputError(
@@ -189,6 +189,11 @@ def _from_labelled_matrix(frame: Any) -> Instance:
     """As in a file, a zero is no arc unless there are gaps off the diagonal to say so."""
     if not frame.index.is_unique:
         raise InputError("the matrix repeats a label; give each row and column its own")
+    if frame.index[-1] in MARGINS:
+        raise InputError(
+            f"the row and the column {excerpt(frame.index[-1])} look like totals; "
+            "drop them, or use Instance.from_numpy if they are a vertex"
+        )
     square = frame.iloc[:, frame.columns.get_indexer(frame.index)]
     is_gap, is_diagonal = square.isna().to_numpy(), np.eye(len(square), dtype=bool)
     values = square.to_numpy(dtype=None if len(set(square.dtypes)) == 1 else object, copy=True)
@@ -205,7 +210,7 @@ def _from_labelled_matrix(frame: Any) -> Instance:
 
 def _sample_table(frame: Any) -> Table:
     """The first rows as text, so that columns are chosen by the same rules as in a file."""
-    start = frame.iloc[:_SAMPLE_ROWS]
+    start = frame.iloc[:SAMPLE_ROWS]
     columns = [list(map(str, start.iloc[:, c].tolist())) for c in range(len(frame.columns))]
     if len(columns) < 2:
         raise InputError("the frame needs a column of tails and a column of heads")

@@ -6,6 +6,7 @@ from .display import counted
 from .errors import InputError
 from .formats.delimited import read_table
 from .formats.detection import read_network
+from .formats.foreign import refuse_certificate
 from .formats.matroid_table import read_matroids
 from .formats.network import build
 from .formats.options import Options
@@ -113,6 +114,7 @@ def load(
 def side_table(path: FilePath, options: Options) -> Table:
     """A table that accompanies a graph. Its layout is its own, but conventions carry over."""
     source = Source(path, options.encoding, prefer_utf8=True)
+    refuse_certificate(source)
     try:
         table = read_table(source, Options(decimal=options.decimal, comments=options.comments))
     except InputError as error:

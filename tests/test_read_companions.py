@@ -62,6 +62,8 @@ def load(tmp_path):
         ("solution", "from,to,km\na,b,1\n", [0]),
         ("solution", "a,b\na,b\na,b\n", [0, 1, 2]),
         ("solution", "tail,head\n", []),
+        ("solution", "arc,value\n0,1\n3,1\n", [0, 3]),
+        ("solution", ",from,to\n0,b,c\n1,c,a\n", [3, 4]),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -94,6 +96,9 @@ MATROID = "vertex,matroid,arcs,value\n"
         ("solution", "b,c,9\n", "line 1|weight 9"),
         ("solution", "a,b\n", "0, 1, 2|weight"),
         ("solution", "from,to,chosen\nb,c,1\nc,a,0\n", "line 3|chosen"),
+        ("solution", "arc,value\n0,1\n1,0\n", "line 3|not chosen"),
+        ("solution", "arc,keep\n0,False\n1,True\n", "line 2|not chosen"),
+        ("solution", '{"format": "bbranching-certificate"}', "certificate|.csv"),
         ("matroid", "b,uniform,,1\n", "header"),
         ("matroid", MATROID + "b,round,,1\n", "line 2|round"),
         ("matroid", MATROID + "b,partition,0 3,1\n", "line 2|does not enter b"),
@@ -202,3 +207,19 @@ def test_a_fault_in_a_point_is_named(tmp_path):
 
 def test_every_option_defaults_to_none():
     assert set(vars(parsed("-")).values()) == {"-", None}
+
+
+def test_directed_and_undirected_exclude_each_other(capsys):
+    with pytest.raises(SystemExit):
+        parsed("-", "--directed", "--undirected")
+    assert "not allowed with" in capsys.readouterr().err
+
+
+def test_a_tab_can_be_spelled_with_a_backslash(tmp_path):
+    arguments = parsed(save(tmp_path, "a\tGate 2\n"), "--delimiter", "\\t")
+    assert inputs.load_instance(arguments).arc(0) == ("a", "Gate 2", 1)
+
+
+def test_a_file_given_as_b_is_pointed_to_its_option():
+    with pytest.raises(InputError, match="--b-file"):
+        inputs.load_instance(parsed("-", "--b", "b.csv"))

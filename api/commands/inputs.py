@@ -5,8 +5,8 @@ from __future__ import annotations
 import dataclasses
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from bbranching.instances import Instance
-from bbranching.instances.exact import whole
+from bbranching.instances import InputError, Instance
+from bbranching.instances.exact import looks_numeric, whole
 from bbranching.instances.formats.detection import FORMATS
 from bbranching.instances.formats.options import Options
 from bbranching.instances.formats.solution_table import read_arcs
@@ -52,12 +52,13 @@ def add_input_options(parser: ArgumentParser, file: str | None = "file") -> None
         for flag, metavar, text in options:
             kind = _yes_or_no if metavar == _YES_OR_NO else str
             group.add_argument(flag, metavar=metavar, type=kind, help=text)
+    direction = group.add_mutually_exclusive_group()
     for flag, is_undirected, arcs in (
         ("--directed", False, "one arc"),
         ("--undirected", True, "two"),
     ):
         text = f"take each edge as {arcs}, whatever the file says"
-        group.add_argument(
+        direction.add_argument(
             flag, dest="undirected", action="store_const", const=is_undirected, help=text
         )
 
@@ -99,6 +100,15 @@ def _options(arguments: Namespace) -> Options:
 def _load(
     arguments: Namespace, path: str | None, point: str | None
 ) -> tuple[Instance, Rationals | None]:
-    b = 1 if arguments.b is None else whole(arguments.b, "--b", 1)
     path = arguments.file if path is None else path
+    b = 1 if arguments.b is None else _b(arguments.b)
     return load(path, _options(arguments), b, arguments.b_file, arguments.matroid_file, point)
+
+
+def _b(text: str) -> int:
+    try:
+        return whole(text, "--b", 1)
+    except InputError as error:
+        if looks_numeric(text):
+            raise
+        raise InputError(f"{error} (for a table of b by vertex, give --b-file)") from None

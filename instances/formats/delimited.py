@@ -9,6 +9,7 @@ from . import dialect, names
 from .numerals import is_missing, is_numberlike
 from .options import DELIMITERS, Options
 from .records import COMMENT_MARKS, BrokenQuote, Record, records, regular_columns
+from .row_numbers import counts_up
 from .source import Source
 from .table import Table
 from .workbook import is_workbook, sheet_text
@@ -16,6 +17,7 @@ from .workbook import is_workbook, sheet_text
 MAX_COLUMNS = 50_000
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_QUOTED_ROW_NAME = re.compile(r'"\d+"[,;\t ]-?\d')
 
 
 def read_table(source: Source, options: Options) -> Table:
@@ -35,9 +37,14 @@ def read_table(source: Source, options: Options) -> Table:
     if delimiter == "|" and len(columns) > 1 and not any(columns[0]):
         columns.pop(0)
     notes = [kind, f"below a title of {counted(titles, 'line')}"] if titles else [kind]
-    decimal = options.decimal_mark
     return Table(
-        source.name, columns, lines.__getitem__, decimal=decimal, delimiter=delimiter, notes=notes
+        source.name,
+        columns,
+        lines.__getitem__,
+        decimal=options.decimal_mark,
+        delimiter=delimiter,
+        notes=notes,
+        quotes_row_names=bool(_QUOTED_ROW_NAME.match(text, start.offset)),
     )
 
 
@@ -133,6 +140,8 @@ def _columns(
         rows = [header, *_without_comments(source, below, delimiter, comments)]
     if not rows:
         raise source.error("there is nothing but comments; if they are data, give --comments no")
+    if _lacks_corner(rows[0], rows[1:], text, delimiter):
+        rows[0].cells.insert(0, "")
     return _transposed(source, rows), [row.line for row in rows]
 
 
@@ -175,8 +184,6 @@ def _could_be_data(row: Record, model: Record) -> bool:
 
 def _transposed(source: Source, rows: list[Record]) -> list[list[str]]:
     first = rows[0]
-    if _lacks_corner(first, rows[1:]):
-        first.cells.insert(0, "")
     width = len(first.cells)
     if any(len(row.cells) != width for row in rows):  # Empty cells at the end do not count.
         width = max(row.width for row in rows if row.width <= width)
@@ -191,14 +198,18 @@ def _transposed(source: Source, rows: list[Record]) -> list[list[str]]:
     return [[row.cells[column] for row in rows] for column in range(width)]
 
 
-def _lacks_corner(header: Record, rows: list[Record]) -> bool:
+def _lacks_corner(header: Record, rows: list[Record], text: str, delimiter: str) -> bool:
     """Whether the rows have names or numbers with no cell above them, as R writes tables."""
     if not rows or any(len(row.cells) != len(header.cells) + 1 for row in rows):
         return False
     row_names = [row.cells[0] for row in rows]
     if row_names == header.cells:
         return True
-    # Arcs from 1, 2, 3 ... whose weights have decimal commas would look the same, but for words.
-    is_counted = row_names == [str(number + 1) for number in range(len(rows))]
-    has_words = len(header.cells) > 1 and not is_numberlike(rows[0].cells[2])
-    return is_counted and has_words and dialect.usual_names(header.cells) > 1
+    if len(header.cells) < 2 or any(map(is_numberlike, header.cells)):
+        return False
+    if text.startswith('"', header.offset) and _QUOTED_ROW_NAME.match(text, rows[0].offset):
+        return len(set(row_names)) == len(rows)
+    # Arcs from 1, 2, 3 ... look the same if their weights have no name, or have decimal commas.
+    has_words = not is_numberlike(rows[0].cells[2]) and dialect.usual_names(header.cells) > 1
+    names_three = len(header.cells) > 2 and delimiter != "," and len(rows) > 2
+    return counts_up(row_names) and (has_words or names_three)

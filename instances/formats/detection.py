@@ -6,12 +6,14 @@ from importlib import import_module
 
 from ..display import excerpt
 from ..errors import InputError
-from . import konect
+from . import foreign, konect
 from .delimited import read_table
 from .edge_list import read_edge_list
-from .matrix import is_matrix, read_matrix, with_labels_first
+from .matrix import read_matrix
+from .matrix_layout import is_matrix
 from .network import Network
 from .options import Options
+from .snap import with_heading
 from .source import Source
 from .workbook import is_workbook
 
@@ -56,14 +58,12 @@ _SUFFIXES = {
     ".json": "json",
     ".atsp": "tsplib",
 }
-_FOREIGN = re.compile(
-    r"^[ \t]*+(strict )?(di)?graph\b[^\n{]{0,80}\s?\{|\A\s*+(dl\s+n\s*=|nodedef>)", re.I | re.M
-)
 _SAMPLE = 2**16
 
 
 def read_network(source: Source, options: Options) -> Network:
     """The file's vertices, edges and attributes."""
+    foreign.refuse_certificate(source)
     name = _detected(source) if options.format is None else _named(options.format)
     if name not in _READERS:
         return _read_table(source, options, name)
@@ -78,10 +78,12 @@ def _read_table(source: Source, options: Options, name: str) -> Network:
     table = read_table(source, options)
     names_ends = options.tail is not None or options.head is not None
     is_open = name == _TABLE and not names_ends and options.header is not False
-    if name == "matrix" or (is_open and is_matrix(with_labels_first(table))):
+    if name == "matrix" or (is_open and is_matrix(table, options)):
         _refuse_ends(source, options, "matrix")
-        return read_matrix(with_labels_first(table), options)
-    return read_edge_list(table, options)
+        return read_matrix(table, options)
+    network = read_edge_list(table, options)
+    has_comments = options.comments is not False and not is_workbook(source)
+    return with_heading(network, source.text[:_SAMPLE], options) if has_comments else network
 
 
 def _refuse_ends(source: Source, options: Options, name: str) -> None:
@@ -102,15 +104,11 @@ def _detected(source: Source) -> str:
     if is_workbook(source):
         return _TABLE
     start = source.text[:_SAMPLE]
+    foreign.refuse_adjacency_list(source, start)
     for name, sign in _SIGNS.items():
         if re.search(sign, start, re.MULTILINE | re.IGNORECASE):
             return name
     if konect.HEADING.search(start):
         return "konect"
-    if foreign := _FOREIGN.search(start):
-        raise source.error(
-            f"{excerpt(foreign[0].strip())} starts a format that is not read; "
-            "export the graph as CSV, GML or GraphML",
-            source.line_at(foreign.start()),
-        )
+    foreign.refuse_other_formats(source, start)
     return _SUFFIXES.get(source.suffix, _TABLE)

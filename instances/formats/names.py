@@ -8,6 +8,7 @@ _ENDS = """
     parent:child sender:receiver sender:recipient predecessor:successor departure:arrival
     u:v i:j s:t o:d row:col row:column node1:node2 nodea:nodeb vertex1:vertex2 v1:v2 id1:id2
     init:term von:nach quelle:ziel start:ziel de:vers origine:destination origen:destino
+    upstream:downstream
 """
 END_PAIRS = [(pair.split(":")[0], pair.split(":")[1]) for pair in _ENDS.split()]
 """Names for tail and head, the surest first."""
@@ -28,11 +29,21 @@ MEASURES = frozenset(
 )
 """Names of what is often the weight, but is not said to be."""
 
+QUANTITIES = MEASURES | {"km", "miles", "min", "minutes", "hours", "time", "price", "amount"}
+"""Names of what is no row number, even where it counts up."""
+
 ARC_NUMBERS = frozenset(["arc", "arcindex"])
 IDENTIFIERS = ARC_NUMBERS | {
     "",
     *["id", "index", "idx", "key", "no", "nr", "edge", "edgeid", "arcid", "unnamed0"],
+    *["rowid", "linkid", "lineid", "osmid", "fid", "objectid"],
 }
+COUNTERS = frozenset(["x", "row", "line", "link", "branch", "serial", "number", "num", "rownumber"])
+"""Names that row numbers often have, though other columns have them too."""
+
+TERMINALS = frozenset(["source", "src", "sink", "start", "end", "finish", "goal", "root"])
+"""Words that people use as labels among numbered vertices."""
+
 STAMPS = frozenset(["year", "month", "day", "date", "timestamp"])
 VERTICES = frozenset(
     ["vertex", "vertices", "node", "nodes", "label", "name", "id", "v", "vertexid", "nodeid"]
@@ -57,6 +68,30 @@ def is_usual(name: str) -> bool:
     """Whether a cell reads like the name of a column in one of our tables."""
     known = (WEIGHTS, MEASURES, ARC_NUMBERS, VERTICES, TAILS, HEADS, {"b", "matroid"})
     return any(key(name) in names or end_key(name) in names for names in known)
+
+
+def is_identifier(name: str) -> bool:
+    """Whether a column is called like ``id`` or ``route_id``, or ``...1`` as R calls a blank."""
+    words = _WORD.findall(name[:200])
+    is_id = bool(words) and words[-1].lower() == "id"
+    return is_id or key(name) in IDENTIFIERS or name == "...1"
+
+
+def is_relative(name: str) -> bool:
+    """Whether a column is called like a vertex that belongs to another: ``parent_id``."""
+    return end_key(name) in {"parent", "head", "next", "pred", "predecessor", "successor"}
+
+
+def are_twins(one: str, other: str) -> bool:
+    """Whether two names differ as ``Bus A`` and ``Bus B`` do."""
+    first, second = key(one), key(other)
+    is_alike = len(first) > 1 and first[:-1] == second[:-1]
+    return is_alike and first[-1] + second[-1] in ("ab", "12", "01", "ij", "uv")
+
+
+def are_positions(header: list[str]) -> bool:
+    """Whether the names are 0, 1, 2, ..., which pandas gives to columns that have none."""
+    return header == list(map(str, range(len(header))))
 
 
 def end_pair(header: list[str]) -> tuple[int, int] | None:

@@ -18,6 +18,7 @@ from ..rationals import Array, Rationals
 from . import names
 from .numerals import is_missing, is_numberlike, is_numeric_column
 from .options import Options
+from .row_numbers import identifying_columns
 from .table import Table
 
 Label = TypeVar("Label", bound=Hashable)
@@ -88,7 +89,10 @@ def build(
     except InputError:
         if point is None or options.weight is not None:
             raise
+        column = None
         network, weights, notes = _weighted(network, None, None)
+    if options.weight is None:
+        notes += _unused_note(network, column, {group, entries})
     table = network.attributes
     undirected = network.undirected if options.undirected is None else options.undirected
     tails, heads, edges = both_ways(network.tails, network.heads, undirected)
@@ -104,6 +108,15 @@ def build(
         return instance, None
     instance.notes += (f"point from {table.title(entries)}",)
     return instance, table.numbers(entries, "the point's entry").take(edges)
+
+
+def _unused_note(network: Network, weight: int | None, taken: set[int | None]) -> list[str]:
+    """Columns that the user may take for the weight: all, unless a header settled the matter."""
+    table = network.attributes
+    unused = sorted(set(network.candidates).difference(taken, [weight], table.called({""})))
+    if not unused or (weight is not None and table.names is not None):
+        return []
+    return [f"not used: {table.noun}{'s' * (len(unused) > 1)} {table.titles(unused)}"]
 
 
 def _weight_column(
@@ -124,7 +137,7 @@ def likely_weight(
     """Of these columns, that with a usual name, else the only numeric one that is not taken."""
     named = [column for column in table.called(names.WEIGHTS) if column in columns]
     if not named:
-        spare = set(columns).difference(taken, table.called(names.IDENTIFIERS))
+        spare = set(columns).difference(taken, identifying_columns(table))
         measures = spare.intersection(table.called(names.MEASURES))
         named = sorted(c for c in spare if c in measures or is_numeric_column(table.columns[c]))
         if len(measures) == 1 and set(named) - set(table.called(names.STAMPS)) == measures:
@@ -177,7 +190,10 @@ def _weight_error(network: Network, column: int, error: InputError) -> InputErro
         )
     is_guess = column in network.candidates and column not in table.called(names.WEIGHTS)
     if is_guess and "--decimal" not in str(error):
-        return InputError(f"{error} (if {table.title(column)} is no weight, give --weight none)")
+        cure = "give --weight none"
+        if table.names is None:
+            cure = "give --tail and --head if it holds an end, else --weight none"
+        return InputError(f"{error} (if {table.title(column)} is no weight, {cure})")
     return error
 
 

@@ -16,6 +16,8 @@ from ..running import checkpoint
 MISSING = frozenset(["", "-", "–", "—", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none"])
 """Ways to write that there is no value, in lower case."""
 
+ZERO = re.compile(r"[-+]?(?=[.,]?0)0*[.,]?0*([eE][-+]?\d+)?")
+
 _WORD_DIGITS = 18
 _GROUPED = {
     mark: re.compile(
@@ -28,6 +30,7 @@ _DECORATED = re.compile(
     r"|[-+]?(inf|infinity|∞)|#[a-z/0]+[!?]",
     re.IGNORECASE,
 )
+_BY_THOUSANDS = re.compile(r"0|-?[1-9]\d{0,2}(\.\d{3})*")
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
 _WRAPPED = re.compile(
     r"(?:(?:np|numpy)\.\w+|Decimal)\('?([^'()]*)'?\)|Fraction\((-?\d+), (\d+)\)", re.IGNORECASE
@@ -58,6 +61,14 @@ def is_numeric_column(cells: Sequence[str]) -> bool:
     values = list(filter(None, cells))
     sample = [cell for cell in values[:: len(values) // 200 + 1] if not is_missing(cell)]
     return bool(sample) and 2 * sum(map(is_numberlike, sample)) >= len(sample)
+
+
+def points_seem_to_group(cells: Sequence[str]) -> bool:
+    """For 1.200 beside 950: a writer of decimals would keep the zeros of both, or of neither."""
+    if "." not in "".join(cells) or not all(map(_BY_THOUSANDS.fullmatch, cells)):
+        return False
+    keeps_zeros = any("." in cell and cell.endswith("0") for cell in cells)
+    return keeps_zeros and any("." not in cell and cell != "0" for cell in cells)
 
 
 def parse_column(

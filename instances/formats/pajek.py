@@ -19,7 +19,9 @@ from .network import Network
 from .options import Options
 from .source import Source
 
-_VERTEX = re.compile(r'(\S+)\s*(?:"([^"]*)"|(\S*))')
+# networkx escapes a quote inside a label; other writers leave quotes and backslashes as they are.
+_VERTEX = re.compile(r'(\S+)\s*(?:"((?:[^"\\]|\\.)*+)"(?!\S)|"(.*?)"(?!\S)|"([^"]*)"|(\S*))')
+_ESCAPED = re.compile(r'\\(["\\])')
 # After an edge's ends, these start its appearance or its times, so that its weight is 1.
 _STYLE = re.compile(r"[cpwsal]|ap|l[prca]|lphi|fos|font|[hak][12]|\[.*", re.IGNORECASE)
 _NOT_THE_NETWORK = ("partition", "vector", "permutation", "cluster", "hierarchy")
@@ -86,7 +88,7 @@ def _sections(source: Source) -> list[_Section]:
 
 def _labels(source: Source, vertices: _Section, n: int) -> list[str]:
     matches = [(line, _VERTEX.match(text)) for line, text in vertices.lines]
-    rows = [(line, [match[1], match[2] or match[3] or ""]) for line, match in matches if match]
+    rows = [(line, [match[1], _label(match)]) for line, match in matches if match]
     table = fixed_table(source, rows, ["number", "label"])
     labels, seen = counting_labels(n), set()
     for row, vertex in enumerate(vertex_positions(table, 0, n).tolist()):
@@ -98,6 +100,10 @@ def _labels(source: Source, vertices: _Section, n: int) -> list[str]:
         seen.add(vertex)
         labels[vertex] = table.columns[1][row] or labels[vertex]
     return labels
+
+
+def _label(match: re.Match[str]) -> str:
+    return _ESCAPED.sub(r"\1", match[2]) if match[2] else "".join(match.groups("")[2:])
 
 
 def _listed_rows(section: _Section) -> list[tuple[int, list[str]]]:

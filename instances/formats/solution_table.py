@@ -9,13 +9,16 @@ from ..exact import Number, number_text
 from ..instance import Instance
 from . import names
 from .arc_table import VertexFinder, as_read, label_cell
-from .edge_list import end_columns, label_shape
+from .ends import end_columns
+from .header import label_shape
 from .numerals import is_numberlike, is_numeric_column
 from .options import Options
+from .row_numbers import identifying_columns
 from .table import Table
 
 _FLAGS = {"x", "chosen", "selected", "used", "included", "solution", "insolution", "take", "taken"}
 _NO = {"0", "0.0", "-0.0", "false", "no"}
+_YES = {"1", "1.0", "true", "yes"}
 
 
 def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
@@ -31,8 +34,8 @@ def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
     weights = None if weight is None else list(table.numbers(weight, "the weight"))
     if index := table.called(names.ARC_NUMBERS):
         arcs = _arc_numbers(table, index[0], instance)
-        _cross_check(table, instance, arcs, weights, options)
-        _refuse_flags(table, {index[0], weight})
+        checked = _cross_check(table, instance, arcs, weights, options)
+        _refuse_flags(table, {index[0], weight, *checked}, [instance.weights[arc] for arc in arcs])
         return arcs
     if len(first) < 2:
         raise table.error("a solution needs a column called arc, or a tail and a head; add them")
@@ -41,7 +44,7 @@ def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
     if weights is None:
         weights = _weights_by_another_name(table, instance, finder, ends, others)
     arcs = _by_ends(table, instance, finder, ends, weights)
-    _refuse_flags(table, {*ends, weight})
+    _refuse_flags(table, {*ends, weight}, [instance.weights[arc] for arc in arcs])
     return arcs
 
 
@@ -70,16 +73,25 @@ def _weights_by_another_name(
     return None
 
 
-def _refuse_flags(table: Table, used: set[int | None]) -> None:
+def _refuse_flags(table: Table, used: set[int | None], weights: list[Number]) -> None:
     """A table that marks arcs with 0 or 1 is no list of the chosen ones."""
-    for column in table.called(_FLAGS):
+    named = table.called(_FLAGS)
+    spare = set(range(len(table.columns))) - used
+    spare -= identifying_columns(table).union(table.called({"part"})).difference(named)
+    for column in sorted(spare):
         cells = [cell.lower() for cell in table.columns[column]]
-        if column not in used and _NO.intersection(cells):
-            raise table.error(
-                f"{table.title(column)} seems to say that this arc is not chosen; "
-                "list only the chosen arcs, or delete that column",
-                next(row for row, cell in enumerate(cells) if cell in _NO),
-            )
+        is_flag = column in named or (len(spare) == 1 and set(cells) <= _NO | _YES)
+        is_value = column in table.called({"value", "val"})
+        if not (is_flag or is_value) or _NO.isdisjoint(cells):
+            continue
+        with suppress(InputError):
+            if column not in named and list(table.numbers(column, "the weight")) == weights:
+                continue
+        raise table.error(
+            f"{table.title(column)} seems to say that this arc is not chosen; "
+            "list only the chosen arcs, or delete that column",
+            next(row for row, cell in enumerate(cells) if cell in _NO),
+        )
 
 
 def _shared_options(options: Options, header: list[str]) -> Options:
@@ -118,7 +130,8 @@ def _cross_check(
     arcs: list[int],
     weights: list[Number] | None,
     options: Options,
-) -> None:
+) -> tuple[int, ...]:
+    """Refuse ends or weights that are not those of the arcs; give the columns of the ends."""
     cure = "correct the row, or delete the arc column to name arcs by their ends"
     try:
         ends = end_columns(table, options)
@@ -140,6 +153,7 @@ def _cross_check(
                 f"{number_text(weights[row])}; correct the weight, or delete its column",
                 row,
             )
+    return ends or ()
 
 
 def _by_ends(

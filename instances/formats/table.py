@@ -9,7 +9,10 @@ from ..display import excerpt, listing
 from ..errors import InputError
 from ..rationals import Rationals
 from .names import key
-from .numerals import parse_column
+from .numerals import parse_column, points_seem_to_group
+
+SAMPLE_ROWS = 2000
+"""How many rows are looked at to tell what a column holds."""
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,8 @@ class Table:
     """The cells of a delimited file, or the attributes of a graph's edges.
 
     ``names`` is None where there is no header. ``line`` gives a row's line in the file, or None.
-    ``decimal`` is the decimal mark if it is known.
+    ``decimal`` is the decimal mark if it is known. ``has_row_names`` says that the first column
+    is a frame's index, and ``quotes_row_names`` that it alone is in quotes, as R writes one.
     """
 
     file: str
@@ -28,6 +32,8 @@ class Table:
     decimal: str | None = "."
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    has_row_names: bool = False
+    quotes_row_names: bool = False
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -97,11 +103,12 @@ class Table:
 
     def numbers(self, column: int, what: str) -> Rationals:
         """A column's exact values; ``what`` is one of them in an error, such as "the weight"."""
+        cells = self.columns[column]
         return parse_column(
-            self.columns[column],
+            cells,
             lambda row: f"{self.where(row)}, {what}",
             self.decimal,
-            points_may_group=self.delimiter == ";",
+            points_may_group=self.delimiter == ";" or points_seem_to_group(cells),
         )
 
     def whole_numbers(self, column: int, what: str, least: int) -> list[int]:
