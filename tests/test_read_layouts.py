@@ -60,6 +60,7 @@ def described(instance):
         ("lender,borrower,0 / 100,106,1", "100>106:1"),
         ("level_0,level_1,0 / 1,2,3", "1>2:3"),
         ("exporter,importer,2019 / FR,DE,3 / DE,IT,4", "FR>DE:3 DE>IT:4"),
+        ("Bus B,Bus A / 1,2", "2>1:1"),
         # Row numbers.
         ("Seg,Bus A,Bus B / 1,10,20 / 2,20,30 / 3,30,10", "10>20:1 20>30:1 30>10:1"),
         ("Pipe,Upstream,Downstream / 101,1,2 / 102,2,3 / 103,3,1", "1>2:1 2>3:1 3>1:1"),
@@ -107,6 +108,8 @@ def test_what_leaves_no_doubt_is_read(tmp_path, text, arcs):
             {"header": True},
             "Peru>Chad:3 Chad>Mali:4",
         ),
+        ("2019,giver,taker / 3,FR,DE / 4,DE,IT", "--tail", ENDS_SECOND, "FR>DE:3 DE>IT:4"),
+        ("km,Bus A,Bus B / 9,1,2 / 4,2,3", '--tail "Bus A"', ENDS_SECOND, "1>2:9 2>3:4"),
         ("giver,taker,7 / 1,2,3 / 2,1,4", "--header yes", {"header": True}, "1>2:3 2>1:4"),
         ("1,7,8,5 / 2,8,9,6 / 3,9,7,4", "--tail 2 --head 3", ENDS_SECOND, "7>8:5 8>9:6 9>7:4"),
         (

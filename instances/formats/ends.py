@@ -130,7 +130,7 @@ def _first_two(table: Table, options: Options, *given: int | None) -> tuple[int,
             names.end_key(table.names[column]) in names.SURE_TAILS | names.SURE_HEADS
             for column in free[2:]
         ):
-            return free[0], free[1]
+            return (free[1], free[0]) if names.are_twins(second, first) else (free[0], free[1])
     is_grid = all(map(is_numeric_column, table.columns[1:]))
     raise table.error(
         f"it is unclear which of the columns {table.titles()} are the tail and the head; "
@@ -142,7 +142,11 @@ def _starts_with_row_numbers(table: Table, free: list[int]) -> bool:
     """Whether the first of these named columns is to be passed over. In doubt, the user says."""
     titles = [(table.names or [])[column] for column in free[:3]]
     first, second, third = (table.columns[column][:SAMPLE_ROWS] for column in free[:3])
-    if names.are_twins(*titles[:2]) or not counts_up(first, from_anywhere=True):
+    if names.are_twins(*sorted(titles[:2])):
+        return False
+    if not counts_up(first, from_anywhere=True):
+        if names.are_twins(*titles[1:]) and _overlap(second, third) > _overlap(first, second):
+            raise _either(table, (free[0], free[1]), (free[1], free[2]))
         return False
     if names.is_relative(titles[1]) and not names.is_relative(titles[2]):
         return False  # As in id,parent,km.

@@ -87,7 +87,8 @@ def _has_header(table: Table, options: Options) -> bool:
     if pair and _names_ends(table, pair):
         return True
     if any(map(is_numberlike, first)):
-        return _has_number_for_name(table)
+        words_first = sorted(table.columns, key=lambda column: is_numberlike(column[0]))
+        return _has_number_for_name(replace(table, columns=words_first))
     return not pair and not _recurs(table) and _differs_from_data(table)
 
 
