@@ -7,6 +7,11 @@ import pytest
 from support import Outcome
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time of day, and parallel workers must agree on the names of tests."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def run(capsys):
     """Run a command line in this process."""
