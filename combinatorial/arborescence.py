@@ -6,19 +6,20 @@ to each vertex. A path of components grows backwards along cheapest entering arc
 on it is contracted. What a component pays for its arc is its price in the dual.
 
 Each vertex offers just one arc at a time, from a sorted window that is refilled by a scan that
-drops arcs gone internal. Window sizes square, so the scans cost O(d log d) at a vertex of
-in-degree d. The offers of a component lie in a pairing heap whose keys are stored as differences
-from the parent, so that lowering them all touches one number. Nothing recurses.
+passes over arcs gone internal. Window sizes double at first and then square, so the scans cost
+O(d log d) at a vertex of in-degree d. The offers of a component lie in a pairing heap whose keys
+are stored as differences from the parent, so that lowering them all touches one number. Nothing
+recurses.
 """
 
 from typing import NamedTuple
 
 from .runtime import Ints, add, inline, less
-from .slots import Slots, group_by_head, select, select_sorted, swap
+from .slots import Slots, group_by_head, make_heap, replace_lightest, select, sort_heap, swap
 
 NONE = -1
 _FRESH, _ON_PATH, _DONE = range(3)
-_FIRST_WINDOW, _WIDEST_TO_SQUARE = 4, 46_340
+_FIRST_WINDOW, _WIDEST_TO_DOUBLE, _WIDEST_TO_SQUARE = 4, 64, 46_340
 
 
 class Input(NamedTuple):
@@ -156,18 +157,24 @@ def _detach_children(work: Work, v: int, width: int) -> int:
 
 @inline
 def _refill(work: Work, v: int, component: int) -> None:
+    """Fill v's window with its heaviest remaining arcs from outside the component."""
     at, slots = work.at, work.slots
     low = high = at.cursor[v]
-    if at.size[component] < len(work.leader):
-        for slot in range(low, at.end[v]):
-            if _find(work.leader, slots.tag[slot]) != component:
-                swap(slots, slot, high)
-                high += 1
-    size = min(at.window[v], high - low)
-    if size:
-        select_sorted(slots, low, high, size)
-    at.end[v], at.window_end[v] = high, low + size
-    at.window[v] = min(at.window[v], _WIDEST_TO_SQUARE) ** 2
+    end = at.end[v] if at.size[component] < len(work.leader) else low
+    while high < end and high - low < at.window[v]:
+        if _find(work.leader, slots.tag[high]) == component:
+            end -= 1
+            swap(slots, high, end)
+        else:
+            high += 1
+    make_heap(slots, low, high - low)
+    for slot in range(high, end):
+        if slots.key[slot] > slots.key[low] and _find(work.leader, slots.tag[slot]) != component:
+            replace_lightest(slots, low, high - low, slot)
+    sort_heap(slots, low, high - low)
+    at.end[v], at.window_end[v] = end, high
+    size = min(at.window[v], _WIDEST_TO_SQUARE)
+    at.window[v] = size * (2 if size <= _WIDEST_TO_DOUBLE else size)
 
 
 @inline

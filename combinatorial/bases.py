@@ -16,7 +16,7 @@ from ..instances.rationals import Array, Rationals, integer_array
 from ..instances.running import checkpoint
 from .arborescence import NONE
 from .runtime import Ints, Runtime, inline
-from .slots import Slots, group_by_head, select_sorted, swap
+from .slots import Slots, group_by_head, select, sort_heap, swap
 
 _SECONDS_PER_ARC = 4e-6
 
@@ -107,7 +107,8 @@ def partition_bases(
         size = min(quota[v], leaders_end - low)
         if size == 0:
             continue
-        select_sorted(slots, low, leaders_end, size)
+        select(slots, low, leaders_end, size)
+        sort_heap(slots, low, size)
         last = low + size - 1
         for slot in range(low, high):
             arc, group, rival = slots.arc[slot], slots.tag[slot], min(slot, last)

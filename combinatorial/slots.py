@@ -52,21 +52,31 @@ def _sift(slots: Slots, low: int, size: int, node: int) -> None:
 
 
 @inline
-def select(slots: Slots, low: int, high: int, size: int) -> None:
-    """Move the ``size`` >= 1 heaviest of a range to its front, as a heap, the lightest first."""
+def make_heap(slots: Slots, low: int, size: int) -> None:
+    """Arrange the ``size`` slots from ``low`` on as a heap, the lightest first."""
     for node in range(size // 2 - 1, -1, -1):
         _sift(slots, low, size, node)
-    key = slots.key
-    for slot in range(low + size, high):
-        if key[slot] > key[low]:
-            swap(slots, low, slot)
-            _sift(slots, low, size, 0)
 
 
 @inline
-def select_sorted(slots: Slots, low: int, high: int, size: int) -> None:
-    """Move the ``size`` >= 1 heaviest of a range to its front, the heaviest first."""
-    select(slots, low, high, size)
+def replace_lightest(slots: Slots, low: int, size: int, slot: int) -> None:
+    """Let a slot from outside a heap change places with the heap's lightest."""
+    swap(slots, low, slot)
+    _sift(slots, low, size, 0)
+
+
+@inline
+def sort_heap(slots: Slots, low: int, size: int) -> None:
+    """Put a heap in order, the heaviest first."""
     for last in range(size - 1, 0, -1):
-        swap(slots, low, low + last)
-        _sift(slots, low, last, 0)
+        replace_lightest(slots, low, last, low + last)
+
+
+@inline
+def select(slots: Slots, low: int, high: int, size: int) -> None:
+    """Move the ``size`` >= 1 heaviest of a range to its front, as a heap."""
+    make_heap(slots, low, size)
+    key = slots.key
+    for slot in range(low + size, high):
+        if key[slot] > key[low]:
+            replace_lightest(slots, low, size, slot)

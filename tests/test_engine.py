@@ -64,6 +64,17 @@ def test_each_family_agrees_with_networkx(name):
     )
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_long_lists_of_arcs_that_turn_internal(seed):
+    """Nested clusters make each vertex refill its window many times."""
+    generator = np.random.default_rng(seed)
+    tails, heads = generator.integers(32, size=(2, 12_000))
+    weights = 300 - 9 * (tails ^ heads) + generator.integers(12, size=len(tails))
+    instance = bb.Instance.from_arrays(tails, heads, weights)
+    problem = pose(instance, ask(instance))
+    assert proved_value(problem, greedy, Runtime(compiled=True)) == proved_value(problem, phases)
+
+
 def test_a_chain_of_fifty_thousand_sets_needs_no_recursion():
     n = 50_000
     tails, heads, weights = generators.nested(n, 2 * (n - 1))
