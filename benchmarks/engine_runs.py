@@ -2,13 +2,14 @@
 
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
-from measure import data_file, faster, row, same, timed, within
+from measure import data_file, faster, in_turns, row, same, timed, within
 from peers import lemon
 
 import bbranching as bb
@@ -31,14 +32,22 @@ def ours(arrays: Any, **options: Any) -> tuple[float, bb.Solution]:
         _ = best.dual
         return best
 
-    return timed(solve, runs=11)
+    return timed(solve)
+
+
+def measure_of(arrays: Any, **options: Any) -> Callable[[], float]:
+    return lambda: ours(arrays, **options)[0]
 
 
 def against_lemon(work: str, least: float, arrays: Any) -> None:
-    seconds, best = ours(arrays)
-    peer_seconds, value = lemon(best.instance.n, *arrays)
-    same(work, best.value, value)
-    faster(work, "LEMON", least, seconds, peer_seconds)
+    best = ours(arrays)[1]
+
+    def peer() -> float:
+        seconds, value = lemon(best.instance.n, *arrays)
+        same(work, best.value, value)
+        return seconds
+
+    faster(work, "LEMON", least, *in_turns(measure_of(arrays), peer))
 
 
 def run(data: Path | None) -> None:
@@ -65,21 +74,23 @@ def run(data: Path | None) -> None:
 
 def _variations(random: Any) -> None:
     tails, heads, weights = random
-    plain, generator = ours(random)[0], np.random.default_rng(0)
-    sorting = timed(partial(np.argsort, weights, kind="stable"))[0]
-    within("random, 10⁶ arcs", "a stable `argsort`", 2, plain, sorting)
-    within("b = 5", "b = 1", 2, ours(random, b=5)[0], plain)
-    within("b = 10¹⁸", "b = 1", 2, ours(random, b=10**18)[0], plain)
+    plain, generator = measure_of(random), np.random.default_rng(0)
+    sort = partial(np.argsort, weights, kind="stable")
+    within("random, 10⁶ arcs", "a stable `argsort`", 2, *in_turns(plain, lambda: timed(sort)[0]))
+    within("b = 5", "b = 1", 2, *in_turns(measure_of(random, b=5), plain))
+    within("b = 10¹⁸", "b = 1", 2, *in_turns(measure_of(random, b=10**18), plain))
     for name, floats in (
         ("in [0, 1)", generator.random(M)),
         ("log-normal", generator.lognormal(size=M)),
     ):
-        within(f"float weights, {name}", "integers", 5, ours((tails, heads, floats))[0], plain)
+        times = in_turns(measure_of((tails, heads, floats)), plain)
+        within(f"float weights, {name}", "integers", 5, *times)
     groups = generator.integers(4, size=M)
     ours(random, groups=groups)
-    grouped, ungrouped = ours(random, b=2, groups=groups)[0], ours(random, b=2)[0]
-    within("partition matroids, 4 groups, b = 2", "no matroids", 5, grouped, ungrouped)
-    within("10⁷ arcs", "10⁶ arcs", 20, ours(generators.uniform(10 * N, 10 * M))[0], plain)
+    times = in_turns(measure_of(random, b=2, groups=groups), measure_of(random, b=2))
+    within("partition matroids, 4 groups, b = 2", "no matroids", 5, *times)
+    times = in_turns(measure_of(generators.uniform(10 * N, 10 * M)), plain)
+    within("10⁷ arcs", "10⁶ arcs", 20, *times)
     peak = int(
         subprocess.run([sys.executable, "-c", _PEAK], check=True, capture_output=True).stdout
     )

@@ -2,12 +2,14 @@
 
 import math
 import subprocess
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+COMMAND = (sys.executable, "-m", "bbranching")
 
 
 def timed(work: Callable[[], T], runs: int = 7, patience: float = 3.0) -> tuple[float, T]:
@@ -22,9 +24,17 @@ def timed(work: Callable[[], T], runs: int = 7, patience: float = 3.0) -> tuple[
     return best, result
 
 
-def timed_process(*command: object, runs: int = 5) -> float:
+def in_turns(*measures: Callable[[], float], rounds: int = 5, patience: float = 10) -> list[float]:
+    """The best time from each measure. Taking turns keeps a drift in speed out of their ratios."""
+    times, start = [], time.perf_counter()
+    while len(times) < rounds and (not times or time.perf_counter() - start < patience):
+        times.append([measure() for measure in measures])
+    return list(map(min, zip(*times, strict=True)))
+
+
+def process_seconds(*command: object) -> float:
     words = list(map(str, command))
-    return timed(lambda: subprocess.run(words, check=True, capture_output=True), runs, 15)[0]
+    return timed(lambda: subprocess.run(words, check=True, capture_output=True), runs=1)[0]
 
 
 def duration(seconds: float) -> str:

@@ -2,44 +2,28 @@
 
 import json
 import subprocess
-import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
+from typing import Any
+
+from measure import COMMAND, faster, in_turns, process_seconds, timed, under
 
 
-def timed(*arguments):
-    """The seconds that a command takes, with its report."""
-    command = [sys.executable, "-m", "bbranching", *map(str, arguments), "--json"]
-    start = time.perf_counter()
-    output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
-    return time.perf_counter() - start, json.loads(output)
-
-
-def of_complete_digraph(n, name):
+def of_complete_digraph(n: int, name: str) -> tuple[float, Any]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "complete.csv"
         path.write_text("".join(f"{u},{v}\n" for u in range(n) for v in range(n) if u != v))
-        seconds, report = timed("polytope", path, "--b", 2, "--show", name)
-    return seconds, report[name]
+        words = [*COMMAND, "polytope", str(path), "--b", "2", "--show", name, "--json"]
+        seconds, output = timed(partial(subprocess.check_output, words))
+    return seconds, json.loads(output)[name]
 
 
-def run():
+def run(data: Path | None) -> None:
     seconds, count = of_complete_digraph(12, "count")
-    work = f"count the vertices for the complete digraph on 12 vertices, b = 2 ({count})"
-    print(f"| {work} | seconds | {seconds:.1f} s |", flush=True)
-
+    under(f"count all {int(count):.2g} vertices: complete digraph on 12, b = 2", 10, seconds)
     seconds, facets = of_complete_digraph(5, "facets")
-    work = f"find the {len(facets)} facets for the complete digraph on 5 vertices, b = 2"
-    print(f"| {work} | seconds | {seconds:.1f} s |", flush=True)
-
-    sweep = "sweep", "key-lemma", "--vertices", 5, "--max-b", 1, "--workers"
-    (one, report), (two, _) = timed(*sweep, 1), timed(*sweep, 2)
-    work = f"sweep the key lemma over {report['digraphs']} digraphs, on 2 cores against 1"
-    print(
-        f"| {work} | 1.7 times as fast | {one / two:.2f} times ({two:.1f} s against {one:.1f} s) |"
-    )
-
-
-if __name__ == "__main__":
-    run()
+    under(f"find all {len(facets)} facets: complete digraph on 5, b = 2", 10, seconds)
+    sweep = *COMMAND, "sweep", "key-lemma", "--vertices", 5, "--max-b", 1, "--workers"
+    times = in_turns(*(partial(process_seconds, *sweep, cores) for cores in (2, 1)), patience=60)
+    faster("sweep the key lemma up to 5 vertices, on 2 cores", "1 core", 1.7, *times)

@@ -7,13 +7,24 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from measure import data_file, duration, faster, row, same, timed, timed_process, within
+from measure import (
+    COMMAND,
+    data_file,
+    duration,
+    faster,
+    in_turns,
+    process_seconds,
+    row,
+    same,
+    timed,
+    within,
+)
 from peers import compact_flow_lp
 
 import bbranching as bb
 from bbranching.instances import generators
 
-COMMAND = (sys.executable, "-m", "bbranching")
+IMPORTS = "import numpy, scipy.sparse.csgraph, highspy"
 
 
 def run(data: Path | None) -> None:
@@ -26,9 +37,11 @@ def run(data: Path | None) -> None:
         peer, value = timed(partial(compact_flow_lp, instance))
         same("the LP", best.value, value)
         faster("the LP on ftv33.atsp", "the compact flow LP", 30, seconds, peer)
-        imports = timed_process(sys.executable, "-c", "import numpy, scipy.sparse.csgraph, highspy")
-        whole = timed_process(*COMMAND, "check", path)
-        within("`check` on ftv33.atsp, whole process", "its imports", 2, whole, imports)
+        times = in_turns(
+            partial(process_seconds, *COMMAND, "check", path),
+            partial(process_seconds, sys.executable, "-c", IMPORTS),
+        )
+        within("`check` on ftv33.atsp, whole process", f"`{IMPORTS}`", 2, *times)
     for name in ("flights-airport.csv", "ftv170.atsp", "rbg443.atsp"):
         if path := data_file(data, name):
             instance = bb.read(path, b=2)
@@ -65,5 +78,5 @@ def _solving(path: Path) -> None:
     columns = (column.tolist() for column in generators.uniform(10**5, 10**6))
     with path.open("w", newline="") as file:
         csv.writer(file).writerows([("tail", "head", "weight"), *zip(*columns, strict=True)])
-    whole = timed_process(*COMMAND, "solve", path, runs=3)
-    within("`solve` on a CSV of 10⁶ rows, whole process", "`csv.reader`", 12, whole, timed(load)[0])
+    times = in_turns(partial(process_seconds, *COMMAND, "solve", path), lambda: timed(load)[0])
+    within("`solve` on a CSV of 10⁶ rows, whole process", "`csv.reader`", 12, *times)

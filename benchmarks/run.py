@@ -21,8 +21,7 @@ def main() -> None:
     print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {versions}")
     for group in arguments.only or GROUPS:
         print(f"\n## {group.title()}\n\n| work | target | measured |\n| --- | --- | --- |")
-        module = importlib.import_module(f"{group}_runs")
-        module.run() if group == "polytope" else module.run(arguments.data)
+        importlib.import_module(f"{group}_runs").run(arguments.data)
 
 
 if __name__ == "__main__":
