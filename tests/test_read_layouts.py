@@ -16,6 +16,7 @@ from bbranching.instances.reading import read
 
 ENDS_SECOND = {"tail": 2, "head": 3}
 MATRIX = {"format": "matrix"}
+EDGE_LIST = {"format": "edgelist"}
 
 
 def saved(folder, text):
@@ -76,6 +77,7 @@ def described(instance):
         # Matrices and totals.
         ('"","V1","V2","V3" / "1",0,1,0 / "2",0,0,4 / "3",5,0,0', "1>2:1 2>3:4 3>1:5"),
         ('"X1" "X2" "X3" / "1" 0 1 0 / "2" 0 0 4 / "3" 5 0 0', "1>2:1 2>3:4 3>1:5"),
+        ("v,1,2 / 1,0,5 / 2,3,0", "1>2:5 2>1:3"),
         (",a.b,c / a b,0,1 / c,2,0", "a b>c:1 c>a b:2"),
         ("a,b,c,d / 0,3,0,0 / 0,0,4,0 / 0,0,0,0 / 6,0,0,0", "a>b:3 b>c:4 d>a:6"),
         ("0,1,2,3 / 0,3,0,0 / 0,0,4,0 / 0,0,0,0 / 6,0,0,0", "0>1:3 1>2:4 3>0:6"),
@@ -130,11 +132,13 @@ def test_what_leaves_no_doubt_is_read(tmp_path, text, arcs):
         ("a pp b / c pp d", "--tail 1 --head 3", {"tail": 1, "head": 3}, "a>b:1 c>d:1"),
         ("1 pp 2 / 2 pp 3", "--tail 1 --head 3", {"tail": 1, "head": 3}, "1>2:1 2>3:1"),
         ("a,b,c / 0,1,0 / 0,0,4 / 5,0,0", "--format matrix", MATRIX, "a>b:1 b>c:4 c>a:5"),
+        ("s,t,1 / t,1,5 / 1,2,4", "--format edgelist", EDGE_LIST, "s>t:1 t>1:5 1>2:4"),
+        ("v,1,2 / 1,2,5 / 2,3,4", "--format edgelist", EDGE_LIST, "v>1:2 1>2:5 2>3:4"),
         (",V1,V2 / 1,3,1 / 2,0,0", "--format matrix", MATRIX, "1>1:3 1>2:1"),
         (
             ",0,1,2 / 0,0,1,5 / 1,1,2,7 / 2,2,0,9",
             "--format edgelist",
-            {"format": "edgelist"},
+            EDGE_LIST,
             "0>1:5 1>2:7 2>0:9",
         ),
         ("from,b,c / a,1,2 / b,0,3", "--format matrix", MATRIX, "a>b:1 a>c:2 b>c:3"),

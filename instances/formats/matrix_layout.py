@@ -125,8 +125,9 @@ def _has_matching_labels(table: Table) -> bool:
     if is_numberlike(corner):
         is_doubtful = is_square and (width > 4 or _has_zero_diagonal(table.columns))
     elif is_labelled:
-        is_corner = names.key(corner) in _CORNERS
-        if is_corner or width > 3 or not all(map(is_numberlike, top)):
+        is_hollow = _has_zero_diagonal([column[1:] for column in table.columns[1:]])
+        is_corner = names.key(corner) in _CORNERS and (is_hollow or not _could_be_vertex(corner))
+        if is_corner or width > 3 or not is_numberlike(top[-1]):
             return True
         is_doubtful = True
     elif corner:
@@ -143,10 +144,13 @@ def _is_pivot(corner: str, top: list[str], side: list[str]) -> bool:
     if len(side) < 2 or len(set(side)) < len(side):
         return False
     if integers(top) and integers(side):
-        could_be_vertex = len(corner) == 1 or names.key(corner) in names.TERMINALS
-        return names.key(corner) in _CORNERS and (len(top) > 3 or not could_be_vertex)
+        return names.key(corner) in _CORNERS and (len(top) > 3 or not _could_be_vertex(corner))
     are_words = not any(is_numberlike(label) or is_missing(label) for label in top + side)
     return are_words and not set(top).isdisjoint(side)
+
+
+def _could_be_vertex(corner: str) -> bool:
+    return len(corner) == 1 or names.key(corner) in names.TERMINALS
 
 
 def _matrix_or_arcs(table: Table) -> InputError:
