@@ -142,6 +142,7 @@ def test_what_leaves_no_doubt_is_read(tmp_path, text, arcs):
             "0>1:5 1>2:7 2>0:9",
         ),
         ("from,b,c / a,1,2 / b,0,3", "--format matrix", MATRIX, "a>b:1 a>c:2 b>c:3"),
+        (",a,b / a,0,1 / B,2,0", 'row "B" has no column', MATRIX, "a>b:1 B>a:2"),
         ("from,x,y / a,1,2 / b,0,3", "--format matrix", MATRIX, "a>x:1 a>y:2 b>y:3"),
         ("from,2,3 / 1,5,6 / 2,0,8", "--format matrix", MATRIX, "1>2:5 1>3:6 2>3:8"),
         ("target,b,c / source,, / a,1,2 / b,,3", "--format matrix", MATRIX, "a>b:1 a>c:2 b>c:3"),

@@ -260,10 +260,11 @@ def test_notes_say_what_was_taken(tmp_path):
         assert words in notes
 
 
-def test_labels_that_look_alike_stay_apart_and_are_pointed_out(tmp_path):
-    instance = read(save(tmp_path, "from,to\nBern,Rome\nRome,BERN\n"))
+@pytest.mark.parametrize("slip", ["BERN", "Bern.", "Ｂｅｒｎ"])
+def test_labels_that_look_alike_stay_apart_and_are_pointed_out(tmp_path, slip):
+    instance = read(save(tmp_path, f"from,to\nBern,Rome\nRome,{slip}\n"))
     assert instance.n == 3
-    assert '"Bern" and "BERN" are different vertices' in instance.notes
+    assert f'"Bern" and "{slip}" are different vertices' in instance.notes
 
 
 def test_a_group_column_is_no_weight(tmp_path):

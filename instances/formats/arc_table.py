@@ -45,8 +45,8 @@ def as_read(text: str) -> str:
 class VertexFinder:
     """Finds the vertices that the cells of a table name, plainly or as ``label_cell`` writes."""
 
-    def __init__(self, instance: Instance, table: Table) -> None:
-        self._instance, self._table = instance, table
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
         self._positions = {as_read(label_cell(x)): v for v, x in enumerate(instance.labels)}
         self._positions |= {as_read(str(x)): v for v, x in enumerate(instance.labels)}
         self._positions |= {str(x): v for v, x in enumerate(instance.labels)}
@@ -54,11 +54,12 @@ class VertexFinder:
     def __contains__(self, cell: str) -> bool:
         return cell in self._positions
 
-    def find(self, cell: str, row: int) -> int:
-        """The position of the vertex that a cell of this row names."""
+    def find(self, table: Table, column: int, row: int) -> int:
+        """The position of the vertex that a cell names."""
+        cell = table.columns[column][row]
         if cell in self._positions:
             return self._positions[cell]
         try:
             return self._instance.position(cell)
         except InputError as error:
-            raise self._table.error(str(error), row) from None
+            raise table.error(str(error), row) from None

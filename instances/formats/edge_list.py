@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from decimal import Decimal
+from unicodedata import normalize
 
 import numpy as np
 
@@ -81,7 +82,7 @@ def _lookalike_note(labels: list[str]) -> list[str]:
     """Labels are never merged, but a slip such as Bern and BERN deserves a word."""
     seen: dict[str, str] = {}
     for label in labels:
-        plain = " ".join(label.casefold().split()).removesuffix(".0")
+        plain = " ".join(normalize("NFKC", label).casefold().split()).removesuffix(".0").rstrip(".")
         if "e+" in plain and _SCIENTIFIC.fullmatch(plain):  # R writes 100000 as 1e+05.
             plain = f"{Decimal(plain).normalize():f}"
         other = seen.setdefault(plain, label)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from ..display import excerpt
 from ..errors import InputError
 from . import names
 from .numerals import ZERO, is_missing, is_numberlike, is_numeric_column
@@ -135,7 +136,8 @@ def _has_matching_labels(table: Table) -> bool:
     else:  # pandas writes any frame with an empty corner above the numbers of its rows.
         is_doubtful = bool(shared) or not all(map(str.isdecimal, side))
     if is_doubtful:
-        raise _matrix_or_arcs(table)
+        strays = [label for label in side if label not in shared and shared]
+        raise _matrix_or_arcs(table, *strays[:1])
     return False
 
 
@@ -153,9 +155,11 @@ def _could_be_vertex(corner: str) -> bool:
     return len(corner) == 1 or names.key(corner) in names.TERMINALS
 
 
-def _matrix_or_arcs(table: Table) -> InputError:
+def _matrix_or_arcs(table: Table, stray: str = "") -> InputError:
+    remark = f" (the row {excerpt(stray)} has no column of that name)" if stray else ""
     return table.error(
-        "this could be a matrix or a list of arcs; give --format matrix or --format edgelist"
+        f"this could be a matrix{remark} or a list of arcs; "
+        "give --format matrix or --format edgelist"
     )
 
 

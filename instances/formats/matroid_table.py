@@ -46,11 +46,11 @@ def read_matroids(table: Table, instance: Instance) -> dict[int, Matroid]:
             raise table.error(
                 f"one column must be called {name}; begin with the header {','.join(_COLUMNS)}"
             )
-    finder, entering = VertexFinder(instance, table), instance.entering()
+    finder, entering = VertexFinder(instance), instance.entering()
     entries = defaultdict(list)
     for row in range(len(table)):
-        label, kind, arcs, value = (table.columns[columns[0]][row] for columns in found)
-        vertex = finder.find(label, row)
+        kind, arcs, value = (table.columns[columns[0]][row] for columns in found[1:])
+        vertex = finder.find(table, found[0][0], row)
         try:
             entries[vertex].append(_Entry(row, _kind(kind), _arcs(arcs, vertex, instance), value))
         except InputError as error:

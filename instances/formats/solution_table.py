@@ -26,7 +26,7 @@ def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
     first = table.row(0)
     if len(first) == 1 and is_numberlike(first[0]):
         return _arc_numbers(table, 0, instance)
-    finder = VertexFinder(instance, table)
+    finder = VertexFinder(instance)
     options = _shared_options(options, first)
     if _is_header(first, finder, instance):
         table = table.with_header()
@@ -53,9 +53,11 @@ def _is_header(first: list[str], finder: VertexFinder, instance: Instance) -> bo
         return False
     if len(first) > 1 and first[0] in finder and first[1] in finder:
         return any(map(names.is_usual, first[2:]))
-    if len(first) != 2 or names.end_pair(first):
+    if len(first) == 1 or names.end_pair(first):
         return True
     # A misspelt first arc must not pass for a header.
+    if len(first) > 2:
+        return any(map(names.is_usual, first[2:])) or not any(x in finder for x in first[:2])
     shapes = {label_shape(str(label)) for label in instance.labels}
     return not any(cell in finder or label_shape(cell) in shapes for cell in first)
 
@@ -172,7 +174,7 @@ def _by_ends(
     arcs = []
     for row in range(len(table)):
         tail, head = (table.columns[column][row] for column in columns)
-        parallel = between[finder.find(tail, row), finder.find(head, row)]
+        parallel = between[finder.find(table, columns[0], row), finder.find(table, columns[1], row)]
         name = f"from {excerpt(tail)} to {excerpt(head)}"
         if weights:
             parallel = [arc for arc in parallel if instance.weights[arc] == weights[row]]

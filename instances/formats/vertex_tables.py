@@ -73,19 +73,18 @@ def _by_vertex(table: Table, instance: Instance, form: str) -> tuple[Table, list
     if len(table.columns) < 2:
         raise table.error(f"this row has one cell; write a table {form}", 0)
     first = table.row(0)
-    finder = VertexFinder(instance, table)
+    finder = VertexFinder(instance)
     is_named = names.key(first[0]) in {"", *names.VERTICES} and first[0] not in finder
     are_words = not any(is_numberlike(cell) or is_missing(cell) for cell in first[1:])
     if is_named or (are_words and (first[0] not in finder or any(map(names.is_usual, first[1:])))):
         table = table.with_header()
-        finder = VertexFinder(instance, table)
     named = table.called(names.VERTICES)
     known = [c for c in named if all(cell in finder for cell in table.columns[c])]
     unnamed = table.called({""})
     label = (known or named or [1 if table.called(_B_NAMES) == [0] else 0])[0]
     rows: dict[int, int] = {}
     for row, cell in enumerate(table.columns[label]):
-        earlier = rows.setdefault(finder.find(cell, row), row)
+        earlier = rows.setdefault(finder.find(table, label, row), row)
         if earlier != row:
             raise table.error(
                 f"{excerpt(cell)} has a row already, on line {table.line(earlier)}; keep one", row
