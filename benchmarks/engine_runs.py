@@ -21,7 +21,8 @@ REAL_FILES = "ftv33.atsp ftv170.atsp rbg443.atsp flights-airport.csv soc-sign-bi
 _PEAK = """
 import resource, bbranching as bb
 from bbranching.instances.generators import uniform
-bb.solve(bb.Instance.from_arrays(*uniform(10**6, 10**7))).dual
+arrays = uniform(10**6, 10**7)
+bb.solve(bb.Instance.from_arrays(*arrays)).dual
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
 """
 
@@ -89,13 +90,14 @@ def _variations(random: Any) -> None:
     ours(random, groups=groups)
     times = in_turns(measure_of(random, b=2, groups=groups), measure_of(random, b=2))
     within("partition matroids, 4 groups, b = 2", "no matroids", 5, *times)
-    times = in_turns(measure_of(generators.uniform(10 * N, 10 * M)), plain)
-    within("10⁷ arcs", "10⁶ arcs", 20, *times)
+    # A child inherits our own peak, so this comes before we hold 10^7 arcs.
     peak = int(
         subprocess.run([sys.executable, "-c", _PEAK], check=True, capture_output=True).stdout
     )
     work = "10⁷ arcs: peak memory of the process, input included"
     row(work, "150 bytes an arc", f"{peak / 10**7:.0f}", peak <= 150 * 10**7)
+    times = in_turns(measure_of(generators.uniform(10 * N, 10 * M)), plain)
+    within("10⁷ arcs", "10⁶ arcs", 20, *times)
     for size in (10**4, 10**5):
         calls = _oracle_calls(size)
         row(

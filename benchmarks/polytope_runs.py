@@ -21,9 +21,9 @@ def of_complete_digraph(n: int, name: str) -> tuple[float, Any]:
 
 def run(data: Path | None) -> None:
     seconds, count = of_complete_digraph(12, "count")
-    under(f"count all {int(count):.2g} vertices: complete digraph on 12, b = 2", 10, seconds)
+    under(f"the {len(str(count))}-digit count for the complete digraph on 12, b = 2", 10, seconds)
     seconds, facets = of_complete_digraph(5, "facets")
-    under(f"find all {len(facets)} facets: complete digraph on 5, b = 2", 10, seconds)
+    under(f"the {len(facets)} facets for the complete digraph on 5, b = 2", 10, seconds)
     sweep = *COMMAND, "sweep", "key-lemma", "--vertices", 5, "--max-b", 1, "--workers"
     times = in_turns(*(partial(process_seconds, *sweep, cores) for cores in (2, 1)), patience=60)
     faster("sweep the key lemma up to 5 vertices, on 2 cores", "1 core", 1.7, *times)

@@ -52,10 +52,12 @@ def run(data: Path | None) -> None:
             same(name, bb.solve(instance).value, *(best.value for _, best in ways.values()))
             times = ", ".join(f"{way} {duration(seconds)}" for way, (seconds, _) in ways.items())
             row(f"the LP on {name}, b = 2", "finishes", times)
-    seconds, _ = timed(
-        partial(bb.check, bb.Instance.from_arrays(*generators.symmetric(5000, 50_000)))
-    )
-    row("`check`, 5,000 vertices, 50,000 symmetric arcs", "finishes", duration(seconds))
+    for name, family, n in (
+        ("symmetric", generators.symmetric, 5000),
+        ("random", generators.uniform, 10**4),
+    ):
+        seconds, _ = timed(partial(bb.check, bb.Instance.from_arrays(*family(n, 10 * n))))
+        row(f"`check`, {n:,} vertices, {10 * n:,} {name} arcs", "finishes", duration(seconds))
 
 
 def _verifying(path: Path) -> None:
