@@ -10,9 +10,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bbranching.calls.check import Check, check
+    from bbranching.calls.check_solution import Judgement
+    from bbranching.calls.decompose import cover, decompose
+    from bbranching.calls.export import export
+    from bbranching.calls.pack import pack
+    from bbranching.calls.solve import solve
     from bbranching.certificates import Verdict, verify
-    from bbranching.crosscheck import Check, check
-    from bbranching.exporting import export
     from bbranching.instances import (
         Fault,
         GraphicMatroid,
@@ -27,13 +31,10 @@ if TYPE_CHECKING:
         Undecided,
         UniformMatroid,
     )
-    from bbranching.instances.reading import read
-    from bbranching.judging import Judgement
-    from bbranching.optimising import solve
+    from bbranching.instances.formats.read import read
     from bbranching.pictures import draw
     from bbranching.polytope import Polytope, sweep
     from bbranching.results import Decomposition, Packing, Solution
-    from bbranching.splitting import cover, decompose, pack
 
 __version__ = "0.1.0"
 
@@ -73,15 +74,16 @@ __all__ = [
 # itself. Those not listed here come from ``instances``.
 _HOMES = {
     "certificates": ["Verdict", "verify"],
-    "crosscheck": ["Check", "check"],
-    "exporting": ["export"],
-    "instances.reading": ["read"],
-    "judging": ["Judgement"],
-    "optimising": ["solve"],
+    "calls.check": ["Check", "check"],
+    "calls.export": ["export"],
+    "instances.formats.read": ["read"],
+    "calls.check_solution": ["Judgement"],
+    "calls.solve": ["solve"],
     "pictures": ["draw"],
     "polytope": ["Polytope", "sweep"],
     "results": ["Decomposition", "Packing", "Solution"],
-    "splitting": ["cover", "decompose", "pack"],
+    "calls.pack": ["pack"],
+    "calls.decompose": ["cover", "decompose"],
 }
 _SUBPACKAGES = ["certificates", "combinatorial", "instances", "lp_models", "polytope"]
 

@@ -13,7 +13,7 @@ import networkx as nx
 
 import bbranching
 from bbranching.instances import Fault, Infeasible, Instance
-from bbranching.instances.exact import exact
+from bbranching.instances.support.exact import exact
 
 __all__ = [
     "convert_from_nx",

@@ -16,16 +16,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bbranching.certificates import Dual, Verdict, writing
-from bbranching.certificates.proofs import Optimum, Witness
+from bbranching.certificates import Dual, Verdict, writer
+from bbranching.certificates.dual import Optimum, Witness
 from bbranching.certificates.verification import verdict_on
-from bbranching.certificates.writing import Document
+from bbranching.certificates.writer import Document
 from bbranching.combinatorial import Phase
 from bbranching.instances import InputError, Instance
-from bbranching.instances.display import counted
-from bbranching.instances.exact import Number, count_json, number_text, whole
 from bbranching.instances.problem import Problem
-from bbranching.instances.rationals import Array, Rationals
+from bbranching.instances.support.exact import Number, count_json, number_text, whole
+from bbranching.instances.support.messages import counted
+from bbranching.instances.support.rationals import Array, Rationals
 
 _LISTED_ARCS = 12
 _LISTED_PARTS = 10
@@ -52,7 +52,7 @@ class Result(ABC):
         """Write the certificate as JSON, whole or not at all."""
         if os.fspath(path).lower().endswith(".csv"):
             raise InputError("save writes JSON; name a .json file, or use to_dataframe() for arcs")
-        writing.save(self.certificate, path)
+        writer.save(self.certificate, path)
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
@@ -65,9 +65,9 @@ class _Convertible:
     arcs: Array
 
     def _convert(self, name: str) -> Any:
-        from bbranching.instances import interop
+        from bbranching.instances.convert import to_objects
 
-        return getattr(interop, name)(self.instance, self.arcs)
+        return getattr(to_objects, name)(self.instance, self.arcs)
 
     def to_networkx(self) -> Any:
         """The chosen arcs as a graph; labels, keys and attributes from networkx are kept."""
@@ -121,10 +121,10 @@ class Solution(Result, _Convertible):
     @cached_property
     def dual(self) -> Dual:
         """The optimal dual that the certificate states."""
-        return writing.stated_dual(self._problem, self._optimum.dual)
+        return writer.stated_dual(self._problem, self._optimum.dual)
 
     def _certify(self) -> Document:
-        return writing.optimum_certificate(self._problem, self._optimum)
+        return writer.optimum_certificate(self._problem, self._optimum)
 
     def __repr__(self) -> str:
         size = counted(len(self.arcs), "arc")
@@ -148,19 +148,19 @@ class Packing(Result, _Convertible):
         self.instance, self.parts, self.k = problem.instance, parts, len(parts)
         self.arcs = np.sort(np.concatenate(parts))
         self.value = self.instance.weights.take(self.arcs).total()
-        self.dual = writing.stated_dual(problem, optimum.dual) if optimum else None
+        self.dual = writer.stated_dual(problem, optimum.dual) if optimum else None
 
     def _certify(self) -> Document:
         problem, degrees = self._problem, self._problem.question.degrees
         if self._optimum:
-            document = writing.optimum_certificate(problem, self._optimum, self.parts)
+            document = writer.optimum_certificate(problem, self._optimum, self.parts)
         else:
-            parts = writing.parts_json((part, 1) for part in self.parts)
-            constraints = writing.constraints_json(problem.question)
-            document = writing.certificate(self.instance, "packing", **constraints, parts=parts)
+            parts = writer.parts_json((part, 1) for part in self.parts)
+            constraints = writer.constraints_json(problem.question)
+            document = writer.certificate(self.instance, "packing", **constraints, parts=parts)
         if self._stop and degrees is not None:
-            rows = [writing.counts_json(row) for row in [*degrees, degrees[0]]]
-            document["next"] = {"degrees": rows, "witness": writing.witness_json(self._stop)}
+            rows = [writer.counts_json(row) for row in [*degrees, degrees[0]]]
+            document["next"] = {"degrees": rows, "witness": writer.witness_json(self._stop)}
         return document
 
     def __repr__(self) -> str:
@@ -215,13 +215,13 @@ class Decomposition(Result):
     def _certify(self) -> Document:
         keys: Document = {} if self._claim == "cover" else {"point": self._point.texts()}
         if self._claim == "combination":
-            keys["parts"] = writing.parts_json(zip(self.parts, self.shares, strict=True), "share")
+            keys["parts"] = writer.parts_json(zip(self.parts, self.shares, strict=True), "share")
         else:
             keys["k"] = count_json(self.k)
-            keys["parts"] = writing.parts_json(zip(self.parts, self.times, strict=True))
+            keys["parts"] = writer.parts_json(zip(self.parts, self.times, strict=True))
         if self._stop:
-            keys["next"] = {"witness": writing.witness_json(self._stop)}
-        return writing.certificate(self.instance, self._claim, **keys)
+            keys["next"] = {"witness": writer.witness_json(self._stop)}
+        return writer.certificate(self.instance, self._claim, **keys)
 
     def __repr__(self) -> str:
         if self._claim == "combination":

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..instances.rationals import Array, integer_array, sums_by
+from ..instances.support.rationals import Array, integer_array, sums_by
 
 
 @dataclass(frozen=True, eq=False)

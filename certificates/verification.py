@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from ..instances import Fault, Infeasible, InputError, Instance, Matroid, OracleMatroid, Undecided
-from ..instances.display import printable
 from ..instances.matroids import is_built_in
-from ..instances.running import bulk_allocation, checkpoint
-from .checker import STATUS_WORDS, UNDECIDED, VALID, Ruling, judge
-from .document import load
-from .ranks import Oracle
-from .values import Malformed, OutOfReach, vector
-from .writing import Document
+from ..instances.support.messages import printable
+from ..instances.support.time_limit import bulk_allocation, checkpoint
+from .standalone.main import STATUS_WORDS, UNDECIDED, VALID, Ruling, judge
+from .standalone.matroids import Oracle
+from .standalone.schema import load
+from .standalone.values import Malformed, OutOfReach, vector
+from .writer import Document
 
 Matroids = Mapping[Any, Matroid | Callable[[frozenset[int]], bool]] | Matroid | Callable[..., bool]
 

@@ -3,7 +3,7 @@
 They are reached through ``bbranching.solve`` and its siblings; these are the types they return.
 """
 
-from .membership import Membership
 from .phases import Phase
+from .separation.membership import Membership
 
 __all__ = ["Membership", "Phase"]

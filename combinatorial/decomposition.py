@@ -11,13 +11,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..certificates.proofs import Witness
+from ..certificates.dual import Witness
 from ..instances import Fault, Instance
 from ..instances.problem import pose
-from ..instances.rationals import Array, exact_sum, integer_array, sums_by
-from ..instances.running import checkpoint
+from ..instances.support.rationals import Array, exact_sum, integer_array, sums_by
+from ..instances.support.time_limit import checkpoint
 from .greedy import greedy
-from .separation import Row, rooted_network, row_of, separate, slack
+from .separation.subsets import Row, rooted_network, row_of, separate, slack
 
 
 def fewest_parts(instance: Instance, point: Array) -> tuple[int | None, Witness | None]:

@@ -14,16 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..certificates.dual import Dual, Optimum
 from ..certificates.laminar import Laminar
-from ..certificates.proofs import Dual, Optimum
 from ..instances import Fault
 from ..instances.problem import Problem
-from ..instances.rationals import Array, Rationals, integer_array
-from .arborescence import NONE, Input, Nodes, Output, Vertices, Work, cheapest_arborescence
-from .bases import best_bases, excess_prices, numerators_at
-from .obstacles import refuse_if_blocked
-from .runtime import Runtime
-from .slots import Slots
+from ..instances.support.rationals import Array, Rationals, integer_array
+from .kernels.arborescence import NONE, Input, Nodes, Output, Vertices, Work, cheapest_arborescence
+from .kernels.heaps import Slots
+from .kernels.jit import Runtime
+from .matroid_bases import best_bases, excess_prices, numerators_at
+from .separation.feasibility import refuse_if_blocked
 
 _SECONDS_PER_ARC = 4e-6
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..certificates.proofs import Witness
+from ..certificates.dual import Witness
 from ..instances import Fault, InputError, Instance
 from ..instances.problem import Problem, Question, packing_degrees, pose, repeated, require_instance
-from ..instances.rationals import Array
-from .arborescence import NONE
-from .flows import Network, distinct_rows
-from .obstacles import refuse_if_blocked
+from ..instances.support.rationals import Array
+from .kernels.arborescence import NONE
+from .kernels.flows import Network, distinct_rows
+from .separation.feasibility import refuse_if_blocked
 
 
 def packing_question(

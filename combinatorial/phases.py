@@ -14,16 +14,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..certificates.dual import Dual, Optimum
 from ..certificates.laminar import Laminar
-from ..certificates.proofs import Dual, Optimum
-from ..instances.exact import Number, ratio
 from ..instances.problem import Problem
-from ..instances.rationals import Array, Rationals, integer_array
-from ..instances.running import checkpoint
-from .arborescence import NONE
-from .bases import Bases, best_bases, excess_prices, numerators_at
-from .obstacles import refuse_if_blocked
-from .reach import closed_sets
+from ..instances.support.exact import Number, ratio
+from ..instances.support.rationals import Array, Rationals, integer_array
+from ..instances.support.time_limit import checkpoint
+from .components import closed_sets
+from .kernels.arborescence import NONE
+from .matroid_bases import Bases, best_bases, excess_prices, numerators_at
+from .separation.feasibility import refuse_if_blocked
 
 
 @dataclass(frozen=True)

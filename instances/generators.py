@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .rationals import Array
+from .support.rationals import Array
 
 Arcs = tuple[Array, Array, Array]
 

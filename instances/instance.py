@@ -8,13 +8,13 @@ from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 
-from .axioms import require_matroid
-from .display import counted, excerpt, label_text, listing
+from .convert.to_objects import AUTO
 from .errors import InputError
-from .exact import Number, whole
-from .interop import AUTO
+from .matroid_axioms import require_matroid
 from .matroids import Matroid, is_built_in, require_ground
-from .rationals import Array, Rationals, integer_array
+from .support.exact import Number, whole
+from .support.messages import counted, excerpt, label_text, listing
+from .support.rationals import Array, Rationals, integer_array
 
 ByVertex: TypeAlias = int | Mapping[Any, int] | Sequence[int] | Array
 """One number for all vertices, a mapping from labels, or one number for each in order."""
@@ -153,18 +153,18 @@ class Instance:
         ``weight`` and ``group`` name attributes of the edges. An edge with no weight gets
         ``default``, and ``weight=None`` makes each weight 1.
         """
-        from . import objects
+        from .convert import from_objects
 
-        return objects.from_networkx(graph, weight, default, group).replace(b=b)
+        return from_objects.from_networkx(graph, weight, default, group).replace(b=b)
 
     @classmethod
     def from_scipy(
         cls, matrix: Any, b: ByVertex = 1, *, labels: Iterable[Hashable] | None = None
     ) -> Instance:
         """A sparse matrix: each stored entry (i, j) is an arc i -> j, even if it is zero."""
-        from . import objects
+        from .convert import from_objects
 
-        return objects.from_scipy(matrix, labels).replace(b=b)
+        return from_objects.from_scipy(matrix, labels).replace(b=b)
 
     @classmethod
     def from_numpy(
@@ -184,9 +184,9 @@ class Instance:
         >>> Instance.from_numpy([[0, 0], [5, 0]]).m, Instance.from_numpy([[0]], no_arc=None).m
         (1, 1)
         """
-        from . import objects
+        from .convert import from_objects
 
-        return objects.from_numpy(matrix, no_arc, loops, labels).replace(b=b)
+        return from_objects.from_numpy(matrix, no_arc, loops, labels).replace(b=b)
 
     @classmethod
     def from_dataframe(
@@ -203,10 +203,10 @@ class Instance:
 
         Columns that are not named here are chosen as in a file; ``weight="none"`` makes each 1.
         """
-        from . import objects
+        from .convert import from_objects
 
         columns = {"tail": tail, "head": head, "weight": weight, "group": group}
-        return objects.from_dataframe(frame, columns).replace(b=b)
+        return from_objects.from_dataframe(frame, columns).replace(b=b)
 
     def replace(
         self,

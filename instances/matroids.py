@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, S
 from fractions import Fraction
 
 from .errors import InputError
-from .exact import Number, exact, whole
+from .support.exact import Number, exact, whole
 
 MAX_FIELD = 2**31
 

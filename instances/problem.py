@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, Undecided
-from .exact import whole
 from .instance import ByVertex, Instance
-from .rationals import Array, Rationals, exact_sum, integer_array, with_headroom
+from .support.exact import whole
+from .support.rationals import Array, Rationals, exact_sum, integer_array, with_headroom
 
 MAX_DEGREE_ENTRIES = 20_000_000
 """A certificate lists the in-degrees of every part, so parts times vertices is bounded."""

@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .extended import ExtendedSolution, solve_extended
-    from .pulp_problems import arc_variables, dual_problem, packing_problem, primal_problem
+    from .pulp_models import arc_variables, dual_problem, packing_problem, primal_problem
     from .set_functions import SetFunction
-    from .submodular import SubmodularFlow
+    from .side_constraints.solve import ExtendedSolution, solve_extended
+    from .submodular_flow import SubmodularFlow
 
 __all__ = [
     "ExtendedSolution",
@@ -24,17 +24,17 @@ __all__ = [
 ]
 
 _HOMES = {
-    "ExtendedSolution": "extended",
+    "ExtendedSolution": "side_constraints.solve",
     "SetFunction": "set_functions",
-    "SubmodularFlow": "submodular",
-    "solve_extended": "extended",
+    "SubmodularFlow": "submodular_flow",
+    "solve_extended": "side_constraints.solve",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'pulp_problems')}"), name)
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'pulp_models')}"), name)
 
 
 def __dir__() -> list[str]:

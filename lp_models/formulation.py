@@ -1,160 +1,147 @@
-"""A question as an explicit LP, with the optimum and the prices that our solvers found for it.
+"""The paper's rows, written into a ``Program`` whose first columns are the instance's arcs.
 
-The LP is about the instance as the user gave it: a column for every arc, with its own weight.
-Forced and forbidden arcs are bounds, and spanning is one row that fixes the number of arcs.
+Names hold positions and never labels: ``x_4``, ``vertex_2``, ``set_0_2``, ``cut_0_2``,
+``flat_3_5``. A row with no arc in it says nothing, and is left out.
 """
 
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..certificates.laminar import Laminar
-from ..certificates.proofs import Dual, Optimum
-from ..certificates.verification import require_valid
-from ..certificates.writing import Document, optimum_certificate
-from ..combinatorial.greedy import greedy
-from ..combinatorial.packing import split
-from ..instances.exact import Number, ratio
+from ..instances import Instance, Undecided
 from ..instances.problem import Problem
-from ..instances.rationals import Array, Rationals, integer_array
-from ..instances.running import checkpoint
-from .explicit_rows import RowWriter, all_flats
-from .generation import Generator, all_subsets
-from .program import Column, Program, Solved
-from .rows import Layer, demands, set_layer
-from .solving import require_way, solve_lp
+from ..instances.support.exact import Number
+from ..instances.support.messages import listing
+from ..instances.support.time_limit import checkpoint
+from .cutting_planes.laminar_rows import demands
+from .linear_program import Column, Program, Relation, Row, Terms
+
+MAX_SETS_FOR_FLATS = 200_000
+
+_PLAIN_NONZEROS = 100_000
+_PLAIN_NONZEROS_PER_ARC = 5
+_MEMBERS_IN_A_NAME = 14
 
 
-@dataclass(frozen=True, eq=False)
-class Formulation:
-    """``subsets`` is how the sets were chosen: every one for ``all``, else enough for a proof."""
+class RowWriter:
+    """Appends rows to a program, and keeps the price that each was given.
 
-    problem: Problem
-    is_packing: bool
-    subsets: str
-    optimum: Optimum
-    solved: Solved
+    With ``as_cuts`` a set's row is x(entering X) >= g(X), and otherwise x(A[X]) <= b(X) - 1.
+    """
 
+    def __init__(self, problem: Problem, program: Program, as_cuts: bool) -> None:
+        self.problem, self.program, self.as_cuts = problem, program, as_cuts
+        self.instance = instance = problem.instance
+        self.prices: list[Number] = [0] * len(program.rows)
+        degrees = problem.question.degrees
+        self.degrees = instance.b if degrees is None else degrees.astype(object).sum(axis=0)
+        self._entering, self._tails = instance.entering(), instance.tails.tolist()
 
-def formulate(problem: Problem, subsets: str, is_packing: bool = False) -> Formulation:
-    """LP (1) to (3), or the packing LP; ``Infeasible`` if it has no solution."""
-    require_way(subsets)
-    if subsets == "all":
-        layers = all_subsets(problem)
-        optimum = best(problem)
-    else:
-        result = solve_lp(problem, subsets)
-        optimum, subsets, layers = result.optimum, result.subsets, result.layers
-    name = "packing" if is_packing else "b_branching"
-    program = Program(name, not problem.question.minimize, arc_columns(problem))
-    writer = RowWriter(problem, program, as_cuts=is_packing)
-    _add_degrees_and_sets(writer, optimum.dual, layers, is_complete=subsets == "all")
-    _add_flats(writer, optimum.dual, layers, is_complete=subsets == "all")
-    if problem.question.spanning:
-        every_arc: dict[int, Number] = dict.fromkeys(range(problem.instance.m), 1)
-        price = -ratio(problem.shift, problem.weights.scale)
-        writer.add("size", every_arc, "=", len(optimum.arcs), "the most arcs there can be", price)
-    # The solvers' prices are those of maximising, for which the weights were negated.
-    prices = writer.prices if program.maximize else [-price for price in writer.prices]
-    solved = Solved(program, _point(program, problem.original(optimum.arcs)), prices)
-    return Formulation(problem, is_packing, subsets, optimum, solved)
+    def add(
+        self, name: str, terms: Terms, relation: Relation, right: int, note: str, price: Number = 0
+    ) -> None:
+        if terms:
+            self.program.rows.append(Row(name, terms, relation, right, note))
+            self.prices.append(price)
 
+    def add_vertex(self, vertex: int, price: Number = 0) -> None:
+        relation: Relation = "<=" if self.problem.roots is None else "="
+        terms, note = _ones(self._entering[vertex]), f"into {self.instance.vertex_name(vertex)}"
+        self.add(f"vertex_{vertex}", terms, relation, int(self.degrees[vertex]), note, price)
 
-def best(problem: Problem) -> Optimum:
-    """An optimum, by the greedy where there is one."""
-    return greedy(problem) if _is_single(problem) else solve_lp(problem).optimum
+    def add_set(self, members: Sequence[int], price: Number = 0) -> None:
+        inside, shown = set(members), self.instance.set_name(members)
+        arcs = sorted(
+            arc
+            for vertex in members
+            for arc in self._entering[vertex]
+            if (self._tails[arc] in inside) != self.as_cuts
+        )
+        if not self.as_cuts:
+            limit = sum(self.instance.b[list(members)].tolist()) - 1
+            self.add(self._name("set", members), _ones(arcs), "<=", limit, f"inside {shown}", price)
+        elif demand := rootless_parts(self.problem, members):
+            self.add(self._name("cut", members), _ones(arcs), ">=", demand, f"into {shown}", price)
 
+    def add_flat(self, arcs: Sequence[int], rank: int, price: Number = 0) -> None:
+        head = self.instance.vertex_name(self.instance.heads[arcs[0]])
+        note = f"the rank of the arcs {listing(list(map(str, arcs)))} into {head}"
+        self.add(self._name("flat", arcs), _ones(arcs), "<=", rank, note, price)
 
-def certified(problem: Problem, optimum: Optimum) -> tuple[Document, Number]:
-    """The optimum's certificate, which the checker has accepted, and its value."""
-    parts = None if _is_single(problem) else split(problem, optimum.arcs)
-    document = optimum_certificate(problem, optimum, parts)
-    require_valid(document, problem.instance)
-    return document, problem.instance.weights.take(problem.original(optimum.arcs)).total()
+    def is_dense(self, families: Sequence[Laminar]) -> bool:
+        """Whether plain rows for these sets would be far larger than the digraph."""
+        in_degrees = np.bincount(self.instance.heads, minlength=self.instance.n)
+        size = sum(int(family.totals(in_degrees).sum()) for family in families)
+        return size > _PLAIN_NONZEROS + _PLAIN_NONZEROS_PER_ARC * self.instance.m
 
+    def add_running_sums(self, family: Laminar, prices: Sequence[Number]) -> None:
+        """The family's rows in O(|A|) nonzeros, through a variable z = x(A[X]) for each set.
 
-def _is_single(problem: Problem) -> bool:
-    return problem.roots is None or len(problem.roots) == 1
+        A cut row takes this form too, since the in-degrees are exact.
+        """
+        instance, first = self.instance, len(self.program.columns)
+        sums: list[Terms] = [{} for _ in range(len(family) + 1)]  # The last is for the index -1.
+        for arc, holder in enumerate(family.common(instance.tails, instance.heads).tolist()):
+            sums[holder][arc] = 1
+        above: list[Number] = [*prices, 0]
+        for node, parent in reversed(list(enumerate(family.parent.tolist()))):
+            sums[parent][first + node] = 1
+            above[node] += above[parent]
+        sizes = family.totals(np.ones(instance.n, dtype=int)).tolist()
+        limits = (family.totals(self.degrees) - demands(self.problem, family)).tolist()
+        for node, z in enumerate(range(first, first + len(family))):
+            note = f"inside a set of {sizes[node]} vertices"
+            self.program.columns.append(Column(f"z_{z}", lower=None, note=note))
+            self.add(f"sum_z_{z}", {**sums[node], z: -1}, "=", 0, "", above[node])
+            self.add(f"set_z_{z}", {z: 1}, "<=", limits[node], "", prices[node])
 
-
-def arc_columns(problem: Problem) -> list[Column]:
-    instance = problem.instance
-    forced = set(problem.question.forced.tolist())
-    usable = set(problem.original(np.arange(problem.m)).tolist())
-    return [
-        Column(f"x_{a}", weight, int(a in forced), int(a in usable), note=instance.arc_name(a))
-        for a, weight in enumerate(instance.weights)
-    ]
-
-
-def _add_degrees_and_sets(
-    writer: RowWriter, dual: Dual, layers: list[Layer], is_complete: bool
-) -> None:
-    problem, scale = writer.problem, dual.set_prices.scale
-    # Where g(X) = 0 the cut row is void, and a cut dual stays optimal without its price.
-    counts = np.asarray(demands(problem, dual.sets) > 0)
-    priced, y = dual.sets.only(counts), dual.set_prices.take(np.flatnonzero(counts))
-    generator = Generator(problem)
-    generator.fresh([set_layer(problem, priced)])
-    others = [layer.family for layer in generator.fresh(layers) if layer.kind == "set"]
-    is_dense = not is_complete and writer.is_dense([priced, *others])
-
-    p = dual.vertex_prices.numerators
-    if problem.roots is not None and writer.as_cuts and not is_dense:
-        p, y = -p, -y
-    elif problem.roots is not None:
-        p = integer_array(-(p + priced.above(y.numerators)[priced.lowest]))
-    for vertex, price in enumerate(Rationals(p, scale)):
-        writer.add_vertex(vertex, price)
-
-    if is_dense:
-        writer.add_running_sums(priced, list(y))
-        for family in others:
-            writer.add_running_sums(family, [0] * len(family))
-        return
-    prices = dict(zip(_members(priced), y, strict=True))
-    listed = [layer.family for layer in layers] if is_complete else others
-    sets = {*prices, *itertools.chain.from_iterable(map(_members, listed))}
-    for members in sorted(sets, key=lambda members: (len(members), members)):
-        checkpoint()
-        writer.add_set(members, prices.get(members, 0))
+    def _name(self, kind: str, members: Sequence[int]) -> str:
+        if len(members) > _MEMBERS_IN_A_NAME:
+            return f"{kind}_of_{len(members)}_row_{len(self.program.rows)}"
+        return "_".join([kind, *map(str, members)])
 
 
-def _add_flats(writer: RowWriter, dual: Dual, layers: list[Layer], is_complete: bool) -> None:
-    problem = writer.problem
-    if dual.flats is None or dual.flat_prices is None:
-        return
-
-    def flats(family: Laminar) -> list[tuple[int, ...]]:
-        return [tuple(problem.original(arcs).tolist()) for arcs in family.members()]
-
-    # The groups' rows are few, so they are always all there.
-    is_listed = is_complete or problem.instance.groups is not None
-    ranks = dict(all_flats(problem.instance)) if is_listed else {}
-    for layer in layers:
-        if layer.kind == "flat":
-            ranks.update(zip(flats(layer.family), layer.limits.tolist(), strict=True))
-    priced = flats(dual.flats.family)
-    ranks.update(zip(priced, dual.flats.ranks.tolist(), strict=True))
-    prices = dict(zip(priced, dual.flat_prices, strict=True))
-    for arcs, rank in sorted(ranks.items()):
-        if arcs:
-            writer.add_flat(arcs, rank, prices.get(arcs, 0))
+def rootless_parts(problem: Problem, members: Sequence[int]) -> int:
+    """g(X), for a nonempty set."""
+    if problem.roots is None:
+        return 1
+    return int(np.count_nonzero(~problem.roots[:, list(members)].any(axis=1)))
 
 
-def _members(family: Laminar) -> list[tuple[int, ...]]:
-    return [tuple(members.tolist()) for members in family.members()]
+def all_flats(instance: Instance) -> Iterator[tuple[tuple[int, ...], int]]:
+    """The flats, with their ranks, whose rows complete the matroids' part of the polytope."""
+    met = 0
+    for vertex, arcs in enumerate(instance.entering()):
+        if instance.groups is not None:
+            group = instance.groups.__getitem__
+            for name, members in itertools.groupby(sorted(arcs, key=group), group):
+                if len(flat := tuple(members)) > 1 and name >= 0:
+                    yield flat, 1
+        elif vertex in instance.matroids:
+            ranks = range(min(instance.entering_rank(arcs) + 1, int(instance.b[vertex])))
+            for basis in (basis for r in ranks for basis in itertools.combinations(arcs, r)):
+                checkpoint()
+                if (met := met + len(arcs)) > MAX_SETS_FOR_FLATS:
+                    raise Undecided(
+                        "the matroids have too many flats to list; take fewer arcs or, for an LP, "
+                        "the subsets auto, generated or seeded"
+                    )
+                flat = _span(instance, basis, arcs)
+                if len(flat) > len(basis):
+                    yield flat, len(basis)
 
 
-def _point(program: Program, arcs: Array) -> list[Number]:
-    """The arcs' vector, and then each running sum, which comes after those that it includes."""
-    point: list[Number] = [0] * len(program.columns)
-    for arc in arcs.tolist():
-        point[arc] = 1
-    for row in program.rows:
-        if row.name.startswith("sum_"):
-            point[max(row.terms)] = sum(point[column] for column in row.terms)
-    return point
+def _span(instance: Instance, basis: tuple[int, ...], arcs: list[int]) -> tuple[int, ...]:
+    """The closure of an independent set; nothing for a dependent one."""
+    rank = instance.entering_rank(basis)
+    if rank < len(basis):
+        return ()
+    return tuple(a for a in arcs if a in basis or instance.entering_rank([*basis, a]) == rank)
+
+
+def _ones(columns: Sequence[int]) -> Terms:
+    return dict.fromkeys(columns, 1)

@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..instances import InputError, Undecided
-from ..instances.display import excerpt
-from ..instances.exact import Number, exact
-from ..instances.rationals import Rationals, integer_array
-from ..instances.running import checkpoint, limited_to
+from ..instances.support.exact import Number, exact
+from ..instances.support.messages import excerpt
+from ..instances.support.rationals import Rationals, integer_array
+from ..instances.support.time_limit import checkpoint, limited_to
 
 Set: TypeAlias = frozenset[Hashable]
 

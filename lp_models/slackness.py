@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..certificates.proofs import Dual
+from ..certificates.dual import Dual
 from ..instances.problem import Problem
-from ..instances.rationals import Array, integer_array, sums_by
-from .refinement import Prices
-from .rows import degree_layer, flat_layer, set_layer
+from ..instances.support.rationals import Array, integer_array, sums_by
+from .cutting_planes.laminar_rows import degree_layer, flat_layer, set_layer
+from .cutting_planes.refinement import Prices
 
 
 class Condition(NamedTuple):

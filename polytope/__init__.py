@@ -1,14 +1,14 @@
 """Questions about the whole polytope: faces, lattice points, TDI, and sweeps."""
 
-from .counterexamples import Counterexample
-from .explorer import Polytope
 from .faces import Face
 from .findings import Finding
-from .lemma import contracted_sets, key_lemma, one_arc_short
-from .polyhedra import Row
-from .sweeping import SweepResult, sweep
-from .systems import System
-from .two_matroids import DegreeMatroid, SparsityMatroid
+from .polytope import Polytope
+from .sweeps.counterexamples import Counterexample
+from .sweeps.run import SweepResult, sweep
+from .systems.polyhedron import Row
+from .systems.system import System
+from .theorems.key_lemma import contracted_sets, key_lemma, one_arc_short
+from .theorems.two_matroids import DegreeMatroid, SparsityMatroid
 
 __all__ = [
     "Counterexample",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ..instances.running import checkpoint
+from ..instances.support.time_limit import checkpoint
 from . import limits
 
 

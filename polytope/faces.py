@@ -12,18 +12,24 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..certificates.verification import require_valid
-from ..certificates.writing import optimum_certificate
+from ..certificates.writer import optimum_certificate
 from ..combinatorial.greedy import greedy
-from ..instances.display import counted
 from ..instances.problem import pose
-from ..instances.rationals import Array, exact_sum, integer_array, largest_magnitude, with_headroom
-from ..instances.running import checkpoint
+from ..instances.support.messages import counted
+from ..instances.support.rationals import (
+    Array,
+    exact_sum,
+    integer_array,
+    largest_magnitude,
+    with_headroom,
+)
+from ..instances.support.time_limit import checkpoint
+from ..lp_models.exact.integer_matrices import Vector, incidence, rank
 from . import limits
-from .branchings import Branchings
 from .connectivity import connected_sets, strong_component
-from .linear import Vector, incidence, rank
-from .polyhedra import Row
-from .rows import rows_for
+from .enumeration import Branchings
+from .inequalities import rows_for
+from .systems.polyhedron import Row
 
 
 def facet_rows(family: Branchings) -> tuple[Row, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from ..instances.exact import Number, count_json, number_text
+from ..instances.support.exact import Number, count_json, number_text
 
 
 class Witness(Protocol):

@@ -4,6 +4,6 @@
 as text, and ``digraphs``, ``charts`` and ``solids`` draw it; only they need matplotlib.
 """
 
-from bbranching.pictures.drawing import draw
+from bbranching.pictures.output import draw
 
 __all__ = ["draw"]

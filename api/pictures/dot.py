@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bbranching.instances.display import counted, printable
-from bbranching.pictures.sheets import BLAMED, INK, PLAIN, SLATE, Panel, Pen, Sheet
-from bbranching.pictures.skeletons import Skeleton
-from bbranching.pictures.wording import shortened
+from bbranching.instances.support.messages import counted, printable
+from bbranching.pictures.captions import shortened
+from bbranching.pictures.scene import BLAMED, INK, PLAIN, SLATE, Panel, Pen, Sheet
+from bbranching.pictures.skeleton import Skeleton
 
 _FONT = 'fontname="Helvetica"'
 # The default ranking puts the ends of an arc between clusters side by side, where arcs coincide.

@@ -4,30 +4,31 @@ import re
 from dataclasses import replace
 from importlib import import_module
 
-from ..display import excerpt
 from ..errors import InputError
-from . import foreign, konect
-from .delimited import read_table
-from .edge_list import read_edge_list
-from .matrix import read_matrix
-from .matrix_layout import is_matrix
-from .network import Network
+from ..support.messages import excerpt
+from . import foreign
+from .guessing.matrix_layout import is_matrix
+from .numbered import konect
 from .options import Options
-from .snap import with_heading
+from .parsed_graph import Network
 from .source import Source
-from .workbook import is_workbook
+from .tables.delimited import read_table
+from .tables.edge_list import read_edge_list
+from .tables.matrix import read_matrix
+from .tables.snap import with_heading
+from .tables.workbook import is_workbook
 
 # Each format's module, which has ``read_<module>`` and is loaded only for such a file.
 _READERS = {
-    "tsplib": "tsplib",
-    "mtx": "matrix_market",
-    "dimacs": "dimacs",
-    "konect": "konect",
-    "pajek": "pajek",
-    "gml": "gml",
-    "graphml": "graphml",
-    "json": "node_link",
-    "networkx": "networkx_list",
+    "tsplib": "numbered.tsplib",
+    "mtx": "numbered.matrix_market",
+    "dimacs": "numbered.dimacs",
+    "konect": "numbered.konect",
+    "pajek": "numbered.pajek",
+    "gml": "attributed.gml",
+    "graphml": "attributed.graphml",
+    "json": "attributed.node_link",
+    "networkx": "attributed.networkx_list",
 }
 FORMATS = ("edgelist", "matrix", *_READERS)
 
@@ -68,7 +69,7 @@ def read_network(source: Source, options: Options) -> Network:
     if name not in _READERS:
         return _read_table(source, options, name)
     module = import_module(f".{_READERS[name]}", __package__)
-    network: Network = getattr(module, f"read_{_READERS[name]}")(source, options)
+    network: Network = getattr(module, f"read_{_READERS[name].partition('.')[2]}")(source, options)
     if name != "json":
         _refuse_ends(source, options, name)
     return replace(network, attributes=replace(network.attributes, decimal=options.decimal_mark))

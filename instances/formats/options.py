@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..display import excerpt
 from ..errors import InputError
-from ..exact import whole
+from ..support.exact import whole
+from ..support.messages import excerpt
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 """By name, in the order of preference: a comma or a space is often part of a cell."""

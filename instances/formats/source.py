@@ -12,9 +12,9 @@ from importlib import import_module
 from pathlib import PurePath
 from typing import TypeAlias
 
-from ..display import excerpt, printable
 from ..errors import InputError
-from ..running import checkpoint
+from ..support.messages import excerpt, printable
+from ..support.time_limit import checkpoint
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

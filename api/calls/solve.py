@@ -1,0 +1,87 @@
+"""``solve``: a best b-branching, by any of the three methods."""
+
+from collections.abc import Hashable, Iterable
+
+from bbranching.combinatorial.greedy import greedy
+from bbranching.combinatorial.phases import Phase, phases
+from bbranching.instances import InputError, Instance
+from bbranching.instances.instance import ByVertex
+from bbranching.instances.problem import Problem, ask, pose
+from bbranching.instances.support.time_limit import limited_to
+from bbranching.results import Solution
+
+METHODS = ("fast", "phases", "lp")
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str | None = None,
+    minimize: bool = False,
+    spanning: bool = False,
+    root: Hashable | None = None,
+    roots: Iterable[Hashable] | None = None,
+    degrees: ByVertex | None = None,
+    forced: Iterable[int] = (),
+    forbidden: Iterable[int] = (),
+    subsets: str = "auto",
+    trace: bool = False,
+    time_limit: float | None = None,
+) -> Solution:
+    """A b-branching of greatest weight, with an optimal dual.
+
+    Args:
+        method: ``fast`` (the default), ``phases`` (the paper's algorithm) or ``lp`` (HiGHS).
+        minimize: Seek the least weight.
+        spanning: Take as many arcs as possible, and the best weight among those.
+        root, roots: No arc enters a root, and exactly b(v) enter each other vertex.
+        degrees: The exact in-degree of every vertex.
+        forced, forbidden: Indices of arcs that must, or must not, be chosen.
+        subsets: How the LP's rows (2) are chosen: ``auto``, ``all``, ``generated`` or ``seeded``.
+        trace: Keep each phase in ``.phases``; this implies the method ``phases``.
+        time_limit: Seconds after which ``Undecided`` is raised.
+
+    Raises:
+        Infeasible: No b-branching meets the request; its ``certificate`` proves that.
+
+    >>> roads = Instance([("r", "a", 4), ("r", "b", 9), ("a", "b", 2), ("b", "a", 1)])
+    >>> solve(roads, root="r", minimize=True)
+    A b-branching of weight 6, with 2 arcs
+      arc 0 (r -> a): 4
+      arc 2 (a -> b): 2
+    """
+    if method is None:
+        method = "phases" if trace else "fast" if subsets == "auto" else "lp"
+    if method not in METHODS:
+        raise InputError(f"the method is {method!r}; choose one of {', '.join(METHODS)}")
+    if trace and method != "phases":
+        raise InputError(f"the method {method} has no phases to trace; choose the method phases")
+    if subsets != "auto" and method != "lp":
+        raise InputError(f"the method {method} generates no subsets; choose the method lp")
+    question = ask(
+        instance,
+        minimize=minimize,
+        spanning=spanning,
+        root=root,
+        roots=roots,
+        degrees=degrees,
+        forced=forced,
+        forbidden=forbidden,
+    )
+    with limited_to(time_limit):
+        return solve_problem(pose(instance, question), method, subsets, trace)
+
+
+def solve_problem(
+    problem: Problem, method: str, subsets: str = "auto", trace: bool = False
+) -> Solution:
+    if method == "lp":
+        from bbranching.lp_models.cutting_planes.solve import solve_lp
+
+        result = solve_lp(problem, subsets)
+        return Solution(
+            problem, result.optimum, method, subsets=result.subsets, bounds=result.bounds
+        )
+    steps: list[Phase] = []
+    optimum = greedy(problem) if method == "fast" else phases(problem, steps if trace else None)
+    return Solution(problem, optimum, method, phases=steps)

@@ -1,0 +1,24 @@
+"""``bbranching cover``."""
+
+import argparse
+
+from bbranching.calls.decompose import cover
+from bbranching.cli import options
+from bbranching.cli.inputs import add_input_options, load_instance
+from bbranching.cli.report import Report, answer, refusal
+from bbranching.instances import Infeasible
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_options(parser)
+    parser.add_argument("--k", metavar="K", help="how many parts; without it, the fewest")
+    options.add_output_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    options.require_writable(arguments.output, arguments)
+    instance = load_instance(arguments)
+    try:
+        return answer(arguments, cover(instance, arguments.k))
+    except Infeasible as no:
+        return refusal(arguments, instance, no)

@@ -1,0 +1,30 @@
+"""``bbranching pack``."""
+
+import argparse
+
+from bbranching.calls.pack import pack
+from bbranching.cli import options
+from bbranching.cli.inputs import add_input_options, load_instance
+from bbranching.cli.report import Report, answer, refusal
+from bbranching.instances import Infeasible, InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_options(parser)
+    group = options.add_degree_options(parser)
+    group.add_argument("--k", metavar="K", help="how many parts; without it, as many as exist")
+    options.add_subsets_option(parser)
+    options.add_output_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    if not arguments.root and not arguments.degrees:
+        raise InputError("pack needs the parts' in-degrees; give --root V or --degrees TABLE")
+    options.require_writable(arguments.output, arguments)
+    instance = load_instance(arguments)
+    keywords = options.degree_keywords(arguments, instance)
+    keywords |= {"k": arguments.k, "maximize": arguments.maximize, "subsets": arguments.subsets}
+    try:
+        return answer(arguments, pack(instance, **keywords))
+    except Infeasible as no:
+        return refusal(arguments, instance, no)

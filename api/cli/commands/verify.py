@@ -1,0 +1,80 @@
+"""``bbranching verify``."""
+
+import argparse
+from typing import Any
+
+from bbranching.certificates.standalone import main as checker
+from bbranching.certificates.standalone.schema import Certificate
+from bbranching.certificates.standalone.values import text
+from bbranching.certificates.verification import read_bytes
+from bbranching.cli import options
+from bbranching.cli.compare import differences
+from bbranching.cli.inputs import add_input_options
+from bbranching.cli.report import Report
+from bbranching.instances import InputError, Undecided
+from bbranching.instances.support.exact import count_json, number_text
+from bbranching.instances.support.messages import counted, printable
+from bbranching.instances.support.time_limit import bulk_allocation
+
+_OWN_OPTIONS = {"command", "run", "certificate", "json", "time_limit"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "certificate", metavar="CERTIFICATE", help="a JSON file; - reads standard input"
+    )
+    parser.add_argument(
+        "--against",
+        metavar="FILE",
+        help="also require that it is about this digraph, and about the b and the question that "
+        "the other options state, as they would for solve or pack",
+    )
+    add_input_options(parser, file=None)
+    group = options.add_question_options(parser, "the question, for --against")
+    group.add_argument("--k", metavar="K", help="the number of parts")
+    group.add_argument("--point", metavar="COLUMN", help="the column with the point")
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    given = [key for key, value in vars(arguments).items() if value not in (None, False)]
+    if arguments.against is None and (stray := sorted(set(given) - _OWN_OPTIONS)):
+        raise InputError(
+            f"--{stray[0].replace('_', '-')} is compared only with --against FILE; add that"
+        )
+    name = printable(arguments.certificate)
+    with bulk_allocation():
+        status, message, certificate = checker.judge(read_bytes(arguments.certificate))
+    if status == checker.UNDECIDED:
+        raise Undecided(f"{name}: {message}")
+    if certificate is None:
+        raise InputError(f"{name}: {message}")
+    reasons = [] if status == checker.VALID else [message]
+    if not reasons and arguments.against is not None:
+        reasons = differences(certificate, arguments)
+    lines = [f"{name}: {_size(certificate)}"]
+    data = _data(certificate) | {"verified": not reasons, "reasons": reasons}
+    if reasons:
+        return Report("\n".join(lines + [f"Rejected: {reason}." for reason in reasons]), data, 1)
+    lines.append(f"Verified: {message}.")
+    if arguments.against is not None:
+        lines.append(f"It is about {printable(arguments.against)}, with the options given.")
+        if certificate.point.numerators and arguments.point is None:
+            lines.append("Its point was not compared; --point COLUMN does that.")
+    data["statement"] = message
+    if certificate.value is not None:
+        data["value"] = number_text(certificate.value)
+    return Report("\n".join(lines), data)
+
+
+def _size(certificate: Certificate) -> str:
+    digraph = certificate.digraph
+    low, high = (text(bound(digraph.b, default=1)) for bound in (min, max))
+    b = f"b = {low}" if low == high else f"b from {low} to {high}"
+    return f"{counted(digraph.n, 'vertex', 'vertices')}, {counted(digraph.m, 'arc')}, {b}"
+
+
+def _data(certificate: Certificate) -> dict[str, Any]:
+    digraph = certificate.digraph
+    data = {"instance": {"vertices": digraph.n, "arcs": digraph.m}, "claim": certificate.claim}
+    k = len(certificate.degrees) or certificate.k
+    return data if k is None else data | {"k": count_json(k)}

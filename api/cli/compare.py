@@ -1,0 +1,120 @@
+"""``verify --against``: whether a valid certificate answers the question that the user has."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+from bbranching.certificates.standalone.schema import Certificate
+from bbranching.certificates.standalone.values import Vector
+from bbranching.certificates.writer import instance_json
+from bbranching.cli.inputs import load_instance, load_instance_and_point
+from bbranching.cli.options import degree_keywords
+from bbranching.instances import Instance
+from bbranching.instances.problem import degree_table
+from bbranching.instances.support.exact import number_text, whole
+from bbranching.instances.support.messages import label_text, printable
+from bbranching.instances.support.rationals import Rationals
+
+
+def differences(certificate: Certificate, arguments: argparse.Namespace) -> list[str]:
+    """Each way in which the certificate is about something else; one is enough of each kind."""
+    name, point = printable(arguments.against), None
+    if arguments.point is None:
+        instance = load_instance(arguments, arguments.against)
+    else:
+        source = argparse.Namespace(**vars(arguments), file=arguments.against)
+        instance, point = load_instance_and_point(source, arguments.point)
+    for difference in _digraph(certificate, instance):
+        return [f"the certificate is about another digraph than {name}: {difference}"]
+    found = [*_limits(certificate, instance), *_question(certificate, instance, arguments)]
+    if point is not None and len(certificate.point.numerators) != len(point):
+        found.append("it is about no point, but --point is given")
+    elif point is not None:
+        found += _numbers(certificate.point, point, instance, "coordinate")
+    return [f"the certificate answers another question: {difference}" for difference in found]
+
+
+def _first_difference(left: Sequence[Any], right: Sequence[Any]) -> list[int]:
+    """The first position at which two lists of one length differ, if they do."""
+    if left == right:
+        return []
+    return [next(i for i, (x, y) in enumerate(zip(left, right, strict=True)) if x != y)]
+
+
+def _digraph(certificate: Certificate, instance: Instance) -> Iterator[str]:
+    digraph = certificate.digraph
+    if (digraph.n, digraph.m) != (instance.n, instance.m):
+        yield f"it has {digraph.n} vertices and {digraph.m} arcs, not {instance.n} and {instance.m}"
+        return
+    for vertex in _first_difference(
+        list(map(str, digraph.labels)), list(map(str, instance.labels))
+    ):
+        theirs = label_text(digraph.labels[vertex])
+        yield f"its vertex {vertex} is {theirs}, not {instance.vertex_name(vertex)}"
+    for ends, ours in ((digraph.tails, instance.tails), (digraph.heads, instance.heads)):
+        for arc in _first_difference(ends, ours.tolist()):
+            yield f"it has {digraph.arc_name(arc)}, not {instance.arc_name(arc)}"
+    yield from _numbers(digraph.weights, instance.weights, instance, "weight")
+
+
+def _numbers(theirs: Vector, ours: Rationals, instance: Instance, noun: str) -> Iterator[str]:
+    scaled = [numerator * theirs.scale for numerator in ours.numerators.tolist()]
+    for arc in _first_difference(theirs.over(theirs.scale * ours.scale), scaled):
+        stated = number_text(Fraction(theirs.numerators[arc], theirs.scale))
+        yield f"its {noun} of {instance.arc_name(arc)} is {stated}, not {number_text(ours[arc])}"
+
+
+def _limits(certificate: Certificate, instance: Instance) -> Iterator[str]:
+    digraph = certificate.digraph
+    for vertex in _first_difference(digraph.b, instance.b.tolist()):
+        yield (
+            f"its b at vertex {instance.vertex_name(vertex)} is {number_text(digraph.b[vertex])}, "
+            f"but --b and --b-file make it {instance.b[vertex]}"
+        )
+    ours = instance_json(instance) if instance.has_matroids else {}
+    same_groups = _classes(digraph.groups) == _classes(ours.get("groups"))
+    if not same_groups or digraph.matroid_entries != ours.get("matroids", []):
+        yield "its matroids are not those that --group or --matroid-file give"
+
+
+def _classes(groups: list[int | None] | None) -> list[int]:
+    """The groups, whatever their numbers: for each arc, the first of its group."""
+    first: dict[int, int] = {}
+    return [
+        arc if group is None else first.setdefault(group, arc)
+        for arc, group in enumerate(groups or [])
+    ]
+
+
+def _question(
+    certificate: Certificate, instance: Instance, arguments: argparse.Namespace
+) -> Iterator[str]:
+    claim, keywords = certificate.claim, degree_keywords(arguments, instance)
+    table = degree_table(instance, None, keywords["roots"], keywords["degrees"])
+    wanted = [] if table is None else table.tolist()
+    if len(wanted) == 1 and (arguments.root or arguments.k):
+        wanted *= max(len(certificate.degrees), 1)
+    if wanted != certificate.degrees:
+        yield "its exact in-degrees are not those that --root or --degrees give"
+    elif claim == "no-packing" and arguments.root and arguments.k is None and len(wanted) > 1:
+        yield f"it rules out {len(wanted)} parts, not one; say so with --k"
+    k = len(certificate.degrees) or certificate.k
+    if arguments.k is not None and k != whole(arguments.k, "k", 0):
+        yield f"its k is {'not stated' if k is None else number_text(k)}, not {arguments.k}"
+
+    is_no = claim in ("no-packing", "infeasible")  # These hold whatever is optimised.
+    if certificate.value is not None and (certificate.sense == "min") != arguments.minimize:
+        yield f"its sense is {certificate.sense}, but --minimize is {_state(arguments.minimize)}"
+    elif certificate.value is None and not is_no and (arguments.minimize or arguments.maximize):
+        yield "it proves nothing about weights, but a best weight is asked for"
+    if certificate.spanning != arguments.spanning and not (is_no or certificate.degrees):
+        kind = "spanning" if certificate.spanning else "not spanning"
+        yield f"it is {kind}, but --spanning is {_state(arguments.spanning)}"
+    for option, arcs in (("forced", certificate.forced), ("forbidden", certificate.forbidden)):
+        if arcs != set(instance.arc_indices(getattr(arguments, option) or (), option).tolist()):
+            yield f"its {option} arcs are not those that --{option} gives"
+
+
+def _state(flag: bool) -> str:
+    return "given" if flag else "not given"

@@ -1,0 +1,114 @@
+"""The options that say which instance a command is about, and the tables that go with it."""
+
+from __future__ import annotations
+
+import dataclasses
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+from bbranching.instances import InputError, Instance
+from bbranching.instances.formats.detection import FORMATS
+from bbranching.instances.formats.options import Options
+from bbranching.instances.formats.read import load, side_table
+from bbranching.instances.formats.side_files.solution_table import read_arcs
+from bbranching.instances.formats.side_files.vertex_tables import read_degrees
+from bbranching.instances.support.exact import looks_numeric, whole
+from bbranching.instances.support.rationals import Rationals
+
+__all__: list[str] = []
+
+_INSTANCE_OPTIONS = [
+    ("--b", "N", "the most arcs that may enter each vertex (default 1)"),
+    ("--b-file", "TABLE", "a table vertex,b that overrides --b for some vertices"),
+    ("--group", "COLUMN", "admit at most one arc with each value of this column at each head"),
+    ("--matroid-file", "TABLE", "a table vertex,matroid,arcs,value of matroids on entering arcs"),
+]
+_YES_OR_NO = "yes|no"
+_READING_OPTIONS = [
+    ("--tail", "COLUMN", "the column of the tails, by name or number"),
+    ("--head", "COLUMN", "the column of the heads"),
+    ("--weight", "COLUMN", "the column or attribute of the weights; none makes each 1"),
+    ("--format", "NAME", f"one of {', '.join(FORMATS)}"),
+    ("--encoding", "NAME", "the code page, such as cp1251"),
+    ("--delimiter", "MARK", "the character between cells, or tab or space"),
+    ("--decimal", "point|comma", "the decimal mark"),
+    ("--header", _YES_OR_NO, "whether the first row names the columns"),
+    ("--comments", _YES_OR_NO, "whether rows that start with #, %% or // are comments"),
+    ("--skip", "N", "the number of lines above the table"),
+    ("--sheet", "NAME", "the sheet of a workbook"),
+    ("--missing-weight", "NUMBER|skip", "the weight of an edge that has none, or leave it out"),
+    ("--zeros", _YES_OR_NO, "whether a zero in a matrix is an arc"),
+]
+
+
+def add_input_options(parser: ArgumentParser, file: str | None = "file") -> None:
+    """Add FILE under this name, unless it is None, and the options; each defaults to None."""
+    if file is not None:
+        parser.add_argument(file, metavar="FILE", help="the digraph; - for standard input")
+    reading = (
+        "reading the file (needed only where a message asks, or the report shows a wrong guess)"
+    )
+    for title, options in (("the instance", _INSTANCE_OPTIONS), (reading, _READING_OPTIONS)):
+        group = parser.add_argument_group(title)
+        for flag, metavar, text in options:
+            kind = _yes_or_no if metavar == _YES_OR_NO else str
+            group.add_argument(flag, metavar=metavar, type=kind, help=text)
+    direction = group.add_mutually_exclusive_group()
+    for flag, is_undirected, arcs in (
+        ("--directed", False, "one arc"),
+        ("--undirected", True, "two"),
+    ):
+        text = f"take each edge as {arcs}, whatever the file says"
+        direction.add_argument(
+            flag, dest="undirected", action="store_const", const=is_undirected, help=text
+        )
+
+
+def _yes_or_no(text: str) -> bool:
+    if text.lower() not in ("yes", "no"):
+        raise ArgumentTypeError("give yes or no")
+    return text.lower() == "yes"
+
+
+def load_instance(arguments: Namespace, path: str | None = None) -> Instance:
+    """The instance in ``path``, or in FILE."""
+    return _load(arguments, path, None)[0]
+
+
+def load_instance_and_point(arguments: Namespace, column: str) -> tuple[Instance, Rationals]:
+    """The instance and a column's entry for each arc. Unclear weights are taken as 1."""
+    instance, point = _load(arguments, None, column)
+    assert point is not None
+    return instance, point
+
+
+def load_degrees(arguments: Namespace, path: str, instance: Instance) -> list[list[int]]:
+    """From a table ``vertex,b1,...,bk``: for each part, the in-degrees by vertex position."""
+    return read_degrees(side_table(path, _options(arguments)), instance)
+
+
+def load_solution(arguments: Namespace, path: str, instance: Instance) -> list[int]:
+    """The user's arcs. One that is listed more often than it exists is repeated."""
+    options = _options(arguments)
+    return read_arcs(side_table(path, options), instance, options)
+
+
+def _options(arguments: Namespace) -> Options:
+    fields = dataclasses.fields(Options)
+    return Options(**{field.name: getattr(arguments, field.name) for field in fields})
+
+
+def _load(
+    arguments: Namespace, path: str | None, point: str | None
+) -> tuple[Instance, Rationals | None]:
+    path = arguments.file if path is None else path
+    b = 1 if arguments.b is None else _b(arguments.b)
+    return load(path, _options(arguments), b, arguments.b_file, arguments.matroid_file, point)
+
+
+def _b(text: str) -> int:
+    try:
+        return whole(text, "--b", 1)
+    except InputError as error:
+        if looks_numeric(text):
+            raise
+        raise InputError(f"{error} (for a table of b by vertex, give --b-file)") from None

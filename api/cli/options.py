@@ -1,0 +1,114 @@
+"""The options that several commands share, and the keywords that they stand for."""
+
+import argparse
+import os
+from pathlib import Path
+from typing import Any
+
+from bbranching.cli.inputs import load_degrees
+from bbranching.instances import InputError, Instance
+from bbranching.instances.support.messages import printable
+
+
+def add_degree_options(parser: argparse.ArgumentParser, title: str = "the question") -> Any:
+    """``--root``, ``--degrees`` and the sense, in a group that the command may extend."""
+    group = parser.add_argument_group(title)
+    group.add_argument(
+        "--root",
+        action="append",
+        metavar="V",
+        help="no arc enters V, and exactly b enter each other vertex; may be repeated",
+    )
+    group.add_argument(
+        "--degrees", metavar="TABLE", help="exact in-degrees, as a table vertex,b1,...,bk"
+    )
+    senses = group.add_mutually_exclusive_group()
+    senses.add_argument("--minimize", action="store_true", help="seek the least weight")
+    senses.add_argument(
+        "--maximize", action="store_true", help="seek the greatest, as all but pack do by default"
+    )
+    return group
+
+
+def add_question_options(parser: argparse.ArgumentParser, title: str = "the question") -> Any:
+    """All that can be asked of one b-branching."""
+    group = add_degree_options(parser, title)
+    group.add_argument(
+        "--spanning",
+        action="store_true",
+        help="as many arcs as possible, and the best weight among those",
+    )
+    for name, verb in (("--forced", "must"), ("--forbidden", "must not")):
+        group.add_argument(
+            name,
+            action="extend",
+            type=lambda text: text.split(","),
+            metavar="I,J,...",
+            help=f"arcs that {verb} be chosen, by their index from 0",
+        )
+    return group
+
+
+def add_subsets_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--subsets",
+        choices=("auto", "all", "generated", "seeded"),
+        default="auto",
+        help="how the LP's set rows are chosen; auto generates them for a while, then seeds "
+        "them from the greedy",
+    )
+
+
+def _output_name(path: str) -> str:
+    if path.lower().endswith((".xlsx", ".lp", ".mps", ".vipr", ".svg", ".png", ".dot")):
+        raise argparse.ArgumentTypeError(
+            "it writes a certificate (.json) or the arcs (.csv); export and draw write the rest"
+        )
+    return path
+
+
+def add_output_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=_output_name,
+        metavar="FILE",
+        help="write the certificate; for a name ending in .csv, the arcs",
+    )
+
+
+def degree_keywords(arguments: argparse.Namespace, instance: Instance) -> dict[str, Any]:
+    if arguments.root and arguments.degrees:
+        raise InputError("--root and --degrees each fix the in-degrees; give only one of them")
+    for root in arguments.root or ():
+        try:
+            instance.position(root)
+        except InputError as error:
+            raise InputError(f"--root: {error}") from None
+    degrees = load_degrees(arguments, arguments.degrees, instance) if arguments.degrees else None
+    return {"roots": arguments.root, "degrees": degrees, "minimize": arguments.minimize}
+
+
+def question_keywords(arguments: argparse.Namespace, instance: Instance) -> dict[str, Any]:
+    """The keywords of ``solve`` that the options of ``add_question_options`` stand for."""
+    return degree_keywords(arguments, instance) | {
+        "spanning": arguments.spanning,
+        "forced": arguments.forced or (),
+        "forbidden": arguments.forbidden or (),
+    }
+
+
+def require_writable(path: str | None, arguments: argparse.Namespace) -> None:
+    """Before any long work: the output's folder exists, and the output is none of the inputs."""
+    if path is None:
+        return
+    if path in ("", "-") or os.path.isdir(path):
+        raise InputError(f'cannot write "{printable(path)}": it is no name for a file; give one')
+    if not os.path.isdir(Path(path).parent):
+        raise InputError(f"cannot write {printable(path)}: there is no such folder; create it")
+    for option in ("file", "b_file", "matroid_file", "degrees", "solution"):
+        source = getattr(arguments, option, None)
+        if source and all(map(os.path.isfile, (source, path))) and os.path.samefile(source, path):
+            raise InputError(
+                f"{printable(path)} is an input, and would be lost; choose another name"
+            )

@@ -1,0 +1,37 @@
+"""Numbers and labels, cut to the room that a picture has."""
+
+from decimal import Context, Decimal
+
+from bbranching.instances.support.exact import Number, number_text
+
+LONG = 40
+"""The characters that a number or label may have in a title, or in DOT."""
+
+
+def short_number(value: Number, most: int = 10) -> str:
+    """The exact number if it fits, and otherwise four digits of it that are marked as rounded.
+
+    >>> short_number(-12), short_number(10**23 + 1)
+    ('−12', '≈1e+23')
+    """
+    text = number_text(value)
+    if len(text) > most:
+        rounded = Context(prec=4).divide(Decimal(value.numerator), Decimal(value.denominator))
+        text = f"≈{rounded.normalize():{'f' if -4 <= rounded.adjusted() < 7 else 'e'}}"
+    return text.replace("-", "−")
+
+
+def equation(name: str, value: Number) -> str:
+    """``p=3``, or ``p≈0.1``."""
+    return f"{name}={short_number(value)}".replace("=≈", "≈")
+
+
+def shortened(text: str, most: int = LONG) -> str:
+    """The text, less its middle if it is too long: labels tend to differ at one end."""
+    end = (most - 1) // 3
+    return text if len(text) <= most else f"{text[: most - 1 - end]}…{text[len(text) - end :]}"
+
+
+def sentence(statement: str) -> str:
+    """A statement of the checker's, as a sentence of bounded length."""
+    return f"{statement[:1].upper()}{shortened(statement[1:], 400)}."

@@ -1,0 +1,134 @@
+"""Pictures of a no: the cut that too few arcs enter, or the row that too many fill."""
+
+import dataclasses
+
+import numpy as np
+
+from bbranching.certificates import Laminar
+from bbranching.certificates.writer import Document
+from bbranching.instances import InputError, Instance
+from bbranching.instances.support.messages import counted
+from bbranching.instances.support.rationals import Array, Rationals
+from bbranching.pictures.captions import sentence, short_number
+from bbranching.pictures.scene import (
+    BLAMED,
+    CHOSEN,
+    UNUSABLE,
+    VERMILION,
+    Arcs,
+    Outline,
+    Panel,
+    Pen,
+    Sheet,
+)
+
+_TITLES = {
+    "no-packing": "No: these in-degrees cannot be met",
+    "no-cover": "No: too many arcs for so few parts",
+    "outside": "No: the point violates a row",
+    "infeasible": "No: these arcs break a rule",
+}
+_MOST_MEMBERS = 12
+_WITNESS = Outline("the set X of the proof", Pen(VERMILION, 1.4), "X")
+
+
+def refusal_sheet(document: Document, statement: str) -> Sheet:
+    """The witness of a certificate for a no, on the digraph that the certificate holds."""
+    claim = document.get("claim")
+    if claim not in _TITLES:
+        raise InputError("this no has no vertex, set or arc as its witness; print it instead")
+    instance, witness, notes = _instance(document["instance"]), document["witness"], []
+    if claim == "no-packing":
+        panel = cut_panel(instance, witness)
+        if forbidden := document.get("forbidden"):
+            unusable = Arcs("forbidden", UNUSABLE, np.array(forbidden))
+            panel = dataclasses.replace(panel, marked=[*panel.marked, unusable])
+    elif claim == "no-cover":
+        panel = row_panel(instance, witness, np.arange(instance.m))
+    elif claim == "outside":
+        point = Rationals.of(document["point"])
+        panel = row_panel(instance, witness, np.flatnonzero(point.numerators))
+        panel = dataclasses.replace(panel, arc_text=lambda arc: short_number(point[arc]))
+        notes = ["Each arc shows its coordinate."]
+    else:
+        given = Arcs("the arcs given", CHOSEN, np.array(document["arcs"], dtype=np.int64))
+        panel = row_panel(instance, witness, given.indices)
+        panel = dataclasses.replace(panel, marked=[given, *panel.marked])
+    labels, family = document["instance"]["vertices"], witness_family(instance, witness)
+    return Sheet(instance, labels, _TITLES[claim], [panel], family, sentence(statement), notes)
+
+
+def close_up(sheet: Sheet) -> Sheet | None:
+    """A no with only the arcs of its witness, and the vertices that they leave alone merged."""
+    instance, panel = sheet.instance, sheet.panels[0]
+    groups = [group for group in panel.marked if group.pen != CHOSEN]
+    if sheet.series or not any(group.pen == BLAMED for group in groups):
+        return None
+    arcs = np.unique(groups[0].indices)
+    inside = sheet.family.lowest == 0
+    is_kept = inside & (inside.sum() <= _MOST_MEMBERS)
+    is_kept[[*panel.blamed, *instance.tails[arcs], *instance.heads[arcs]]] = True
+    kept = np.flatnonzero(is_kept)
+    labels = [sheet.labels[vertex] for vertex in kept.tolist()]
+    lowest = sheet.family.lowest[kept].tolist()
+    for holder, side in ((0, inside), (-1, ~inside)):
+        if merged := int((side & ~is_kept).sum()):
+            labels.append(counted(merged, "more vertex", "more vertices"))
+            lowest.append(holder)
+    ends = np.searchsorted(kept, [instance.tails[arcs], instance.heads[arcs]])
+    near = Panel(
+        "",
+        [group._replace(indices=np.flatnonzero(np.isin(arcs, group.indices))) for group in groups],
+        lambda arc: panel.arc_text(arcs[arc]),
+        outlines=panel.outlines,
+        blamed=np.searchsorted(kept, panel.blamed).tolist(),
+    )
+    return dataclasses.replace(
+        sheet,
+        instance=Instance.from_arrays(ends[0], ends[1], n=len(labels)),
+        labels=labels,
+        panels=[near],
+        family=Laminar(sheet.family.parent, np.array(lowest)),
+        notes=[*sheet.notes, "This close-up has only the arcs that the proof counts."],
+        shows_plain_arcs=False,
+        whole=instance,
+    )
+
+
+def _instance(stated: Document) -> Instance:
+    tails, heads, weights = ([arc[column] for arc in stated["arcs"]] for column in range(3))
+    return Instance.from_arrays(tails, heads, weights, stated["b"], n=len(stated["vertices"]))
+
+
+def witness_family(instance: Instance, witness: Document) -> Laminar:
+    """The witness's set, if it has one."""
+    if "set" not in witness:
+        return Laminar.empty(instance.n)
+    return Laminar(np.array([-1]), np.where(_members(instance, witness), 0, -1))
+
+
+def _members(instance: Instance, witness: Document) -> Array:
+    return np.isin(np.arange(instance.n), witness["set"])
+
+
+def cut_panel(instance: Instance, witness: Document) -> Panel:
+    """All the arcs that enter the witness."""
+    if "set" not in witness:
+        return row_panel(instance, witness, np.arange(instance.m))
+    inside = _members(instance, witness)
+    entering = np.flatnonzero(inside[instance.heads] & ~inside[instance.tails])
+    return Panel("", [Arcs("arcs that enter X", BLAMED, entering)], outlines={0: _WITNESS})
+
+
+def row_panel(instance: Instance, witness: Document, arcs: Array) -> Panel:
+    """Those of the arcs that the witness's row counts."""
+    if "set" in witness:
+        inside = _members(instance, witness)
+        held = arcs[inside[instance.heads[arcs]] & inside[instance.tails[arcs]]]
+        return Panel("", [Arcs("arcs inside X", BLAMED, held)], outlines={0: _WITNESS})
+    if "vertex" in witness:
+        held = arcs[instance.heads[arcs] == witness["vertex"]]
+        group = Arcs("arcs into the vertex of the proof", BLAMED, held)
+        return Panel("", [group], blamed=[witness["vertex"]])
+    named = witness["flat"] if "flat" in witness else [witness["arc"]]
+    return Panel("", [Arcs("named by the proof", BLAMED, np.array(named))])

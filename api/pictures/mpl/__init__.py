@@ -1,0 +1,1 @@
+"""Drawing with matplotlib. Start with ``digraph``, which uses ``layout`` and ``routing``."""

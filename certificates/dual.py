@@ -1,0 +1,52 @@
+"""Proofs as the solvers hand them over: arrays, before any JSON."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ..instances.support.rationals import Array, Rationals
+from .laminar import Laminar
+
+
+class Witness(NamedTuple):
+    """A violated row: of one vertex or arc, of a set of vertices, or of a flat of arcs."""
+
+    kind: Literal["vertex", "set", "arc", "flat"]
+    members: list[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Flats:
+    """Chains of flats, one at each vertex: a laminar family of arcs, with the rank of each set."""
+
+    family: Laminar
+    ranks: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Dual:
+    """A dual solution, as arrays of exact prices. With exact in-degrees it is a ``cut_dual``.
+
+    Attributes:
+        vertex_prices: p(v), by position.
+        sets, set_prices: The priced vertex sets, which are laminar, and p(X) for each.
+        arcs, arc_prices: The arcs whose q(a) is not zero, and those prices.
+        flats, flat_prices: The priced flats and their prices; None without matroids.
+    """
+
+    vertex_prices: Rationals
+    sets: Laminar
+    set_prices: Rationals
+    arcs: Array
+    arc_prices: Rationals
+    flats: Flats | None = None
+    flat_prices: Rationals | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The best arcs of a ``Problem``, in its numbering, and a dual over its weights' scale."""
+
+    arcs: Array
+    dual: Dual

@@ -1,0 +1,9 @@
+"""All the code that a sceptic must trust. It uses exact arithmetic and the standard library only.
+
+main                      start here: from a file to a verdict
+values, schema            the format
+digraph, matroids         what a b-branching is
+set_families, duality     why a dual bounds every solution
+infeasibility             why a violated constraint rules a solution out
+claims                    each claim, from those
+"""

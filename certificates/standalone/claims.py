@@ -1,0 +1,203 @@
+"""One function for each claim. It returns what was proved, in words, or raises ``Refuted``."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+
+from .duality import require_optimal
+from .infeasibility import blocked_packing, broken_rule, violated_row
+from .schema import Certificate, Witness
+from .values import Refuted, Vector, common_scale, text
+
+
+def _optimum(certificate: Certificate) -> str:
+    _require_solution(certificate, certificate.arcs, "the solution")
+    value = _optimal_value(certificate, certificate.arcs)
+    among = f" with the most arcs ({len(certificate.arcs)})" if certificate.spanning else ""
+    return f"the {_extreme(certificate)} weight of a b-branching{among} is {value}"
+
+
+def _feasible(certificate: Certificate) -> str:
+    arcs, better = certificate.arcs, certificate.better
+    _require_solution(certificate, arcs, "the solution")
+    _require_solution(certificate, better, "the better solution")
+    value, rival = _require_value(certificate, arcs), certificate.digraph.weights.total(better)
+    opening = f"the arcs are a b-branching of weight {text(value)}"
+    if certificate.spanning and len(better) != len(arcs):
+        if len(better) < len(arcs):
+            raise Refuted(f"the better solution has fewer arcs: {len(better)} < {len(arcs)}")
+        return f"{opening}, but another has {len(better)} arcs to their {len(arcs)}"
+    if rival <= value if certificate.sense == "max" else rival >= value:
+        side = "<=" if certificate.sense == "max" else ">="
+        raise Refuted(f"the better solution is no better: {text(rival)} {side} {text(value)}")
+    return f"{opening}, but another has weight {text(rival)}"
+
+
+def _infeasible(certificate: Certificate) -> str:
+    return f"the arcs are no solution: {broken_rule(certificate, _witness(certificate))}"
+
+
+def _packing(certificate: Certificate) -> str:
+    digraph, degrees = certificate.digraph, certificate.degrees
+    _require_parts(certificate, len(degrees))
+    parts = [part.arcs for part in certificate.parts for _ in range(int(part.amount))]
+    for position, (arcs, row) in enumerate(zip(parts, degrees, strict=True)):
+        _require_degrees(certificate, arcs, row, f"part {position}")
+    union = [arc for arcs in parts for arc in arcs]
+    digraph.require_distinct(union, "the parts overlap, so their union")
+    _require_rulings(certificate, union, "the packing")
+    statement = (
+        f"there {'is' if len(parts) == 1 else 'are'} {_several(len(parts))} with these in-degrees"
+    )
+    if certificate.dual:
+        value = _optimal_value(certificate, union)
+        statement += f", and the {_extreme(certificate)} possible weight is {value}"
+    if certificate.witness:
+        if certificate.next_degrees != [degrees[0]] * (len(parts) + 1) or any(
+            row != degrees[0] for row in degrees
+        ):
+            raise Refuted("next must ask for one part more, and all of the same in-degrees")
+        one_more = dataclasses.replace(certificate, degrees=certificate.next_degrees)
+        reason = blocked_packing(one_more, certificate.witness)
+        statement += f"; there are no more, since with one more, {reason}"
+    return statement
+
+
+def _no_packing(certificate: Certificate) -> str:
+    k, reason = len(certificate.degrees), blocked_packing(certificate, _witness(certificate))
+    if k == 1:
+        return f"there is no b-branching with these in-degrees: {reason}"
+    return f"{_several(k)} with these in-degrees do not exist: {reason}"
+
+
+def _cover(certificate: Certificate) -> str:
+    k, ones = certificate.k or 0, Vector([1] * certificate.digraph.m, 1)
+    _require_sum(certificate, ones, k)
+    statement = f"the arcs split into {_several(k)}"
+    if certificate.witness:
+        if k == 0:
+            raise Refuted("next speaks of k - 1 parts, but k - 1 = -1 < 0")
+        reason = violated_row(certificate.digraph, certificate.witness, ones, k - 1)
+        statement += f", and no fewer, as {reason}"
+    return statement
+
+
+def _no_cover(certificate: Certificate) -> str:
+    k, ones = certificate.k, Vector([1] * certificate.digraph.m, 1)
+    reason = violated_row(certificate.digraph, _witness(certificate), ones, k)
+    parts = "any number of b-branchings" if k is None else _several(k)
+    return f"the arcs do not split into {parts}: {reason}"
+
+
+def _decomposition(certificate: Certificate) -> str:
+    k = certificate.k or 0
+    _require_sum(certificate, certificate.point, k)
+    return f"the point is a sum of {text(k)} b-branching{'s' * (k != 1)}"
+
+
+def _combination(certificate: Certificate) -> str:
+    _require_sum(certificate, certificate.point, 1)
+    count = len(certificate.parts)
+    return f"the point is a convex combination of {count} b-branching{'s' * (count != 1)}"
+
+
+def _outside(certificate: Certificate) -> str:
+    k = certificate.k or 0
+    reason = violated_row(certificate.digraph, _witness(certificate), certificate.point, k)
+    return f"the point is outside {'' if k == 1 else text(k)}P: {reason}"
+
+
+CHECKS: dict[str, Callable[[Certificate], str]] = {
+    "optimum": _optimum,
+    "feasible": _feasible,
+    "infeasible": _infeasible,
+    "packing": _packing,
+    "no-packing": _no_packing,
+    "cover": _cover,
+    "no-cover": _no_cover,
+    "decomposition": _decomposition,
+    "combination": _combination,
+    "outside": _outside,
+}
+
+
+def _witness(certificate: Certificate) -> Witness:
+    if certificate.witness is None:
+        raise Refuted("there is no witness")
+    return certificate.witness
+
+
+def _several(k: int) -> str:
+    return "1 b-branching" if k == 1 else f"{text(k)} disjoint b-branchings"
+
+
+def _extreme(certificate: Certificate) -> str:
+    return "greatest" if certificate.sense == "max" else "least"
+
+
+def _require_solution(certificate: Certificate, arcs: list[int], name: str) -> None:
+    certificate.digraph.require_b_branching(arcs, name)
+    _require_rulings(certificate, arcs, name)
+    for row in certificate.degrees:
+        _require_degrees(certificate, arcs, row, name)
+
+
+def _require_rulings(certificate: Certificate, arcs: list[int], name: str) -> None:
+    for arc in certificate.forced.difference(arcs):
+        raise Refuted(f"{name} lacks the forced {certificate.digraph.arc_name(arc)}: 0 < 1")
+    for arc in certificate.forbidden.intersection(arcs):
+        raise Refuted(f"{name} uses the forbidden {certificate.digraph.arc_name(arc)}: 1 > 0")
+
+
+def _require_degrees(certificate: Certificate, arcs: list[int], row: list[int], name: str) -> None:
+    found = Counter(certificate.digraph.heads[arc] for arc in arcs)
+    for vertex, wanted in enumerate(row):
+        if found[vertex] != wanted:
+            raise Refuted(
+                f"{name} has the wrong in-degree at {certificate.digraph.vertex_name(vertex)}: "
+                f"{found[vertex]}, not {text(wanted)}"
+            )
+
+
+def _require_value(certificate: Certificate, arcs: list[int]) -> Fraction:
+    weight = certificate.digraph.weights.total(arcs)
+    if weight != certificate.value:
+        stated = text(certificate.value or 0)
+        raise Refuted(f"the value is wrong: the arcs weigh {text(weight)}, not {stated}")
+    return weight
+
+
+def _optimal_value(certificate: Certificate, arcs: list[int]) -> str:
+    value = _require_value(certificate, arcs)
+    if certificate.dual is None:
+        raise Refuted("there is no dual")
+    require_optimal(certificate, certificate.dual, arcs)
+    return text(value)
+
+
+def _require_parts(certificate: Certificate, total: int) -> None:
+    """Each part is a b-branching, and their amounts add up."""
+    for position, (arcs, amount) in enumerate(certificate.parts):
+        if amount < 0:
+            raise Refuted(f"part {position} is taken a negative amount: {text(amount)} < 0")
+        certificate.digraph.require_b_branching(arcs, f"part {position}")
+    common_scale(part.amount.denominator for part in certificate.parts)  # Bounds the sums' size.
+    if (found := sum(part.amount for part in certificate.parts)) != total:
+        raise Refuted(f"the parts' amounts add up to {text(found)}, not {text(total)}")
+
+
+def _require_sum(certificate: Certificate, point: Vector, total: int) -> None:
+    _require_parts(certificate, total)
+    scale = common_scale([point.scale, *(part.amount.denominator for part in certificate.parts)])
+    uses = [0] * certificate.digraph.m
+    for arcs, amount in certificate.parts:
+        scaled = int(amount * scale)
+        for arc in arcs:
+            uses[arc] += scaled
+    for arc, wanted in enumerate(point.over(scale)):
+        if uses[arc] != wanted:
+            raise Refuted(
+                f"the parts use {certificate.digraph.arc_name(arc)} a total of "
+                f"{text(Fraction(uses[arc], scale))}, not {text(Fraction(wanted, scale))}"
+            )

@@ -1,0 +1,146 @@
+"""The instance inside a certificate, and the checker's test of a b-branching."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from .matroids import Grower, Oracle, one_of_each, read_matroid
+from .values import (
+    Malformed,
+    Refuted,
+    columns,
+    fields,
+    index,
+    indices,
+    integer,
+    integers,
+    listed,
+    printable,
+    text,
+    vector,
+)
+
+
+class Digraph:
+    """Vertices and arcs by position, b, exact weights and matroids."""
+
+    def __init__(self, value: Any, oracle: Oracle | None) -> None:
+        fields(value, "instance", ["vertices", "b", "arcs"], ["groups", "matroids"])
+        self.labels = listed(value["vertices"], "instance.vertices")
+        self.n = len(self.labels)
+        self.b = integers(value["b"], "instance.b", 1, self.n)
+        tails, heads, weights = columns(value["arcs"], "instance.arcs", 3)
+        self.tails = indices(tails, "the tail in instance.arcs", self.n)
+        self.heads = indices(heads, "the head in instance.arcs", self.n)
+        self.weights = vector(weights, "the weight in instance.arcs")
+        self.m = len(self.tails)
+        self.groups: list[int | None] | None = None
+        self.matroids: dict[int, Callable[[], Grower]] = {}
+        self.needs_oracle = False
+        if "groups" in value and "matroids" in value:
+            raise Malformed("instance has both groups and matroids; keep one")
+        if "groups" in value:
+            self.groups = [
+                group if group is None or type(group) is int else integer(group, "instance.groups")
+                for group in listed(value["groups"], "instance.groups", self.m)
+            ]
+        self.matroid_entries = listed(value.get("matroids", []), "instance.matroids")
+        if self.matroid_entries:
+            self._read_matroids(self.matroid_entries, oracle)
+
+    def _read_matroids(self, entries: list[Any], oracle: Oracle | None) -> None:
+        entering = self.by_head(range(self.m))
+        for position, entry in enumerate(entries):
+            where = f"instance.matroids[{position}]"
+            fields(entry, where, ["vertex"], entry)
+            vertex = index(entry["vertex"], f"{where}.vertex", self.n)
+            if vertex in self.matroids:
+                raise Malformed(f"{where} is a second matroid for its vertex; keep one")
+            ground = set(entering[vertex])
+            self.matroids[vertex] = read_matroid(entry, where, vertex, ground, oracle)
+            self.needs_oracle |= entry["kind"] == "oracle"
+
+    @property
+    def has_matroids(self) -> bool:
+        return self.groups is not None or bool(self.matroids)
+
+    def by_head(self, arcs: Iterable[int]) -> defaultdict[int, list[int]]:
+        entering = defaultdict(list)
+        for arc in arcs:
+            entering[self.heads[arc]].append(arc)
+        return entering
+
+    def ranks(self, vertex: int, layers: Iterable[Iterable[int]]) -> list[int]:
+        """The rank, truncated to b, of each growing union of these sets of entering arcs."""
+        grow: Grower | None = None
+        if self.groups is not None:
+            grow = one_of_each(self.groups)
+        elif vertex in self.matroids:
+            grow = self.matroids[vertex]()
+        rank, ranks = 0, []
+        for layer in layers:
+            for arc in layer:
+                if rank < self.b[vertex] and (grow is None or grow(arc)):
+                    rank += 1
+            ranks.append(rank)
+        return ranks
+
+    def rank(self, vertex: int, arcs: Iterable[int]) -> int:
+        return self.ranks(vertex, [arcs])[0]
+
+    def require_b_branching(self, arcs: list[int], name: str) -> None:
+        """Rows (1) to (3), in time linear in the number of these arcs.
+
+        Where the degrees hold, a set violates (2) exactly when it is saturated and no arc enters
+        it. So none does if every saturated vertex can be reached from an unsaturated one.
+        """
+        self.require_distinct(arcs, name)
+        saturated = set()
+        for vertex, entering in self.by_head(arcs).items():
+            rank = self.rank(vertex, entering) if self.has_matroids else self.b[vertex]
+            if len(entering) > rank:
+                limit = "b" if rank == self.b[vertex] else "their rank in its matroid"
+                raise Refuted(
+                    f"{name} breaks row (1) at {self.vertex_name(vertex)}: the entering arcs "
+                    f"number {len(entering)} > {rank} = {limit}"
+                )
+            if len(entering) == self.b[vertex]:
+                saturated.add(vertex)
+        successors = defaultdict(list)
+        for arc in arcs:
+            successors[self.tails[arc]].append(self.heads[arc])
+        unreached, pending = saturated, [tail for tail in successors if tail not in saturated]
+        while pending:
+            for head in successors.get(pending.pop(), ()):
+                if head in unreached:
+                    unreached.remove(head)
+                    pending.append(head)
+        if unreached:
+            limit_of_set = sum(self.b[vertex] for vertex in unreached) - 1
+            raise Refuted(
+                f"{name} breaks row (2) at {self.set_name(unreached)}: the arcs inside number "
+                f"{limit_of_set + 1} > {limit_of_set} = b(X) - 1"
+            )
+
+    def require_distinct(self, arcs: list[int], name: str) -> None:
+        if len(set(arcs)) < len(arcs):
+            arc, times = Counter(arcs).most_common(1)[0]
+            raise Refuted(
+                f"{name} breaks row (3) at {self.arc_name(arc)}: its uses are {times} > 1"
+            )
+
+    def _label(self, vertex: int) -> str:
+        label = self.labels[vertex]
+        shown = text(label) if type(label) is int else printable(label)
+        return f'"{shown}"' if "," in shown or not shown else shown
+
+    def vertex_name(self, vertex: int) -> str:
+        return f"vertex {self._label(vertex)}"
+
+    def set_name(self, vertices: Iterable[int]) -> str:
+        members = sorted(vertices)
+        more = f", ... ({len(members) - 12} more)" if len(members) > 12 else ""
+        return "set {" + ", ".join(map(self._label, members[:12])) + more + "}"
+
+    def arc_name(self, arc: int) -> str:
+        return f"arc {arc} ({self._label(self.tails[arc])} -> {self._label(self.heads[arc])})"

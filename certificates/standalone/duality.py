@@ -1,0 +1,172 @@
+"""Weak duality: a feasible dual bounds the weight of every solution.
+
+Both kinds of dual are checked as one. Let c be w, or -w for the least weight. A ``cut_dual``
+has exact in-degrees d, so x(entering X) >= g(X) says x(inside X) <= d(X) - g(X), and its price
+of a vertex here is -p(v) less the prices of the sets that hold v.
+"""
+
+import operator
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+
+from .schema import Certificate, Dual
+from .set_families import Forest, forests, members
+from .values import Refuted, common_scale, text
+
+
+def unusable(certificate: Certificate) -> Callable[[int], bool]:
+    """A test for arcs that no solution holds: forbidden, crowded out, or a matroid's loop."""
+    digraph = certificate.digraph
+    forced_into = Counter(digraph.heads[arc] for arc in certificate.forced)
+    filled = {
+        vertex
+        for vertex, count in forced_into.items()
+        if certificate.degrees and count >= sum(row[vertex] for row in certificate.degrees)
+    }
+
+    def test(arc: int) -> bool:
+        head = digraph.heads[arc]
+        return (
+            arc in certificate.forbidden
+            or (head in filled and arc not in certificate.forced)
+            or (head in digraph.matroids and digraph.rank(head, [arc]) == 0)
+        )
+
+    return test
+
+
+def require_optimal(certificate: Certificate, dual: Dual, arcs: list[int]) -> None:
+    """The dual is feasible, and its bound is the weight of these arcs."""
+    digraph, degrees = certificate.digraph, certificate.degrees
+    vectors = (
+        digraph.weights,
+        dual.vertex_prices,
+        dual.set_prices,
+        dual.arc_prices,
+        dual.flat_prices,
+    )
+    shift = dual.shift or Fraction(0)
+    scale = common_scale([shift.denominator, *(vector.scale for vector in vectors)])
+    weights, p, y, q, flat_prices = (vector.over(scale) for vector in vectors)
+    _require_signs(certificate, dual)
+    c = weights if certificate.sense == "max" else [-weight for weight in weights]
+    if certificate.spanning:
+        # With this much added to each weight, more arcs always outweigh fewer.
+        if shift <= (spread := Fraction(sum(map(abs, c)), scale)):
+            raise Refuted(f"the shift is too small: {text(shift)} <= {text(spread)} = sum of |w|")
+        extra = int(shift * scale)
+        c = [weight + extra for weight in c]
+
+    families = forests(dual.sets, y, digraph.n, digraph.m)
+    if degrees:
+        bound, p = _cut_terms(certificate, p, families)
+    else:
+        bound = _dot(digraph.b, p)
+        for family in families:
+            bound += _dot([b - 1 for b in family.fold(digraph.b, operator.add, 0)], family.prices)
+    lacking = [weight - p[head] for weight, head in zip(c, digraph.heads, strict=True)]
+    bound += sum(q) + max(len(degrees), 1) * _flat_terms(certificate, dual, flat_prices, lacking)
+    for arc, price in zip(dual.arcs, q, strict=True):
+        lacking[arc] -= price
+
+    for arc, gap in _uncovered(certificate, lacking, families):
+        weight, paid = Fraction(c[arc], scale), Fraction(c[arc] - gap, scale)
+        sides = f"{text(-paid)} > {text(-weight)}" if degrees else f"{text(paid)} < {text(weight)}"
+        is_plain = not certificate.spanning and bool(degrees) == (certificate.sense == "min")
+        raise Refuted(
+            f"the dual breaks its row for {digraph.arc_name(arc)}: the prices come to {sides} = "
+            + ("w(a)" if is_plain else "its shifted weight" if certificate.spanning else "-w(a)")
+        )
+    reached = sum(c[arc] for arc in arcs)
+    if bound != reached:
+        sign, side = (1, ">") if certificate.sense == "max" else (-1, "<")
+        limit, value = (
+            Fraction(sign * x, scale) - sign * shift * len(arcs) for x in (bound, reached)
+        )
+        raise Refuted(
+            f"the dual falls short of a proof: its bound is {text(limit)} {side} {text(value)} = "
+            "the weight of the arcs"
+        )
+
+
+def _dot(left: list[int], right: list[int]) -> int:
+    return sum(x * y for x, y in zip(left, right, strict=True))
+
+
+def _require_signs(certificate: Certificate, dual: Dual) -> None:
+    digraph = certificate.digraph
+
+    def refuse(name: str, numerator: int, scale: int) -> Refuted:
+        return Refuted(f"the price of {name} is negative: {text(Fraction(numerator, scale))} < 0")
+
+    for vertex, price in enumerate(dual.vertex_prices.numerators):
+        if price < 0 and not certificate.degrees:
+            raise refuse(digraph.vertex_name(vertex), price, dual.vertex_prices.scale)
+    for position, price in enumerate(dual.set_prices.numerators):
+        if not any(dual.sets[position]):
+            raise Refuted(f"set {position} of the dual is empty, and has no row: 0 <= -1 is false")
+        if price < 0:
+            name = digraph.set_name(members(dual.sets, position))
+            raise refuse(name, price, dual.set_prices.scale)
+    for arc, price in zip(dual.arcs, dual.arc_prices.numerators, strict=True):
+        if price < 0 and arc not in certificate.forced:  # For a forced arc the row is x(a) = 1.
+            raise refuse(digraph.arc_name(arc), price, dual.arc_prices.scale)
+    owners = (chain.vertex for chain in dual.chains for _ in chain.ranks)
+    for vertex, price in zip(owners, dual.flat_prices.numerators, strict=True):
+        if price < 0:
+            raise refuse(f"a flat at {digraph.vertex_name(vertex)}", price, dual.flat_prices.scale)
+
+
+def _cut_terms(
+    certificate: Certificate, p: list[int], families: list[Forest]
+) -> tuple[int, list[int]]:
+    """What vertices and sets add to the bound on c, and the vertices' prices in inside form."""
+    by_vertex = list(zip(*certificate.degrees, strict=True))
+    # Bit i says that part i saturates the vertex; g(X) counts the bits that all of X share.
+    saturating = [
+        int("".join("1" if degree == b else "0" for degree in row), 2)
+        for row, b in zip(by_vertex, certificate.digraph.b, strict=True)
+    ]
+    bound = -_dot([sum(row) for row in by_vertex], p)
+    inside = [-price for price in p]
+    for family in families:
+        g = [bits.bit_count() for bits in family.fold(saturating, operator.and_, -1)]
+        bound -= _dot(g, family.prices)
+        inside = [x - family.above[node] for x, node in zip(inside, family.lowest, strict=True)]
+    return bound, inside
+
+
+def _flat_terms(certificate: Certificate, dual: Dual, prices: list[int], lacking: list[int]) -> int:
+    """What the flats add to one part's bound. Their prices are taken off ``lacking``."""
+    digraph, bound, first = certificate.digraph, 0, 0
+    for vertex, layers, stated in dual.chains:
+        for rank, true_rank in zip(stated, digraph.ranks(vertex, layers), strict=True):
+            if rank != true_rank:
+                raise Refuted(
+                    f"a flat at {digraph.vertex_name(vertex)} has the wrong rank: stated "
+                    f"{text(rank)} {'<' if rank < true_rank else '>'} {true_rank} = its true rank"
+                )
+        own, first = prices[first : first + len(stated)], first + len(stated)
+        bound += _dot(stated, own)
+        remaining = sum(own)
+        for layer, price in zip(layers, own, strict=True):
+            for arc in layer:
+                lacking[arc] -= remaining
+            remaining -= price
+    return bound
+
+
+def _uncovered(
+    certificate: Certificate, lacking: list[int], families: list[Forest]
+) -> list[tuple[int, int]]:
+    """The usable arcs whose rows still fail once the sets have paid, and by how much."""
+    digraph = certificate.digraph
+    arcs = [arc for arc, gap in enumerate(lacking) if gap > 0]
+    gaps = [lacking[arc] for arc in arcs]
+    tails, heads = [digraph.tails[arc] for arc in arcs], [digraph.heads[arc] for arc in arcs]
+    for family in families:
+        gaps = list(map(operator.sub, gaps, family.around(tails, heads)))
+    is_unusable = unusable(certificate)
+    pairs = zip(arcs, gaps, strict=True)
+    return [(arc, gap) for arc, gap in pairs if gap > 0 and not is_unusable(arc)]

@@ -1,0 +1,81 @@
+"""Is this certificate valid? Exit status: 0 valid, 1 false, 2 malformed, 3 undecided, 4 a fault."""
+
+import gc
+import sys
+from typing import Any, NamedTuple
+
+from .claims import CHECKS
+from .matroids import Oracle
+from .schema import Certificate, load, parse
+from .values import Malformed, OutOfReach, Refuted, printable, text
+
+VALID, FALSE, MALFORMED, UNDECIDED, FAULT = range(5)
+STATUS_WORDS = ("verified", "rejected", "malformed", "undecided")
+
+
+class Ruling(NamedTuple):
+    """A status, with what was proved or why nothing was."""
+
+    status: int
+    message: str
+    certificate: Certificate | None = None
+
+
+def judge(document: Any, oracle: Oracle | None = None) -> Ruling:
+    """Check a certificate, given as the bytes of its file or as decoded JSON."""
+    certificate = None
+    try:
+        certificate = parse(load(document) if isinstance(document, bytes) else document, oracle)
+        statement = CHECKS[certificate.claim](certificate)
+    except Refuted as error:
+        return Ruling(FALSE, str(error), certificate)
+    except Malformed as error:
+        return Ruling(MALFORMED, str(error))
+    except OutOfReach as error:
+        return Ruling(UNDECIDED, str(error), certificate)
+    return Ruling(VALID, statement + _conditions(certificate), certificate)
+
+
+def _conditions(certificate: Certificate) -> str:
+    """All that narrows the claim, so that the statement never says more than was proved."""
+    digraph, conditions = certificate.digraph, []
+    if certificate.forced:
+        conditions.append(f"arcs forced: {len(certificate.forced)}")
+    if certificate.forbidden:
+        conditions.append(f"arcs forbidden: {len(certificate.forbidden)}")
+    if certificate.degrees and certificate.claim in ("feasible", "infeasible"):
+        conditions.append("with exact in-degrees")
+    if digraph.has_matroids:
+        conditions.append("with matroids")
+    if digraph.needs_oracle:
+        conditions.append("the proof rests on the given function being a matroid")
+    return f" ({'; '.join(conditions)})" if conditions else ""
+
+
+def main(arguments: list[str]) -> int:
+    """Print the ruling on one file, or on standard input for ``-``, and return its status."""
+    if len(arguments) != 1 or arguments[0] in ("-h", "--help"):
+        print("usage: python checker.py CERTIFICATE", file=sys.stderr)
+        return MALFORMED
+    name = printable(arguments[0])
+    gc.disable()  # Nothing here makes cycles, and the collector would rescan every row.
+    try:
+        with open(0 if arguments[0] == "-" else arguments[0], "rb") as file:
+            status, message, certificate = judge(file.read())
+    except OSError as error:
+        print(f"cannot read {name}: {error.strerror}; check the path", file=sys.stderr)
+        return MALFORMED
+    except MemoryError:
+        print(f"undecided: {name} does not fit in memory", file=sys.stderr)
+        return UNDECIDED
+    except Exception as error:  # Python would exit with 1, which here means "false".
+        print(f"a fault in the checker: {printable(repr(error))}", file=sys.stderr)
+        return FAULT
+    line = f"{STATUS_WORDS[status]}: {name}: {message}"
+    if status == VALID and certificate:
+        digraph = certificate.digraph
+        bounds = sorted({min(digraph.b, default=1), max(digraph.b, default=1)})
+        line += f" [vertices: {digraph.n}, arcs: {digraph.m}, b: {' to '.join(map(text, bounds))}]"
+    stream = sys.stdout if status in (VALID, FALSE) else sys.stderr
+    print(line.encode(stream.encoding, "backslashreplace").decode(stream.encoding), file=stream)
+    return status

@@ -1,0 +1,4 @@
+"""The inner loops, which numba compiles for large inputs and Python runs for small ones.
+
+Start with ``jit``, which chooses, and then ``arborescence``.
+"""

@@ -1,0 +1,4 @@
+"""Finding a violated constraint, exactly.
+
+Start with ``subsets``, for a point; ``feasibility`` does it for a question with no solution.
+"""

@@ -1,0 +1,78 @@
+"""Why a question has no solution: the theorems' conditions, tested without regard to weights."""
+
+import numpy as np
+
+from ...certificates.dual import Witness
+from ...certificates.verification import infeasible
+from ...certificates.writer import refusal_certificate
+from ...instances import Instance
+from ...instances.problem import Problem
+from ...instances.support.rationals import Array
+from ..components import closed_sets, unreached
+from ..kernels.flows import Network
+
+
+def refuse_if_blocked(problem: Problem) -> None:
+    """Raise ``Infeasible``, with a checked certificate, unless the problem has a solution."""
+    instance, question = problem.instance, problem.question
+    if problem.roots is None:
+        witness = broken_row(instance, question.forced) if len(question.forced) else None
+    else:
+        witness = packing_obstacle(problem, problem.roots)
+    if witness:
+        document = refusal_certificate(instance, question, witness)
+        raise infeasible(document, instance, _out_of_reach(problem))
+
+
+def _out_of_reach(problem: Problem) -> str:
+    if problem.roots is None or not problem.roots.any():
+        return ""
+    roots = np.asarray(problem.roots.any(axis=0))
+    lost = unreached(problem.tails, problem.heads, roots)
+    start, end = (problem.instance.set_name(side) for side in (np.flatnonzero(roots), lost))
+    return f"; no path leads from {start} to {end}" if len(lost) else ""
+
+
+def broken_row(instance: Instance, arcs: Array) -> Witness | None:
+    """A row of (1) to (3) that these arcs, perhaps with repeats, violate."""
+    for arc in np.flatnonzero(np.bincount(arcs) > 1)[:1]:
+        return Witness("arc", [arc])
+    heads = instance.heads[arcs]
+    degrees = np.bincount(heads, minlength=instance.n)
+    for vertex in np.flatnonzero(degrees > instance.b)[:1]:
+        return Witness("vertex", [vertex])
+    if instance.has_matroids:
+        for entering in split_by(heads, arcs, instance.n):
+            if instance.entering_rank(entering) < len(entering):
+                return Witness("flat", entering)
+    closed = closed_sets(instance.tails[arcs], heads, np.asarray(degrees < instance.b))
+    return Witness("set", closed[0].tolist()) if closed else None
+
+
+def split_by(keys: Array, values: Array, count: int) -> list[list[int]]:
+    """For each key below ``count``, its values."""
+    groups: list[list[int]] = [[] for _ in range(count)]
+    for key, value in zip(keys.tolist(), values.tolist(), strict=True):
+        groups[key].append(value)
+    return groups
+
+
+def packing_obstacle(problem: Problem, roots: Array) -> Witness | None:
+    """A vertex with too few entering arcs, or a set that fewer than g(X) arcs enter."""
+    instance, n = problem.instance, problem.n
+    if n and not roots.any(axis=1).all():
+        return Witness("set", list(range(n)))
+    available = np.bincount(problem.heads, minlength=n)
+    if instance.has_matroids:
+        entering = split_by(problem.heads, problem.original(np.arange(problem.m)), n)
+        available = np.array([instance.entering_rank(arcs) for arcs in entering], dtype=np.int64)
+    forced = np.bincount(instance.heads[problem.question.forced], minlength=n)
+    for vertex in np.flatnonzero((available < problem.quota) | (forced > problem.quota))[:1]:
+        return Witness("vertex", [vertex])
+    if len(roots) == 1:
+        lost = unreached(problem.tails, problem.heads, roots[0])
+        return Witness("set", lost.tolist()) if len(lost) else None
+    network = Network.for_packing(problem.tails, problem.heads, np.ones(problem.m, int), roots)
+    for members, _ in network.short_sets(len(roots)):
+        return Witness("set", members.tolist())
+    return None

@@ -1,0 +1,1 @@
+"""Formats whose edges carry named attributes. Start with ``attributes``, which they share."""

@@ -1,0 +1,125 @@
+"""networkx's node-link JSON, with numbers kept as the text that was written."""
+
+import json
+from collections.abc import Hashable
+from typing import Any
+
+from ...support.messages import excerpt
+from ..options import Options
+from ..parsed_graph import Network
+from ..source import Source
+from .attributes import MAX_DEPTH, Edge, attributed_network, too_deep, undirected_by_option
+
+
+class _Numeral(str):
+    """A JSON number; unlike a string of the same digits, it can be a node's position."""
+
+
+def read_node_link(source: Source, options: Options) -> Network:
+    """The edges are under "edges" or "links"; --tail and --head name other keys for their ends."""
+    document = _document(source)
+    lists = [key for key in ("edges", "links") if isinstance(document, dict) and key in document]
+    if len(lists) != 1:
+        raise source.error(
+            'expected an object with "nodes" and either "edges" or "links"; '
+            "save the graph with networkx.node_link_data"
+        )
+    directed = document.get("directed")
+    undirected = (
+        not directed if isinstance(directed, bool) else undirected_by_option(source, options)
+    )
+    nodes, links = (_objects(source, document, key) for key in ("nodes", lists[0]))
+    ends = str(options.tail or "source"), str(options.head or "target")
+    for number, link in enumerate(links, 1):
+        for key, option in zip(ends, ("--tail", "--head"), strict=True):
+            if link.get(key) is None:
+                raise source.error(
+                    f"edge {number} has no {excerpt(key)}; add it, or name its key with {option}"
+                )
+    labels = _labels(source, nodes)
+    named = [link[key] for link in links for key in ends]
+    vertices: dict[Hashable, str] = {x: x for x in labels or map(_text, named)}
+    note = "node-link JSON"
+    if _are_positions(named, nodes):
+        vertices = {str(position): label for position, label in enumerate(labels)}
+        note += ", whose edges name nodes by position"
+    edges = [
+        Edge(
+            None,
+            _text(link[ends[0]]),
+            _text(link[ends[1]]),
+            {key: _text(value) for key, value in link.items() if key not in ends},
+        )
+        for link in links
+    ]
+    return attributed_network(source, vertices, edges, note, undirected)
+
+
+def _document(source: Source) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entries = dict(pairs)
+        if len(entries) < len(pairs):
+            raise source.error(f"a key is repeated in the object {excerpt(pairs)}; keep one")
+        return entries
+
+    try:
+        document = json.loads(
+            source.text,
+            parse_int=_Numeral,
+            parse_float=_Numeral,
+            parse_constant=_Numeral,
+            object_pairs_hook=unique,
+        )
+    except json.JSONDecodeError as error:
+        raise source.error(
+            f"the JSON is broken at column {error.colno} ({error.msg}); "
+            "correct it, or fetch the file again if it was cut off",
+            error.lineno,
+        ) from None
+    except RecursionError:
+        raise too_deep(source, None) from None
+    level = [document]
+    for _ in range(MAX_DEPTH):
+        inner = (
+            x.values() if isinstance(x, dict) else x for x in level if isinstance(x, dict | list)
+        )
+        level = [value for values in inner for value in values]
+    if level:
+        raise too_deep(source, None)
+    return document
+
+
+def _objects(source: Source, document: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    entries = document.get(key, [])
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise source.error(f'"{key}" must be a list of objects; see networkx.node_link_data')
+    return entries
+
+
+def _labels(source: Source, nodes: list[dict[str, Any]]) -> list[str]:
+    """The nodes' ids; where they have none, their names if those differ, else their positions."""
+    if not any("id" in node for node in nodes):
+        names = [_text(node.get("name")) for node in nodes]
+        are_usable = all(names) and len(set(names)) == len(names)
+        return names if are_usable else list(map(str, range(len(nodes))))
+    labels: dict[str, None] = {}
+    for number, node in enumerate(nodes, 1):
+        label = _text(node.get("id"))
+        if node.get("id") is None or label in labels:
+            raise source.error(f'node {number} has no "id" that reads as its own; give it one')
+        labels[label] = None
+    return list(labels)
+
+
+def _are_positions(ends: list[Any], nodes: list[dict[str, Any]]) -> bool:
+    """Whether the edges hold numbers and the nodes' ids do not, as D3 has it."""
+    if not nodes or not ends or not all(isinstance(end, _Numeral) for end in ends):
+        return False
+    return not any(_text(node.get("id")).lstrip("-")[:1].isdecimal() for node in nodes)
+
+
+def _text(value: object) -> str:
+    """A list was a tuple before it was saved."""
+    if isinstance(value, list):
+        return f"({', '.join(map(_text, value))})"
+    return "" if value is None else str(value)

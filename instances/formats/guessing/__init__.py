@@ -1,0 +1,4 @@
+"""What a table does not declare: its dialect, header, layout and columns.
+
+Start with ``header``.
+"""

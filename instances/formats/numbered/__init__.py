@@ -1,0 +1,1 @@
+"""Formats that number their vertices from 1. Start with ``dimacs``, the shortest."""

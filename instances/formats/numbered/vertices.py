@@ -1,0 +1,74 @@
+"""What the formats with numbered vertices share: declared sizes, and lines of ``i j weight``."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...support.messages import excerpt
+from ...support.rationals import Array
+from ...support.time_limit import checkpoint
+from ..source import Source
+from ..tables.table import Table
+
+FREE_VERTICES = 1_000_000
+"""A file may declare this many vertices, and one more for each of its bytes."""
+
+
+def content_lines(source: Source, comments: str | tuple[str, ...]) -> Iterator[tuple[int, str]]:
+    """The lines that are neither empty nor comments, stripped, with their numbers."""
+    for number, line in enumerate(source.text.split("\n"), 1):
+        if number % 50_000 == 0:
+            checkpoint(f"reading line {number}")
+        if (line := line.strip()) and not line.startswith(comments) and line[:3] != "```":
+            yield number, line
+
+
+def declared_count(source: Source, text: str, what: str, line: int) -> int:
+    """A size from a file's heading, refused before anything that large is made."""
+    if not (text.isascii() and text.isdecimal()):
+        raise source.error(f"the number of {what} is {excerpt(text)}; write a whole number", line)
+    limit = FREE_VERTICES + len(source.data)
+    if len(text) > 18 or int(text) > limit:
+        raise source.error(
+            f"{excerpt(text)} {what} are declared, and the limit for a file of this size is "
+            f"{limit}; correct the number",
+            line,
+        )
+    return int(text)
+
+
+def require_count(source: Source, found: int, declared: int, what: str, line: int) -> None:
+    """Refuse a file that was cut off, or has more than it says."""
+    if found != declared:
+        raise source.error(
+            f"the file has {found} {what}, where this line calls for {declared}; "
+            "if it was cut off, fetch it again, else correct the line",
+            line,
+        )
+
+
+def counting_labels(n: int) -> list[str]:
+    """1 ... n."""
+    return list(map(str, range(1, n + 1)))
+
+
+def fixed_table(source: Source, rows: Sequence[tuple[int, list[str]]], fields: list[str]) -> Table:
+    """Numbered lines that must each have these fields."""
+    for line, cells in rows:
+        if len(cells) != len(fields):
+            raise source.error(
+                f"this line has {len(cells)} fields; write {len(fields)}: {', '.join(fields)}", line
+            )
+    columns = [[cells[place] for _, cells in rows] for place in range(len(fields))]
+    return Table(source.name, columns, [line for line, _ in rows].__getitem__, fields, "field")
+
+
+def vertex_positions(table: Table, column: int, n: int) -> Array:
+    """A column of vertex numbers from 1 to n, as positions from 0."""
+    numbers = table.whole_numbers(column, "a vertex number", 1)
+    if max(numbers, default=0) > n:
+        row = next(row for row, number in enumerate(numbers) if number > n)
+        raise table.error(
+            f"vertex {excerpt(numbers[row])} is beyond the {n} declared; correct either number", row
+        )
+    return np.array(numbers, np.int64) - 1

@@ -1,0 +1,128 @@
+"""From files to an instance. What is ambiguous is refused, with the option that settles it."""
+
+from dataclasses import replace
+
+from ..errors import InputError
+from ..instance import ByVertex, Instance
+from ..support.messages import counted
+from ..support.rationals import Rationals
+from ..support.time_limit import bulk_allocation
+from .detection import read_network
+from .foreign import refuse_certificate
+from .options import Options
+from .parsed_graph import build
+from .side_files.matroid_table import read_matroids
+from .side_files.vertex_tables import read_b
+from .source import FilePath, Source
+from .tables.delimited import read_table
+from .tables.table import Table
+from .tables.workbook import is_workbook
+
+
+def read(
+    path: FilePath,
+    b: ByVertex = 1,
+    *,
+    b_file: FilePath | None = None,
+    tail: str | int | None = None,
+    head: str | int | None = None,
+    weight: str | int | None = None,
+    format: str | None = None,
+    group: str | int | None = None,
+    matroid_file: FilePath | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    comments: bool | None = None,
+    skip: int | None = None,
+    sheet: str | None = None,
+    missing_weight: object = None,
+    zeros: bool | None = None,
+    undirected: bool | None = None,
+) -> Instance:
+    """Read a digraph from a file, or from standard input for ``"-"``. Labels are strings.
+
+    The result's ``notes`` say how the file was understood. docs/formats.md has the rules.
+
+    Args:
+        b: A number, or a mapping from labels that is 1 where silent.
+        b_file: A table ``vertex,b`` that overrides ``b`` for some vertices.
+        tail, head, weight: Columns or attributes, by name or by number from 1.
+            ``weight="none"`` makes each weight 1.
+        format: The kind of file, where its content misleads.
+        group: A column; at most one arc with each of its values may enter a vertex.
+        matroid_file: A table ``vertex,matroid,arcs,value``.
+        encoding: The code page, such as ``"cp1251"``.
+        delimiter: The character between cells, or ``"tab"`` or ``"space"``.
+        decimal: ``"point"`` or ``"comma"``.
+        header: Whether the first row names the columns.
+        comments: Whether rows that start with ``#``, ``%`` or ``//`` are comments.
+        skip: The number of lines above the table.
+        sheet: The name of a workbook's sheet.
+        missing_weight: The number for a missing weight, or ``"skip"`` to leave such edges out.
+        zeros: Whether a zero in a matrix is an arc.
+        undirected: Whether each edge is two arcs, whatever the file says.
+    """
+    options = Options(
+        tail=tail,
+        head=head,
+        weight=weight,
+        group=group,
+        format=format,
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        header=header,
+        comments=comments,
+        skip=skip,
+        sheet=sheet,
+        missing_weight=missing_weight,
+        zeros=zeros,
+        undirected=undirected,
+    )
+    return load(path, options, b, b_file, matroid_file)[0]
+
+
+def load(
+    path: FilePath,
+    options: Options,
+    b: ByVertex,
+    b_file: FilePath | None,
+    matroid_file: FilePath | None,
+    point: str | int | None = None,
+) -> tuple[Instance, Rationals | None]:
+    """The instance and, if ``point`` names a column, its entry for each arc."""
+    source = Source(path, options.encoding)
+    with bulk_allocation():
+        instance, entries = build(read_network(source, options), options, point)
+    notes = [*instance.notes, *source.notes]
+    instance = instance.replace(b=b)
+    if b_file is not None:
+        table = side_table(b_file, options)
+        instance = instance.replace(b=read_b(table, instance))
+        notes.append(f"b from {table.file}")
+    if matroid_file is not None:
+        table = side_table(matroid_file, options)
+        matroids = read_matroids(table, instance)
+        instance = instance.replace(matroids={instance.labels[v]: m for v, m in matroids.items()})
+        notes.append(f"{counted(len(matroids), 'matroid')} from {table.file}")
+    instance.notes = tuple(notes)
+    return instance, entries
+
+
+def side_table(path: FilePath, options: Options) -> Table:
+    """A table that accompanies a graph. Its layout is its own, but conventions carry over."""
+    source = Source(path, options.encoding, prefer_utf8=True)
+    refuse_certificate(source)
+    try:
+        table = read_table(source, Options(decimal=options.decimal, comments=options.comments))
+    except InputError as error:
+        if not any(option in str(error) for option in ("--sheet", "--delimiter")):
+            raise
+        raise InputError(
+            f"{error} (such options reach only the graph's file; edit this one)"
+        ) from None
+    # Commas between cells rule out a decimal comma, as in the tables that we write ourselves.
+    is_plain = table.delimiter == "," and table.decimal == "," and not is_workbook(source)
+    return replace(table, decimal=None) if is_plain else table

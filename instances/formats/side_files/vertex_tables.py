@@ -1,0 +1,95 @@
+"""Tables with a row for each vertex: b, and prescribed in-degrees."""
+
+from ...instance import Instance
+from ...support.messages import excerpt
+from ..guessing import column_names
+from ..tables.numerals import is_missing, is_numberlike, is_numeric_column
+from ..tables.table import Table
+from .arc_table import VertexFinder
+
+_B_NAMES = {"b", "bv", "bound", "capacity", "limit", "indegree", "maxindegree"}
+
+
+def read_b(table: Table, instance: Instance) -> list[int]:
+    """b by position: the table's, or the instance's where the table is silent."""
+    table, vertices, columns = _by_vertex(table, instance, "vertex,b")
+    named = [column for column in table.called(_B_NAMES) if column in columns]
+    numeric = [column for column in columns if is_numeric_column(table.columns[column])]
+    candidates = table.called({"b"}) or named or numeric or columns
+    if len(candidates) > 1:
+        raise table.error(
+            f"b could be any of the columns {table.titles(candidates)}; call the right one b"
+        )
+    b: list[int] = instance.b.tolist()
+    for vertex, value in zip(vertices, table.whole_numbers(candidates[0], "b", 1), strict=True):
+        b[vertex] = value
+    return b
+
+
+def read_degrees(table: Table, instance: Instance) -> list[list[int]]:
+    """For each part, the in-degrees by position. Every vertex needs a row."""
+    table, vertices, columns = _by_vertex(table, instance, "vertex,b1,...,bk")
+    if len(vertices) < instance.n:
+        absent = sorted(set(range(instance.n)).difference(vertices))
+        raise table.error(
+            f"there is no row for {instance.set_name(absent, 6)}; add one for every vertex, "
+            "with 0 where no arc is to enter"
+        )
+    columns = _part_columns(table, columns)
+    parts = []
+    for column in columns:
+        degrees = [0] * instance.n
+        for row, degree in enumerate(table.whole_numbers(column, "the in-degree", 0)):
+            vertex = vertices[row]
+            if degree > instance.b[vertex]:
+                raise table.error(
+                    f"the in-degree {excerpt(degree)} of {instance.vertex_name(vertex)} is above "
+                    f"its b of {instance.b[vertex]}; lower it, or raise b with --b or --b-file",
+                    row,
+                )
+            degrees[vertex] = degree
+        parts.append(degrees)
+    return parts
+
+
+def _part_columns(table: Table, columns: list[int]) -> list[int]:
+    """b1, b2, ... in that order; failing such names, the columns that hold numbers."""
+    if table.names is None:
+        return columns
+    keys = {column: column_names.key(table.names[column]) for column in columns}
+    numbered = [column for column in columns if keys[column].rstrip("0123456789") == "b"]
+    numeric = [column for column in columns if any(map(is_numberlike, table.columns[column]))]
+    if numbered and (others := set(numeric).difference(numbered)):
+        raise table.error(
+            f"{table.title(min(others))} may or may not be a part; "
+            f"call it b{len(numbered) + 1}, or delete it"
+        )
+    numbered.sort(key=lambda column: (len(keys[column]), keys[column]))
+    return numbered or numeric or columns
+
+
+def _by_vertex(table: Table, instance: Instance, form: str) -> tuple[Table, list[int], list[int]]:
+    """The table below its header, the vertex of each row, and the other columns."""
+    if len(table.columns) < 2:
+        raise table.error(f"this row has one cell; write a table {form}", 0)
+    first = table.row(0)
+    finder = VertexFinder(instance)
+    is_named = column_names.key(first[0]) in {"", *column_names.VERTICES} and first[0] not in finder
+    are_words = not any(is_numberlike(cell) or is_missing(cell) for cell in first[1:])
+    if is_named or (
+        are_words and (first[0] not in finder or any(map(column_names.is_usual, first[1:])))
+    ):
+        table = table.with_header()
+    named = table.called(column_names.VERTICES)
+    known = [c for c in named if all(cell in finder for cell in table.columns[c])]
+    unnamed = table.called({""})
+    label = (known or named or [1 if table.called(_B_NAMES) == [0] else 0])[0]
+    rows: dict[int, int] = {}
+    for row, cell in enumerate(table.columns[label]):
+        earlier = rows.setdefault(finder.find(table, label, row), row)
+        if earlier != row:
+            raise table.error(
+                f"{excerpt(cell)} has a row already, on line {table.line(earlier)}; keep one", row
+            )
+    others = [c for c in range(len(first)) if c != label]
+    return table, list(rows), [c for c in others if c not in named + unnamed] or others

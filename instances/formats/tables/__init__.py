@@ -1,0 +1,1 @@
+"""Edge lists and matrices, in delimited text or workbooks. Start with ``table``."""

@@ -1,0 +1,91 @@
+"""A table with a row for each arc."""
+
+import re
+from dataclasses import replace
+from decimal import Decimal
+from unicodedata import normalize
+
+import numpy as np
+
+from ...support.messages import excerpt
+from ..guessing.end_columns import end_columns, unnamed_ends
+from ..guessing.header import below_header
+from ..guessing.row_numbers import counts_up
+from ..guessing.totals import without_total_row
+from ..options import Options
+from ..parsed_graph import Network, numbered_ends
+from .numerals import is_numeric_column
+from .table import Table
+
+_WHOLE_FLOAT = re.compile(r"\d+\.0")
+_SCIENTIFIC = re.compile(r"\d(\.\d{1,30})?e\+\d\d")
+
+
+def read_edge_list(table: Table, options: Options) -> Network:
+    """The arcs of a table whose first row may be a header."""
+    if len(table.columns) < 2:
+        raise table.error(
+            "a row needs a tail and a head, and this has one cell; name the character between "
+            "cells with --delimiter, or the kind of file with --format",
+            0,
+        )
+    table, doubts = below_header(table, options)
+    if table.names is None and options.tail is None and options.head is None:
+        (tail, head), more_doubts = unnamed_ends(table)
+        doubts += more_doubts
+    else:
+        tail, head = end_columns(table, options)
+    table, skipped = without_total_row(table, tail, head)
+    table.require_filled(tail, "the tail")
+    table.require_filled(head, "the head")
+    others = [column for column in range(len(table.columns)) if column not in (tail, head)]
+    labels, tails, heads = numbered_ends(*_spelled_alike(table.columns[tail], table.columns[head]))
+    notes = [
+        ", ".join([*table.notes, *(["no header"] if table.names is None else [])]),
+        f"arcs from {table.title(tail)} to {table.title(head)}",
+        *doubts,
+        *skipped,
+        *_lookalike_note(labels),
+    ]
+    network = Network(labels, tails, heads, table, notes, candidates=others)
+    if table.names is None:
+        return _with_unnamed_weight(network, max(tail, head))
+    for column in set(table.called({"type"})).intersection(others):  # As Gephi exports it.
+        kinds = [cell.lower() for cell in table.columns[column]]
+        if set(kinds) <= {"directed", "undirected"}:
+            others.remove(column)
+            return replace(network, undirected=np.array(kinds) == "undirected", candidates=others)
+    return network
+
+
+def _with_unnamed_weight(network: Network, last_end: int) -> Network:
+    """The weight is the column after the ends; failing that, a numeric one before them."""
+    table, others, notes = network.attributes, list(network.candidates), list(network.notes)
+    if 0 in others and (table.has_row_names or counts_up(table.columns[0])):
+        others.remove(0)
+        notes.append("column 1 numbers the rows")
+    candidates = [c for c in others if c > last_end]
+    candidates += [c for c in others if c < last_end and is_numeric_column(table.columns[c])]
+    return replace(network, notes=notes, weight=next(iter(candidates), None), candidates=candidates)
+
+
+def _spelled_alike(tails: list[str], heads: list[str]) -> tuple[list[str], list[str]]:
+    """Where one column has all its numbers as 7 and the other as 7.0, they are the same labels."""
+    for integers, floats in ((tails, heads), (heads, tails)):
+        if all(map(_WHOLE_FLOAT.fullmatch, floats)) and all(map(str.isdecimal, integers)):
+            whole = [label.removesuffix(".0") for label in floats]
+            return (whole, heads) if floats is tails else (tails, whole)
+    return tails, heads
+
+
+def _lookalike_note(labels: list[str]) -> list[str]:
+    """Labels are never merged, but a slip such as Bern and BERN deserves a word."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        plain = " ".join(normalize("NFKC", label).casefold().split()).removesuffix(".0").rstrip(".")
+        if "e+" in plain and _SCIENTIFIC.fullmatch(plain):  # R writes 100000 as 1e+05.
+            plain = f"{Decimal(plain).normalize():f}"
+        other = seen.setdefault(plain, label)
+        if other != label and len(label) + len(other) > 2:
+            return [f"{excerpt(other)} and {excerpt(label)} are different vertices"]
+    return []

@@ -1,0 +1,95 @@
+"""An adjacency matrix as a table: the entry in row u and column v weighs u -> v."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...support.messages import counted, excerpt
+from ...support.rationals import Array
+from ..guessing.matrix_layout import in_standard_layout
+from ..numbered.vertices import counting_labels
+from ..options import Options
+from ..parsed_graph import Network
+from .numerals import ZERO, is_missing, is_numberlike, tidied
+from .table import Table
+
+_OTHER, _NOUGHT, _BLANK = range(3)
+_INFINITE = ("inf", "+inf", "-inf", "infinity", "∞")
+
+
+def read_matrix(table: Table, options: Options) -> Network:
+    """A matrix with labels along the top and down the side, or a square one with none."""
+    table, skipped = (table, []) if options.header is False else in_standard_layout(table)
+    is_labelled = _is_labelled(table) if options.header is None else options.header
+    if is_labelled:
+        labels, rows, columns = _labels(table)
+    elif len(table) == len(table.columns):
+        labels = counting_labels(len(table))
+        rows = columns = np.arange(len(table))
+    else:
+        raise table.error(
+            f"the matrix has {counted(len(table), 'row')} and {len(table.columns)} columns; "
+            "make it square, or label its rows and columns and give --header yes"
+        )
+    margin = int(is_labelled)
+    body = [column[margin:] for column in table.columns[margin:]]
+    cells = [cell for row in zip(*body, strict=True) for cell in row]
+    tails, heads = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+    kept, note = arc_entries(cells, tails == heads, options.zeros)
+    entries = replace(
+        table,
+        columns=[[cells[place] for place in kept.tolist()]],
+        line=lambda arc: table.line(margin + int(kept[arc]) // len(columns)),
+        names=["weight"],
+    )
+    notes = [", ".join(table.notes), f"a matrix, with arcs from row to column; {note}", *skipped]
+    if np.array_equal(rows, columns) and body == [list(row) for row in zip(*body, strict=True)]:
+        notes.append("it is symmetric, so each undirected edge is two arcs")
+    return Network(labels, tails[kept], heads[kept], entries, notes, 0, weight_title="the entries")
+
+
+def _is_labelled(table: Table) -> bool:
+    corner, *top = table.row(0)
+    if not all(is_numberlike(cell) or is_missing(cell) for cell in (corner, *top)):
+        return True
+    return not corner and all(top) and not set(top).isdisjoint(table.columns[0][1:])
+
+
+def _labels(table: Table) -> tuple[list[str], Array, Array]:
+    """The labels, those of the rows first, and the vertex of each row and of each column."""
+    top, side = table.row(0)[1:], table.columns[0][1:]
+    for labels, is_side in ((top, False), (side, True)):
+        seen = {""}
+        for place, label in enumerate(labels, 1):
+            if label in seen:
+                raise table.error(
+                    f"the label {excerpt(label)} is {'repeated' if label else 'empty'}; "
+                    "give each row and each column of the matrix its own",
+                    place if is_side else 0,
+                )
+            seen.add(label)
+    positions = {label: place for place, label in enumerate(dict.fromkeys(side + top))}
+    rows, columns = (np.array([positions[x] for x in labels], np.int64) for labels in (side, top))
+    return list(positions), rows, columns
+
+
+def arc_entries(cells: list[str], is_diagonal: Array, zeros: bool | None) -> tuple[Array, str]:
+    """Which entries of a dense matrix are arcs, and a note on the rule.
+
+    A zero is the usual way to write "no arc", unless the matrix has blanks for that purpose.
+    """
+    kinds = {cell: _kind(cell) for cell in set(cells)}
+    kind = np.fromiter(map(kinds.__getitem__, cells), np.int8, len(cells))
+    is_blank, is_zero = kind == _BLANK, kind == _NOUGHT
+    if zeros is None and (is_blank & ~is_diagonal).any():
+        kept = ~is_blank & ~(is_zero & is_diagonal)
+        return np.flatnonzero(kept), "a blank, NaN or inf is no arc, so a zero is one (--zeros)"
+    if zeros:
+        return np.flatnonzero(~is_blank), "a zero is an arc"
+    return np.flatnonzero(kind == _OTHER), "a zero is no arc (--zeros)"
+
+
+def _kind(cell: str) -> int:
+    if is_missing(cell) or cell.lower() in _INFINITE:
+        return _BLANK
+    return _NOUGHT if ZERO.fullmatch(tidied(cell)) else _OTHER

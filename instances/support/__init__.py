@@ -1,0 +1,1 @@
+"""What every layer uses: exact numbers (start with ``exact``), messages, files, time limits."""

@@ -1,0 +1,184 @@
+"""Vectors of exact numbers, held as integers over one denominator."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .exact import MAX_DIGITS, Number, decimal_places, decimal_text, exact, number_text, ratio
+
+Array: TypeAlias = NDArray[Any]
+
+WORD_BITS = 60
+"""Integers below 2^60 are held as int64, where a sum of a few still fits; others as objects."""
+
+MAX_SCALE_DIGITS = 10_000
+_LARGEST_SCALE = 10**MAX_SCALE_DIGITS
+
+
+def largest_magnitude(values: Array) -> int:
+    """max |value| of an integer array; 0 if it is empty."""
+    return max(int(values.max()), -int(values.min())) if values.size else 0
+
+
+def integer_array(values: Iterable[int] | Array) -> Array:
+    """The integers as int64 if all are below 2^60, else as Python objects. May share memory."""
+    if not isinstance(values, np.ndarray):
+        values = list(values)
+        try:
+            values = np.array(values, dtype=np.int64)
+        except OverflowError:
+            return np.array(values, dtype=object)
+    return with_headroom(values, 1)
+
+
+def with_headroom(values: Array, factor: int) -> Array:
+    """The integers in a type where ``factor`` times any of them is still exact."""
+    fits = max(largest_magnitude(values), 1) * factor < 1 << WORD_BITS
+    return values.astype(np.int64 if fits else object, copy=False)
+
+
+def exact_sum(values: Array) -> int:
+    """The sum of an integer array, which NumPy alone would wrap at 64 bits."""
+    if values.dtype == object:
+        return int(sum(values.tolist()))
+    values = values.astype(np.int64, copy=False)
+    return (int((values >> 31).sum()) << 31) + int((values & (2**31 - 1)).sum())
+
+
+def sums_by(keys: Array, values: Array, size: int) -> Array:
+    """For each key below ``size``, the exact sum of its values."""
+    values = with_headroom(values, len(values) + 1)
+    sums = np.zeros(size, dtype=values.dtype)
+    np.add.at(sums, keys, values)
+    return sums
+
+
+class Rationals:
+    """An immutable sequence of exact numbers: entry i is ``numerators[i] / scale``.
+
+    Floats that would need more than 60 bits once scaled stay in ``floats`` until their
+    numerators are asked for, so that the engine can take them apart without Python integers.
+    """
+
+    def __init__(self, values: Array, scale: int = 1) -> None:
+        """Wrap numerators (int64 below 2^60, or objects) or wide floats; ``of`` validates."""
+        values = values.view()
+        values.flags.writeable = False
+        self.scale = scale
+        self.floats = values if values.dtype.kind == "f" else None
+        self._values = values
+
+    @classmethod
+    def of(
+        cls, values: Iterable[object], name: Callable[[int], str] = "entry {}".format
+    ) -> Rationals:
+        """Copy any numbers, over their least common denominator. Errors use ``name(index)``."""
+        if isinstance(values, Rationals):
+            return values
+        if isinstance(values, np.ndarray) and np.any(mask := getattr(values, "mask", False)):
+            raise InputError(f"{name(int(np.argmax(mask)))} is masked; fill it in")
+        if hasattr(values, "dtype"):
+            array = np.asarray(values)
+            if array.ndim != 1:
+                raise InputError(f"expected a flat list of numbers, not the shape {array.shape}")
+            if array.dtype.kind in "biu":
+                return cls(integer_array(array.copy()))
+            is_float = array.dtype.kind == "f" and array.dtype.itemsize <= 8
+            # pandas turns integers into floats when one is missing; the slow way names that one.
+            if is_float and np.isfinite(array).all():
+                return cls._of_floats(array.astype(np.float64))
+        entries: list[Any] = list(values)
+        kinds = set(map(type, entries))
+        if kinds <= {int}:
+            integers = integer_array(entries)
+            if largest_magnitude(integers) < 10**MAX_DIGITS:
+                return cls(integers)
+        if kinds <= {float, np.float64} and all(map(math.isfinite, entries)):
+            return cls._of_floats(np.array(entries, dtype=np.float64))
+        return cls._of_any(entries, name)
+
+    @classmethod
+    def _of_any(cls, entries: list[object], name: Callable[[int], str]) -> Rationals:
+        numbers, scale = [], 1
+        for index, entry in enumerate(entries):
+            try:
+                number = exact(entry)
+            except InputError as error:
+                raise InputError(f"{name(index)}: {error}") from None
+            if scale % number.denominator:
+                scale = math.lcm(scale, number.denominator)
+                if scale > _LARGEST_SCALE:
+                    raise InputError(
+                        f"{name(index)}: the common denominator passes {MAX_SCALE_DIGITS} digits; "
+                        "round the numbers to decimals"
+                    )
+            numbers.append(number)
+        return cls(integer_array(x.numerator * (scale // x.denominator) for x in numbers), scale)
+
+    @classmethod
+    def _of_floats(cls, floats: Array) -> Rationals:
+        mantissas, exponents = _split(floats)
+        exponents += np.bitwise_count((mantissas & -mantissas) - 1)
+        shift = -int(exponents.min(initial=0, where=mantissas != 0))
+        if math.frexp(np.abs(floats).max(initial=0))[1] + shift <= WORD_BITS:
+            return cls(np.ldexp(floats, shift).astype(np.int64), 1 << shift)
+        return cls(floats, 1 << shift)
+
+    @property
+    def numerators(self) -> Array:
+        """The entries times ``scale``: int64, or Python integers where they are too wide."""
+        if self._values.dtype.kind == "f":
+            mantissas, exponents = _split(self._values)
+            shifts = exponents + self.scale.bit_length() - 1
+            mantissas >>= np.clip(-shifts, 0, 63)
+            self._values = mantissas.astype(object) << np.maximum(shifts, 0).astype(object)
+            self._values.flags.writeable = False
+        return self._values
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __getitem__(self, index: int) -> Number:
+        return ratio(int(self.numerators[index]), self.scale)
+
+    def __iter__(self) -> Iterator[Number]:
+        return (ratio(numerator, self.scale) for numerator in self.numerators.tolist())
+
+    def __neg__(self) -> Rationals:
+        return Rationals(-(self._values if self.floats is None else self.floats), self.scale)
+
+    def __repr__(self) -> str:
+        shown = self.take(np.arange(min(len(self), 12))).texts()
+        return f"Rationals([{', '.join(shown)}{', ...' if len(self) > 12 else ''}])"
+
+    def take(self, indices: Array) -> Rationals:
+        """The entries at these positions, over the same denominator."""
+        values = self._values if self.floats is None else self.floats
+        return Rationals(values[indices], self.scale)
+
+    def total(self) -> Number:
+        """The exact sum."""
+        return ratio(exact_sum(self.numerators), self.scale)
+
+    def texts(self) -> list[str]:
+        """Each entry as an integer, a plain decimal or a fraction."""
+        numerators = self.numerators.tolist()
+        if self.scale == 1 and self.numerators.dtype != object:
+            return list(map(str, numerators))
+        places = decimal_places(self.scale)
+        if places is None or places > MAX_DIGITS:
+            return list(map(number_text, self))
+        factor = 10**places // self.scale
+        return [decimal_text(numerator * factor, places) for numerator in numerators]
+
+
+def _split(floats: Array) -> tuple[Array, Array]:
+    """Integers with float = mantissa * 2^exponent."""
+    fractions, exponents = np.frexp(floats)
+    return (fractions * 2.0**53).astype(np.int64), exponents - 53

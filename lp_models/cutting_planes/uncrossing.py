@@ -1,0 +1,83 @@
+"""Make a dual laminar, with no worse a bound and no arc less covered.
+
+Over a laminar family the LP's matrix is totally unimodular, so an integral dual exists there.
+"""
+
+import numpy as np
+
+from ...certificates.laminar import Laminar, deal
+from ...combinatorial.matroid_bases import best_bases
+from ...instances.problem import Problem
+from ...instances.support.rationals import Array, Rationals, integer_array
+from ...instances.support.time_limit import checkpoint
+from .laminar_rows import Layer, flat_layer, set_layer
+from .refinement import Prices
+
+
+def laminar_sets(problem: Problem, prices: Prices) -> tuple[Layer, Array]:
+    """One layer of sets, with prices, that does the work of all the priced sets."""
+    priced = [
+        (layer.family.only(np.asarray(own > 0)), own[own > 0])
+        for layer, own in zip(prices.layers, prices.by_layer, strict=True)
+        if layer.kind == "set" and own.any()
+    ]
+    if len(priced) > 1:
+        sets = [
+            (members, price)
+            for family, own in priced
+            for members, price in zip(family.members(), own.tolist(), strict=True)
+        ]
+        sets = _uncrossed(sets, problem.n)
+        ((family, order),) = deal([members for members, _ in sets], problem.n)
+        priced = [(family, integer_array(sets[position][1] for position in order))]
+    family, own = priced[0] if priced else (Laminar.empty(problem.n), np.zeros(0, dtype=int))
+    return set_layer(problem, family), own
+
+
+def chained_flats(problem: Problem, prices: Prices) -> Layer:
+    """At each vertex, the chain of flats that covers the arcs as well as all the priced flats."""
+    cover = np.zeros(problem.m, dtype=object)
+    for layer, own in zip(prices.layers, prices.by_layer, strict=True):
+        if layer.kind == "flat":
+            cover += layer.family.above(own).astype(object)[layer.holders]
+    weights = Rationals(integer_array(cover))
+    return flat_layer(best_bases(problem, weights, positive_only=True).priced_flats(weights)[0])
+
+
+def _uncrossed(sets: list[tuple[Array, int]], n: int) -> list[tuple[Array, int]]:
+    """While two sets cross, all those through a common vertex give way to their level sets.
+
+    That is X, Y -> X & Y, X | Y carried to its end for that vertex, in one step.
+    """
+    settled: dict[int, int] = {}
+    pending: dict[int, int] = {}
+    for members, price in sets:
+        mask = _mask(members, n)
+        pending[mask] = pending.get(mask, 0) + price
+    while pending:
+        checkpoint()
+        mask, price = pending.popitem()
+        meets = (mask & other for other in settled if mask & other not in (0, mask, other))
+        if not (common := next(meets, 0)):
+            settled[mask] = settled.get(mask, 0) + price
+            continue
+        vertex, height = common & -common, np.zeros(n, dtype=object)
+        height[_members(mask, n)] += price
+        for pool in (settled, pending):
+            for other in [other for other in pool if other & vertex]:
+                height[_members(other, n)] += pool.pop(other)
+        levels, steps = np.unique(np.append(height, 0), return_inverse=True)
+        for step in range(1, len(levels)):
+            pending[_mask(np.flatnonzero(steps >= step), n)] = levels[step] - levels[step - 1]
+    return [(_members(mask, n), price) for mask, price in settled.items()]
+
+
+def _mask(members: Array, n: int) -> int:
+    bits = np.zeros(n, dtype=bool)
+    bits[members] = True
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+
+
+def _members(mask: int, n: int) -> Array:
+    packed = np.frombuffer(mask.to_bytes((n + 7) // 8, "little"), dtype=np.uint8)
+    return np.flatnonzero(np.unpackbits(packed, bitorder="little"))

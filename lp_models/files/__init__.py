@@ -1,0 +1,1 @@
+"""Linear programs in the file formats of other programs. Start with ``writers``."""

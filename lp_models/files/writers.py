@@ -1,0 +1,228 @@
+"""A solved program as the lines of another program's input, with every number exact.
+
+Names are ours, made of letters, digits and underscores. Labels appear only in the comments of
+formats whose comments run to the end of the line; lrs, cdd and Normaliz look inside theirs.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ...instances import Undecided
+from ...instances.support.exact import Number, decimal_places, integer_text, number_text
+from ...instances.support.time_limit import checkpoint
+from ..exact.verify_lp import value_at
+from ..linear_program import Column, Program, Row, Solved, Terms
+
+MAX_DENSE_ENTRIES = 20_000_000
+
+_LINE = 100
+_MOST_PLACES = 200  # GLPK reads numbers of up to 255 characters.
+_LETTERS = {"<=": "L", "=": "E", ">=": "G"}
+
+
+def _comments(mark: str, notes: Iterable[str]) -> Iterator[str]:
+    for note in notes:
+        yield from textwrap.wrap(note, _LINE, initial_indent=mark, subsequent_indent=mark)
+
+
+def _legend(mark: str, program: Program) -> Iterator[str]:
+    entries: list[Column | Row] = [*program.columns, *program.rows]
+    for entry in entries:
+        if entry.note:
+            text = f"{entry.name}: {entry.note}".encode("ascii", "backslashreplace").decode()
+            yield mark + (text if len(text) <= 2 * _LINE else f"{text[: 2 * _LINE]}...")
+
+
+def _fraction(number: Number) -> str:
+    top = integer_text(number.numerator)
+    return top if number.denominator == 1 else f"{top}/{integer_text(number.denominator)}"
+
+
+def _costs(program: Program) -> Terms:
+    return {position: column.cost for position, column in enumerate(program.columns)}
+
+
+def lp_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
+    """CPLEX's LP format."""
+    program = solved.program
+
+    def expression(name: str, terms: Terms, end: str = "") -> Iterator[str]:
+        checkpoint()
+        words = [
+            f"{'-' if value < 0 else '+'} {number_text(max(value, -value))} ".replace(" 1 ", " ")
+            + program.columns[column].name
+            for column, value in terms.items()
+        ]
+        line = f" {name}:"
+        for word in filter(None, [*words, end]):
+            if len(line) + len(word) >= _LINE:
+                yield line
+                line = "  "
+            line += f" {word}"
+        yield line
+
+    yield from _comments("\\ ", notes)
+    yield from _legend("\\ ", program)
+    yield "Maximize" if program.maximize else "Minimize"
+    yield from expression("value", _costs(program))
+    yield "Subject To"
+    for row in program.rows:
+        yield from expression(row.name, row.terms, f"{row.relation} {number_text(row.right)}")
+    yield "Bounds"
+    for column in program.columns:
+        lower = "-inf" if column.lower is None else number_text(column.lower)
+        if column.upper is not None:
+            yield f" {lower} <= {column.name} <= {number_text(column.upper)}"
+        else:
+            yield f" {column.name} " + ("free" if column.lower is None else f">= {lower}")
+    yield "End"
+
+
+def mps_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
+    """Free MPS, for a program that minimises."""
+    program = solved.program
+    yield from _comments("* ", notes)
+    yield from _legend("* ", program)
+    yield from (f"NAME {program.name} FREE", "ROWS", " N value")
+    yield from (f" {_LETTERS[row.relation]} {row.name}" for row in program.rows)
+    yield "COLUMNS"
+    for column, entries in zip(program.columns, program.by_column(), strict=True):
+        checkpoint()
+        yield f" {column.name} value {number_text(column.cost)}"
+        for row, value in entries.items():
+            yield f" {column.name} {program.rows[row].name} {number_text(value)}"
+    yield "RHS"
+    yield from (f" RHS {row.name} {number_text(row.right)}" for row in program.rows if row.right)
+    yield "BOUNDS"
+    for column in program.columns:
+        if column.lower is None:
+            yield f" {'FR' if column.upper is None else 'MI'} BOUND {column.name}"
+        elif column.lower:
+            yield f" LO BOUND {column.name} {number_text(column.lower)}"
+        if column.upper is not None:
+            yield f" UP BOUND {column.name} {number_text(column.upper)}"
+    yield "ENDATA"
+
+
+def vipr_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
+    """VIPR 1.0: the point, and the one combination of rows that bounds the objective."""
+    program, bounds = solved.program, list(solved.bound_prices())
+    priced = [*bounds, *zip(program.rows, solved.prices, strict=True)]
+    value = _fraction(value_at(program, solved.point))
+
+    def sparse(entries: Iterable[tuple[int, Number]]) -> str:
+        pairs = [f"{position} {_fraction(entry)}" for position, entry in entries if entry]
+        return " ".join([str(len(pairs)), *pairs])
+
+    yield from _comments("% ", notes)
+    yield from _legend("% ", program)
+    yield from ("VER 1.0", f"VAR {len(program.columns)}")
+    yield from textwrap.wrap(" ".join(column.name for column in program.columns), _LINE)
+    yield from ("INT 0", f"OBJ {'max' if program.maximize else 'min'}")
+    yield sparse(_costs(program).items())
+    yield f"CON {len(priced)} {len(bounds)}"
+    for row, _ in priced:
+        checkpoint()
+        left = sparse(row.terms.items())
+        yield f"{row.name} {_LETTERS[row.relation]} {_fraction(row.right)} {left}"
+    yield from (f"RTP range {value} {value}", "SOL 1", f"best {sparse(enumerate(solved.point))}")
+    yield "DER 1"
+    combination = sparse(enumerate(price for _, price in priced))
+    yield f"bound {'L' if program.maximize else 'G'} {value} OBJ {{ lin {combination} }} -1"
+
+
+def _dense_rows(program: Program) -> tuple[list[list[str]], list[list[str]]]:
+    """The equations c + a.x = 0 and the inequalities c + a.x >= 0, each with c first."""
+    rows, width = [*program.bound_rows(), *program.rows], len(program.columns)
+    if len(rows) * width > MAX_DENSE_ENTRIES:
+        raise Undecided(
+            f"this format would spell out {len(rows)} rows of {width} numbers, over "
+            f"{MAX_DENSE_ENTRIES} in all; choose .lp, .mps or .vipr"
+        )
+    equations: list[list[str]] = []
+    inequalities: list[list[str]] = []
+    for row in rows:
+        checkpoint()
+        sign = -1 if row.relation == "<=" else 1
+        entries = [_fraction(-sign * row.right), *["0"] * width]
+        for column, value in row.terms.items():
+            entries[column + 1] = _fraction(sign * value)
+        (equations if row.relation == "=" else inequalities).append(entries)
+    return equations, inequalities
+
+
+def ine_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
+    """The H-representation of lrs and cdd.
+
+    The objective is commented out, since with one lrs lists only some of the vertices.
+    """
+    program = solved.program
+    equations, inequalities = _dense_rows(program)
+    yield program.name
+    yield from _comments("* ", notes)
+    yield "H-representation"
+    if equations:
+        yield " ".join(map(str, ["linearity", len(equations), *range(1, len(equations) + 1)]))
+    yield from ("begin", f"{len(equations + inequalities)} {len(program.columns) + 1} rational")
+    yield from map(" ".join, equations + inequalities)
+    sense = "maximize" if program.maximize else "minimize"
+    objective = " ".join([sense, "0", *map(_fraction, _costs(program).values())])
+    yield from ("end", f"* {objective}", "* lponly")
+
+
+def normaliz_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
+    """Normaliz's input, which has a polyhedron and no objective."""
+    equations, inequalities = _dense_rows(solved.program)
+    yield from ("/*", *_comments(" ", notes), "*/", f"amb_space {len(solved.program.columns)}")
+    for kind, rows in (("inhom_inequalities", inequalities), ("inhom_equations", equations)):
+        if rows:
+            yield f"{kind} {len(rows)}"
+            yield from (" ".join([*entries[1:], entries[0]]) for entries in rows)
+
+
+class Format(NamedTuple):
+    """``is_polyhedral`` formats are read for the whole polytope, and not for one optimum."""
+
+    title: str
+    lines: Callable[[Solved, Sequence[str]], Iterator[str]]
+    has_fractions: bool = True
+    can_maximize: bool = True
+    is_polyhedral: bool = False
+
+
+FORMATS = {
+    ".lp": Format("CPLEX LP", lp_lines, has_fractions=False),
+    # Readers disagree on how MPS says "maximise", and some take it for minimising in silence.
+    ".mps": Format("free MPS", mps_lines, has_fractions=False, can_maximize=False),
+    ".vipr": Format("VIPR 1.0", vipr_lines),
+    ".ine": Format("lrs and cdd", ine_lines, is_polyhedral=True),
+    ".in": Format("Normaliz", normaliz_lines, is_polyhedral=True),
+}
+
+
+def fitted(primal: Solved, form: Format, dual: bool) -> tuple[Solved, int]:
+    """The program or its dual as the format can hold it, and the factor in its optimum."""
+    factor = math.lcm(*(column.cost.denominator for column in primal.program.columns))
+    places = decimal_places(factor)
+    if form.has_fractions or (places is not None and places <= _MOST_PLACES):
+        factor = 1
+    solved = _scaled(primal, factor).dual() if dual else _scaled(primal, factor)
+    if solved.program.maximize and not form.can_maximize:
+        solved, factor = _scaled(solved, -1), -factor
+    if not solved.program.columns:  # No format admits a program with nothing in it.
+        program = dataclasses.replace(solved.program, columns=[Column("nothing")])
+        program.rows = [Row("no_arcs", {0: 1}, "<=", 0)]
+        solved = Solved(program, [0], [0])
+    return solved, factor
+
+
+def _scaled(solved: Solved, factor: int) -> Solved:
+    program = solved.program
+    columns = [column._replace(cost=column.cost * factor) for column in program.columns]
+    scaled = Program(program.name, program.maximize == (factor > 0), columns, program.rows)
+    return Solved(scaled, solved.point, [price * factor for price in solved.prices])

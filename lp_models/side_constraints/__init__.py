@@ -1,0 +1,1 @@
+"""A b-branching or a packing under further linear constraints. Start with ``solve``."""

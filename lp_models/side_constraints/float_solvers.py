@@ -1,0 +1,207 @@
+"""Solvers in floats for any ``Program``. What they return is only a proposal."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+import math
+import threading
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...instances import Fault, Undecided
+from ...instances.support.exact import Number
+from ...instances.support.rationals import Array
+from ...instances.support.time_limit import checkpoint, limited_to, seconds_left
+from ..exact.simplex import Start
+from ..linear_program import Program, Row
+from ..pulp_convert import to_pulp, variables_by_name
+
+_COST_BITS = 20
+_SLICE_SECONDS = 2.0
+_LARGEST_BOUND = 10**19  # HiGHS takes 1e20 for infinity.
+
+
+class Proposal(NamedTuple):
+    """``gains`` are the columns' reduced costs, as if maximising; 0 in an integer program."""
+
+    point: Array
+    gains: Array
+
+
+class Highs:
+    """HiGHS on a program that grows at its ends, so that each LP starts from the last basis."""
+
+    def __init__(self, program: Program, is_integer: bool = False) -> None:
+        import highspy
+
+        self.program, self.is_integer = program, is_integer
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        options: dict[str, Any] = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+        if not is_integer:
+            options |= {"presolve": "off", "solver": "simplex"}
+        for option, value in options.items():
+            self._require(self.highs.setOptionValue(option, value))
+        factor = _factor((column.cost for column in program.columns), _COST_BITS)
+        factor *= -1 if program.maximize else 1
+        self._costs = np.array([float(column.cost * factor) for column in program.columns])
+        self._row_factors: list[Number] = []
+        self._catch_up()
+        self.perturb(np.zeros(0))
+
+    def perturb(self, noise: Array) -> None:
+        """Add this to the first costs, of which the largest is about a million."""
+        costs = self._costs.copy()
+        costs[: len(noise)] += noise
+        columns = np.arange(len(costs), dtype=np.int32)
+        self._require(self.highs.changeColsCost(len(costs), columns, costs))
+
+    def propose(self) -> Proposal | None:
+        """An optimum; None if it finds none, which in an integer program means none exists."""
+        highs = self.highs
+        self._catch_up()
+        if self.is_integer:
+            self._run_aside()
+        else:
+            self._run_in_slices()
+        status = highs.getModelStatus().name
+        if status == "kOptimal":
+            solution = highs.getSolution()
+            gains = -np.array(solution.col_dual) * (not self.is_integer)
+            return Proposal(np.array(solution.col_value), gains)
+        if self.is_integer and status not in ("kInfeasible", "kUnboundedOrInfeasible"):
+            raise Undecided(f"HiGHS ended with {status}; rescale your rows, or try another solver")
+        return None
+
+    def _run_in_slices(self) -> None:
+        """Short runs, so that Ctrl-C and the time limit are heard."""
+        highs = self.highs
+        while True:
+            checkpoint()
+            allowed = min(_SLICE_SECONDS + highs.getRunTime() / 10, max(seconds_left(), 0.01))
+            highs.setOptionValue("time_limit", highs.getRunTime() + allowed)
+            highs.run()
+            if highs.getModelStatus().name != "kTimeLimit":
+                return
+
+    def _run_aside(self) -> None:
+        """A search tree cannot be resumed, so it grows in a thread while this one listens."""
+        highs, stop = self.highs, threading.Event()
+
+        def search() -> None:
+            highs.run()
+            highs.resetGlobalScheduler(False)  # HiGHS's workers must not outlive their thread.
+
+        highs.cbMipInterrupt.clear()
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+        highs.setOptionValue("time_limit", max(seconds_left(), 0) + 0.01)
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                running = pool.submit(search)
+                while wait([running], timeout=0.1).not_done:
+                    checkpoint(f"integer program: {len(self.program.rows)} rows")
+            finally:
+                stop.set()
+        running.result()
+        checkpoint()
+
+    def start(self) -> Start:
+        """The last basis."""
+        basis = self.highs.getBasis()
+        if not basis.valid:
+            return Start()
+        states = [state.name for state in (*basis.col_status, *basis.row_status)]
+        basic, at_upper = (
+            {j for j, state in enumerate(states) if state == name} for name in ("kBasic", "kUpper")
+        )
+        return Start(basic, at_upper, self._suspect(basic))
+
+    def _suspect(self, basic: set[int]) -> int | None:
+        """The one basic variable that HiGHS's proof of infeasibility involves."""
+        if self.highs.getModelStatus().name != "kInfeasible" or not self.highs.getDualRayExist()[1]:
+            return None
+        ray = self.highs.getDualRay()[2]
+        totals = [0.0] * len(self.program.columns) + ray.tolist()
+        for i in np.flatnonzero(ray):
+            for column, value in self.program.rows[i].terms.items():
+                totals[column] += ray[i] * float(value * self._row_factors[i])
+        return max(basic, key=lambda j: abs(totals[j]), default=None)
+
+    def _catch_up(self) -> None:
+        highs = self.highs
+        first = highs.getNumCol()
+        columns = self.program.columns[first:]
+        lower = np.array([_bound(column.lower, -math.inf) for column in columns])
+        upper = np.array([_bound(column.upper, math.inf) for column in columns])
+        self._require(highs.addVars(len(columns), lower, upper))
+        whole = [j for j, column in enumerate(columns, first) if column.is_integer]
+        if self.is_integer and whole:
+            kinds = np.ones(len(whole), dtype=np.uint8)
+            self._require(highs.changeColsIntegrality(len(whole), np.array(whole, np.int32), kinds))
+        self._add_rows(self.program.rows[highs.getNumRow() :])
+
+    def _add_rows(self, rows: list[Row]) -> None:
+        lower, upper, values = [], [], []
+        for row in rows:
+            factor = _factor(row.terms.values(), 0, spare=_COST_BITS)
+            self._row_factors.append(factor)
+            lower.append(_bound(None if row.relation == "<=" else row.right * factor, -math.inf))
+            upper.append(_bound(None if row.relation == ">=" else row.right * factor, math.inf))
+            values += [float(value * factor) for value in row.terms.values()]
+        starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)[:-1]
+        places = np.fromiter(itertools.chain.from_iterable(row.terms for row in rows), np.int32)
+        entries = len(values), starts, places, np.array(values)
+        self._require(self.highs.addRows(len(rows), np.array(lower), np.array(upper), *entries))
+
+    def _require(self, status: Any) -> None:
+        if status.name == "kError":  # HiGHS returns its errors.
+            raise Fault("HiGHS refused a change to its model")
+
+
+def _factor(values: Iterable[Number], bits: int, spare: int = 0) -> Number:
+    """A power of two that gives the largest value so many bits, unless it has up to spare more."""
+    largest = max((max(value, -value) for value in values), default=0) or 1
+    excess = largest.numerator.bit_length() - largest.denominator.bit_length() - bits
+    if 0 <= excess <= spare:
+        return 1
+    return Fraction(1, 1 << (excess - spare)) if excess > 0 else 1 << -excess
+
+
+def _bound(value: Number | None, absent: float) -> float:
+    return absent if value is None else float(max(-_LARGEST_BOUND, min(value, _LARGEST_BOUND)))
+
+
+def propose_by_pulp(program: Program, solver: Any) -> Proposal | None:
+    """An optimum by a PuLP solver; None if it says that there is no solution."""
+    import pulp
+
+    # Plain names, since the user's may be keywords in the files that a solver is handed.
+    columns = [column._replace(name=f"c{j}") for j, column in enumerate(program.columns)]
+    rows = [row._replace(name=f"r{i}") for i, row in enumerate(program.rows)]
+    problem = to_pulp(Program(program.name, program.maximize, columns, rows))
+    solver = copy.copy(solver)
+    # PuLP 3 calls a run optimal that its time limit has stopped, so the time is kept here.
+    with limited_to(solver.timeLimit or None):
+        if seconds_left() < math.inf:
+            solver.timeLimit = max(math.ceil(seconds_left()), 1)
+        try:
+            answer = problem.solve(solver)
+        except pulp.PulpSolverError as error:
+            raise Undecided(f"{solver.name} failed: {error}; try another solver") from None
+        checkpoint()
+    if isinstance(answer, int):
+        is_stopped = problem.sol_status == pulp.LpSolutionIntegerFeasible
+        status = "an unfinished search" if is_stopped else pulp.LpStatus[answer]
+    else:
+        status = answer.status.name
+    if status == "Infeasible":
+        return None
+    if status != "Optimal":
+        raise Undecided(f"{solver.name} ended with {status}; lift its limits, or try another")
+    variables = variables_by_name(problem)
+    point = np.array([variables[column.name].varValue or 0.0 for column in columns])
+    return Proposal(point, np.zeros(len(point)))

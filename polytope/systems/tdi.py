@@ -1,0 +1,155 @@
+"""Total dual integrality: for every integer weight vector, some optimal dual is integral.
+
+That holds exactly when the rows that are tight on each minimal face generate, by sums alone, all
+integer points of their cone. Rows that are tight everywhere span the lines of each such cone.
+They must generate the integer points of that span, and the rest is tested modulo the span,
+where the cone is pointed and has one Hilbert basis, all of which must be rows.
+"""
+
+import random
+from collections.abc import Sequence
+
+from ...instances.errors import Fault
+from ...instances.support.exact import Number, simplest
+from ...instances.support.messages import counted
+from ...instances.support.time_limit import checkpoint
+from ...lp_models.exact.dense_simplex import cheapest
+from ...lp_models.exact.integer_matrices import (
+    Vector,
+    dot,
+    echelon,
+    incidence,
+    integer_solution,
+    transposed,
+)
+from .. import limits
+from ..findings import DualGap, Finding, refuted
+from . import normaliz
+from .integer_program import cheapest_integral
+from .polyhedron import Polyhedron, Row
+
+_EMPTY = Finding(True, "the polyhedron is empty, so no weights have an optimum")
+
+
+class _Coordinates:
+    """A basis of the integer lattice whose first ``lines`` vectors span the equations."""
+
+    def __init__(self, equations: Sequence[Row], size: int) -> None:
+        columns = transposed([row.coefficients for row in equations], size)
+        nonzero, self._transform = echelon(columns, len(equations))
+        self.lines, self.size = len(nonzero), size
+
+    def projected(self, vector: Vector) -> Vector:
+        """The vector modulo the span."""
+        return tuple(dot(row, vector) for row in self._transform[self.lines :])
+
+    def original(self, coordinates: Sequence[int]) -> Vector:
+        """The vector that has these coordinates."""
+        vector = integer_solution(transposed(self._transform, self.size), coordinates)
+        assert vector is not None  # The transform is unimodular.
+        return tuple(vector)
+
+
+def total_dual_integrality(polyhedron: Polyhedron) -> Finding:
+    """The test for all weights at once."""
+    if not polyhedron.points:
+        return _EMPTY
+    limits.TDI.require(len(polyhedron.points))
+    equations = polyhedron.equations
+    coordinates = _Coordinates(equations, polyhedron.variables)
+    for line in range(coordinates.lines):
+        weights = coordinates.original(incidence([line], coordinates.size))
+        if integer_solution([row.coefficients for row in equations], weights) is None:
+            return _confirmed(polyhedron, weights)
+    images = {row: coordinates.projected(row.coefficients) for row in polyhedron.rows}
+    for _, tight in polyhedron.corners():
+        generators = {images[row] for row in tight if any(images[row])}
+        basis = normaliz.compute("HilbertBasis", cone=generators) if generators else []
+        if missing := set(map(tuple, basis)) - generators:
+            least = min(missing, key=lambda vector: (sum(map(abs, vector)), vector))
+            return _confirmed(polyhedron, coordinates.original([0] * coordinates.lines + [*least]))
+    count = len(polyhedron.points)
+    faces = (
+        counted(count, "minimal face")
+        if polyhedron.has_lines
+        else counted(count, "vertex", "vertices")
+    )
+    return Finding(True, f"the tight rows hold a Hilbert basis at each vertex ({faces})")
+
+
+def _confirmed(polyhedron: Polyhedron, weights: Vector) -> Finding:
+    gap = dual_gap(polyhedron, weights)
+    if gap is None:
+        raise Fault(f"Normaliz finds no integral optimal dual for {weights}, but there is one")
+    return refuted(gap)
+
+
+def dual_gap(polyhedron: Polyhedron, weights: Vector) -> DualGap | None:
+    """Solve the dual over the rationals and over the integers; None unless they differ.
+
+    Normaliz has no part in this. The polyhedron must not be empty.
+    """
+    vectors = [row.coefficients for row in polyhedron.rows]
+    costs = [row.bound for row in polyhedron.rows]
+    fractional = cheapest(vectors, costs, weights)
+    if fractional is None or all(price.denominator == 1 for price in fractional):
+        return None
+    value = _dual_value(polyhedron, weights, fractional)
+    integral = cheapest_integral(vectors, costs, weights)
+    integral_value = None if integral is None else int(_dual_value(polyhedron, weights, integral))
+    if integral_value == value:
+        return None
+    point = _best_point(polyhedron, weights)
+    if point is None or not polyhedron.contains(point) or dot(weights, point) != value:
+        raise Fault(f"the primal and the dual optimum differ for the weights {weights}")
+    integral_dual = None if integral is None else _nonzero(integral)
+    return DualGap(weights, point, value, _nonzero(fractional), integral_value, integral_dual)
+
+
+def _dual_value(polyhedron: Polyhedron, weights: Vector, prices: Sequence[Number]) -> Number:
+    columns = transposed([row.coefficients for row in polyhedron.rows], polyhedron.variables)
+    if min(prices) < 0 or tuple(dot(column, prices) for column in columns) != weights:
+        raise Fault(f"the dual that was found for the weights {weights} is not feasible")
+    return simplest(dot((row.bound for row in polyhedron.rows), prices))
+
+
+def _nonzero(prices: Sequence[Number]) -> dict[int, Number]:
+    return {index: price for index, price in enumerate(prices) if price}
+
+
+def _best_point(polyhedron: Polyhedron, weights: Vector) -> tuple[Number, ...] | None:
+    """Maximise over Ax + s = c, where a free x is a difference of two; None if it is empty."""
+    rows, size = polyhedron.rows, polyhedron.variables
+    columns = transposed([row.coefficients for row in rows], size)
+    vectors = columns + [tuple(-a for a in column) for column in columns]
+    vectors += [incidence([index], len(rows)) for index in range(len(rows))]
+    costs = [*(-w for w in weights), *weights, *[0] * len(rows)]
+    parts = cheapest(vectors, costs, [row.bound for row in rows])
+    if parts is None:
+        return None
+    return tuple(simplest(parts[index] - parts[size + index]) for index in range(size))
+
+
+def sample_weights(size: int, rng: random.Random) -> Vector:
+    """Integer weights from a range that is often narrow, since ties make duals fractional."""
+    low, high = rng.choice([(0, 1), (-1, 1), (0, 3), (-3, 3), (1, 9), (-5, 30)])
+    return tuple(rng.randint(low, high) for _ in range(size))
+
+
+def sample_finding(trials: int, seed: int) -> Finding:
+    """The answer when no sampled weights fail."""
+    tried = counted(trials, "random weight vector")
+    return Finding(True, f"none of {tried} (seed {seed}) refutes TDI", sample=trials)
+
+
+def sampled_dual_integrality(polyhedron: Polyhedron, trials: int, seed: int) -> Finding:
+    """The test on seeded weights, which can refute but not prove."""
+    limits.SAMPLE.require(len(polyhedron.rows) * polyhedron.variables)
+    if _best_point(polyhedron, (0,) * polyhedron.variables) is None:
+        return _EMPTY
+    rng = random.Random(seed)
+    for trial in range(trials):
+        checkpoint(f"weight vector {trial} of {trials}")
+        if gap := dual_gap(polyhedron, sample_weights(polyhedron.variables, rng)):
+            return refuted(gap)
+    return sample_finding(trials, seed)

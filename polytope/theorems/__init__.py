@@ -1,0 +1,1 @@
+"""The paper's structural theorems, each as a test on one instance. Start with ``key_lemma``."""

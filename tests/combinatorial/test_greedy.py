@@ -1,0 +1,133 @@
+"""The compiled kernels, against the same code interpreted and against the paper's algorithm."""
+
+import os
+import random
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+from support import ROOT, random_instance
+
+import bbranching as bb
+from bbranching.certificates.writer import optimum_certificate
+from bbranching.combinatorial.greedy import greedy
+from bbranching.combinatorial.kernels.jit import Runtime
+from bbranching.combinatorial.phases import phases
+from bbranching.instances import generators
+from bbranching.instances.problem import ask, pose
+
+REWEIGHTINGS = [
+    lambda rng, w: w,
+    lambda rng, w: w * (2**60 // 50) - 1,
+    lambda rng, w: w * 2**60 + rng.randint(-2, 2),
+    lambda rng, w: w * 10**70 + rng.randint(-2, 2),
+    lambda rng, w: w * rng.random() * 10.0 ** rng.randint(-30, 30),
+]
+
+
+def proved_value(problem, solver, *arguments):
+    try:
+        certificate = optimum_certificate(problem, solver(problem, *arguments))
+    except bb.Infeasible as no:
+        certificate = no.certificate
+    assert bb.verify(certificate)
+    return certificate.get("value")
+
+
+@pytest.mark.parametrize("kind", range(len(REWEIGHTINGS)))
+def test_both_runtimes_agree_with_the_phases(kind):
+    rng = random.Random(kind)
+    for _ in range(500):
+        instance = random_instance(rng, *rng.choice([(4, 60), (10, 40), (25, 90)]))
+        instance = instance.replace(weights=[REWEIGHTINGS[kind](rng, w) for w in instance.weights])
+        if rng.random() < 0.2:
+            instance = instance.replace(
+                groups=[rng.choice([None, 0, 1]) for _ in range(instance.m)]
+            )
+        root = 0 if rng.random() < 0.3 else None
+        problem = pose(instance, ask(instance, minimize=rng.random() < 0.3, root=root))
+        expected = proved_value(problem, phases)
+        assert proved_value(problem, greedy, Runtime(compiled=False)) == expected
+        assert proved_value(problem, greedy, Runtime(compiled=True)) == expected
+
+
+@pytest.mark.parametrize("name", ["uniform", "symmetric", "nested", "tied", "hub"])
+def test_each_family_agrees_with_networkx(name):
+    arrays, graph = getattr(generators, name)(60, 500), nx.MultiDiGraph()
+    graph.add_weighted_edges_from(zip(*(column.tolist() for column in arrays), strict=True))
+    assert bb.solve(bb.Instance.from_arrays(*arrays)).value == nx.maximum_branching(graph).size(
+        "weight"
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_long_lists_of_arcs_that_turn_internal(seed):
+    """Nested clusters make each vertex refill its window many times."""
+    generator = np.random.default_rng(seed)
+    tails, heads = generator.integers(32, size=(2, 12_000))
+    weights = 300 - 9 * (tails ^ heads) + generator.integers(12, size=len(tails))
+    instance = bb.Instance.from_arrays(tails, heads, weights)
+    problem = pose(instance, ask(instance))
+    assert proved_value(problem, greedy, Runtime(compiled=True)) == proved_value(problem, phases)
+
+
+def test_a_chain_of_fifty_thousand_sets_needs_no_recursion():
+    n = 50_000
+    tails, heads, weights = generators.nested(n, 2 * (n - 1))
+    best = bb.solve(bb.Instance.from_arrays(tails, heads, weights))
+    assert best.value == weights[: n - 1].sum()
+    assert best.dual.sets.parent.tolist() == [*range(1, n - 1), -1]
+    assert bb.verify(best.certificate)
+
+
+def test_prices_that_add_up_past_64_bits():
+    n, step = 40, 2**59
+    path = np.arange(n - 1)
+    weights = np.append(np.full(n - 1, -step), np.full(n - 1, step))
+    instance = bb.Instance.from_arrays(
+        np.append(path, path + 1), np.append(path + 1, path), weights
+    )
+    problem = pose(instance, ask(instance, root=0))
+    assert proved_value(problem, greedy, Runtime(compiled=True)) == str(-step * (n - 1))
+    assert bb.check(instance, root=0).value == -step * (n - 1)
+
+
+def test_small_inputs_never_load_numba():
+    script = """
+import sys, bbranching as bb
+for _ in range(300):
+    instance = bb.Instance([(u, v, u * v % 7) for u in range(9) for v in range(9) if u != v])
+    bb.solve(instance)
+bb.check(instance), bb.cover(instance), bb.pack(instance, root=0, minimize=True)
+sys.exit("numba" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_read_only_install_compiles_once_and_says_so(tmp_path, on_terminal):
+    package = tmp_path / "site" / "bbranching"
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "api", package, ignore=ignore)
+    for folder in ("instances", "certificates", "combinatorial", "lp_models"):
+        shutil.copytree(ROOT / folder, package / folder, ignore=ignore)
+    # Permissions do not stop root, but a file in the cache folder's place stops everyone.
+    (package / "combinatorial" / "__pycache__").touch()
+    script = f"""
+import sys
+sys.meta_path[:] = [finder for finder in sys.meta_path if "editable" not in repr(finder).lower()]
+sys.path.insert(0, {str(package.parent)!r})
+import bbranching as bb
+print(bb.solve(bb.Instance.from_arrays(range(200_000), range(1, 200_001))).value)
+"""
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    environment |= {"XDG_CACHE_HOME": str(tmp_path / "home"), "HOME": str(tmp_path / "home")}
+    first, second = (on_terminal([sys.executable, "-c", script], env=environment) for _ in range(2))
+    assert first.out == second.out == "200000\n"
+    assert first.err.count("compiling") == 1
+    assert "compiling" not in second.err
+    assert list(Path(tmp_path / "home").rglob("*.nbc"))

@@ -1,0 +1,104 @@
+"""The exact simplex against SciPy, and the check that holds it to account."""
+
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from bbranching.lp_models.exact.simplex import Start, simplex
+from bbranching.lp_models.exact.verify_lp import (
+    Refuted,
+    bound_from,
+    optimum_from,
+    require_empty,
+    require_ray,
+    value_at,
+)
+from bbranching.lp_models.linear_program import Column, Program, Row, Solved
+from bbranching.lp_models.side_constraints.float_solvers import Highs
+
+BOUNDS = [(0, None), (0, 1), (None, None), (-2, 3), (None, 2), (1, 1), (1, None)]
+
+
+def random_program(rng):
+    program = Program("random", rng.random() < 0.5)
+    for j in range(rng.randint(1, 6)):
+        program.columns.append(Column(f"x{j}", rng.randint(-3, 3), *rng.choice(BOUNDS)))
+    for i in range(rng.randint(1, 5)):
+        terms = {j: a for j in range(len(program.columns)) if (a := rng.randint(-2, 3))}
+        relation = rng.choice(["<=", "<=", ">=", "="])
+        program.rows.append(Row(f"r{i}", terms, relation, rng.choice([0, rng.randint(-3, 6)])))
+    return program
+
+
+def scipy_value(program):
+    sign, width = -1 if program.maximize else 1, len(program.columns)
+    sides = {"<=": [1], ">=": [-1], "=": [1, -1]}
+    table = np.array(
+        [
+            [side * entry for entry in (*(row.terms.get(j, 0) for j in range(width)), row.right)]
+            for row in program.rows
+            for side in sides[row.relation]
+        ]
+    )
+    costs = [sign * column.cost for column in program.columns]
+    bounds = [(column.lower, column.upper) for column in program.columns]
+    result = linprog(costs, table[:, :-1], table[:, -1], bounds=bounds)
+    return sign * result.fun if result.success else None
+
+
+def start_from_highs(rng, program):
+    highs = Highs(program)
+    highs.propose()
+    return highs.start()
+
+
+def start_anywhere(rng, program):
+    variables = range(len(program.columns) + len(program.rows))
+    return Start(rng.sample(variables, len(program.rows)), rng.sample(variables, 2), 0)
+
+
+@pytest.mark.parametrize("start", [start_from_highs, start_anywhere])
+def test_every_outcome_is_proved_and_agrees_with_scipy(start):
+    rng, seen = random.Random(1), set()
+    for _ in range(250):
+        program = random_program(rng)
+        status, point, prices, ray = simplex(program, start(rng, program))
+        seen.add(status)
+        if status == "optimal":
+            value = optimum_from(program, point, prices)
+            assert value == pytest.approx(scipy_value(program))
+            assert optimum_from(*Solved(program, point, prices).dual()) == value
+        else:
+            assert scipy_value(program) is None
+            require_ray(program, ray) if ray else require_empty(program, prices)
+    assert seen == {"optimal", "infeasible", "unbounded"}
+
+
+COLUMNS = [Column("x", 2, 0, 1, is_integer=True), Column("y", 1)]
+PROGRAM = Program("small", True, COLUMNS, [Row("r", {0: 1, 1: 1}, "<=", 3)])
+
+
+@pytest.mark.parametrize(
+    ("check", "numbers", "message"),
+    [
+        (value_at, [[2, 0]], "x is out of bounds"),
+        (value_at, [[0, -1]], "y is out of bounds"),
+        (value_at, [[Fraction(1, 2), 0]], "not whole"),
+        (value_at, [[1, 2 + Fraction(1, 10**40)]], "row r does not hold"),
+        (bound_from, [[-1]], "wrong sign"),
+        (bound_from, [[Fraction(1, 2)]], "without bound"),
+        (optimum_from, [[1, 2], [2]], "does not reach"),
+        (require_empty, [[0]], "do not contradict"),
+        (require_empty, [[1]], "do not contradict"),
+        (require_ray, [[0, 1]], "meets the row"),
+        (require_ray, [[1, -1]], "meets a bound"),
+        (require_ray, [[0, 0]], "does not improve"),
+    ],
+)
+def test_the_check_refutes(check, numbers, message):
+    assert optimum_from(PROGRAM, [1, 2], [1]) == 4
+    with pytest.raises(Refuted, match=message):
+        check(PROGRAM, *numbers)
