@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from ..instances.support.rationals import Array, Rationals
+from ..instances.support.rationals import Array, Rationals, integer_array
 from .laminar import Laminar
 
 
@@ -50,3 +50,8 @@ class Optimum:
 
     arcs: Array
     dual: Dual
+
+
+def other_form(p: Array, sets: Laminar, y: Array) -> Array:
+    """With exact in-degrees, p(v) of a cut dual from that of a dual on subsets, or the reverse."""
+    return integer_array(-(p + sets.above(y)[sets.lowest]))

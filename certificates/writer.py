@@ -19,7 +19,8 @@ from ..instances import (
     UniformMatroid,
 )
 from ..instances.matroids import is_built_in
-from ..instances.problem import Problem, Question
+from ..instances.problem import Problem
+from ..instances.question import Question
 from ..instances.support.exact import Number, count_json, number_text
 from ..instances.support.files import write_whole
 from ..instances.support.rationals import (

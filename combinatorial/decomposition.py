@@ -13,11 +13,12 @@ import numpy as np
 
 from ..certificates.dual import Witness
 from ..instances import Fault, Instance
+from ..instances.constraints import Constraint, Constraints
 from ..instances.problem import pose
 from ..instances.support.rationals import Array, exact_sum, integer_array, sums_by
 from ..instances.support.time_limit import checkpoint
 from .greedy import greedy
-from .separation.subsets import Row, rooted_network, row_of, separate, slack
+from .separation.subsets import rooted_network, separate, slack
 
 
 def fewest_parts(instance: Instance, point: Array) -> tuple[int | None, Witness | None]:
@@ -29,7 +30,7 @@ def fewest_parts(instance: Instance, point: Array) -> tuple[int | None, Witness 
         if point.max() > k:
             k, witness = int(point.max()), Witness("arc", [int(point.argmax())])
     while violated := separate(instance, point, k):
-        witness, (arcs, limit) = violated, row_of(instance, violated)
+        witness, (arcs, limit) = violated, Constraints(instance).named(*violated)
         if limit == 0:
             return None, witness
         k = -(-exact_sum(point[arcs]) // limit)
@@ -91,7 +92,7 @@ def convex_parts(instance: Instance, point: Array, k: int) -> list[tuple[Array, 
     not, the step has length 0 and finds it.
     """
     point, rest = point.astype(object), Fraction(1)
-    rows: list[Row] = []
+    rows: list[Constraint] = []
     parts: list[tuple[Array, Fraction]] = []
     while rest:
         checkpoint(f"{len(parts)} parts, {float(1 - rest):.1%} of the point")
@@ -105,7 +106,7 @@ def convex_parts(instance: Instance, point: Array, k: int) -> list[tuple[Array, 
     return parts
 
 
-def _corner(instance: Instance, point: Array, k: int, tight: list[Row]) -> Array:
+def _corner(instance: Instance, point: Array, k: int, tight: list[Constraint]) -> Array:
     """A b-branching within the point's support that meets all its known tight rows, as 0 and 1."""
     count = (point == k).astype(np.int64) + (slack(instance, point, k) == 0)[instance.heads]
     for row in tight:
@@ -127,7 +128,7 @@ def _after(point: Array, k: int, corner: Array, step: Fraction) -> tuple[Array, 
 
 
 def _longest_step(
-    instance: Instance, point: Array, k: int, corner: Array, rows: list[Row]
+    instance: Instance, point: Array, k: int, corner: Array, rows: list[Constraint]
 ) -> Fraction:
     """How much of the corner can be taken away. A row that stops it joins ``rows``."""
     step = Fraction(min([k, *point[corner == 1].tolist(), *(k - point[corner == 0]).tolist()]))
@@ -139,7 +140,7 @@ def _longest_step(
         raise Fault("the greedy left the face of the point")
     stopper = None
     while step and (witness := separate(instance, *_after(point, k, corner, step))):
-        stopper = row_of(instance, witness)
+        stopper = Constraints(instance).named(*witness)
         room = k * stopper.limit - exact_sum(point[stopper.arcs])
         step = Fraction(room, stopper.limit - int(corner[stopper.arcs].sum()))
     if stopper:

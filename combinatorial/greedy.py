@@ -60,11 +60,13 @@ def _swapped(is_best: Array, entry: Array, leaving: Array, may_swap: Array) -> A
 
 def _with_matroids(problem: Problem, runtime: Runtime) -> Optimum:
     """An arc costs what its head's best basis loses by taking it in; the rest is the case b = 1."""
-    bases = best_bases(problem, problem.weights, problem.roots is None, runtime)
+    bases = best_bases(problem, problem.weights, not problem.has_exact_degrees, runtime)
     weights, heads = problem.weights, problem.heads
     theta = numerators_at(weights, bases.weakest)
     discount = np.where(bases.rival == NONE, 0, numerators_at(weights, bases.rival) - theta[heads])
-    needs_entry = np.ones(problem.n, dtype=bool) if problem.roots is None else ~problem.roots[0]
+    needs_entry = (
+        np.ones(problem.n, dtype=bool) if not problem.has_exact_degrees else ~problem.roots[0]
+    )
     single = dataclasses.replace(
         problem,
         weights=Rationals(integer_array(weights.numerators - discount), weights.scale),
@@ -87,8 +89,8 @@ def _repair(problem: Problem, runtime: Runtime) -> _Repair:
         limbs,
         width,
         runtime.given(problem.quota, np.int64),
-        runtime.given(np.zeros(0) if problem.roots is None else problem.roots[0], np.bool_),
-        problem.roots is not None,
+        runtime.given(np.zeros(0) if not problem.has_exact_degrees else problem.roots[0], np.bool_),
+        problem.has_exact_degrees,
     )
     work = Work(
         runtime.table(Slots, m),

@@ -58,14 +58,14 @@ class _Node:
 def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
     """Solve a problem of one part, or raise ``Infeasible``. Each phase is added to ``trace``."""
     refuse_if_blocked(problem)
-    bases = best_bases(problem, problem.weights, positive_only=problem.roots is None)
+    bases = best_bases(problem, problem.weights, positive_only=not problem.has_exact_degrees)
     nodes, tails = _first_phase(problem, bases), problem.tails.tolist()
     sets: list[_Node] = []
     while True:
         checkpoint(f"greedy: {len(nodes)} vertices left")
         taken = [arc for node in nodes for arc in node.taken]
         components = [[nodes[i] for i in inner] for inner in _circuits(problem, nodes, taken)]
-        new = [_contract(parts, tails, problem.roots is None) for parts in components]
+        new = [_contract(parts, tails, not problem.has_exact_degrees) for parts in components]
         if trace is not None:
             trace.append(_describe(problem, taken, new))
         if not new:
@@ -79,7 +79,7 @@ def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
 
 def _first_phase(problem: Problem, bases: Bases) -> list[_Node]:
     heads, numerators = problem.heads.tolist(), problem.weights.numerators.tolist()
-    is_saturated = bases.weakest != NONE if problem.roots is None else ~problem.roots[0]
+    is_saturated = bases.weakest != NONE if not problem.has_exact_degrees else ~problem.roots[0]
     nodes = [_Node([v], [], bool(is_saturated[v]), {}) for v in range(problem.n)]
     for arc in bases.members.tolist():
         nodes[heads[arc]].taken.append(arc)
@@ -140,7 +140,7 @@ def _dual(problem: Problem, bases: Bases, sets: list[_Node]) -> Dual:
     weights, has_matroids = problem.weights, problem.instance.has_matroids
     family, y = _family(problem.n, sets)
     theta = numerators_at(weights, bases.weakest)
-    if problem.roots is None:
+    if not problem.has_exact_degrees:
         p = integer_array(theta - family.above(y)[family.lowest])
     else:
         p = -_with_idle_vertices(problem, theta)

@@ -1,4 +1,4 @@
-"""A question about an instance, and the one maximisation to which every question reduces.
+"""The one maximisation to which every question about an instance reduces.
 
 Least weight, spanning and forced arcs only change the weights; forbidden arcs and loops of the
 matroids are left out. The solvers see a ``Problem`` and nothing of how it came about.
@@ -6,146 +6,13 @@ matroids are left out. The solvers see a ``Problem`` and nothing of how it came 
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import InputError, Undecided
-from .instance import ByVertex, Instance
-from .support.exact import whole
+from .instance import Instance
+from .question import Question
 from .support.rationals import Array, Rationals, exact_sum, integer_array, with_headroom
-
-MAX_DEGREE_ENTRIES = 20_000_000
-"""A certificate lists the in-degrees of every part, so parts times vertices is bounded."""
-
-
-def _no_arcs() -> Array:
-    return np.zeros(0, dtype=np.int64)
-
-
-@dataclass(frozen=True, eq=False)
-class Question:
-    """What is asked. ``degrees`` has a row of exact in-degrees for each part, or is None."""
-
-    minimize: bool = False
-    spanning: bool = False
-    degrees: Array | None = None
-    forced: Array = field(default_factory=_no_arcs)
-    forbidden: Array = field(default_factory=_no_arcs)
-
-    @property
-    def sense(self) -> str:
-        return "min" if self.minimize else "max"
-
-
-def ask(
-    instance: Instance,
-    *,
-    minimize: bool = False,
-    spanning: bool = False,
-    root: Hashable | None = None,
-    roots: Iterable[Hashable] | None = None,
-    degrees: ByVertex | None = None,
-    forced: Iterable[int] = (),
-    forbidden: Iterable[int] = (),
-) -> Question:
-    """Validate the keywords that ask for one b-branching."""
-    table = degree_table(instance, root, roots, degrees)
-    if table is not None and len(table) != 1:
-        raise InputError(f"in-degrees are given for {len(table)} parts; use pack for several")
-    musts = np.unique(instance.arc_indices(forced, "forced"))
-    bans = np.unique(instance.arc_indices(forbidden, "forbidden"))
-    if clash := set(musts.tolist()).intersection(bans.tolist()):
-        raise InputError(f"{instance.arc_name(min(clash))} is forced and forbidden; choose one")
-    if len(musts) and table is not None and instance.has_matroids:
-        raise InputError("forced arcs, matroids and exact in-degrees cannot all be combined")
-    # Exact in-degrees fix the number of arcs, so spanning then asks for nothing.
-    return Question(bool(minimize), bool(spanning) and table is None, table, musts, bans)
-
-
-def require_instance(instance: object) -> None:
-    """Refuse a path or a graph where an instance belongs."""
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"expected an Instance, not a {type(instance).__name__}; make one with read(path), "
-            "Instance(arcs) or Instance.from_networkx(graph)"
-        )
-
-
-def degree_table(
-    instance: Instance, root: Hashable | None, roots: Iterable[Hashable] | None, degrees: Any
-) -> Array | None:
-    """Exact in-degrees with a row for each part, from whichever keyword was given."""
-    require_instance(instance)
-    if sum(keyword is not None for keyword in (root, roots, degrees)) > 1:
-        raise InputError("roots and in-degrees each fix the in-degrees; give only one of them")
-    if degrees is None:
-        if root is None and roots is None:
-            return None
-        if root is None and (isinstance(roots, str) or not isinstance(roots, Iterable)):
-            raise InputError("roots takes a list of labels; use root for a single one")
-        row = instance.b.copy()
-        row[[instance.position(label) for label in ([root] if roots is None else roots)]] = 0
-        return row[np.newaxis]
-    rows = [instance.by_vertex(part, "in-degree", least=0, default=-1) for part in _parts(degrees)]
-    for row in rows:
-        for vertex in np.flatnonzero((row < 0) | (row > instance.b))[:1]:
-            name = instance.vertex_name(vertex)
-            if row[vertex] < 0:
-                raise InputError(f"vertex {name} has no in-degree; give one for every vertex")
-            raise InputError(
-                f"vertex {name} is to have in-degree {row[vertex]}, above its b of "
-                f"{instance.b[vertex]}; lower the in-degree or raise b"
-            )
-    return integer_array(np.array(rows))
-
-
-def packing_degrees(
-    instance: Instance,
-    root: Hashable | None,
-    roots: Iterable[Hashable] | None,
-    degrees: Any,
-    k: int | None,
-) -> Array:
-    """Validate the keywords that ask for a packing. One row of in-degrees serves all k parts."""
-    table = degree_table(instance, root, roots, degrees)
-    if table is None:
-        raise InputError("a packing needs its in-degrees; give a root, or a table of degrees")
-    if k is None:
-        return table
-    k = whole(k, "k", 1)
-    if len(table) not in (1, k):
-        raise InputError(f"k is {k}, but in-degrees are given for {len(table)} parts; leave k out")
-    return table if len(table) == k else repeated(table, k)
-
-
-def _parts(degrees: Any) -> list[ByVertex]:
-    def is_several(value: object) -> bool:
-        return isinstance(value, Iterable) and not isinstance(value, str)
-
-    if isinstance(degrees, Mapping) and degrees and all(map(is_several, degrees.values())):
-        if len({len(row) for row in degrees.values()} | {0}) != 2:
-            raise InputError("give every vertex an in-degree for each of the parts")
-        return [
-            dict(zip(degrees, part, strict=True)) for part in zip(*degrees.values(), strict=True)
-        ]
-    if is_several(degrees) and not hasattr(degrees, "items"):
-        degrees = list(degrees)
-        if degrees and all(map(is_several, degrees)):
-            return list(degrees)
-    return [degrees]
-
-
-def repeated(degrees: Array, k: int) -> Array:
-    """The one row of in-degrees, for each of k parts."""
-    if k * max(degrees.shape[1], 1) > MAX_DEGREE_ENTRIES:
-        raise Undecided(
-            f"a certificate for {k} parts would list over {MAX_DEGREE_ENTRIES} in-degrees; "
-            "ask for fewer, or give no k to learn the most that exist"
-        )
-    return np.repeat(degrees, k, axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +23,7 @@ class Problem:
         kept: The instance's index of each usable arc; None if all are usable.
         quota: The in-degree of each vertex, summed over the parts: a bound, or exact if there
             are ``roots``. Beyond the number of arcs it is capped, which changes nothing.
-        roots: For each part, which vertices it leaves unsaturated; None if in-degrees are free.
+        roots: For each part, which vertices it leaves unsaturated; no rows if in-degrees are free.
         shift: What spanning adds to every numerator.
         bonus: What forcing an arc adds to its numerator.
     """
@@ -168,7 +35,7 @@ class Problem:
     heads: Array
     weights: Rationals
     quota: Array
-    roots: Array | None
+    roots: Array
     shift: int = 0
     bonus: int = 0
 
@@ -179,6 +46,21 @@ class Problem:
     @property
     def m(self) -> int:
         return len(self.tails)
+
+    @property
+    def has_exact_degrees(self) -> bool:
+        return len(self.roots) > 0
+
+    @property
+    def is_single(self) -> bool:
+        """Whether one b-branching is sought, so that the greedy applies."""
+        return len(self.roots) <= 1
+
+    @property
+    def degrees(self) -> Array:
+        """Each part's exact in-degrees; if they are free, the one row b."""
+        exact = self.question.degrees
+        return self.instance.b[np.newaxis] if exact is None else exact
 
     def original(self, arcs: Array) -> Array:
         """The instance's indices of these arcs."""
@@ -202,7 +84,8 @@ def pose(instance: Instance, question: Question | None = None) -> Problem:
         weights = Rationals(_raised(weights.numerators, question.forced, bonus), weights.scale)
     ceiling = instance.m + 2
     if question.degrees is None:
-        quota, roots = np.minimum(instance.b, ceiling).astype(np.int64), None
+        quota = np.minimum(instance.b, ceiling).astype(np.int64)
+        roots = np.zeros((0, instance.n), dtype=bool)
     else:
         quota = np.minimum(question.degrees, ceiling).astype(np.int64).sum(axis=0)
         roots = np.asarray(question.degrees < instance.b, dtype=bool)

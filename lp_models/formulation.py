@@ -1,147 +1,132 @@
-"""The paper's rows, written into a ``Program`` whose first columns are the instance's arcs.
+"""The primal, the dual and the packing LP of the paper. They are built here, and never solved.
 
-Names hold positions and never labels: ``x_4``, ``vertex_2``, ``set_0_2``, ``cut_0_2``,
-``flat_3_5``. A row with no arc in it says nothing, and is left out.
+There are exponentially many subsets, so each builder is told which to include. Names hold
+positions and never labels: ``x_4``, ``vertex_2``, ``set_0_2``, ``cut_0_2``, ``flat_3_5``.
 """
 
-from __future__ import annotations
-
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..certificates.laminar import Laminar
-from ..instances import Instance, Undecided
+from ..instances.constraints import Constraint, Constraints
 from ..instances.problem import Problem
-from ..instances.support.exact import Number
 from ..instances.support.messages import listing
 from ..instances.support.time_limit import checkpoint
-from .cutting_planes.laminar_rows import demands
 from .linear_program import Column, Program, Relation, Row, Terms
 
-MAX_SETS_FOR_FLATS = 200_000
-
-_PLAIN_NONZEROS = 100_000
-_PLAIN_NONZEROS_PER_ARC = 5
 _MEMBERS_IN_A_NAME = 14
 
 
-class RowWriter:
-    """Appends rows to a program, and keeps the price that each was given.
+def primal_lp(
+    problem: Problem, sets: Iterable[Sequence[int]], flats: Iterable[Sequence[int]] = ()
+) -> Program:
+    """maximise w.x, or minimise it, subject to
 
-    With ``as_cuts`` a set's row is x(entering X) >= g(X), and otherwise x(A[X]) <= b(X) - 1.
+    (1)  x(entering v) <= b(v)     for each vertex v; = its in-degree, where that is given
+    (2)  x(A[X]) <= b(X) - 1       for each X in ``sets``
+         x(S) <= rank(S)           for each S in ``flats``, with matroids
+    (3)  0 <= x(a) <= 1            = 1 for a forced arc, and = 0 for a forbidden one
     """
+    program = Program("b_branching", not problem.question.minimize, arc_columns(problem))
+    rows = Rows(problem, program)
+    program.add(map(rows.in_degree, range(problem.n)))
+    program.add(map(rows.subset, sets))
+    program.add(map(rows.rank, flats))
+    return program
 
-    def __init__(self, problem: Problem, program: Program, as_cuts: bool) -> None:
-        self.problem, self.program, self.as_cuts = problem, program, as_cuts
-        self.instance = instance = problem.instance
-        self.prices: list[Number] = [0] * len(program.rows)
-        degrees = problem.question.degrees
-        self.degrees = instance.b if degrees is None else degrees.astype(object).sum(axis=0)
-        self._entering, self._tails = instance.entering(), instance.tails.tolist()
 
-    def add(
-        self, name: str, terms: Terms, relation: Relation, right: int, note: str, price: Number = 0
-    ) -> None:
-        if terms:
-            self.program.rows.append(Row(name, terms, relation, right, note))
-            self.prices.append(price)
+def packing_lp(problem: Problem, sets: Iterable[Sequence[int]]) -> Program:
+    """For the union of k disjoint b-branchings with in-degrees b_1 ... b_k: optimise w.x subject to
 
-    def add_vertex(self, vertex: int, price: Number = 0) -> None:
-        relation: Relation = "<=" if self.problem.roots is None else "="
-        terms, note = _ones(self._entering[vertex]), f"into {self.instance.vertex_name(vertex)}"
-        self.add(f"vertex_{vertex}", terms, relation, int(self.degrees[vertex]), note, price)
+        x(entering v) = b_1(v) + ... + b_k(v)     for each vertex v
+        x(entering X) >= g(X)                     for each X in ``sets``
+        0 <= x(a) <= 1
 
-    def add_set(self, members: Sequence[int], price: Number = 0) -> None:
-        inside, shown = set(members), self.instance.set_name(members)
-        arcs = sorted(
-            arc
-            for vertex in members
-            for arc in self._entering[vertex]
-            if (self._tails[arc] in inside) != self.as_cuts
+    where g(X) counts the i with b_i(X) = b(X).
+    """
+    program = Program("packing", not problem.question.minimize, arc_columns(problem))
+    rows = Rows(problem, program)
+    program.add(map(rows.in_degree, range(problem.n)))
+    program.add(row for row in map(rows.cut, sets) if row.right)
+    return program
+
+
+def dual_lp(primal: Program) -> Program:
+    """The transpose of either. For the plain primal that is
+
+        minimise  sum of b(v) p(v)  +  sum of (b(X) - 1) p(X)  +  sum of q(a)
+        p(v) + sum of p(X) over the X with a in A[X] + q(a) >= w(a)     for each arc a = uv
+        p, q >= 0
+
+    Only the variable of an equation may be negative. Row r gets the variable ``p_r``. Column x
+    gets the row ``weight_x``, ``q_x`` for its upper bound, and ``r_x`` for a lower one but 0.
+    """
+    dual = Program(f"{primal.name}_dual", not primal.maximize, constant=primal.constant)
+    for column in primal.columns:
+        inequality: Relation = ">=" if primal.maximize else "<="
+        relation: Relation = inequality if column.lower is not None and column.lower >= 0 else "="
+        dual.rows.append(Row(f"weight_{column.name}", {}, relation, column.cost, column.note))
+    named = [(f"p_{row.name}", row) for row in primal.rows]
+    for row in filter(has_dual_variable, primal.bound_rows()):
+        named.append((f"{'q' if row.relation == '<=' else 'r'}_{row.name.partition('_')[2]}", row))
+    for position, (name, row) in enumerate(named):
+        sign, lower = primal.orientation(row), None if row.relation == "=" else 0
+        dual.columns.append(Column(name, sign * row.right, lower, note=row.note))
+        for index, coefficient in row.terms.items():
+            dual.rows[index].terms[position] = sign * coefficient
+    return dual
+
+
+def has_dual_variable(bound: Row) -> bool:
+    """That of x >= 0 is only the slack of the dual's row."""
+    return bound.relation == "<=" or bound.right != 0
+
+
+def arc_columns(problem: Problem) -> list[Column]:
+    instance = problem.instance
+    forced = set(problem.question.forced.tolist())
+    usable = set(problem.original(np.arange(problem.m)).tolist())
+    return [
+        Column(f"x_{a}", weight, int(a in forced), int(a in usable), note=instance.arc_name(a))
+        for a, weight in enumerate(instance.weights)
+    ]
+
+
+class Rows:
+    """The constraints as named rows, for a program whose first columns are the arcs."""
+
+    def __init__(self, problem: Problem, program: Program) -> None:
+        self.problem, self.program, self.instance = problem, program, problem.instance
+        self.constraints = Constraints(problem.instance)
+
+    def in_degree(self, vertex: int) -> Row:
+        total = sum(self.problem.degrees[:, vertex].tolist())
+        constraint = self.constraints.in_degree(vertex)._replace(limit=total)
+        relation: Relation = "=" if self.problem.has_exact_degrees else "<="
+        note = f"into {self.instance.vertex_name(vertex)}"
+        return self._row("vertex", [vertex], constraint, relation, note)
+
+    def subset(self, members: Sequence[int]) -> Row:
+        note = f"inside {self.instance.set_name(members)}"
+        return self._row("set", members, self.constraints.subset(members), "<=", note)
+
+    def cut(self, members: Sequence[int]) -> Row:
+        constraint = self.constraints.cut(members, self.problem.degrees)
+        return self._row(
+            "cut", members, constraint, ">=", f"into {self.instance.set_name(members)}"
         )
-        if not self.as_cuts:
-            limit = sum(self.instance.b[list(members)].tolist()) - 1
-            self.add(self._name("set", members), _ones(arcs), "<=", limit, f"inside {shown}", price)
-        elif demand := rootless_parts(self.problem, members):
-            self.add(self._name("cut", members), _ones(arcs), ">=", demand, f"into {shown}", price)
 
-    def add_flat(self, arcs: Sequence[int], rank: int, price: Number = 0) -> None:
+    def rank(self, arcs: Sequence[int]) -> Row:
         head = self.instance.vertex_name(self.instance.heads[arcs[0]])
         note = f"the rank of the arcs {listing(list(map(str, arcs)))} into {head}"
-        self.add(self._name("flat", arcs), _ones(arcs), "<=", rank, note, price)
+        return self._row("flat", arcs, self.constraints.named("flat", arcs), "<=", note)
 
-    def is_dense(self, families: Sequence[Laminar]) -> bool:
-        """Whether plain rows for these sets would be far larger than the digraph."""
-        in_degrees = np.bincount(self.instance.heads, minlength=self.instance.n)
-        size = sum(int(family.totals(in_degrees).sum()) for family in families)
-        return size > _PLAIN_NONZEROS + _PLAIN_NONZEROS_PER_ARC * self.instance.m
-
-    def add_running_sums(self, family: Laminar, prices: Sequence[Number]) -> None:
-        """The family's rows in O(|A|) nonzeros, through a variable z = x(A[X]) for each set.
-
-        A cut row takes this form too, since the in-degrees are exact.
-        """
-        instance, first = self.instance, len(self.program.columns)
-        sums: list[Terms] = [{} for _ in range(len(family) + 1)]  # The last is for the index -1.
-        for arc, holder in enumerate(family.common(instance.tails, instance.heads).tolist()):
-            sums[holder][arc] = 1
-        above: list[Number] = [*prices, 0]
-        for node, parent in reversed(list(enumerate(family.parent.tolist()))):
-            sums[parent][first + node] = 1
-            above[node] += above[parent]
-        sizes = family.totals(np.ones(instance.n, dtype=int)).tolist()
-        limits = (family.totals(self.degrees) - demands(self.problem, family)).tolist()
-        for node, z in enumerate(range(first, first + len(family))):
-            note = f"inside a set of {sizes[node]} vertices"
-            self.program.columns.append(Column(f"z_{z}", lower=None, note=note))
-            self.add(f"sum_z_{z}", {**sums[node], z: -1}, "=", 0, "", above[node])
-            self.add(f"set_z_{z}", {z: 1}, "<=", limits[node], "", prices[node])
-
-    def _name(self, kind: str, members: Sequence[int]) -> str:
+    def _row(
+        self, kind: str, members: Sequence[int], of: Constraint, relation: Relation, note: str
+    ) -> Row:
+        checkpoint()
+        name = "_".join([kind, *map(str, members)])
         if len(members) > _MEMBERS_IN_A_NAME:
-            return f"{kind}_of_{len(members)}_row_{len(self.program.rows)}"
-        return "_".join([kind, *map(str, members)])
-
-
-def rootless_parts(problem: Problem, members: Sequence[int]) -> int:
-    """g(X), for a nonempty set."""
-    if problem.roots is None:
-        return 1
-    return int(np.count_nonzero(~problem.roots[:, list(members)].any(axis=1)))
-
-
-def all_flats(instance: Instance) -> Iterator[tuple[tuple[int, ...], int]]:
-    """The flats, with their ranks, whose rows complete the matroids' part of the polytope."""
-    met = 0
-    for vertex, arcs in enumerate(instance.entering()):
-        if instance.groups is not None:
-            group = instance.groups.__getitem__
-            for name, members in itertools.groupby(sorted(arcs, key=group), group):
-                if len(flat := tuple(members)) > 1 and name >= 0:
-                    yield flat, 1
-        elif vertex in instance.matroids:
-            ranks = range(min(instance.entering_rank(arcs) + 1, int(instance.b[vertex])))
-            for basis in (basis for r in ranks for basis in itertools.combinations(arcs, r)):
-                checkpoint()
-                if (met := met + len(arcs)) > MAX_SETS_FOR_FLATS:
-                    raise Undecided(
-                        "the matroids have too many flats to list; take fewer arcs or, for an LP, "
-                        "the subsets auto, generated or seeded"
-                    )
-                flat = _span(instance, basis, arcs)
-                if len(flat) > len(basis):
-                    yield flat, len(basis)
-
-
-def _span(instance: Instance, basis: tuple[int, ...], arcs: list[int]) -> tuple[int, ...]:
-    """The closure of an independent set; nothing for a dependent one."""
-    rank = instance.entering_rank(basis)
-    if rank < len(basis):
-        return ()
-    return tuple(a for a in arcs if a in basis or instance.entering_rank([*basis, a]) == rank)
-
-
-def _ones(columns: Sequence[int]) -> Terms:
-    return dict.fromkeys(columns, 1)
+            name = f"{kind}_of_{len(members)}_row_{len(self.program.rows)}"
+        terms: Terms = dict.fromkeys(of.arcs.tolist(), 1)
+        return Row(name, terms, relation, of.limit, note, (kind, tuple(members)))

@@ -6,13 +6,14 @@ it is at least 0 on a ``<=`` row and at most 0 on a ``>=`` row; when minimising,
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..instances.support.exact import Number
 
 Relation: TypeAlias = Literal["<=", "=", ">="]
+Key: TypeAlias = tuple[str, tuple[int, ...]]
 Terms: TypeAlias = dict[int, Number]
 """Coefficients by position."""
 
@@ -29,11 +30,14 @@ class Column(NamedTuple):
 
 
 class Row(NamedTuple):
+    """``key`` says which of the paper's constraints it is: the kind, and the members."""
+
     name: str
     terms: Terms
     relation: Relation
     right: Number
     note: str = ""
+    key: Key = ("", ())
 
 
 @dataclass(eq=False)
@@ -43,6 +47,10 @@ class Program:
     columns: list[Column] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     constant: Number = 0
+
+    def add(self, rows: Iterable[Row]) -> None:
+        """A row with no variable in it says nothing, and is left out."""
+        self.rows += (row for row in rows if row.terms)
 
     def by_column(self) -> list[Terms]:
         """Each column's coefficients, by row."""
@@ -82,32 +90,3 @@ class Solved(NamedTuple):
         for row in program.bound_rows():
             (column,) = row.terms
             yield row, rest[column] if rest[column] * program.orientation(row) > 0 else 0
-
-    def dual(self) -> Solved:
-        """The dual, signed as in the paper: only the variable of an equation may be negative.
-
-        Row r gets the variable ``p_r``. Column x gets the row ``weight_x``, and the variables
-        ``q_x`` for its upper bound and ``r_x`` for a lower bound other than 0.
-        """
-        primal = self.program
-        dual = Program(f"{primal.name}_dual", not primal.maximize, constant=primal.constant)
-        for column in primal.columns:
-            slack: Relation = ">=" if primal.maximize else "<="
-            relation: Relation = slack if column.lower is not None and column.lower >= 0 else "="
-            dual.rows.append(Row(f"weight_{column.name}", {}, relation, column.cost, column.note))
-        priced = [
-            (f"p_{row.name}", row, price)
-            for row, price in zip(primal.rows, self.prices, strict=True)
-        ]
-        for row, price in self.bound_prices():
-            if row.relation == "<=" or row.right:
-                letter = "q" if row.relation == "<=" else "r"
-                priced.append((f"{letter}_{row.name.partition('_')[2]}", row, price))
-        for position, (name, row, _) in enumerate(priced):
-            sign, lower = primal.orientation(row), None if row.relation == "=" else 0
-            dual.columns.append(Column(name, sign * row.right, lower, note=row.note))
-            for index, coefficient in row.terms.items():
-                dual.rows[index].terms[position] = sign * coefficient
-        return Solved(
-            dual, [primal.orientation(row) * price for _, row, price in priced], self.point
-        )

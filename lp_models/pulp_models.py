@@ -8,8 +8,10 @@ from typing import Any
 from ..combinatorial.packing import packing_question
 from ..instances import InputError, Instance
 from ..instances.instance import ByVertex
-from ..instances.problem import ask, pose
+from ..instances.problem import pose
+from ..instances.question import ask
 from ..instances.support.time_limit import limited_to
+from .formulation import dual_lp
 from .pulp_convert import LpProblem, LpVariable, to_pulp, variables_by_name
 from .solved_model import Formulation, formulate
 
@@ -67,7 +69,7 @@ def dual_problem(
     """
     problem = pose(instance, ask(instance, **question))
     with limited_to(time_limit):
-        return to_pulp(formulate(problem, subsets).solved.dual().program)
+        return to_pulp(dual_lp(formulate(problem, subsets).solved.program))
 
 
 def packing_problem(
@@ -94,9 +96,17 @@ def packing_problem(
     ['vertex_1', 'vertex_2', 'cut_1_2']
     """
     with limited_to(time_limit):
-        question, _ = packing_question(instance, root, roots, degrees, k, minimize, maximize)
-        formulation = formulate(pose(instance, question), subsets, is_packing=True)
-        return to_pulp(formulation.solved.dual().program) if dual else _extensible(formulation)
+        question, _ = packing_question(
+            instance,
+            root=root,
+            roots=roots,
+            degrees=degrees,
+            k=k,
+            minimize=minimize,
+            maximize=maximize,
+        )
+        formulation = formulate(pose(instance, question), subsets)
+        return to_pulp(dual_lp(formulation.solved.program)) if dual else _extensible(formulation)
 
 
 def arc_variables(problem: LpProblem) -> list[LpVariable]:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..certificates.dual import Dual
+from ..certificates.dual import Dual, other_form
 from ..instances.problem import Problem
-from ..instances.support.rationals import Array, integer_array, sums_by
+from ..instances.support.rationals import Array, sums_by
 from .cutting_planes.laminar_rows import degree_layer, flat_layer, set_layer
 from .cutting_planes.refinement import Prices
 
@@ -32,8 +32,8 @@ _TEXTS = {
 def slackness(problem: Problem, arcs: Array, dual: Dual) -> list[Condition]:
     """Hold the arcs against a dual, both in the problem's numbering and scale."""
     p, y = dual.vertex_prices.numerators, dual.set_prices.numerators
-    if problem.roots is not None:
-        p = integer_array(-(p + dual.sets.above(y)[dual.sets.lowest]))
+    if problem.has_exact_degrees:
+        p = other_form(p, dual.sets, y)
     layers, by_layer = [degree_layer(problem), set_layer(problem, dual.sets)], [p, y]
     if dual.flats is not None and dual.flat_prices is not None:
         layers.append(flat_layer(dual.flats))

@@ -6,26 +6,26 @@ Forced and forbidden arcs are bounds, and spanning is one row that fixes the num
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..certificates.dual import Dual, Optimum
+from ..certificates.dual import Dual, Optimum, other_form
 from ..certificates.laminar import Laminar
 from ..certificates.verification import require_valid
 from ..certificates.writer import Document, optimum_certificate
 from ..combinatorial.greedy import greedy
 from ..combinatorial.packing import split
+from ..instances.constraints import all_flats
 from ..instances.problem import Problem
 from ..instances.support.exact import Number, ratio
-from ..instances.support.rationals import Array, Rationals, integer_array
-from ..instances.support.time_limit import checkpoint
+from ..instances.support.rationals import Array, Rationals
+from . import running_sums
 from .cutting_planes.cuts import Generator, all_subsets
 from .cutting_planes.laminar_rows import Layer, demands, set_layer
 from .cutting_planes.solve import require_way, solve_lp
-from .formulation import RowWriter, all_flats
-from .linear_program import Column, Program, Solved
+from .formulation import dual_lp, has_dual_variable, packing_lp, primal_lp
+from .linear_program import Key, Program, Row, Solved, Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +33,12 @@ class Formulation:
     """``subsets`` is how the sets were chosen: every one for ``all``, else enough for a proof."""
 
     problem: Problem
-    is_packing: bool
     subsets: str
     optimum: Optimum
     solved: Solved
 
 
-def formulate(problem: Problem, subsets: str, is_packing: bool = False) -> Formulation:
+def formulate(problem: Problem, subsets: str) -> Formulation:
     """LP (1) to (3), or the packing LP; ``Infeasible`` if it has no solution."""
     require_way(subsets)
     if subsets == "all":
@@ -48,101 +47,94 @@ def formulate(problem: Problem, subsets: str, is_packing: bool = False) -> Formu
     else:
         result = solve_lp(problem, subsets)
         optimum, subsets, layers = result.optimum, result.subsets, result.layers
-    name = "packing" if is_packing else "b_branching"
-    program = Program(name, not problem.question.minimize, arc_columns(problem))
-    writer = RowWriter(problem, program, as_cuts=is_packing)
-    _add_degrees_and_sets(writer, optimum.dual, layers, is_complete=subsets == "all")
-    _add_flats(writer, optimum.dual, layers, is_complete=subsets == "all")
+    program, by_key = _with_duals(problem, optimum.dual, layers, is_complete=subsets == "all")
     if problem.question.spanning:
-        every_arc: dict[int, Number] = dict.fromkeys(range(problem.instance.m), 1)
-        price = -ratio(problem.shift, problem.weights.scale)
-        writer.add("size", every_arc, "=", len(optimum.arcs), "the most arcs there can be", price)
-    # The solvers' prices are those of maximising, for which the weights were negated.
-    prices = writer.prices if program.maximize else [-price for price in writer.prices]
+        every_arc: Terms = dict.fromkeys(range(problem.instance.m), 1)
+        note, key = "the most arcs there can be", ("size", ())
+        program.add([Row("size", every_arc, "=", len(optimum.arcs), note, key)])
+        by_key[key] = -ratio(problem.shift, problem.weights.scale)
+    # The solvers' duals are those of maximising, for which the weights were negated.
+    prices = [by_key.get(row.key, 0) * (1 if program.maximize else -1) for row in program.rows]
     solved = Solved(program, _point(program, problem.original(optimum.arcs)), prices)
-    return Formulation(problem, is_packing, subsets, optimum, solved)
+    return Formulation(problem, subsets, optimum, solved)
+
+
+def solved_dual(primal: Solved) -> Solved:
+    """The dual LP, whose point is the primal's duals, and the reverse."""
+    program = primal.program
+    pairs = [*zip(program.rows, primal.prices, strict=True)]
+    pairs += [pair for pair in primal.bound_prices() if has_dual_variable(pair[0])]
+    point = [program.orientation(row) * price for row, price in pairs]
+    return Solved(dual_lp(program), point, primal.point)
 
 
 def best(problem: Problem) -> Optimum:
     """An optimum, by the greedy where there is one."""
-    return greedy(problem) if _is_single(problem) else solve_lp(problem).optimum
+    return greedy(problem) if problem.is_single else solve_lp(problem).optimum
 
 
 def certified(problem: Problem, optimum: Optimum) -> tuple[Document, Number]:
     """The optimum's certificate, which the checker has accepted, and its value."""
-    parts = None if _is_single(problem) else split(problem, optimum.arcs)
+    parts = None if problem.is_single else split(problem, optimum.arcs)
     document = optimum_certificate(problem, optimum, parts)
     require_valid(document, problem.instance)
     return document, problem.instance.weights.take(problem.original(optimum.arcs)).total()
 
 
-def _is_single(problem: Problem) -> bool:
-    return problem.roots is None or len(problem.roots) == 1
-
-
-def arc_columns(problem: Problem) -> list[Column]:
-    instance = problem.instance
-    forced = set(problem.question.forced.tolist())
-    usable = set(problem.original(np.arange(problem.m)).tolist())
-    return [
-        Column(f"x_{a}", weight, int(a in forced), int(a in usable), note=instance.arc_name(a))
-        for a, weight in enumerate(instance.weights)
-    ]
-
-
-def _add_degrees_and_sets(
-    writer: RowWriter, dual: Dual, layers: list[Layer], is_complete: bool
-) -> None:
-    problem, scale = writer.problem, dual.set_prices.scale
-    # Where g(X) = 0 the cut row is void, and a cut dual stays optimal without its price.
+def _with_duals(
+    problem: Problem, dual: Dual, layers: list[Layer], is_complete: bool
+) -> tuple[Program, dict[Key, Number]]:
+    """The LP over these layers and the dual's own sets, and the dual variables by their rows."""
+    # Where g(X) = 0 the cut constraint is void, and a cut dual stays optimal without its variable.
     counts = np.asarray(demands(problem, dual.sets) > 0)
-    priced, y = dual.sets.only(counts), dual.set_prices.take(np.flatnonzero(counts))
+    own, y = dual.sets.only(counts), dual.set_prices.take(np.flatnonzero(counts))
     generator = Generator(problem)
-    generator.fresh([set_layer(problem, priced)])
+    generator.fresh([set_layer(problem, own)])
     others = [layer.family for layer in generator.fresh(layers) if layer.kind == "set"]
-    is_dense = not is_complete and writer.is_dense([priced, *others])
+    is_dense = not is_complete and running_sums.is_dense(problem.instance, [own, *others])
+    listed = [layer.family for layer in layers] if is_complete else others
+    members = set() if is_dense else {m for family in (own, *listed) for m in _members(family)}
+    sets = sorted(members, key=lambda members: (len(members), members))
+    by_key, is_packing = (
+        _flat_duals(problem, dual, layers, is_complete),
+        problem.question.is_packing,
+    )
+    flats = sorted(arcs for _, arcs in by_key if arcs)
+    program = packing_lp(problem, sets) if is_packing else primal_lp(problem, sets, flats)
 
     p = dual.vertex_prices.numerators
-    if problem.roots is not None and writer.as_cuts and not is_dense:
+    if is_packing and not is_dense:
         p, y = -p, -y
-    elif problem.roots is not None:
-        p = integer_array(-(p + priced.above(y.numerators)[priced.lowest]))
-    for vertex, price in enumerate(Rationals(p, scale)):
-        writer.add_vertex(vertex, price)
-
+    elif problem.has_exact_degrees:
+        p = other_form(p, own, y.numerators)
+    by_key |= {("vertex", (v,)): price for v, price in enumerate(Rationals(p, y.scale))}
     if is_dense:
-        writer.add_running_sums(priced, list(y))
+        above = Rationals(own.above(y.numerators), y.scale)
+        for node, z in enumerate(running_sums.add_running_sums(program, problem, own)):
+            by_key |= {("sum_z", (z,)): above[node], ("set_z", (z,)): y[node]}
         for family in others:
-            writer.add_running_sums(family, [0] * len(family))
-        return
-    prices = dict(zip(_members(priced), y, strict=True))
-    listed = [layer.family for layer in layers] if is_complete else others
-    sets = {*prices, *itertools.chain.from_iterable(map(_members, listed))}
-    for members in sorted(sets, key=lambda members: (len(members), members)):
-        checkpoint()
-        writer.add_set(members, prices.get(members, 0))
+            running_sums.add_running_sums(program, problem, family)
+    else:
+        kind = "cut" if is_packing else "set"
+        by_key |= {(kind, m): price for m, price in zip(_members(own), y, strict=True)}
+    return program, by_key
 
 
-def _add_flats(writer: RowWriter, dual: Dual, layers: list[Layer], is_complete: bool) -> None:
-    problem = writer.problem
+def _flat_duals(
+    problem: Problem, dual: Dual, layers: list[Layer], is_complete: bool
+) -> dict[Key, Number]:
+    """Each flat that the LP is to have, with its dual variable."""
     if dual.flats is None or dual.flat_prices is None:
-        return
+        return {}
 
-    def flats(family: Laminar) -> list[tuple[int, ...]]:
-        return [tuple(problem.original(arcs).tolist()) for arcs in family.members()]
+    def keys(family: Laminar) -> list[Key]:
+        return [("flat", tuple(problem.original(arcs).tolist())) for arcs in family.members()]
 
-    # The groups' rows are few, so they are always all there.
-    is_listed = is_complete or problem.instance.groups is not None
-    ranks = dict(all_flats(problem.instance)) if is_listed else {}
-    for layer in layers:
-        if layer.kind == "flat":
-            ranks.update(zip(flats(layer.family), layer.limits.tolist(), strict=True))
-    priced = flats(dual.flats.family)
-    ranks.update(zip(priced, dual.flats.ranks.tolist(), strict=True))
-    prices = dict(zip(priced, dual.flat_prices, strict=True))
-    for arcs, rank in sorted(ranks.items()):
-        if arcs:
-            writer.add_flat(arcs, rank, prices.get(arcs, 0))
+    listed = [key for layer in layers if layer.kind == "flat" for key in keys(layer.family)]
+    if is_complete or problem.instance.groups is not None:  # The groups' rows are few.
+        listed += [("flat", arcs) for arcs, _ in all_flats(problem.instance)]
+    positive = zip(keys(dual.flats.family), dual.flat_prices, strict=True)
+    return {**dict.fromkeys(listed, 0), **dict(positive)}
 
 
 def _members(family: Laminar) -> list[tuple[int, ...]]:

@@ -17,18 +17,18 @@ from typing import Any, NamedTuple
 from ..combinatorial.packing import packing_question
 from ..combinatorial.separation.feasibility import refuse_if_blocked
 from ..instances import Fault, Instance
+from ..instances.constraints import Constraints
 from ..instances.instance import ByVertex
 from ..instances.problem import pose
 from ..instances.support.exact import Number
 from ..instances.support.time_limit import limited_to
 from .exact.simplex import simplex
 from .exact.verify_lp import Refuted, optimum_from
-from .formulation import rootless_parts
+from .formulation import arc_columns
 from .linear_program import Program, Row, Terms
 from .pulp_convert import LpProblem, to_pulp
 from .set_functions import Set, SetFunction, require_few_sets, subsets
 from .side_constraints.float_solvers import Highs
-from .solved_model import arc_columns
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,12 @@ class SubmodularFlow:
         degrees: ByVertex | Sequence[ByVertex] | Mapping[Any, Sequence[int]] | None = None,
         k: int | None = None,
     ) -> None:
-        question, _ = packing_question(instance, root, roots, degrees, k, minimize=True)
-        assert question.degrees is not None
+        question, _ = packing_question(
+            instance, root=root, roots=roots, degrees=degrees, k=k, minimize=True
+        )
         self.instance, self._problem = instance, pose(instance, question)
-        self._degrees: list[int] = question.degrees.astype(object).sum(axis=0).tolist()
+        self._constraints = Constraints(instance)
+        self._degrees: list[int] = self._problem.degrees.astype(object).sum(axis=0).tolist()
         self.g, self.f = (
             SetFunction(instance.labels, self._g),
             SetFunction(instance.labels, self._f),
@@ -84,7 +86,7 @@ class SubmodularFlow:
 
     def _g(self, members: Set) -> int:
         positions = list(map(self.instance.position, members))
-        return rootless_parts(self._problem, positions) if members else 0
+        return self._constraints.cut(positions, self._problem.degrees).limit if members else 0
 
     def _f(self, members: Set) -> int:
         if len(members) == 1:

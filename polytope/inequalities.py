@@ -1,15 +1,14 @@
 """The rows (1)-(3) of an instance, named in the digraph's own terms, and their variants."""
 
-import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from ..instances.constraints import Constraints, all_flats, nonempty_subsets
 from ..instances.errors import InputError
 from ..instances.instance import ByVertex, Instance
 from ..instances.support.exact import integer_text, whole
 from ..instances.support.time_limit import checkpoint
 from ..lp_models.exact.integer_matrices import incidence
-from ..lp_models.formulation import all_flats
 from . import limits
 from .connectivity import connected_sets
 from .enumeration import Branchings
@@ -60,26 +59,25 @@ def rows_for(
             Row(incidence([arc], instance.m, -1), 0, f"{name}: x ≥ 0", "nonnegative", (arc,))
         )
         rows.append(row("arc", [arc], name, [arc], 1))
-    entering, ranks = instance.entering(), dict(all_flats(instance))
-    for vertex, arcs in enumerate(entering):
-        name = instance.vertex_name(vertex)
-        rows.append(row("vertex", [vertex], f"vertex {name}", arcs, family.b[vertex]))
+    constraints, ranks = Constraints(instance), dict(all_flats(instance))
+    for vertex in range(instance.n):
+        name, (arcs, limit) = instance.vertex_name(vertex), constraints.in_degree(vertex)
+        rows.append(row("vertex", [vertex], f"vertex {name}", arcs.tolist(), limit))
         for rank, flat in sorted((ranks[flat], flat) for flat in ranks if flat[0] in arcs):
             listed = ", ".join(map(str, flat))
             rows.append(row("flat", flat, f"arcs {{{listed}}} into {name}", flat, rank))
     for inside in sets:
         checkpoint()
-        arcs = [arc for vertex in inside for arc in entering[vertex] if family.tails[arc] in inside]
+        arcs = constraints.subset(inside).arcs
         name = f"set {instance.set_name(inside, len(inside))}"
-        rows.append(row("set", inside, name, arcs, sparsity.bound(inside)))
+        rows.append(row("set", inside, name, arcs.tolist(), sparsity.bound(inside)))
     return rows
 
 
 def all_sets(instance: Instance) -> Iterator[tuple[int, ...]]:
     """Every nonempty vertex set, the smaller first."""
     limits.ALL_ROWS.require(instance.n)
-    for size in range(1, instance.n + 1):
-        yield from itertools.combinations(range(instance.n), size)
+    return nonempty_subsets(instance.n)
 
 
 def joined_sets(family: Branchings) -> list[tuple[int, ...]]:

@@ -13,7 +13,8 @@ from ..combinatorial.greedy import greedy
 from ..combinatorial.separation.membership import Membership, membership
 from ..instances.errors import Infeasible, InputError
 from ..instances.instance import ByVertex, Instance
-from ..instances.problem import pose, require_instance
+from ..instances.problem import pose
+from ..instances.question import require_instance
 from ..instances.support.exact import Number, whole
 from ..instances.support.messages import counted
 from ..instances.support.time_limit import checkpoint

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Iterable
 from typing import Any, overload
 
@@ -11,7 +10,8 @@ from bbranching.calls.solve import solve_problem
 from bbranching.certificates.verification import has_integral_dual, our_fault, require_valid
 from bbranching.certificates.writer import Document
 from bbranching.instances import Instance, Undecided
-from bbranching.instances.problem import Problem, ask, pose
+from bbranching.instances.problem import Problem, pose
+from bbranching.instances.question import ask
 from bbranching.instances.support.exact import integer_text, number_text
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.time_limit import limited_to
@@ -129,8 +129,6 @@ def check(
     1
     """
     require_way(subsets)
-    for keyword in question.keys() - inspect.signature(ask).parameters.keys():
-        raise TypeError(f"check() got an unexpected keyword argument {keyword!r}")
     problem = pose(instance, ask(instance, **question))
     with limited_to(time_limit):
         if solution is not None:

@@ -7,10 +7,10 @@ import numpy as np
 from bbranching.certificates.verification import infeasible
 from bbranching.certificates.writer import certificate, witness_json
 from bbranching.combinatorial.decomposition import fewest_parts, integer_parts, shared_parts
-from bbranching.combinatorial.packing import refuse_matroids
 from bbranching.combinatorial.separation.membership import outside_certificate
 from bbranching.combinatorial.separation.subsets import separate
 from bbranching.instances import InputError, Instance
+from bbranching.instances.question import refuse_matroids
 from bbranching.instances.support.exact import count_json, number_text, whole
 from bbranching.instances.support.rationals import Rationals
 from bbranching.instances.support.time_limit import limited_to

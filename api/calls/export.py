@@ -10,10 +10,10 @@ from typing import Any
 
 from bbranching.certificates.verification import our_fault
 from bbranching.certificates.writer import Document
-from bbranching.combinatorial.packing import packing_question
 from bbranching.instances import InputError, Instance
 from bbranching.instances.instance import ByVertex
-from bbranching.instances.problem import ask, degree_table, pose
+from bbranching.instances.problem import pose
+from bbranching.instances.question import ask, degree_table, make_packing_question
 from bbranching.instances.support.exact import Number, integer_text, number_text
 from bbranching.instances.support.files import write_whole
 from bbranching.instances.support.messages import counted, printable
@@ -80,23 +80,23 @@ def export(
     table, form = degree_table(instance, root, roots, degrees), format_of(path)
     if minimize and maximize:
         raise InputError("minimize and maximize exclude each other; choose one")
-    is_packing = k is not None or (table is not None and len(table) > 1)
-    question = ask(
-        instance,
-        minimize=minimize,
-        spanning=spanning,
-        degrees=None if table is None else table[0],
-        forced=forced,
-        forbidden=forbidden,
-    )
-    if is_packing and (len(question.forced) or len(question.forbidden)):
+    if k is None and (table is None or len(table) == 1):
+        question = ask(
+            instance,
+            minimize=minimize,
+            spanning=spanning,
+            degrees=table,
+            forced=forced,
+            forbidden=forbidden,
+        )
+    elif [*forced, *forbidden]:
         raise InputError("a packing takes no forced or forbidden arcs; leave them out")
-    if is_packing:
-        question, _ = packing_question(instance, None, None, table, k, minimize)
+    else:
+        question = make_packing_question(instance, degrees=table, k=k, minimize=minimize)
     if subsets == "auto" and form.is_polyhedral and instance.n <= MAX_VERTICES_FOR_ALL:
         subsets = "all"
     with limited_to(time_limit):
-        return _write(formulate(pose(instance, question), subsets, is_packing), path, form, dual)
+        return _write(formulate(pose(instance, question), subsets), path, form, dual)
 
 
 def format_of(path: str | os.PathLike[str]) -> Format:
@@ -139,9 +139,9 @@ def _notes(
     formulation: Formulation, form: Format, dual: bool, value: Number, factor: int
 ) -> list[str]:
     """cdd obeys words such as "begin", "equality" and "linearity" even in a comment."""
-    instance = formulation.problem.instance
-    model = "the packing LP" if formulation.is_packing else "the b-branching LP"
-    rows = "cut rows" if formulation.is_packing else "rows (2)"
+    instance, is_packing = formulation.problem.instance, formulation.problem.question.is_packing
+    model = "the packing LP" if is_packing else "the b-branching LP"
+    rows = "cut rows" if is_packing else "rows (2)"
     subject = "The primal has" if dual else "It holds"
     notes = [f"{'The dual of' if dual else 'This is'} {model}, with optimum {number_text(value)}."]
     if formulation.subsets == "all":

@@ -43,11 +43,19 @@ def pack(
     """
     require_way(subsets)
     with limited_to(time_limit):
-        question, stop = packing_question(instance, root, roots, degrees, k, minimize, maximize)
+        question, stop = packing_question(
+            instance,
+            root=root,
+            roots=roots,
+            degrees=degrees,
+            k=k,
+            minimize=minimize,
+            maximize=maximize,
+        )
         problem, optimum = pose(instance, question), None
         if not (minimize or maximize):
             refuse_if_blocked(problem)
-        elif subsets == "auto" and problem.roots is not None and len(problem.roots) == 1:
+        elif subsets == "auto" and problem.is_single:
             optimum = greedy(problem)
         else:
             optimum = solve_lp(problem, subsets).optimum

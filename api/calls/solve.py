@@ -6,7 +6,8 @@ from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.phases import Phase, phases
 from bbranching.instances import InputError, Instance
 from bbranching.instances.instance import ByVertex
-from bbranching.instances.problem import Problem, ask, pose
+from bbranching.instances.problem import Problem, pose
+from bbranching.instances.question import ask
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.results import Solution
 

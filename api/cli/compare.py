@@ -11,7 +11,7 @@ from bbranching.certificates.writer import instance_json
 from bbranching.cli.inputs import load_instance, load_instance_and_point
 from bbranching.cli.options import degree_keywords
 from bbranching.instances import Instance
-from bbranching.instances.problem import degree_table
+from bbranching.instances.question import degree_table
 from bbranching.instances.support.exact import number_text, whole
 from bbranching.instances.support.messages import label_text, printable
 from bbranching.instances.support.rationals import Rationals

@@ -10,7 +10,7 @@ from bbranching.calls.check_solution import Judgement
 from bbranching.certificates import Dual, Laminar
 from bbranching.certificates.laminar import deal
 from bbranching.instances import Instance
-from bbranching.instances.problem import Question
+from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array

@@ -15,17 +15,17 @@ from ..kernels.flows import Network
 def refuse_if_blocked(problem: Problem) -> None:
     """Raise ``Infeasible``, with a checked certificate, unless the problem has a solution."""
     instance, question = problem.instance, problem.question
-    if problem.roots is None:
+    if not problem.has_exact_degrees:
         witness = broken_row(instance, question.forced) if len(question.forced) else None
     else:
-        witness = packing_obstacle(problem, problem.roots)
+        witness = packing_obstacle(problem)
     if witness:
         document = refusal_certificate(instance, question, witness)
         raise infeasible(document, instance, _out_of_reach(problem))
 
 
 def _out_of_reach(problem: Problem) -> str:
-    if problem.roots is None or not problem.roots.any():
+    if not problem.roots.any():
         return ""
     roots = np.asarray(problem.roots.any(axis=0))
     lost = unreached(problem.tails, problem.heads, roots)
@@ -57,9 +57,9 @@ def split_by(keys: Array, values: Array, count: int) -> list[list[int]]:
     return groups
 
 
-def packing_obstacle(problem: Problem, roots: Array) -> Witness | None:
+def packing_obstacle(problem: Problem) -> Witness | None:
     """A vertex with too few entering arcs, or a set that fewer than g(X) arcs enter."""
-    instance, n = problem.instance, problem.n
+    instance, n, roots = problem.instance, problem.n, problem.roots
     if n and not roots.any(axis=1).all():
         return Witness("set", list(range(n)))
     available = np.bincount(problem.heads, minlength=n)

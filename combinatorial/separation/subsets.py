@@ -4,37 +4,13 @@ With the slack s(v) = k b(v) - x(entering v), a set X violates (2) exactly when
 s(X) + x(entering X) < k. That is a small cut from a root joined to each v with capacity s(v).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...certificates.dual import Witness
 from ...instances import Instance
-from ...instances.support.rationals import Array, exact_sum, integer_array, sums_by, with_headroom
+from ...instances.support.rationals import Array, integer_array, sums_by, with_headroom
 from ..kernels.flows import Network
 from .ranks import most_violated
-
-
-class Row(NamedTuple):
-    """The sum of x over ``arcs`` is at most ``limit``."""
-
-    arcs: Array
-    limit: int
-
-
-def row_of(instance: Instance, witness: Witness) -> Row:
-    """The row that a witness names; for an arc, its upper bound."""
-    members = np.array(witness.members, dtype=np.int64)
-    if witness.kind == "arc":
-        return Row(members, 1)
-    if witness.kind == "flat":
-        return Row(members, instance.entering_rank(witness.members))
-    is_inside = np.zeros(instance.n, dtype=bool)
-    is_inside[members] = True
-    b = exact_sum(instance.b[members])
-    if witness.kind == "vertex":
-        return Row(np.flatnonzero(is_inside[instance.heads]), b)
-    return Row(np.flatnonzero(is_inside[instance.heads] & is_inside[instance.tails]), b - 1)
 
 
 def slack(instance: Instance, point: Array, k: int) -> Array:

@@ -7,8 +7,6 @@ starts with that whole hierarchy for p = 0, and each round adds more of them, vi
 
 from __future__ import annotations
 
-import itertools
-
 import numpy as np
 
 from ...certificates.laminar import Laminar, deal
@@ -18,6 +16,7 @@ from ...combinatorial.matroid_bases import best_bases
 from ...combinatorial.separation.feasibility import split_by
 from ...combinatorial.separation.ranks import most_violated
 from ...instances import Undecided
+from ...instances.constraints import nonempty_subsets
 from ...instances.problem import Problem
 from ...instances.support.rationals import Array, Rationals, sums_by
 from .hierarchy import strong_hierarchy
@@ -39,20 +38,17 @@ def all_subsets(problem: Problem) -> list[Layer]:
             f"{n} vertices have 2^{n} - 1 subsets, too many to list (the limit is "
             f"{MAX_VERTICES_FOR_ALL} vertices); choose the subsets auto, generated or seeded"
         )
-    sizes = range(1, n + 1)
-    sets = [
-        np.array(members) for size in sizes for members in itertools.combinations(range(n), size)
-    ]
+    sets = list(map(np.array, nonempty_subsets(n)))
     return [set_layer(problem, family) for family, _ in deal(sets, n)]
 
 
 def first_arcs(problem: Problem, priority: Array) -> Array:
     """The best few arcs into each vertex; with exact in-degrees, enough for a solution to exist."""
-    if problem.roots is not None and problem.instance.has_matroids:
+    if problem.has_exact_degrees and problem.instance.has_matroids:
         return np.arange(problem.m)
-    useful = np.flatnonzero((problem.weights.numerators > 0) | (problem.roots is not None))
+    useful = np.flatnonzero((problem.weights.numerators > 0) | (problem.has_exact_degrees))
     arcs = leading_arcs(problem, useful, priority[useful], problem.quota + _SPARE_ARCS)
-    while problem.roots is not None:
+    while problem.has_exact_degrees:
         is_in = np.zeros(problem.m, dtype=np.int64)
         is_in[arcs] = 1
         short = _short_sets(problem, is_in, 1, 0)
@@ -74,13 +70,13 @@ def _short_sets(problem: Problem, point: Array, unit: int, margin: int) -> list[
     """Sets whose rows point / unit violates by more than margin / unit."""
     support = np.flatnonzero(point)
     tails, heads, amounts = problem.tails[support], problem.heads[support], point[support]
-    if problem.roots is None:
+    if not problem.has_exact_degrees:
         parts, supply = 1, np.maximum(problem.quota * unit - sums_by(heads, amounts, problem.n), 0)
     else:
         parts, supply = len(problem.roots), problem.roots[0] * unit
     if parts == 1 and not (amounts % unit).any():
         return closed_sets(tails, heads, supply > 0)
-    if problem.roots is None:
+    if not problem.has_exact_degrees:
         network = Network.with_supply(tails, heads, amounts, supply)
     else:
         network = Network.for_packing(tails, heads, amounts, problem.roots, unit)
@@ -121,7 +117,7 @@ class Generator:
     def likely(self, arcs: Array, keys: Array) -> list[Layer]:
         """The hierarchy of these arcs, from the greatest key down."""
         arcs, problem = arcs[np.argsort(-keys, kind="stable")], self.problem
-        if problem.roots is not None:
+        if problem.has_exact_degrees:
             arcs = arcs[~problem.roots[:, problem.heads[arcs]].all(axis=0)]
         family = strong_hierarchy(problem.tails[arcs], problem.heads[arcs], problem.n)
         return self.fresh([set_layer(problem, family)])

@@ -53,7 +53,7 @@ def with_small_limits(problem: Problem) -> Problem:
 
     Two above the in-degree, no row that involves the vertex is ever tight, so none gets a price.
     """
-    if problem.roots is not None:
+    if problem.has_exact_degrees:
         return problem
     ceiling = np.bincount(problem.heads, minlength=problem.n) + 2
     return dataclasses.replace(problem, quota=np.minimum(problem.quota, ceiling))
@@ -75,7 +75,7 @@ def flat_layer(flats: Flats) -> Layer:
 
 def demands(problem: Problem, family: Laminar) -> Array:
     """g(X) for each set: the number of parts with no root in it."""
-    if problem.roots is None:
+    if not problem.has_exact_degrees:
         return np.ones(len(family), dtype=np.int64)
     rooted = [0] * (len(family) + 1)
     for node, parts in zip(

@@ -10,15 +10,13 @@ row duals, the other as its row duals and values.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
-from ...instances import Fault, Undecided
+from ...instances import Undecided
 from ...instances.support.rationals import Array
-from ...instances.support.time_limit import checkpoint, seconds_left
+from ..highs import Status, new_model, require, run_simplex, set_options, status_of
 
-_SLICE_SECONDS = 2.0  # HiGHS runs this long at a time, so that Ctrl-C is heard.
 _WORK_PER_SOLVE = 2_000_000  # For what surrounds a solve: pricing and separation.
 
 
@@ -43,12 +41,7 @@ class Model(ABC):
 
     def __init__(self, budget: float, is_noisy: bool) -> None:
         """``is_noisy`` says that c will have no ties, as it has noise of its own."""
-        import highspy
-
-        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self.work, self.budget = 0, budget
-        for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
-            self._require(self.highs.setOptionValue(option, value))
+        self.highs, self.work, self.budget = new_model(), 0, budget
 
     @abstractmethod
     def add_rows(self, right: Array, rows: Array, columns: Array) -> None:
@@ -68,35 +61,21 @@ class Model(ABC):
     def solve(self) -> tuple[Array, Array]:
         """Optimal z and pi, in floats."""
 
-    def _require(self, status: Any) -> None:
-        if status.name == "kError":  # HiGHS returns its errors.
-            raise Fault("HiGHS refused a change to its model")
-
     def _run(self) -> tuple[Array, Array]:
         """The model's own values and row duals."""
-        highs, restarts = self.highs, 0
-        size = highs.getNumNz() + highs.getNumRow()
-        while True:
-            checkpoint(f"LP: {highs.getNumRow()} rows, {highs.getRunTime():.0f} s in HiGHS")
-            allowed = min(_SLICE_SECONDS * (1 + highs.getRunTime() / 60), max(seconds_left(), 0.01))
-            highs.setOptionValue("time_limit", highs.getRunTime() + allowed)
-            steps = min((self.budget - self.work) / max(size, 1) + 1, 2**31 - 1)
-            highs.setOptionValue("simplex_iteration_limit", max(int(steps), 1))
-            highs.run()
-            self.work += size * max(highs.getInfo().simplex_iteration_count, 0) + _WORK_PER_SOLVE
-            status = highs.getModelStatus().name
+        highs, size = self.highs, max(self.highs.getNumNz() + self.highs.getNumRow(), 1)
+        for strategy in (1, 4, 1):  # The dual simplex, or the primal.
+            steps = run_simplex(highs, (self.budget - self.work) / size + 1)
+            self.work += size * steps + _WORK_PER_SOLVE
             if self.work > self.budget:
                 raise OverBudget
-            if status in ("kOptimal", "kModelEmpty"):
+            if status_of(highs) == Status.OPTIMAL:
                 solution = highs.getSolution()
                 return np.array(solution.col_value), np.array(solution.row_dual)
-            if status not in ("kTimeLimit", "kIterationLimit"):
-                # The LP is known to be feasible and bounded, so this is numerical trouble.
-                restarts += 1
-                if restarts > 2:
-                    raise Undecided(f"HiGHS ended with {status}; try other subsets, or the greedy")
-                highs.clearSolver()
-                highs.setOptionValue("simplex_strategy", 4 if restarts == 2 else 1)
+            # The LP is known to be feasible and bounded, so this is numerical trouble.
+            highs.clearSolver()
+            set_options(highs, simplex_strategy=strategy)
+        raise Undecided("HiGHS is in numerical trouble; try other subsets, or the greedy")
 
 
 class PrimalModel(Model):
@@ -105,14 +84,12 @@ class PrimalModel(Model):
 
         super().__init__(budget, is_noisy)
         if is_noisy:  # HiGHS's own perturbation would drown it, and take long to undo.
-            self._require(
-                self.highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
-            )
-        self._require(self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize))
+            set_options(self.highs, dual_simplex_cost_perturbation_multiplier=0.0)
+        require(self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize))
 
     def add_rows(self, right: Array, rows: Array, columns: Array) -> None:
         entries, right = Entries(len(right), rows, columns), right.astype(float)
-        self._require(self.highs.addRows(len(right), right, right, *entries.arguments))
+        require(self.highs.addRows(len(right), right, right, *entries.arguments))
 
     def add_columns(
         self, costs: Array, upper: float, columns: Array, rows: Array, values: Array | None = None
@@ -122,10 +99,10 @@ class PrimalModel(Model):
             (np.zeros(count), np.full(count, upper)),
             Entries(count, columns, rows, values),
         )
-        self._require(self.highs.addCols(count, costs, *bounds, *entries.arguments))
+        require(self.highs.addCols(count, costs, *bounds, *entries.arguments))
 
     def set_costs(self, costs: Array) -> None:
-        self._require(self.highs.changeColsCost(len(costs), _indices(len(costs)), costs))
+        require(self.highs.changeColsCost(len(costs), _indices(len(costs)), costs))
 
     def solve(self) -> tuple[Array, Array]:
         return self._run()
@@ -135,7 +112,7 @@ class DualModel(Model):
     def __init__(self, budget: float, is_noisy: bool) -> None:
         super().__init__(budget, is_noisy)
         # Devex pricing: on deep families it takes a third less time than steepest edge.
-        self._require(self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1))
+        set_options(self.highs, simplex_dual_edge_weight_strategy=1)
         self._pi = np.zeros(0, dtype=np.int64)  # The model's column for each row of M.
         self._is_free = np.zeros(0, dtype=bool)  # A column of M that is fixed at 0 asks nothing.
 
@@ -143,7 +120,7 @@ class DualModel(Model):
         count, entries = len(right), Entries(len(right), rows, columns)
         self._pi = np.append(self._pi, self.highs.getNumCol() + np.arange(count))
         bounds = np.full(count, -np.inf), np.full(count, np.inf)
-        self._require(self.highs.addCols(count, right.astype(float), *bounds, *entries.arguments))
+        require(self.highs.addCols(count, right.astype(float), *bounds, *entries.arguments))
 
     def add_columns(
         self, costs: Array, upper: float, columns: Array, rows: Array, values: Array | None = None
@@ -152,14 +129,14 @@ class DualModel(Model):
         self._is_free = np.append(self._is_free, np.full(count, upper == 0))
         lower, infinite = np.where(upper == 0, -np.inf, costs), np.full(count, np.inf)
         entries = Entries(count, columns, self._pi[rows], values)
-        self._require(self.highs.addRows(count, lower, infinite, *entries.arguments))
+        require(self.highs.addRows(count, lower, infinite, *entries.arguments))
         if upper == 1:
             q = Entries(count, np.arange(count), first + np.arange(count)).arguments
-            self._require(self.highs.addCols(count, np.ones(count), np.zeros(count), infinite, *q))
+            require(self.highs.addCols(count, np.ones(count), np.zeros(count), infinite, *q))
 
     def set_costs(self, costs: Array) -> None:
         bounds = np.where(self._is_free, -np.inf, costs), np.full(len(costs), np.inf)
-        self._require(self.highs.changeRowsBounds(len(costs), _indices(len(costs)), *bounds))
+        require(self.highs.changeRowsBounds(len(costs), _indices(len(costs)), *bounds))
 
     def solve(self) -> tuple[Array, Array]:
         values, row_duals = self._run()

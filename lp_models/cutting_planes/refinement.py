@@ -64,7 +64,7 @@ class Refinement:
         self.prices = Prices.of(weights, layers, [np.zeros(len(layer), int) for layer in layers])
         self.x = np.zeros(len(weights))
         self.binding: list[Layer] = []
-        is_exact = relaxation.problem.roots is not None
+        is_exact = relaxation.problem.has_exact_degrees
         self._violation = largest_magnitude(weights if is_exact else weights[weights > 0])
 
     def converge(self, gap: int, separate: Separator | None = None) -> None:
@@ -92,7 +92,7 @@ class Refinement:
             relaxation.layers, relaxation.by_layer(self._own_prices()), corrections, strict=True
         ):
             prices = prices + above - np.append(above, 0)[layer.family.parent]
-            is_signed = layer.kind == "vertex" and relaxation.problem.roots is not None
+            is_signed = layer.kind == "vertex" and relaxation.problem.has_exact_degrees
             corrected.append(integer_array(prices if is_signed else np.maximum(prices, 0)))
         self.prices = Prices.of(self.weights, list(relaxation.layers), corrected)
         reduced = self.prices.reduced

@@ -51,7 +51,7 @@ class Relaxation:
         outer = layer.family.parent[inner]
         right = layer.limits - np.bincount(outer, layer.limits[inner], len(layer))
         self.model.add_rows(right, holders[holders >= 0], self._arc_columns[holders >= 0])
-        is_exact = layer.kind == "vertex" and self.problem.roots is not None
+        is_exact = layer.kind == "vertex" and self.problem.has_exact_degrees
         entries = np.append(own, inner), first + np.append(own, outer)
         signs = np.append(np.ones(len(own)), -np.ones(len(inner)))
         self.model.add_columns(np.zeros(len(own)), 0 if is_exact else np.inf, *entries, signs)

@@ -17,7 +17,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...certificates.dual import Dual, Flats, Optimum
+from ...certificates.dual import Dual, Flats, Optimum, other_form
 from ...combinatorial.greedy import greedy
 from ...combinatorial.separation.feasibility import refuse_if_blocked
 from ...instances import InputError, Undecided
@@ -78,14 +78,13 @@ def require_way(subsets: str) -> None:
 
 def _solve(problem: Problem, subsets: str, model: type[Model]) -> LpResult:
     require_way(subsets)
-    can_seed = problem.roots is None or len(problem.roots) == 1
-    if subsets == "seeded" and not can_seed:
+    if subsets == "seeded" and not problem.is_single:
         raise InputError(
             "no greedy exists to seed a packing of several parts; use generated subsets"
         )
     refuse_if_blocked(problem)
     problem = with_small_limits(problem)
-    if subsets == "auto" and can_seed:
+    if subsets == "auto" and problem.is_single:
         try:
             return _Search(problem, model).run("generated", _AUTO_BUDGET)
         except (OverBudget, Undecided):
@@ -104,7 +103,7 @@ class _Search:
         self.weights = problem.weights.numerators
         self.guarded = with_headroom(self.weights, 1 << _GUARD_BITS) << _GUARD_BITS
         self.noise = np.random.default_rng(1).integers(1, 1 << _NOISE_BITS, size=problem.m)
-        if problem.roots is None:
+        if not problem.has_exact_degrees:
             self.noise[self.weights <= 0] = 0
         self.priority = np.argsort(np.lexsort((self.noise, self.weights)))
         self.bounds: list[Fraction] = []
@@ -191,8 +190,8 @@ def _as_dual(problem: Problem, prices: Prices) -> Dual:
 
     p, y, *rest = prices.by_layer
     sets, y = prices.layers[1].family.only(np.asarray(y > 0)), y[y > 0]
-    if problem.roots is not None:
-        p = -(p + sets.above(y)[sets.lowest])
+    if problem.has_exact_degrees:
+        p = other_form(p, sets, y)
     arcs = np.flatnonzero(prices.reduced > 0)
     dual = Dual(exact(p), sets, exact(y), arcs, exact(prices.reduced[arcs]))
     for flat_prices in rest:

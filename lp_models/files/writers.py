@@ -17,6 +17,7 @@ from ...instances.support.exact import Number, decimal_places, integer_text, num
 from ...instances.support.time_limit import checkpoint
 from ..exact.verify_lp import value_at
 from ..linear_program import Column, Program, Row, Solved, Terms
+from ..solved_model import solved_dual
 
 MAX_DENSE_ENTRIES = 20_000_000
 
@@ -211,7 +212,7 @@ def fitted(primal: Solved, form: Format, dual: bool) -> tuple[Solved, int]:
     places = decimal_places(factor)
     if form.has_fractions or (places is not None and places <= _MOST_PLACES):
         factor = 1
-    solved = _scaled(primal, factor).dual() if dual else _scaled(primal, factor)
+    solved = solved_dual(_scaled(primal, factor)) if dual else _scaled(primal, factor)
     if solved.program.maximize and not form.can_maximize:
         solved, factor = _scaled(solved, -1), -factor
     if not solved.program.columns:  # No format admits a program with nothing in it.

@@ -5,24 +5,22 @@ from __future__ import annotations
 import copy
 import itertools
 import math
-import threading
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...instances import Fault, Undecided
+from ...instances import Undecided
 from ...instances.support.exact import Number
 from ...instances.support.rationals import Array
 from ...instances.support.time_limit import checkpoint, limited_to, seconds_left
 from ..exact.simplex import Start
+from ..highs import Status, new_model, require, run_search, run_simplex, status_of
 from ..linear_program import Program, Row
 from ..pulp_convert import to_pulp, variables_by_name
 
 _COST_BITS = 20
-_SLICE_SECONDS = 2.0
 _LARGEST_BOUND = 10**19  # HiGHS takes 1e20 for infinity.
 
 
@@ -37,15 +35,7 @@ class Highs:
     """HiGHS on a program that grows at its ends, so that each LP starts from the last basis."""
 
     def __init__(self, program: Program, is_integer: bool = False) -> None:
-        import highspy
-
-        self.program, self.is_integer = program, is_integer
-        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        options: dict[str, Any] = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-        if not is_integer:
-            options |= {"presolve": "off", "solver": "simplex"}
-        for option, value in options.items():
-            self._require(self.highs.setOptionValue(option, value))
+        self.program, self.is_integer, self.highs = program, is_integer, new_model(is_integer)
         factor = _factor((column.cost for column in program.columns), _COST_BITS)
         factor *= -1 if program.maximize else 1
         self._costs = np.array([float(column.cost * factor) for column in program.columns])
@@ -58,56 +48,23 @@ class Highs:
         costs = self._costs.copy()
         costs[: len(noise)] += noise
         columns = np.arange(len(costs), dtype=np.int32)
-        self._require(self.highs.changeColsCost(len(costs), columns, costs))
+        require(self.highs.changeColsCost(len(costs), columns, costs))
 
     def propose(self) -> Proposal | None:
         """An optimum; None if it finds none, which in an integer program means none exists."""
         highs = self.highs
         self._catch_up()
         if self.is_integer:
-            self._run_aside()
+            run_search(highs, f"integer program: {len(self.program.rows)} rows")
         else:
-            self._run_in_slices()
-        status = highs.getModelStatus().name
-        if status == "kOptimal":
+            run_simplex(highs, progress=False)
+        if status_of(highs) == Status.OPTIMAL:
             solution = highs.getSolution()
             gains = -np.array(solution.col_dual) * (not self.is_integer)
             return Proposal(np.array(solution.col_value), gains)
-        if self.is_integer and status not in ("kInfeasible", "kUnboundedOrInfeasible"):
-            raise Undecided(f"HiGHS ended with {status}; rescale your rows, or try another solver")
+        if self.is_integer and status_of(highs) != Status.INFEASIBLE:
+            raise Undecided("HiGHS found no optimum; rescale your rows, or try another solver")
         return None
-
-    def _run_in_slices(self) -> None:
-        """Short runs, so that Ctrl-C and the time limit are heard."""
-        highs = self.highs
-        while True:
-            checkpoint()
-            allowed = min(_SLICE_SECONDS + highs.getRunTime() / 10, max(seconds_left(), 0.01))
-            highs.setOptionValue("time_limit", highs.getRunTime() + allowed)
-            highs.run()
-            if highs.getModelStatus().name != "kTimeLimit":
-                return
-
-    def _run_aside(self) -> None:
-        """A search tree cannot be resumed, so it grows in a thread while this one listens."""
-        highs, stop = self.highs, threading.Event()
-
-        def search() -> None:
-            highs.run()
-            highs.resetGlobalScheduler(False)  # HiGHS's workers must not outlive their thread.
-
-        highs.cbMipInterrupt.clear()
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-        highs.setOptionValue("time_limit", max(seconds_left(), 0) + 0.01)
-        with ThreadPoolExecutor(1) as pool:
-            try:
-                running = pool.submit(search)
-                while wait([running], timeout=0.1).not_done:
-                    checkpoint(f"integer program: {len(self.program.rows)} rows")
-            finally:
-                stop.set()
-        running.result()
-        checkpoint()
 
     def start(self) -> Start:
         """The last basis."""
@@ -122,7 +79,7 @@ class Highs:
 
     def _suspect(self, basic: set[int]) -> int | None:
         """The one basic variable that HiGHS's proof of infeasibility involves."""
-        if self.highs.getModelStatus().name != "kInfeasible" or not self.highs.getDualRayExist()[1]:
+        if status_of(self.highs) != Status.INFEASIBLE or not self.highs.getDualRayExist()[1]:
             return None
         ray = self.highs.getDualRay()[2]
         totals = [0.0] * len(self.program.columns) + ray.tolist()
@@ -137,11 +94,11 @@ class Highs:
         columns = self.program.columns[first:]
         lower = np.array([_bound(column.lower, -math.inf) for column in columns])
         upper = np.array([_bound(column.upper, math.inf) for column in columns])
-        self._require(highs.addVars(len(columns), lower, upper))
+        require(highs.addVars(len(columns), lower, upper))
         whole = [j for j, column in enumerate(columns, first) if column.is_integer]
         if self.is_integer and whole:
             kinds = np.ones(len(whole), dtype=np.uint8)
-            self._require(highs.changeColsIntegrality(len(whole), np.array(whole, np.int32), kinds))
+            require(highs.changeColsIntegrality(len(whole), np.array(whole, np.int32), kinds))
         self._add_rows(self.program.rows[highs.getNumRow() :])
 
     def _add_rows(self, rows: list[Row]) -> None:
@@ -155,11 +112,7 @@ class Highs:
         starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)[:-1]
         places = np.fromiter(itertools.chain.from_iterable(row.terms for row in rows), np.int32)
         entries = len(values), starts, places, np.array(values)
-        self._require(self.highs.addRows(len(rows), np.array(lower), np.array(upper), *entries))
-
-    def _require(self, status: Any) -> None:
-        if status.name == "kError":  # HiGHS returns its errors.
-            raise Fault("HiGHS refused a change to its model")
+        require(self.highs.addRows(len(rows), np.array(lower), np.array(upper), *entries))
 
 
 def _factor(values: Iterable[Number], bits: int, spare: int = 0) -> Number:

@@ -21,10 +21,11 @@ from ...instances.problem import Problem
 from ...instances.support.exact import Number
 from ...instances.support.rationals import Rationals, integer_array, sums_by
 from ...instances.support.time_limit import checkpoint
+from .. import running_sums
 from ..cutting_planes.cuts import Generator
 from ..cutting_planes.laminar_rows import Layer
 from ..exact.simplex import Outcome, simplex
-from ..formulation import RowWriter
+from ..formulation import Rows
 from ..linear_program import Column, Program, Row, Terms
 from .float_solvers import Highs, Proposal, propose_by_pulp
 
@@ -48,7 +49,8 @@ class Extension:
         self.program = dataclasses.replace(
             program, columns=[*program.columns], rows=[*program.rows]
         )
-        self._writer = RowWriter(polytope, self.program, as_cuts=polytope.roots is not None)
+        self._rows = Rows(polytope, self.program)
+        self._set_row = self._rows.cut if polytope.has_exact_degrees else self._rows.subset
         self._generator = Generator(polytope)
         self._noise = np.random.default_rng(1).random(polytope.instance.m)
 
@@ -116,35 +118,29 @@ class Extension:
         return bool(layers)
 
     def _add(self, layers: list[Layer]) -> None:
-        writer = self._writer
         for layer in layers:
+            family = layer.family
             if layer.kind == "flat":
-                for arcs, rank in zip(layer.family.members(), layer.limits.tolist(), strict=True):
-                    writer.add_flat(self.arcs[arcs].tolist(), rank)
-            elif writer.is_dense([layer.family]):
-                writer.add_running_sums(layer.family, [0] * len(layer))
+                self.program.add(self._rows.rank(self.arcs[a].tolist()) for a in family.members())
+            elif running_sums.is_dense(self.polytope.instance, [family]):
+                running_sums.add_running_sums(self.program, self.polytope, family)
             else:
-                for members in layer.family.members():
-                    writer.add_set(members.tolist())
+                self.program.add(self._set_row(members.tolist()) for members in family.members())
 
     def _cut_exactly(self, point: Sequence[Number]) -> bool:
-        instance, writer = self.polytope.instance, self._writer
-        witness = violated_row(self.polytope, over_one_scale(point[: instance.m]))
-        if witness is None:
-            return False
-        if witness.kind == "vertex":
-            writer.add_vertex(int(witness.members[0]))
-        elif witness.kind == "set":
-            writer.add_set(witness.members)
-        else:
-            writer.add_flat(witness.members, instance.entering_rank(witness.members))
-        return True
+        witness = violated_row(self.polytope, over_one_scale(point[: self.polytope.instance.m]))
+        if witness and witness.kind == "vertex":
+            self.program.add([self._rows.in_degree(int(witness.members[0]))])
+        elif witness:
+            row = self._set_row if witness.kind == "set" else self._rows.rank
+            self.program.add([row(witness.members)])
+        return witness is not None
 
 
 def violated_row(polytope: Problem, point: Rationals) -> Witness | None:
     """Exact separation, for a point between 0 and 1."""
     amounts, unit, roots = point.numerators, point.scale, polytope.roots
-    if roots is None:
+    if not polytope.has_exact_degrees:
         return separate(polytope.instance, amounts, unit)
     loads = sums_by(polytope.heads, amounts, polytope.n)
     for vertex in np.flatnonzero(loads != polytope.quota.astype(object) * unit)[:1]:

@@ -20,7 +20,8 @@ from ...certificates.writer import Document, certificate, constraints_json, part
 from ...combinatorial.packing import split
 from ...combinatorial.separation.membership import Membership
 from ...instances import InputError
-from ...instances.problem import Problem, Question, pose
+from ...instances.problem import Problem, pose
+from ...instances.question import Question
 from ...instances.support.exact import Number, number_text, ratio, simplest
 from ...instances.support.messages import excerpt
 from ...instances.support.time_limit import limited_to
@@ -115,9 +116,7 @@ def solve_extended(
     if solver is not None and not hasattr(solver, "actualSolve"):
         raise InputError(f"the solver is {excerpt(solver)}; give one like pulp.GLPK_CMD(msg=False)")
     instance, question = formulation.problem.instance, formulation.problem.question
-    polytope = pose(
-        instance, Question(degrees=question.degrees if formulation.is_packing else None)
-    )
+    polytope = pose(instance, Question(degrees=question.degrees if question.is_packing else None))
     with limited_to(time_limit):
         program = from_pulp(problem, formulation.solved.program, decimals)
         try:
@@ -251,7 +250,7 @@ class _Prover:
         """Have the checker confirm the point, unless it has no such claim or would take long."""
         polytope, instance = self.polytope, self.polytope.instance
         point, fractional = over_one_scale(x), sum(value.denominator != 1 for value in x)
-        if polytope.roots is None:
+        if not polytope.has_exact_degrees:
             if fractional * instance.m > _AFFORDABLE_MIXTURE:
                 return False
             if not (membership := Membership(instance, point, 1)):

@@ -13,7 +13,8 @@ from ...combinatorial.greedy import greedy
 from ...combinatorial.phases import Phase, phases
 from ...instances.errors import Fault, InputError
 from ...instances.instance import ByVertex, Instance
-from ...instances.problem import ask, pose, require_instance
+from ...instances.problem import pose
+from ...instances.question import ask, require_instance
 from ...instances.support.messages import counted
 from ...instances.support.time_limit import checkpoint, limited_to
 from .. import limits

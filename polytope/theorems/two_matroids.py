@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from ...instances.instance import ByVertex, Instance
 from ...instances.matroids import Matroid
-from ...instances.problem import require_instance
+from ...instances.question import require_instance
 from ...instances.support.time_limit import checkpoint
 from ..inequalities import Sparsity
 

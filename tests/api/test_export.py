@@ -12,7 +12,7 @@ from models_support import best_weight, random_packing, random_question, require
 from support import CASES, DATA, needs_data
 
 import bbranching as bb
-from bbranching.lp_models import formulation
+from bbranching.lp_models import running_sums
 
 ENDINGS = [".lp", ".mps", ".vipr", ".ine", ".in"]
 
@@ -117,7 +117,7 @@ def random_cases(seed, count):
 @pytest.mark.parametrize("rows", ["all", "generated", "running sums"])
 def test_files_have_the_enumerated_optimum(ending, dual, rows, tmp_path, monkeypatch):
     if rows == "running sums":
-        monkeypatch.setattr(formulation.RowWriter, "is_dense", lambda *_: True)
+        monkeypatch.setattr(running_sums, "is_dense", lambda *_: True)
     path, subsets = tmp_path / f"model{ending}", "all" if rows == "all" else "generated"
     for instance, keywords, solutions in random_cases(f"{ending}{dual}{rows}", 12):
         best = best_weight(instance, keywords, solutions)

@@ -18,7 +18,8 @@ from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.kernels.jit import Runtime
 from bbranching.combinatorial.phases import phases
 from bbranching.instances import generators
-from bbranching.instances.problem import ask, pose
+from bbranching.instances.problem import pose
+from bbranching.instances.question import ask
 
 REWEIGHTINGS = [
     lambda rng, w: w,

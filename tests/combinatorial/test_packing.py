@@ -83,7 +83,7 @@ def test_a_complete_digraph_packs_one_arborescence_for_each_other_vertex(compile
 
 
 def test_trees_that_are_grown_untested_are_taken_back_if_they_block_the_rest(monkeypatch):
-    monkeypatch.setattr("bbranching.combinatorial.flows._MANY_VERTICES", 0)
+    monkeypatch.setattr("bbranching.combinatorial.kernels.flows._MANY_VERTICES", 0)
     for n in range(2, 12):
         instance = bb.Instance.from_arrays(*generators.complete(n))
         assert bb.pack(instance, root=0, k=n - 1).verify()

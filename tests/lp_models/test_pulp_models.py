@@ -10,26 +10,27 @@ from support import CASES, DATA, data_rows, needs_data
 
 import bbranching as bb
 from bbranching.combinatorial.packing import packing_question
-from bbranching.instances.problem import ask, pose
+from bbranching.instances.problem import pose
+from bbranching.instances.question import ask
 from bbranching.lp_models import (
     arc_variables,
     dual_problem,
-    formulation,
     packing_problem,
     primal_problem,
+    running_sums,
 )
 from bbranching.lp_models.exact.verify_lp import bound_from, value_at
-from bbranching.lp_models.solved_model import formulate
+from bbranching.lp_models.solved_model import formulate, solved_dual
 
 
 @pytest.fixture(params=["plain rows", "running sums"])
 def density(request, monkeypatch):
     if request.param == "running sums":
-        monkeypatch.setattr(formulation.RowWriter, "is_dense", lambda *_: True)
+        monkeypatch.setattr(running_sums, "is_dense", lambda *_: True)
 
 
 def assert_proves(solved, value):
-    for program, point, prices in (solved, solved.dual()):
+    for program, point, prices in (solved, solved_dual(solved)):
         assert value_at(program, point) == bound_from(program, prices) == value
 
 
@@ -52,9 +53,9 @@ def test_packing_and_its_dual_reach_the_enumerated_optimum(subsets, density):
         instance, keywords, unions = random_packing(rng)
         best = best_weight(instance, keywords, unions)
         question, _ = packing_question(
-            instance, None, None, keywords["degrees"], None, "minimize" in keywords
+            instance, degrees=keywords["degrees"], minimize="minimize" in keywords
         )
-        assert_proves(formulate(pose(instance, question), subsets, True).solved, best)
+        assert_proves(formulate(pose(instance, question), subsets).solved, best)
         for dual in (False, True):
             problem = packing_problem(instance, subsets=subsets, dual=dual, **keywords)
             assert pulp_value(problem) == pytest.approx(best)

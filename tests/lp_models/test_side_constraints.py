@@ -12,9 +12,9 @@ from support import CASES, DATA, all_b_branchings, needs_data, weight
 import bbranching as bb
 from bbranching.lp_models import (
     arc_variables,
-    formulation,
     packing_problem,
     primal_problem,
+    running_sums,
     solve_extended,
 )
 from bbranching.lp_models.exact.simplex import Start
@@ -63,7 +63,7 @@ def hold_against_enumeration(rng, draw, make, solver=None):
 @pytest.mark.parametrize("variant", ["plain", "running sums", "no floats"])
 def test_a_budget_against_enumeration(draw, make, variant, monkeypatch):
     if variant == "running sums":
-        monkeypatch.setattr(formulation.RowWriter, "is_dense", lambda *_: True)
+        monkeypatch.setattr(running_sums, "is_dense", lambda *_: True)
     if variant == "no floats":
         monkeypatch.setattr(row_generation.Highs, "start", lambda _: Start())
     rng = random.Random(variant)

@@ -18,6 +18,7 @@ from bbranching.lp_models.exact.verify_lp import (
 )
 from bbranching.lp_models.linear_program import Column, Program, Row, Solved
 from bbranching.lp_models.side_constraints.float_solvers import Highs
+from bbranching.lp_models.solved_model import solved_dual
 
 BOUNDS = [(0, None), (0, 1), (None, None), (-2, 3), (None, 2), (1, 1), (1, None)]
 
@@ -70,7 +71,7 @@ def test_every_outcome_is_proved_and_agrees_with_scipy(start):
         if status == "optimal":
             value = optimum_from(program, point, prices)
             assert value == pytest.approx(scipy_value(program))
-            assert optimum_from(*Solved(program, point, prices).dual()) == value
+            assert optimum_from(*solved_dual(Solved(program, point, prices))) == value
         else:
             assert scipy_value(program) is None
             require_ray(program, ray) if ray else require_empty(program, prices)

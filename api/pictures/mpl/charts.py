@@ -134,7 +134,7 @@ def _heaviest(axes: Axes, sheet: Sheet, group: Arcs, weights: Array) -> None:
 def bounds_figure(best: Solution) -> Figure:
     """The value of the LP after each round of cuts, against the optimum."""
     problem = best._problem
-    bases = best_bases(problem, problem.weights, positive_only=problem.roots is None)
+    bases = best_bases(problem, problem.weights, positive_only=not problem.has_exact_degrees)
     without_sets = best.instance.weights.take(problem.original(bases.members)).total()
     values, unit = _floats(Rationals.of([without_sets, *best.bounds, best.value]))
     size = np.array([6.4, 3.6])

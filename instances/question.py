@@ -1,0 +1,162 @@
+"""What is asked about an instance. Public keywords are validated here, and travel no further."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, Undecided
+from .instance import ByVertex, Instance
+from .support.exact import whole
+from .support.rationals import Array, integer_array
+
+MAX_DEGREE_ENTRIES = 20_000_000
+"""A certificate lists the in-degrees of every part, so parts times vertices is bounded."""
+
+
+def _no_arcs() -> Array:
+    return np.zeros(0, dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """What is asked. ``degrees`` has a row of exact in-degrees for each part, or is None.
+
+    ``is_packing`` says that it is about the packing LP, even if there is one part.
+    """
+
+    minimize: bool = False
+    spanning: bool = False
+    degrees: Array | None = None
+    forced: Array = field(default_factory=_no_arcs)
+    forbidden: Array = field(default_factory=_no_arcs)
+    is_packing: bool = False
+
+    @property
+    def sense(self) -> str:
+        return "min" if self.minimize else "max"
+
+
+def ask(
+    instance: Instance,
+    *,
+    minimize: bool = False,
+    spanning: bool = False,
+    root: Hashable | None = None,
+    roots: Iterable[Hashable] | None = None,
+    degrees: ByVertex | None = None,
+    forced: Iterable[int] = (),
+    forbidden: Iterable[int] = (),
+) -> Question:
+    """Validate the keywords that ask for one b-branching."""
+    table = degree_table(instance, root, roots, degrees)
+    if table is not None and len(table) != 1:
+        raise InputError(f"in-degrees are given for {len(table)} parts; use pack for several")
+    musts = np.unique(instance.arc_indices(forced, "forced"))
+    bans = np.unique(instance.arc_indices(forbidden, "forbidden"))
+    if clash := set(musts.tolist()).intersection(bans.tolist()):
+        raise InputError(f"{instance.arc_name(min(clash))} is forced and forbidden; choose one")
+    if len(musts) and table is not None and instance.has_matroids:
+        raise InputError("forced arcs, matroids and exact in-degrees cannot all be combined")
+    # Exact in-degrees fix the number of arcs, so spanning then asks for nothing.
+    return Question(bool(minimize), bool(spanning) and table is None, table, musts, bans)
+
+
+def require_instance(instance: object) -> None:
+    """Refuse a path or a graph where an instance belongs."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected an Instance, not a {type(instance).__name__}; make one with read(path), "
+            "Instance(arcs) or Instance.from_networkx(graph)"
+        )
+
+
+def degree_table(
+    instance: Instance, root: Hashable | None, roots: Iterable[Hashable] | None, degrees: Any
+) -> Array | None:
+    """Exact in-degrees with a row for each part, from whichever keyword was given."""
+    require_instance(instance)
+    if sum(keyword is not None for keyword in (root, roots, degrees)) > 1:
+        raise InputError("roots and in-degrees each fix the in-degrees; give only one of them")
+    if degrees is None:
+        if root is None and roots is None:
+            return None
+        if root is None and (isinstance(roots, str) or not isinstance(roots, Iterable)):
+            raise InputError("roots takes a list of labels; use root for a single one")
+        row = instance.b.copy()
+        row[[instance.position(label) for label in ([root] if roots is None else roots)]] = 0
+        return row[np.newaxis]
+    rows = [instance.by_vertex(part, "in-degree", least=0, default=-1) for part in _parts(degrees)]
+    for row in rows:
+        for vertex in np.flatnonzero((row < 0) | (row > instance.b))[:1]:
+            name = instance.vertex_name(vertex)
+            if row[vertex] < 0:
+                raise InputError(f"vertex {name} has no in-degree; give one for every vertex")
+            raise InputError(
+                f"vertex {name} is to have in-degree {row[vertex]}, above its b of "
+                f"{instance.b[vertex]}; lower the in-degree or raise b"
+            )
+    return integer_array(np.array(rows))
+
+
+def _parts(degrees: Any) -> list[ByVertex]:
+    def is_several(value: object) -> bool:
+        return isinstance(value, Iterable) and not isinstance(value, str)
+
+    if isinstance(degrees, Mapping) and degrees and all(map(is_several, degrees.values())):
+        if len({len(row) for row in degrees.values()} | {0}) != 2:
+            raise InputError("give every vertex an in-degree for each of the parts")
+        return [
+            dict(zip(degrees, part, strict=True)) for part in zip(*degrees.values(), strict=True)
+        ]
+    if is_several(degrees) and not hasattr(degrees, "items"):
+        degrees = list(degrees)
+        if degrees and all(map(is_several, degrees)):
+            return list(degrees)
+    return [degrees]
+
+
+def repeated(degrees: Array, k: int) -> Array:
+    """The one row of in-degrees, for each of k parts."""
+    if k * max(degrees.shape[1], 1) > MAX_DEGREE_ENTRIES:
+        raise Undecided(
+            f"a certificate for {k} parts would list over {MAX_DEGREE_ENTRIES} in-degrees; "
+            "ask for fewer, or give no k to learn the most that exist"
+        )
+    return np.repeat(degrees, k, axis=0)
+
+
+def make_packing_question(
+    instance: Instance,
+    *,
+    root: Hashable | None = None,
+    roots: Iterable[Hashable] | None = None,
+    degrees: Any = None,
+    k: int | None = None,
+    minimize: bool = False,
+    maximize: bool = False,
+) -> Question:
+    """Validate the keywords that ask for a packing. One row of in-degrees serves all k parts."""
+    refuse_matroids(instance, "a packing")
+    if minimize and maximize:
+        raise InputError("minimize and maximize exclude each other; choose one")
+    table = degree_table(instance, root, roots, degrees)
+    if table is None:
+        raise InputError("a packing needs its in-degrees; give a root, or a table of degrees")
+    k = len(table) if k is None else whole(k, "k", 1)
+    if len(table) not in (1, k):
+        raise InputError(f"k is {k}, but in-degrees are given for {len(table)} parts; leave k out")
+    table = table if len(table) == k else repeated(table, k)
+    return Question(bool(minimize), degrees=table, is_packing=True)
+
+
+def refuse_matroids(instance: Instance, subject: str) -> None:
+    require_instance(instance)
+    if instance.has_matroids:
+        raise InputError(
+            f"{subject} does not take matroids or groups, since its theorem is proved only without "
+            "them; leave them out, or ask for one b-branching"
+        )

@@ -1,0 +1,96 @@
+"""The one way to HiGHS: its options, its statuses, and runs that hear Ctrl-C and the time limit."""
+
+import enum
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+from ..instances import Fault
+from ..instances.support.time_limit import checkpoint, seconds_left
+
+_SLICE_SECONDS = 2.0
+
+
+class Status(enum.Enum):
+    OPTIMAL = enum.auto()
+    INFEASIBLE = enum.auto()
+    STEP_LIMIT = enum.auto()
+    TIME_LIMIT = enum.auto()
+    FAILED = enum.auto()  # Unbounded, or numerical trouble.
+
+
+_STATUSES = {
+    "kOptimal": Status.OPTIMAL,
+    "kModelEmpty": Status.OPTIMAL,
+    "kInfeasible": Status.INFEASIBLE,
+    "kUnboundedOrInfeasible": Status.INFEASIBLE,
+    "kIterationLimit": Status.STEP_LIMIT,
+    "kTimeLimit": Status.TIME_LIMIT,
+}
+_SIMPLEX = {"presolve": "off", "solver": "simplex"}  # So that each run starts from the last basis.
+_EXACT_GAP = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+
+
+def new_model(is_integer: bool = False) -> Any:
+    """An empty, silent ``highspy.Highs``."""
+    import highspy
+
+    model = highspy.Highs()  # type: ignore[no-untyped-call]
+    set_options(model, output_flag=False, threads=1, **(_EXACT_GAP if is_integer else _SIMPLEX))
+    return model
+
+
+def set_options(model: Any, **options: object) -> None:
+    for option, value in options.items():
+        require(model.setOptionValue(option, value))
+
+
+def require(outcome: Any) -> None:
+    if outcome.name == "kError":  # HiGHS returns its errors.
+        raise Fault("HiGHS refused a change to its model")
+
+
+def status_of(model: Any) -> Status:
+    return _STATUSES.get(model.getModelStatus().name, Status.FAILED)
+
+
+def run_simplex(model: Any, most_steps: float = math.inf, progress: bool = True) -> int:
+    """Run in short slices, and return the number of steps."""
+    steps = 0
+    while True:
+        spent = model.getRunTime()
+        checkpoint(f"LP: {model.getNumRow()} rows, {spent:.0f} s in HiGHS" if progress else None)
+        allowed = min(_SLICE_SECONDS + spent / 30, max(seconds_left(), 0.01))
+        limit = int(max(min(most_steps - steps, 2**31 - 1), 1))
+        set_options(model, time_limit=spent + allowed, simplex_iteration_limit=limit)
+        _run(model)
+        steps += max(model.getInfo().simplex_iteration_count, 0)
+        if status_of(model) != Status.TIME_LIMIT:
+            return steps
+
+
+def run_search(model: Any, progress: str) -> None:
+    """A search tree cannot be resumed, so it grows in a thread while this one listens."""
+    stop = threading.Event()
+    model.cbMipInterrupt.clear()
+    model.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    set_options(model, time_limit=max(seconds_left(), 0) + 0.01)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            running = pool.submit(_run, model)
+            while wait([running], timeout=0.1).not_done:
+                checkpoint(progress)
+        finally:
+            stop.set()
+    running.result()
+    checkpoint()
+
+
+def _run(model: Any) -> None:
+    """A first run fixes the number of threads for all later ones, the user's own included."""
+    model.resetGlobalScheduler(True)
+    try:
+        model.run()
+    finally:
+        model.resetGlobalScheduler(True)
