@@ -13,7 +13,7 @@ from ..instances import Fault, Infeasible, InputError, Instance, Matroid, Oracle
 from ..instances.matroids import is_built_in
 from ..instances.support.messages import printable
 from ..instances.support.time_limit import bulk_allocation, checkpoint
-from .standalone.main import STATUS_WORDS, UNDECIDED, VALID, Ruling, judge
+from .standalone.main import STATUS_WORDS, UNDECIDED, VALID, Outcome, check_certificate
 from .standalone.matroids import Oracle
 from .standalone.schema import load
 from .standalone.values import Malformed, OutOfReach, vector
@@ -39,7 +39,7 @@ class Verdict:
     reasons: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, ruling: Ruling) -> Verdict:
+    def of(cls, ruling: Outcome) -> Verdict:
         claim = ruling.certificate.claim if ruling.certificate else None
         if ruling.status == VALID:
             return cls(STATUS_WORDS[VALID], claim, ruling.message)
@@ -74,7 +74,7 @@ def verify(
         document = read_bytes(document)
     with bulk_allocation():
         oracle = None if matroids is None else _oracle_by_label(document, matroids)
-        return Verdict.of(judge(document, oracle))
+        return Verdict.of(check_certificate(document, oracle))
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -117,7 +117,7 @@ def verdict_on(document: Document, instance: Instance) -> Verdict:
     checkpoint("checking the proof")
     with bulk_allocation():
         return Verdict.of(
-            judge(document, lambda v, arcs: instance.matroids[v].is_independent(arcs))
+            check_certificate(document, lambda v, arcs: instance.matroids[v].is_independent(arcs))
         )
 
 

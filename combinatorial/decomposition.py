@@ -14,7 +14,7 @@ import numpy as np
 from ..certificates.dual import Witness
 from ..instances import Fault, Instance
 from ..instances.constraints import Constraint, Constraints
-from ..instances.problem import pose
+from ..instances.problem import to_max_problem
 from ..instances.support.rationals import Array, exact_sum, integer_array, sums_by
 from ..instances.support.time_limit import checkpoint
 from .greedy import greedy
@@ -54,7 +54,7 @@ def integer_parts(instance: Instance, point: Array, k: int) -> list[tuple[Array,
     return [(np.array(arcs, dtype=np.int64), count) for arcs, count in times.items() if count]
 
 
-def shared_parts(instance: Instance, point: Array, k: int) -> list[tuple[Array, Fraction]]:
+def convex_combination(instance: Instance, point: Array, k: int) -> list[tuple[Array, Fraction]]:
     """point / k, which is in P, as a convex combination, by the quicker of the two methods."""
     if k > np.count_nonzero(point) + 1 or instance.has_matroids:
         return convex_parts(instance, point, k)
@@ -113,7 +113,7 @@ def _corner(instance: Instance, point: Array, k: int, tight: list[Constraint]) -
         count[row.arcs] += 1
     # Any arc of the support is better than none, so that each part takes much of the point.
     weights = np.where(point > 0, count * (instance.m + 1) + 1, 0)
-    problem = pose(instance.replace(weights=weights))
+    problem = to_max_problem(instance.replace(weights=weights))
     corner = np.zeros(instance.m, dtype=np.int64)
     corner[problem.original(greedy(problem).arcs)] = 1
     return corner

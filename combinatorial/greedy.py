@@ -23,7 +23,7 @@ from .kernels.arborescence import NONE, Input, Nodes, Output, Vertices, Work, ch
 from .kernels.heaps import Slots
 from .kernels.jit import Runtime
 from .matroid_bases import best_bases, excess_prices, numerators_at
-from .separation.feasibility import refuse_if_blocked
+from .separation.feasibility import require_feasible
 
 _SECONDS_PER_ARC = 4e-6
 
@@ -40,13 +40,13 @@ def greedy(problem: Problem, runtime: Runtime | None = None) -> Optimum:
     seconds = (problem.m + 2 * problem.n) * _SECONDS_PER_ARC
     runtime = runtime or Runtime.for_job(cheapest_arborescence, seconds)
     if problem.instance.has_matroids or problem.bonus:
-        refuse_if_blocked(problem)
+        require_feasible(problem)
     if problem.instance.has_matroids:
         return _with_matroids(problem, runtime)
     is_best, weakest, entry, dual = _repair(problem, runtime)
     arcs, prices = excess_prices(problem, is_best, weakest)
     dual = dataclasses.replace(dual, arcs=arcs, arc_prices=prices)
-    return Optimum(_swapped(is_best, entry, weakest, problem.quota > 0), dual)
+    return Optimum(_swapped(is_best, entry, weakest, problem.degree_bound > 0), dual)
 
 
 def _swapped(is_best: Array, entry: Array, leaving: Array, may_swap: Array) -> Array:
@@ -70,7 +70,7 @@ def _with_matroids(problem: Problem, runtime: Runtime) -> Optimum:
     single = dataclasses.replace(
         problem,
         weights=Rationals(integer_array(weights.numerators - discount), weights.scale),
-        quota=needs_entry.astype(np.int64),
+        degree_bound=needs_entry.astype(np.int64),
     )
     _, _, entry, dual = _repair(single, runtime)
     flats, flat_prices = bases.priced_flats(weights)
@@ -88,7 +88,7 @@ def _repair(problem: Problem, runtime: Runtime) -> _Repair:
         runtime.order(problem.weights),
         limbs,
         width,
-        runtime.given(problem.quota, np.int64),
+        runtime.given(problem.degree_bound, np.int64),
         runtime.given(np.zeros(0) if not problem.has_exact_degrees else problem.roots[0], np.bool_),
         problem.has_exact_degrees,
     )
@@ -108,8 +108,8 @@ def _repair(problem: Problem, runtime: Runtime) -> _Repair:
     out = Output(zeros(m, np.bool_), zeros(n), zeros(n), *prices, zeros(2 * n), zeros(n))
     sets = runtime.call(cheapest_arborescence, given, work, out)
     is_best = np.asarray(out.is_best, dtype=bool)
-    if sets == NONE or (given.exact and np.count_nonzero(is_best) < problem.quota.sum()):
-        refuse_if_blocked(problem)
+    if sets == NONE or (given.exact and np.count_nonzero(is_best) < problem.degree_bound.sum()):
+        require_feasible(problem)
         raise Fault("the engine found no solution, yet nothing blocks one")
     dual = Dual(
         Rationals(runtime.numbers(out.vertex_price, n, width), scale),

@@ -93,7 +93,7 @@ def partition_bases(
     heads: Ints,
     keys: Ints,
     groups: Ints,
-    quota: Ints,
+    degree_bound: Ints,
     positive_only: bool,
     slots: Slots,
     start: Ints,
@@ -101,10 +101,10 @@ def partition_bases(
 ) -> None:
     """A kernel: at each vertex, the heaviest arcs of distinct groups."""
     group_by_head(heads, keys, groups, positive_only, slots, start)
-    for v in range(len(quota)):
+    for v in range(len(degree_bound)):
         low, high = start[v], start[v + 1]
         leaders_end = _leaders_first(slots, low, high, found.leader)
-        size = min(quota[v], leaders_end - low)
+        size = min(degree_bound[v], leaders_end - low)
         if size == 0:
             continue
         select(slots, low, leaders_end, size)
@@ -149,14 +149,17 @@ def best_bases(
     leaders = np.full(int(groups.max(initial=0)) + 1, NONE)
     found = _Found(runtime.copy(nothing), runtime.zeros(problem.m), runtime.copy(leaders))
     slots, start = runtime.table(Slots, problem.m), runtime.zeros(problem.n + 1)
-    heads, quota = runtime.given(problem.heads), runtime.given(problem.quota, np.int64)
-    arguments = heads, runtime.order(weights), runtime.given(groups), quota, positive_only
+    heads, degree_bound = (
+        runtime.given(problem.heads),
+        runtime.given(problem.degree_bound, np.int64),
+    )
+    arguments = heads, runtime.order(weights), runtime.given(groups), degree_bound, positive_only
     runtime.call(partition_bases, *arguments, slots, start, found)
     for vertex, matroid in problem.instance.matroids.items():
         checkpoint()
         own = sorted(range(start[vertex], start[vertex + 1]), key=lambda slot: -slots.key[slot])
         ordered = [int(slots.arc[slot]) for slot in own]
-        _ask_matroid(problem, matroid, ordered, int(problem.quota[vertex]), found)
+        _ask_matroid(problem, matroid, ordered, int(problem.degree_bound[vertex]), found)
 
     rank = np.asarray(found.rank, dtype=np.int32)
     unordered = np.flatnonzero(rank)
@@ -165,20 +168,20 @@ def best_bases(
     ends = np.cumsum(sizes)
     members = np.empty(len(unordered), dtype=np.int64)
     members[(ends - sizes)[owners] + ranks - 1] = unordered
-    is_full = (sizes == problem.quota) & (sizes > 0)
+    is_full = (sizes == problem.degree_bound) & (sizes > 0)
     weakest = np.where(is_full, np.append(members, NONE)[ends - 1], NONE)
     return Bases(members, rank[members], np.asarray(found.rival, dtype=np.int32), weakest)
 
 
 def _ask_matroid(
-    problem: Problem, matroid: Matroid, ordered: list[int], quota: int, found: _Found
+    problem: Problem, matroid: Matroid, ordered: list[int], degree_bound: int, found: _Found
 ) -> None:
     """Redo one vertex, with at most 2 + log2(quota) questions for each arc."""
     basis: list[int] = []
     names: list[int] = []
     for arc, name in zip(ordered, problem.original(np.array(ordered, int)).tolist(), strict=True):
         found.rank[arc] = 0
-        if len(basis) < quota and matroid.is_independent([*names, name]):
+        if len(basis) < degree_bound and matroid.is_independent([*names, name]):
             basis.append(arc)
             names.append(name)
             found.rank[arc], found.rival[arc] = len(basis), arc

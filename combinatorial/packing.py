@@ -11,12 +11,12 @@ import numpy as np
 
 from ..certificates.dual import Witness
 from ..instances import InputError, Instance
-from ..instances.problem import Problem, pose
+from ..instances.problem import Problem, to_max_problem
 from ..instances.question import Question, make_packing_question, repeated
 from ..instances.support.rationals import Array
 from .kernels.arborescence import NONE
 from .kernels.flows import Network, distinct_rows
-from .separation.feasibility import refuse_if_blocked
+from .separation.feasibility import require_feasible
 
 
 def packing_question(instance: Instance, **keywords: Any) -> tuple[Question, Witness | None]:
@@ -24,8 +24,8 @@ def packing_question(instance: Instance, **keywords: Any) -> tuple[Question, Wit
     question = make_packing_question(instance, **keywords)
     if keywords.get("k") is not None or keywords.get("degrees") is not None:
         return question, None
-    single = pose(instance, question)
-    refuse_if_blocked(single)
+    single = to_max_problem(instance, question)
+    require_feasible(single)
     k, witness = _most_parts(single)
     return dataclasses.replace(question, degrees=repeated(single.degrees, k)), witness
 
@@ -55,13 +55,15 @@ def split(problem: Problem, arcs: Array) -> list[Array]:
 
 def _most_parts(problem: Problem) -> tuple[int, Witness]:
     """How many parts like the problem's one exist, given that one does, and what stops one more."""
-    needy = np.flatnonzero(problem.quota)
+    needy = np.flatnonzero(problem.degree_bound)
     if not len(needy):
         raise InputError(
             "every vertex is a root, so the parts are empty and there is no most; give k, or "
             "fewer roots"
         )
-    affordable = np.bincount(problem.heads, minlength=problem.n)[needy] // problem.quota[needy]
+    affordable = (
+        np.bincount(problem.heads, minlength=problem.n)[needy] // problem.degree_bound[needy]
+    )
     k, witness = int(affordable.min()), Witness("vertex", [needy[affordable.argmin()]])
     ones = np.ones(problem.m, dtype=int)
     network = Network.with_supply(problem.tails, problem.heads, ones, problem.roots[0] * k)

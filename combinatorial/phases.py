@@ -23,7 +23,7 @@ from ..instances.support.time_limit import checkpoint
 from .components import closed_sets
 from .kernels.arborescence import NONE
 from .matroid_bases import Bases, best_bases, excess_prices, numerators_at
-from .separation.feasibility import refuse_if_blocked
+from .separation.feasibility import require_feasible
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class _Node:
 
 def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
     """Solve a problem of one part, or raise ``Infeasible``. Each phase is added to ``trace``."""
-    refuse_if_blocked(problem)
+    require_feasible(problem)
     bases = best_bases(problem, problem.weights, positive_only=not problem.has_exact_degrees)
     nodes, tails = _first_phase(problem, bases), problem.tails.tolist()
     sets: list[_Node] = []
@@ -165,8 +165,8 @@ def _family(n: int, sets: list[_Node]) -> tuple[Laminar, Array]:
 
 def _with_idle_vertices(problem: Problem, theta: Array) -> Array:
     """A vertex that must take no arc has, for theta, the greatest weight that enters it."""
-    values, is_set = theta.tolist(), (problem.quota > 0).tolist()
-    for arc in np.flatnonzero(problem.quota[problem.heads] == 0).tolist():
+    values, is_set = theta.tolist(), (problem.degree_bound > 0).tolist()
+    for arc in np.flatnonzero(problem.degree_bound[problem.heads] == 0).tolist():
         head, weight = problem.heads[arc], int(problem.weights.numerators[arc])
         values[head], is_set[head] = max(values[head], weight) if is_set[head] else weight, True
     return integer_array(values)

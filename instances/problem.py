@@ -21,7 +21,7 @@ class Problem:
 
     Attributes:
         kept: The instance's index of each usable arc; None if all are usable.
-        quota: The in-degree of each vertex, summed over the parts: a bound, or exact if there
+        degree_bound: Each vertex's in-degree, summed over the parts: a bound, or exact if there
             are ``roots``. Beyond the number of arcs it is capped, which changes nothing.
         roots: For each part, which vertices it leaves unsaturated; no rows if in-degrees are free.
         shift: What spanning adds to every numerator.
@@ -34,14 +34,14 @@ class Problem:
     tails: Array
     heads: Array
     weights: Rationals
-    quota: Array
+    degree_bound: Array
     roots: Array
     shift: int = 0
     bonus: int = 0
 
     @property
     def n(self) -> int:
-        return len(self.quota)
+        return len(self.degree_bound)
 
     @property
     def m(self) -> int:
@@ -71,7 +71,7 @@ class Problem:
         return arcs if self.kept is None else np.flatnonzero(np.isin(self.kept, arcs))
 
 
-def pose(instance: Instance, question: Question | None = None) -> Problem:
+def to_max_problem(instance: Instance, question: Question | None = None) -> Problem:
     """Reduce the question, by default that of the heaviest b-branching, to a ``Problem``."""
     question = question or Question()
     weights = -instance.weights if question.minimize else instance.weights
@@ -84,15 +84,17 @@ def pose(instance: Instance, question: Question | None = None) -> Problem:
         weights = Rationals(_raised(weights.numerators, question.forced, bonus), weights.scale)
     ceiling = instance.m + 2
     if question.degrees is None:
-        quota = np.minimum(instance.b, ceiling).astype(np.int64)
+        degree_bound = np.minimum(instance.b, ceiling).astype(np.int64)
         roots = np.zeros((0, instance.n), dtype=bool)
     else:
-        quota = np.minimum(question.degrees, ceiling).astype(np.int64).sum(axis=0)
+        degree_bound = np.minimum(question.degrees, ceiling).astype(np.int64).sum(axis=0)
         roots = np.asarray(question.degrees < instance.b, dtype=bool)
-    tails, heads, kept = instance.tails, instance.heads, _usable(instance, question, quota)
+    tails, heads, kept = instance.tails, instance.heads, _usable(instance, question, degree_bound)
     if kept is not None:
         tails, heads, weights = tails[kept], heads[kept], weights.take(kept)
-    return Problem(instance, question, kept, tails, heads, weights, quota, roots, shift, bonus)
+    return Problem(
+        instance, question, kept, tails, heads, weights, degree_bound, roots, shift, bonus
+    )
 
 
 def _outweighing(numerators: Array) -> int:
@@ -106,13 +108,13 @@ def _raised(numerators: Array, arcs: Array | slice, amount: int) -> Array:
     return integer_array(raised)
 
 
-def _usable(instance: Instance, question: Question, quota: Array) -> Array | None:
+def _usable(instance: Instance, question: Question, degree_bound: Array) -> Array | None:
     if not (len(question.forbidden) or len(question.forced) or instance.matroids):
         return None
     usable = np.ones(instance.m, dtype=bool)
     if len(question.forced) and question.degrees is not None:
         taken = np.bincount(instance.heads[question.forced], minlength=instance.n)
-        usable = ((taken == 0) | (taken < quota))[instance.heads]
+        usable = ((taken == 0) | (taken < degree_bound))[instance.heads]
         usable[question.forced] = True
     usable[question.forbidden] = False
     for arc, head in enumerate(instance.heads.tolist() if instance.matroids else ()):

@@ -40,7 +40,7 @@ class Question:
         return "min" if self.minimize else "max"
 
 
-def ask(
+def make_question(
     instance: Instance,
     *,
     minimize: bool = False,

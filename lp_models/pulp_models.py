@@ -8,8 +8,8 @@ from typing import Any
 from ..combinatorial.packing import packing_question
 from ..instances import InputError, Instance
 from ..instances.instance import ByVertex
-from ..instances.problem import pose
-from ..instances.question import ask
+from ..instances.problem import to_max_problem
+from ..instances.question import make_question
 from ..instances.support.time_limit import limited_to
 from .formulation import dual_lp
 from .pulp_convert import LpProblem, LpVariable, to_pulp, variables_by_name
@@ -44,7 +44,7 @@ def primal_problem(
     >>> [row.name for row in problem.constraints()]
     ['vertex_0', 'vertex_1', 'set_0_1']
     """
-    question = ask(
+    question = make_question(
         instance,
         minimize=minimize,
         spanning=spanning,
@@ -55,7 +55,7 @@ def primal_problem(
         forbidden=forbidden,
     )
     with limited_to(time_limit):
-        return _extensible(formulate(pose(instance, question), subsets))
+        return _extensible(formulate(to_max_problem(instance, question), subsets))
 
 
 def dual_problem(
@@ -67,7 +67,7 @@ def dual_problem(
     >>> sorted(variable.name for variable in problem.variables())
     ['p_set_0_1', 'p_vertex_0', 'p_vertex_1', 'q_x_0', 'q_x_1']
     """
-    problem = pose(instance, ask(instance, **question))
+    problem = to_max_problem(instance, make_question(instance, **question))
     with limited_to(time_limit):
         return to_pulp(dual_lp(formulate(problem, subsets).solved.program))
 
@@ -105,7 +105,7 @@ def packing_problem(
             minimize=minimize,
             maximize=maximize,
         )
-        formulation = formulate(pose(instance, question), subsets)
+        formulation = formulate(to_max_problem(instance, question), subsets)
         return to_pulp(dual_lp(formulation.solved.program)) if dual else _extensible(formulation)
 
 

@@ -43,7 +43,7 @@ def formulate(problem: Problem, subsets: str) -> Formulation:
     require_way(subsets)
     if subsets == "all":
         layers = all_subsets(problem)
-        optimum = best(problem)
+        optimum = find_optimum(problem)
     else:
         result = solve_lp(problem, subsets)
         optimum, subsets, layers = result.optimum, result.subsets, result.layers
@@ -68,7 +68,7 @@ def solved_dual(primal: Solved) -> Solved:
     return Solved(dual_lp(program), point, primal.point)
 
 
-def best(problem: Problem) -> Optimum:
+def find_optimum(problem: Problem) -> Optimum:
     """An optimum, by the greedy where there is one."""
     return greedy(problem) if problem.is_single else solve_lp(problem).optimum
 
@@ -89,8 +89,8 @@ def _with_duals(
     counts = np.asarray(demands(problem, dual.sets) > 0)
     own, y = dual.sets.only(counts), dual.set_prices.take(np.flatnonzero(counts))
     generator = Generator(problem)
-    generator.fresh([set_layer(problem, own)])
-    others = [layer.family for layer in generator.fresh(layers) if layer.kind == "set"]
+    generator.unseen_rows([set_layer(problem, own)])
+    others = [layer.family for layer in generator.unseen_rows(layers) if layer.kind == "set"]
     is_dense = not is_complete and running_sums.is_dense(problem.instance, [own, *others])
     listed = [layer.family for layer in layers] if is_complete else others
     members = set() if is_dense else {m for family in (own, *listed) for m in _members(family)}

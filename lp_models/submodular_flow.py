@@ -15,11 +15,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..combinatorial.packing import packing_question
-from ..combinatorial.separation.feasibility import refuse_if_blocked
+from ..combinatorial.separation.feasibility import require_feasible
 from ..instances import Fault, Instance
 from ..instances.constraints import Constraints
 from ..instances.instance import ByVertex
-from ..instances.problem import pose
+from ..instances.problem import to_max_problem
 from ..instances.support.exact import Number
 from ..instances.support.time_limit import limited_to
 from .exact.simplex import simplex
@@ -75,7 +75,7 @@ class SubmodularFlow:
         question, _ = packing_question(
             instance, root=root, roots=roots, degrees=degrees, k=k, minimize=True
         )
-        self.instance, self._problem = instance, pose(instance, question)
+        self.instance, self._problem = instance, to_max_problem(instance, question)
         self._constraints = Constraints(instance)
         self._degrees: list[int] = self._problem.degrees.astype(object).sum(axis=0).tolist()
         self.g, self.f = (
@@ -123,10 +123,10 @@ class SubmodularFlow:
     def solve(self, *, time_limit: float | None = None) -> LeastFlow:
         """The Edmonds-Giles form's exact optimum, checked by weak duality; or ``Infeasible``."""
         with limited_to(time_limit):
-            refuse_if_blocked(self._problem)
+            require_feasible(self._problem)
             program = self._program(self.net_inflow, self.arcs, outflow=-1)
             highs = Highs(program)
-            highs.propose()
+            highs.solve_in_floats()
             status, point, prices, _ = simplex(program, highs.start())
         try:
             if status != "optimal" or not set(point) <= {0, 1}:

@@ -14,7 +14,7 @@ import numpy as np
 from ..certificates.verification import require_valid
 from ..certificates.writer import optimum_certificate
 from ..combinatorial.greedy import greedy
-from ..instances.problem import pose
+from ..instances.problem import to_max_problem
 from ..instances.support.messages import counted
 from ..instances.support.rationals import (
     Array,
@@ -113,7 +113,7 @@ class _Search:
         spread = np.zeros(self.family.instance.m, dtype=object)
         spread[self.family.usable] = weights
         instance = self.family.instance.replace(weights=integer_array(spread))
-        problem = pose(instance)
+        problem = to_max_problem(instance)
         optimum = greedy(problem)
         arcs = incidence(problem.original(optimum.arcs), instance.m)
         point = np.array(usable_part(self.family, arcs))

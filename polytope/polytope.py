@@ -13,7 +13,7 @@ from ..combinatorial.greedy import greedy
 from ..combinatorial.separation.membership import Membership, membership
 from ..instances.errors import Infeasible, InputError
 from ..instances.instance import ByVertex, Instance
-from ..instances.problem import pose
+from ..instances.problem import to_max_problem
 from ..instances.question import require_instance
 from ..instances.support.exact import Number, whole
 from ..instances.support.messages import counted
@@ -211,7 +211,7 @@ def listed_vertices(polytope: Polytope) -> list[Vector]:
 
 
 def _require_integral_dual(instance: Instance) -> None:
-    problem = pose(instance)
+    problem = to_max_problem(instance)
     certificate = optimum_certificate(problem, greedy(problem))
     require_valid(certificate, instance)
     if not has_integral_dual(certificate):

@@ -10,8 +10,8 @@ from bbranching.calls.solve import solve_problem
 from bbranching.certificates.verification import has_integral_dual, our_fault, require_valid
 from bbranching.certificates.writer import Document
 from bbranching.instances import Instance, Undecided
-from bbranching.instances.problem import Problem, pose
-from bbranching.instances.question import ask
+from bbranching.instances.problem import Problem, to_max_problem
+from bbranching.instances.question import make_question
 from bbranching.instances.support.exact import integer_text, number_text
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.time_limit import limited_to
@@ -129,7 +129,7 @@ def check(
     1
     """
     require_way(subsets)
-    problem = pose(instance, ask(instance, **question))
+    problem = to_max_problem(instance, make_question(instance, **question))
     with limited_to(time_limit):
         if solution is not None:
             return Judgement(problem, instance.arc_indices(solution, "the solution"))

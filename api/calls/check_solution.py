@@ -7,7 +7,7 @@ from bbranching.certificates import writer
 from bbranching.certificates.dual import Optimum, Witness
 from bbranching.certificates.verification import require_valid
 from bbranching.certificates.writer import Document
-from bbranching.combinatorial.separation.feasibility import broken_row
+from bbranching.combinatorial.separation.feasibility import violated_constraint
 from bbranching.instances.problem import Problem
 from bbranching.instances.support.exact import Number, number_text, simplest
 from bbranching.instances.support.rationals import Array
@@ -79,4 +79,4 @@ def _broken_rule(problem: Problem, arcs: Array) -> Witness | None:
         degrees = np.bincount(instance.heads[arcs], minlength=instance.n)
         for vertex in np.flatnonzero(degrees != question.degrees[0])[:1]:
             return Witness("vertex", [vertex])
-    return broken_row(instance, arcs)
+    return violated_constraint(instance, arcs)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bbranching.certificates.verification import infeasible
 from bbranching.certificates.writer import certificate, witness_json
-from bbranching.combinatorial.decomposition import fewest_parts, integer_parts, shared_parts
+from bbranching.combinatorial.decomposition import convex_combination, fewest_parts, integer_parts
 from bbranching.combinatorial.separation.membership import outside_certificate
 from bbranching.combinatorial.separation.subsets import separate
 from bbranching.instances import InputError, Instance
@@ -73,6 +73,6 @@ def decompose(
         if witness := separate(instance, x.numerators, (k or 1) * x.scale):
             raise infeasible(outside_certificate(instance, x, k or 1, witness), instance)
         if k is None:
-            parts = shared_parts(instance, x.numerators, x.scale)
+            parts = convex_combination(instance, x.numerators, x.scale)
             return Decomposition(instance, "combination", x, parts)
         return Decomposition(instance, "decomposition", x, integer_parts(instance, x.numerators, k))

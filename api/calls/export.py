@@ -12,8 +12,8 @@ from bbranching.certificates.verification import our_fault
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
 from bbranching.instances.instance import ByVertex
-from bbranching.instances.problem import pose
-from bbranching.instances.question import ask, degree_table, make_packing_question
+from bbranching.instances.problem import to_max_problem
+from bbranching.instances.question import degree_table, make_packing_question, make_question
 from bbranching.instances.support.exact import Number, integer_text, number_text
 from bbranching.instances.support.files import write_whole
 from bbranching.instances.support.messages import counted, printable
@@ -81,7 +81,7 @@ def export(
     if minimize and maximize:
         raise InputError("minimize and maximize exclude each other; choose one")
     if k is None and (table is None or len(table) == 1):
-        question = ask(
+        question = make_question(
             instance,
             minimize=minimize,
             spanning=spanning,
@@ -96,7 +96,7 @@ def export(
     if subsets == "auto" and form.is_polyhedral and instance.n <= MAX_VERTICES_FOR_ALL:
         subsets = "all"
     with limited_to(time_limit):
-        return _write(formulate(pose(instance, question), subsets), path, form, dual)
+        return _write(formulate(to_max_problem(instance, question), subsets), path, form, dual)
 
 
 def format_of(path: str | os.PathLike[str]) -> Format:

@@ -7,10 +7,10 @@ import numpy as np
 
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.packing import packing_question, split
-from bbranching.combinatorial.separation.feasibility import refuse_if_blocked
+from bbranching.combinatorial.separation.feasibility import require_feasible
 from bbranching.instances import Instance
 from bbranching.instances.instance import ByVertex
-from bbranching.instances.problem import pose
+from bbranching.instances.problem import to_max_problem
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.lp_models.cutting_planes.solve import require_way, solve_lp
 from bbranching.results import Packing
@@ -52,9 +52,9 @@ def pack(
             minimize=minimize,
             maximize=maximize,
         )
-        problem, optimum = pose(instance, question), None
+        problem, optimum = to_max_problem(instance, question), None
         if not (minimize or maximize):
-            refuse_if_blocked(problem)
+            require_feasible(problem)
         elif subsets == "auto" and problem.is_single:
             optimum = greedy(problem)
         else:

@@ -6,8 +6,8 @@ from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.phases import Phase, phases
 from bbranching.instances import InputError, Instance
 from bbranching.instances.instance import ByVertex
-from bbranching.instances.problem import Problem, pose
-from bbranching.instances.question import ask
+from bbranching.instances.problem import Problem, to_max_problem
+from bbranching.instances.question import make_question
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.results import Solution
 
@@ -59,7 +59,7 @@ def solve(
         raise InputError(f"the method {method} has no phases to trace; choose the method phases")
     if subsets != "auto" and method != "lp":
         raise InputError(f"the method {method} generates no subsets; choose the method lp")
-    question = ask(
+    question = make_question(
         instance,
         minimize=minimize,
         spanning=spanning,
@@ -70,7 +70,7 @@ def solve(
         forbidden=forbidden,
     )
     with limited_to(time_limit):
-        return solve_problem(pose(instance, question), method, subsets, trace)
+        return solve_problem(to_max_problem(instance, question), method, subsets, trace)
 
 
 def solve_problem(

@@ -13,7 +13,7 @@ VALID, FALSE, MALFORMED, UNDECIDED, FAULT = range(5)
 STATUS_WORDS = ("verified", "rejected", "malformed", "undecided")
 
 
-class Ruling(NamedTuple):
+class Outcome(NamedTuple):
     """A status, with what was proved or why nothing was."""
 
     status: int
@@ -21,19 +21,19 @@ class Ruling(NamedTuple):
     certificate: Certificate | None = None
 
 
-def judge(document: Any, oracle: Oracle | None = None) -> Ruling:
+def check_certificate(document: Any, oracle: Oracle | None = None) -> Outcome:
     """Check a certificate, given as the bytes of its file or as decoded JSON."""
     certificate = None
     try:
         certificate = parse(load(document) if isinstance(document, bytes) else document, oracle)
         statement = CHECKS[certificate.claim](certificate)
     except Refuted as error:
-        return Ruling(FALSE, str(error), certificate)
+        return Outcome(FALSE, str(error), certificate)
     except Malformed as error:
-        return Ruling(MALFORMED, str(error))
+        return Outcome(MALFORMED, str(error))
     except OutOfReach as error:
-        return Ruling(UNDECIDED, str(error), certificate)
-    return Ruling(VALID, statement + _conditions(certificate), certificate)
+        return Outcome(UNDECIDED, str(error), certificate)
+    return Outcome(VALID, statement + _conditions(certificate), certificate)
 
 
 def _conditions(certificate: Certificate) -> str:
@@ -61,7 +61,7 @@ def main(arguments: list[str]) -> int:
     gc.disable()  # Nothing here makes cycles, and the collector would rescan every row.
     try:
         with open(0 if arguments[0] == "-" else arguments[0], "rb") as file:
-            status, message, certificate = judge(file.read())
+            status, message, certificate = check_certificate(file.read())
     except OSError as error:
         print(f"cannot read {name}: {error.strerror}; check the path", file=sys.stderr)
         return MALFORMED

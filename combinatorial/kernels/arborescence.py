@@ -28,7 +28,7 @@ class Input(NamedTuple):
     keys: Ints
     limbs: Ints
     width: int
-    quota: Ints
+    degree_bound: Ints
     is_root: Ints  # With exact in-degrees, the unsaturated vertices.
     exact: bool
 
@@ -85,7 +85,7 @@ class Output(NamedTuple):
 def cheapest_arborescence(given: Input, work: Work, out: Output) -> int:
     """Return the number of priced sets, or NONE if some vertex cannot be reached."""
     group_by_head(given.heads, given.keys, given.tails, not given.exact, work.slots, work.start)
-    for vertex in range(len(given.quota)):
+    for vertex in range(len(given.degree_bound)):
         _take_best(given, work, out, vertex)
     count = _contract_all(given, work)
     if count == NONE:
@@ -98,9 +98,9 @@ def cheapest_arborescence(given: Input, work: Work, out: Output) -> int:
 def _take_best(given: Input, work: Work, out: Output, v: int) -> None:
     at, slots = work.at, work.slots
     low, high = work.start[v], work.start[v + 1]
-    taken = min(given.quota[v], high - low)
+    taken = min(given.degree_bound[v], high - low)
     weakest = NONE
-    if taken == given.quota[v] and high > low:
+    if taken == given.degree_bound[v] and high > low:
         select(slots, low, high, max(taken, 1))
         weakest = slots.arc[low]
     for slot in range(low, low + taken):

@@ -12,13 +12,13 @@ from ..components import closed_sets, unreached
 from ..kernels.flows import Network
 
 
-def refuse_if_blocked(problem: Problem) -> None:
+def require_feasible(problem: Problem) -> None:
     """Raise ``Infeasible``, with a checked certificate, unless the problem has a solution."""
     instance, question = problem.instance, problem.question
     if not problem.has_exact_degrees:
-        witness = broken_row(instance, question.forced) if len(question.forced) else None
+        witness = violated_constraint(instance, question.forced) if len(question.forced) else None
     else:
-        witness = packing_obstacle(problem)
+        witness = violated_packing_condition(problem)
     if witness:
         document = refusal_certificate(instance, question, witness)
         raise infeasible(document, instance, _out_of_reach(problem))
@@ -33,7 +33,7 @@ def _out_of_reach(problem: Problem) -> str:
     return f"; no path leads from {start} to {end}" if len(lost) else ""
 
 
-def broken_row(instance: Instance, arcs: Array) -> Witness | None:
+def violated_constraint(instance: Instance, arcs: Array) -> Witness | None:
     """A row of (1) to (3) that these arcs, perhaps with repeats, violate."""
     for arc in np.flatnonzero(np.bincount(arcs) > 1)[:1]:
         return Witness("arc", [arc])
@@ -57,7 +57,7 @@ def split_by(keys: Array, values: Array, count: int) -> list[list[int]]:
     return groups
 
 
-def packing_obstacle(problem: Problem) -> Witness | None:
+def violated_packing_condition(problem: Problem) -> Witness | None:
     """A vertex with too few entering arcs, or a set that fewer than g(X) arcs enter."""
     instance, n, roots = problem.instance, problem.n, problem.roots
     if n and not roots.any(axis=1).all():
@@ -67,7 +67,9 @@ def packing_obstacle(problem: Problem) -> Witness | None:
         entering = split_by(problem.heads, problem.original(np.arange(problem.m)), n)
         available = np.array([instance.entering_rank(arcs) for arcs in entering], dtype=np.int64)
     forced = np.bincount(instance.heads[problem.question.forced], minlength=n)
-    for vertex in np.flatnonzero((available < problem.quota) | (forced > problem.quota))[:1]:
+    for vertex in np.flatnonzero(
+        (available < problem.degree_bound) | (forced > problem.degree_bound)
+    )[:1]:
         return Witness("vertex", [vertex])
     if len(roots) == 1:
         lost = unreached(problem.tails, problem.heads, roots[0])

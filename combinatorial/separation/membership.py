@@ -11,7 +11,7 @@ from ...certificates.writer import Document, certificate, parts_json, witness_js
 from ...instances import Instance
 from ...instances.support.exact import count_json, whole
 from ...instances.support.rationals import Rationals
-from ..decomposition import shared_parts
+from ..decomposition import convex_combination
 from .subsets import separate
 
 
@@ -38,7 +38,9 @@ class Membership:
             document = outside_certificate(instance, point, k, self._witness)
         else:
             shrunk = Rationals(point.numerators, point.scale * k)
-            parts = parts_json(shared_parts(instance, shrunk.numerators, shrunk.scale), "share")
+            parts = parts_json(
+                convex_combination(instance, shrunk.numerators, shrunk.scale), "share"
+            )
             document = certificate(instance, "combination", point=shrunk.texts(), parts=parts)
         require_valid(document, instance)
         return document

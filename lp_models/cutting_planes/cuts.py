@@ -47,7 +47,7 @@ def first_arcs(problem: Problem, priority: Array) -> Array:
     if problem.has_exact_degrees and problem.instance.has_matroids:
         return np.arange(problem.m)
     useful = np.flatnonzero((problem.weights.numerators > 0) | (problem.has_exact_degrees))
-    arcs = leading_arcs(problem, useful, priority[useful], problem.quota + _SPARE_ARCS)
+    arcs = leading_arcs(problem, useful, priority[useful], problem.degree_bound + _SPARE_ARCS)
     while problem.has_exact_degrees:
         is_in = np.zeros(problem.m, dtype=np.int64)
         is_in[arcs] = 1
@@ -71,7 +71,10 @@ def _short_sets(problem: Problem, point: Array, unit: int, margin: int) -> list[
     support = np.flatnonzero(point)
     tails, heads, amounts = problem.tails[support], problem.heads[support], point[support]
     if not problem.has_exact_degrees:
-        parts, supply = 1, np.maximum(problem.quota * unit - sums_by(heads, amounts, problem.n), 0)
+        parts, supply = (
+            1,
+            np.maximum(problem.degree_bound * unit - sums_by(heads, amounts, problem.n), 0),
+        )
     else:
         parts, supply = len(problem.roots), problem.roots[0] * unit
     if parts == 1 and not (amounts % unit).any():
@@ -101,7 +104,7 @@ class Generator:
         self._marks = np.random.default_rng(0).integers(1 << 58, size=max(problem.n, problem.m))
         self._known: set[tuple[str, int]] = set()
 
-    def fresh(self, layers: list[Layer]) -> list[Layer]:
+    def unseen_rows(self, layers: list[Layer]) -> list[Layer]:
         """The layers, without the rows that have passed through here before."""
         kept = []
         for layer in layers:
@@ -114,13 +117,13 @@ class Generator:
                 kept.append(layer if keep.all() else layer.only(keep))
         return kept
 
-    def likely(self, arcs: Array, keys: Array) -> list[Layer]:
+    def candidate_sets(self, arcs: Array, keys: Array) -> list[Layer]:
         """The hierarchy of these arcs, from the greatest key down."""
         arcs, problem = arcs[np.argsort(-keys, kind="stable")], self.problem
         if problem.has_exact_degrees:
             arcs = arcs[~problem.roots[:, problem.heads[arcs]].all(axis=0)]
         family = strong_hierarchy(problem.tails[arcs], problem.heads[arcs], problem.n)
-        return self.fresh([set_layer(problem, family)])
+        return self.unseen_rows([set_layer(problem, family)])
 
     def group_rows(self) -> list[Layer]:
         """One arc of each group at each head."""
@@ -131,7 +134,9 @@ class Generator:
         pairs = np.where(groups < 0, -1, groups.astype(np.int64) * problem.n + problem.heads)
         names, holders, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
         family = Laminar(np.full(len(names), -1), holders).only((sizes > 1) & (names >= 0))
-        return self.fresh([Layer("flat", family, family.lowest, np.ones(len(family), np.int64))])
+        return self.unseen_rows(
+            [Layer("flat", family, family.lowest, np.ones(len(family), np.int64))]
+        )
 
     def violated(self, x: Array, priority: Array) -> list[Layer]:
         """Rows that x violates. There are none only if it is in the polytope, but for rounding."""
@@ -139,7 +144,7 @@ class Generator:
         unit, margin = (1, 0) if is_integral(x) else (_UNIT, _MARGIN)
         point = np.rint(np.clip(x, 0, 1) * unit).astype(np.int64)
         families = deal(_short_sets(problem, point, unit, margin), problem.n)
-        layers = self.fresh([set_layer(problem, family) for family, _ in families])
+        layers = self.unseen_rows([set_layer(problem, family) for family, _ in families])
         if problem.instance.has_matroids:
             layers += self._violated_flats(point, unit, margin, point, priority)
             if not layers and unit > 1:
@@ -155,7 +160,7 @@ class Generator:
         layer = flat_layer(best_bases(self.problem, order, positive_only=False).flats()[0])
         support = np.flatnonzero(point)
         is_violated = layer.loads(support, point[support]) > layer.limits * unit + margin
-        return self.fresh([layer.only(is_violated)])
+        return self.unseen_rows([layer.only(is_violated)])
 
     def _most_violated_arcs(self, point: Array, unit: int) -> Array:
         problem, support = self.problem, np.flatnonzero(point)

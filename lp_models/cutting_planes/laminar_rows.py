@@ -56,17 +56,19 @@ def with_small_limits(problem: Problem) -> Problem:
     if problem.has_exact_degrees:
         return problem
     ceiling = np.bincount(problem.heads, minlength=problem.n) + 2
-    return dataclasses.replace(problem, quota=np.minimum(problem.quota, ceiling))
+    return dataclasses.replace(problem, degree_bound=np.minimum(problem.degree_bound, ceiling))
 
 
 def degree_layer(problem: Problem) -> Layer:
     family = Laminar(np.full(problem.n, -1), problem.heads)
-    return Layer("vertex", family, problem.heads, problem.quota)
+    return Layer("vertex", family, problem.heads, problem.degree_bound)
 
 
 def set_layer(problem: Problem, family: Laminar) -> Layer:
     holders = family.common(problem.tails, problem.heads).astype(np.int32)
-    return Layer("set", family, holders, family.totals(problem.quota) - demands(problem, family))
+    return Layer(
+        "set", family, holders, family.totals(problem.degree_bound) - demands(problem, family)
+    )
 
 
 def flat_layer(flats: Flats) -> Layer:

@@ -28,7 +28,7 @@ def leading_arcs(problem: Problem, arcs: Array, keys: Array, counts: Array) -> A
 class Relaxation:
     """Keeps a model and its layers in step.
 
-    ``costs``, and ``gains``, the reduced costs of the last solve, cover all arcs, in or not.
+    ``costs``, and the last solve's ``reduced_costs``, cover all arcs, in or not.
     """
 
     def __init__(self, problem: Problem, model: Model, layers: list[Layer], arcs: Array) -> None:
@@ -36,7 +36,7 @@ class Relaxation:
         self.layers: list[Layer] = []
         self.first_rows = [0]
         self.arcs = np.zeros(0, dtype=np.int64)
-        self.costs = self.gains = np.zeros(problem.m)
+        self.costs = self.reduced_costs = np.zeros(problem.m)
         self._arc_columns, self._slack_columns = self.arcs, self.arcs
         for layer in (degree_layer(problem), *layers):
             self.add_layer(layer)
@@ -90,13 +90,13 @@ class Relaxation:
         """x, the slacks and pi, once no arc that is left out would improve them."""
         while True:
             values, pi = self.model.solve()
-            gains = self.costs.copy()
+            reduced_costs = self.costs.copy()
             for layer, own in zip(self.layers, self.by_layer(pi), strict=True):
                 if own.any():
-                    gains -= np.append(own, 0)[layer.holders]
-            self.gains = gains.copy()
-            gains[self.arcs] = 0
-            better = np.flatnonzero(gains > _PRICING_TOLERANCE)
+                    reduced_costs -= np.append(own, 0)[layer.holders]
+            self.reduced_costs = reduced_costs.copy()
+            reduced_costs[self.arcs] = 0
+            better = np.flatnonzero(reduced_costs > _PRICING_TOLERANCE)
             if not len(better):
                 x = np.zeros(self.problem.m)
                 x[self.arcs] = values[self._arc_columns]
@@ -104,4 +104,4 @@ class Relaxation:
             # A hub may need thousands of its arcs, so the allowance grows with those that are in.
             held = np.bincount(self.problem.heads[self.arcs], minlength=self.problem.n)
             counts = np.maximum(held // 2, _ARCS_PER_VERTEX)
-            self.add_arcs(leading_arcs(self.problem, better, gains[better], counts))
+            self.add_arcs(leading_arcs(self.problem, better, reduced_costs[better], counts))

@@ -19,7 +19,7 @@ import numpy as np
 
 from ...certificates.dual import Dual, Flats, Optimum, other_form
 from ...combinatorial.greedy import greedy
-from ...combinatorial.separation.feasibility import refuse_if_blocked
+from ...combinatorial.separation.feasibility import require_feasible
 from ...instances import InputError, Undecided
 from ...instances.problem import Problem
 from ...instances.support.rationals import Array, Rationals, exact_sum, integer_array, with_headroom
@@ -82,7 +82,7 @@ def _solve(problem: Problem, subsets: str, model: type[Model]) -> LpResult:
         raise InputError(
             "no greedy exists to seed a packing of several parts; use generated subsets"
         )
-    refuse_if_blocked(problem)
+    require_feasible(problem)
     problem = with_small_limits(problem)
     if subsets == "auto" and problem.is_single:
         try:
@@ -112,7 +112,7 @@ class _Search:
         self, subsets: str, budget: float = math.inf, start: LpResult | None = None
     ) -> LpResult:
         if start:
-            layers, arcs = self.generator.fresh(start.layers), start.arcs
+            layers, arcs = self.generator.unseen_rows(start.layers), start.arcs
         else:
             layers, arcs = self._first_rows(subsets, first_arcs(self.problem, self.priority))
         self.relaxation = Relaxation(self.problem, self.model(budget, is_noisy=True), layers, arcs)
@@ -135,7 +135,7 @@ class _Search:
         if subsets == "all":
             return all_subsets(problem) + generator.group_rows(), arcs
         if subsets == "generated":
-            hierarchy = generator.likely(np.arange(problem.m), self.priority)
+            hierarchy = generator.candidate_sets(np.arange(problem.m), self.priority)
             return hierarchy + generator.group_rows(), arcs
         # The greedy breaks ties as the LP's noise will, so that its sets fit the LP's point.
         factor = 2 * (problem.m + 1) << _NOISE_BITS
@@ -144,7 +144,7 @@ class _Search:
         layers = [set_layer(problem, seed.dual.sets)]
         if seed.dual.flats:
             layers.append(flat_layer(seed.dual.flats))
-        return generator.fresh(layers), np.union1d(arcs, seed.arcs)
+        return generator.unseen_rows(layers), np.union1d(arcs, seed.arcs)
 
     def _separate(self, refinement: Refinement) -> bool:
         problem, relaxation, x = self.problem, self.relaxation, refinement.x
@@ -156,8 +156,10 @@ class _Search:
         if layers:
             # One hierarchy for these vertex prices, and one that grows from the tight arcs.
             arcs = relaxation.arcs
-            layers += self.generator.likely(arcs, refinement.net_weights(arcs))
-            layers += self.generator.likely(arcs, relaxation.gains[arcs] + x[arcs] * 1e-3)
+            layers += self.generator.candidate_sets(arcs, refinement.net_weights(arcs))
+            layers += self.generator.candidate_sets(
+                arcs, relaxation.reduced_costs[arcs] + x[arcs] * 1e-3
+            )
         for layer in layers:
             relaxation.add_layer(layer)
         return bool(layers)

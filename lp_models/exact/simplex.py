@@ -90,12 +90,16 @@ class _Simplex:
             target = self.suspect if self.suspect in wrong else min(wrong, default=None)
             costs: Terms = self.costs if target is None else {target: self._excess(target)}
             y = self.factors.solve_transposed({j: costs.get(j, 0) for j in self.basic})
-            gains = self._gains(costs, y)
-            if not gains:
+            reduced_costs = self._reduced_costs(costs, y)
+            if not reduced_costs:
                 break
             # Bland's rule, while the objective stands still, rules out cycling.
-            entering = min(gains) if is_stalling else max(gains, key=lambda j: gains[j] ** 2)
-            way = 1 if gains[entering] > 0 else -1
+            entering = (
+                min(reduced_costs)
+                if is_stalling
+                else max(reduced_costs, key=lambda j: reduced_costs[j] ** 2)
+            )
+            way = 1 if reduced_costs[entering] > 0 else -1
             rates = self.factors.solve({i: -way * a for i, a in self.entries[entering].items()})
             rates[entering] = way
             step = self._move(rates, entering, target)
@@ -107,15 +111,15 @@ class _Simplex:
         point = list(map(simplest, self.x[: self.width]))
         return Outcome("optimal", point, [simplest(self.sign * y[i]) for i in sorted(y)])
 
-    def _gains(self, costs: Terms, y: Terms) -> Terms:
+    def _reduced_costs(self, costs: Terms, y: Terms) -> Terms:
         """For each variable that may move with profit, what raising it by 1 would save."""
-        gains = {}
+        reduced_costs = {}
         for j, entries in enumerate(self.entries):
             if j not in self.basic:
                 gain = sum(y[i] * a for i, a in entries.items() if y[i]) - costs.get(j, 0)
                 if gain and self.x[j] != (self.upper[j] if gain > 0 else self.lower[j]):
-                    gains[j] = gain
-        return gains
+                    reduced_costs[j] = gain
+        return reduced_costs
 
     def _move(self, rates: Terms, entering: int, target: int | None) -> Number | None:
         """Go until a variable meets a bound, and return how far that was; None if none does."""

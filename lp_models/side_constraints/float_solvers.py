@@ -24,11 +24,11 @@ _COST_BITS = 20
 _LARGEST_BOUND = 10**19  # HiGHS takes 1e20 for infinity.
 
 
-class Proposal(NamedTuple):
-    """``gains`` are the columns' reduced costs, as if maximising; 0 in an integer program."""
+class FloatSolution(NamedTuple):
+    """``reduced_costs`` are as if maximising, and 0 in an integer program."""
 
     point: Array
-    gains: Array
+    reduced_costs: Array
 
 
 class Highs:
@@ -50,7 +50,7 @@ class Highs:
         columns = np.arange(len(costs), dtype=np.int32)
         require(self.highs.changeColsCost(len(costs), columns, costs))
 
-    def propose(self) -> Proposal | None:
+    def solve_in_floats(self) -> FloatSolution | None:
         """An optimum; None if it finds none, which in an integer program means none exists."""
         highs = self.highs
         self._catch_up()
@@ -60,8 +60,8 @@ class Highs:
             run_simplex(highs, progress=False)
         if status_of(highs) == Status.OPTIMAL:
             solution = highs.getSolution()
-            gains = -np.array(solution.col_dual) * (not self.is_integer)
-            return Proposal(np.array(solution.col_value), gains)
+            reduced_costs = -np.array(solution.col_dual) * (not self.is_integer)
+            return FloatSolution(np.array(solution.col_value), reduced_costs)
         if self.is_integer and status_of(highs) != Status.INFEASIBLE:
             raise Undecided("HiGHS found no optimum; rescale your rows, or try another solver")
         return None
@@ -128,7 +128,7 @@ def _bound(value: Number | None, absent: float) -> float:
     return absent if value is None else float(max(-_LARGEST_BOUND, min(value, _LARGEST_BOUND)))
 
 
-def propose_by_pulp(program: Program, solver: Any) -> Proposal | None:
+def solve_by_pulp(program: Program, solver: Any) -> FloatSolution | None:
     """An optimum by a PuLP solver; None if it says that there is no solution."""
     import pulp
 
@@ -157,4 +157,4 @@ def propose_by_pulp(program: Program, solver: Any) -> Proposal | None:
         raise Undecided(f"{solver.name} ended with {status}; lift its limits, or try another")
     variables = variables_by_name(problem)
     point = np.array([variables[column.name].varValue or 0.0 for column in columns])
-    return Proposal(point, np.zeros(len(point)))
+    return FloatSolution(point, np.zeros(len(point)))

@@ -27,7 +27,7 @@ from ..cutting_planes.laminar_rows import Layer
 from ..exact.simplex import Outcome, simplex
 from ..formulation import Rows
 from ..linear_program import Column, Program, Row, Terms
-from .float_solvers import Highs, Proposal, propose_by_pulp
+from .float_solvers import FloatSolution, Highs, solve_by_pulp
 
 _MOST_REJECTIONS = 200
 
@@ -60,7 +60,7 @@ class Extension:
             # Among tied optima the LP would wander long outside the polytope; noise picks one.
             for noise in (self._noise, self._noise * 0):
                 highs.perturb(noise)
-                while (proposal := highs.propose()) and self._cut_roughly(proposal):
+                while (proposal := highs.solve_in_floats()) and self._cut_roughly(proposal):
                     pass
             outcome = simplex(self.program, highs.start())
             if outcome.status != "optimal" or not self._cut_exactly(outcome.point):
@@ -75,7 +75,9 @@ class Extension:
         highs = Highs(self.program, is_integer=True)
         for _ in range(_MOST_REJECTIONS):
             while True:
-                proposal = propose_by_pulp(self.program, solver) if solver else highs.propose()
+                proposal = (
+                    solve_by_pulp(self.program, solver) if solver else highs.solve_in_floats()
+                )
                 if proposal is None:
                     return None
                 if not self._cut_roughly(proposal):
@@ -107,14 +109,14 @@ class Extension:
         self.program.rows.append(Row("excluded", terms, "<=", sum(fixed[j] for j in terms) - 1))
         return True
 
-    def _cut_roughly(self, proposal: Proposal) -> bool:
+    def _cut_roughly(self, proposal: FloatSolution) -> bool:
         checkpoint(f"generating rows: {len(self.program.rows)} so far")
         x, generator = proposal.point[self.arcs], self._generator
-        keys = proposal.gains[self.arcs] + x * 1e-3
+        keys = proposal.reduced_costs[self.arcs] + x * 1e-3
         layers = generator.violated(x, np.argsort(np.argsort(keys)))
         if layers:
-            likely = np.arange(len(x)) if proposal.gains.any() else np.flatnonzero(x > 1e-6)
-            self._add(layers + generator.likely(likely, keys[likely]))
+            likely = np.arange(len(x)) if proposal.reduced_costs.any() else np.flatnonzero(x > 1e-6)
+            self._add(layers + generator.candidate_sets(likely, keys[likely]))
         return bool(layers)
 
     def _add(self, layers: list[Layer]) -> None:
@@ -143,7 +145,7 @@ def violated_row(polytope: Problem, point: Rationals) -> Witness | None:
     if not polytope.has_exact_degrees:
         return separate(polytope.instance, amounts, unit)
     loads = sums_by(polytope.heads, amounts, polytope.n)
-    for vertex in np.flatnonzero(loads != polytope.quota.astype(object) * unit)[:1]:
+    for vertex in np.flatnonzero(loads != polytope.degree_bound.astype(object) * unit)[:1]:
         return Witness("vertex", [vertex])
     network = Network.for_packing(polytope.tails, polytope.heads, amounts, roots, unit)
     for members, _ in network.short_sets(len(roots) * unit):

@@ -20,7 +20,7 @@ from ...certificates.writer import Document, certificate, constraints_json, part
 from ...combinatorial.packing import split
 from ...combinatorial.separation.membership import Membership
 from ...instances import InputError
-from ...instances.problem import Problem, pose
+from ...instances.problem import Problem, to_max_problem
 from ...instances.question import Question
 from ...instances.support.exact import Number, number_text, ratio, simplest
 from ...instances.support.messages import excerpt
@@ -30,10 +30,10 @@ from ..exact.verify_lp import Refuted, bound_from, require_empty, require_ray, v
 from ..linear_program import Program
 from ..pulp_convert import LpProblem, LpVariable, from_pulp
 from ..pulp_models import origin
-from ..solved_model import best, certified
+from ..solved_model import certified, find_optimum
 from .row_generation import Extension, has_crossed_bounds, over_one_scale
 
-_AFFORDABLE_MIXTURE = 2_000_000  # Fractional coordinates times arcs.
+_AFFORDABLE_COMBINATION = 2_000_000  # Fractional coordinates times arcs.
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +116,9 @@ def solve_extended(
     if solver is not None and not hasattr(solver, "actualSolve"):
         raise InputError(f"the solver is {excerpt(solver)}; give one like pulp.GLPK_CMD(msg=False)")
     instance, question = formulation.problem.instance, formulation.problem.question
-    polytope = pose(instance, Question(degrees=question.degrees if question.is_packing else None))
+    polytope = to_max_problem(
+        instance, Question(degrees=question.degrees if question.is_packing else None)
+    )
     with limited_to(time_limit):
         program = from_pulp(problem, formulation.solved.program, decimals)
         try:
@@ -242,8 +244,8 @@ class _Prover:
     def _ceiling(self, weights: Sequence[Number]) -> Number:
         """The greatest weight in the polytope, as the checker has verified it."""
         instance = self.polytope.instance.replace(weights=over_one_scale(weights))
-        problem = pose(instance, self.polytope.question)
-        self.certificates["bound"], value = certified(problem, best(problem))
+        problem = to_max_problem(instance, self.polytope.question)
+        self.certificates["bound"], value = certified(problem, find_optimum(problem))
         return value
 
     def _check_membership(self, x: list[Number]) -> bool:
@@ -251,7 +253,7 @@ class _Prover:
         polytope, instance = self.polytope, self.polytope.instance
         point, fractional = over_one_scale(x), sum(value.denominator != 1 for value in x)
         if not polytope.has_exact_degrees:
-            if fractional * instance.m > _AFFORDABLE_MIXTURE:
+            if fractional * instance.m > _AFFORDABLE_COMBINATION:
                 return False
             if not (membership := Membership(instance, point, 1)):
                 raise Refuted(membership.reason)

@@ -11,7 +11,7 @@ from ...certificates.writer import optimum_certificate
 from ...combinatorial.greedy import greedy
 from ...instances.errors import Fault, InputError, Undecided
 from ...instances.instance import Instance
-from ...instances.problem import pose
+from ...instances.problem import to_max_problem
 from ...instances.support.messages import excerpt, printable
 from .. import limits
 from ..enumeration import Branchings
@@ -40,7 +40,7 @@ def _agreement(case: Case) -> Finding:
     from ...lp_models.cutting_planes.solve import solve_lp
 
     instance = case.instance()
-    problem = pose(instance)
+    problem = to_max_problem(instance)
     try:
         optima = greedy(problem), solve_lp(problem).optimum
         certificates = [optimum_certificate(problem, optimum) for optimum in optima]

@@ -18,8 +18,8 @@ from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.kernels.jit import Runtime
 from bbranching.combinatorial.phases import phases
 from bbranching.instances import generators
-from bbranching.instances.problem import pose
-from bbranching.instances.question import ask
+from bbranching.instances.problem import to_max_problem
+from bbranching.instances.question import make_question
 
 REWEIGHTINGS = [
     lambda rng, w: w,
@@ -50,7 +50,9 @@ def test_both_runtimes_agree_with_the_phases(kind):
                 groups=[rng.choice([None, 0, 1]) for _ in range(instance.m)]
             )
         root = 0 if rng.random() < 0.3 else None
-        problem = pose(instance, ask(instance, minimize=rng.random() < 0.3, root=root))
+        problem = to_max_problem(
+            instance, make_question(instance, minimize=rng.random() < 0.3, root=root)
+        )
         expected = proved_value(problem, phases)
         assert proved_value(problem, greedy, Runtime(compiled=False)) == expected
         assert proved_value(problem, greedy, Runtime(compiled=True)) == expected
@@ -72,7 +74,7 @@ def test_long_lists_of_arcs_that_turn_internal(seed):
     tails, heads = generator.integers(32, size=(2, 12_000))
     weights = 300 - 9 * (tails ^ heads) + generator.integers(12, size=len(tails))
     instance = bb.Instance.from_arrays(tails, heads, weights)
-    problem = pose(instance, ask(instance))
+    problem = to_max_problem(instance, make_question(instance))
     assert proved_value(problem, greedy, Runtime(compiled=True)) == proved_value(problem, phases)
 
 
@@ -92,7 +94,7 @@ def test_prices_that_add_up_past_64_bits():
     instance = bb.Instance.from_arrays(
         np.append(path, path + 1), np.append(path + 1, path), weights
     )
-    problem = pose(instance, ask(instance, root=0))
+    problem = to_max_problem(instance, make_question(instance, root=0))
     assert proved_value(problem, greedy, Runtime(compiled=True)) == str(-step * (n - 1))
     assert bb.check(instance, root=0).value == -step * (n - 1)
 

@@ -10,8 +10,8 @@ from support import CASES, DATA, data_rows, needs_data
 
 import bbranching as bb
 from bbranching.combinatorial.packing import packing_question
-from bbranching.instances.problem import pose
-from bbranching.instances.question import ask
+from bbranching.instances.problem import to_max_problem
+from bbranching.instances.question import make_question
 from bbranching.lp_models import (
     arc_variables,
     dual_problem,
@@ -40,7 +40,12 @@ def test_primal_and_dual_reach_the_enumerated_optimum(subsets, density):
     for _ in range(40):
         instance, keywords, solutions = random_question(rng)
         best = best_weight(instance, keywords, solutions)
-        assert_proves(formulate(pose(instance, ask(instance, **keywords)), subsets).solved, best)
+        assert_proves(
+            formulate(
+                to_max_problem(instance, make_question(instance, **keywords)), subsets
+            ).solved,
+            best,
+        )
         for make in (primal_problem, dual_problem):
             problem = make(instance, subsets=subsets, **keywords)
             assert pulp_value(problem) == pytest.approx(float(best))
@@ -55,7 +60,7 @@ def test_packing_and_its_dual_reach_the_enumerated_optimum(subsets, density):
         question, _ = packing_question(
             instance, degrees=keywords["degrees"], minimize="minimize" in keywords
         )
-        assert_proves(formulate(pose(instance, question), subsets).solved, best)
+        assert_proves(formulate(to_max_problem(instance, question), subsets).solved, best)
         for dual in (False, True):
             problem = packing_problem(instance, subsets=subsets, dual=dual, **keywords)
             assert pulp_value(problem) == pytest.approx(best)

@@ -52,7 +52,7 @@ def scipy_value(program):
 
 def start_from_highs(rng, program):
     highs = Highs(program)
-    highs.propose()
+    highs.solve_in_floats()
     return highs.start()
 
 

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 
 import pytest
 from support import ROOT
@@ -44,25 +45,19 @@ def test_imports_only_go_down_the_layers():
 
 
 def test_the_checker_needs_only_the_standard_library_and_no_solver_uses_its_reasoning():
-    parts = {
-        "checker",
-        "claims",
-        "digraph",
-        "document",
-        "duality",
-        "families",
-        "ranks",
-        "values",
-        "witnesses",
-    }
+    trusted = "bbranching.certificates.standalone."
     for path in SOURCES:
-        names = [name.split(".") for name in imports(path)]
-        own = [name[2] for name in names if name[:2] == ["bbranching", "certificates"]]
-        if path.parts[0] == "certificates" and path.stem in parts:
-            assert set(own) <= parts
-            assert sum(name[0] not in sys.stdlib_module_names for name in names) == len(own)
+        if path.parent.name == "standalone":
+            for name in imports(path):
+                assert name.startswith(trusted) or name.split(".")[0] in sys.stdlib_module_names
         elif path.parts[0] in ("combinatorial", "lp_models", "polytope"):
-            assert not set(own) & {"claims", "digraph", "duality", "families", "ranks", "witnesses"}
+            assert not [name for name in imports(path) if name.startswith(trusted)], path
+
+
+def test_no_folder_has_much_more_than_a_dozen_files():
+    files = [*SOURCES, *(ROOT / "tests").rglob("*.py")]
+    sizes = Counter(path.parent for path in files if path.name != "__init__.py")
+    assert {folder: size for folder, size in sizes.items() if size > 13} == {}
 
 
 def test_the_wheel_built_from_the_source_archive_holds_every_source_file(tmp_path):

@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> Report:
         )
     name = printable(arguments.certificate)
     with bulk_allocation():
-        status, message, certificate = checker.judge(read_bytes(arguments.certificate))
+        status, message, certificate = checker.check_certificate(read_bytes(arguments.certificate))
     if status == checker.UNDECIDED:
         raise Undecided(f"{name}: {message}")
     if certificate is None:
