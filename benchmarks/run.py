@@ -7,7 +7,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-GROUPS = ("engine", "proof", "packing", "polytope")
+GROUPS = sorted(path.stem.removesuffix("_runs") for path in Path(__file__).parent.glob("*_runs.py"))
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """The problem as data: digraph, b, exact weights, matroids, readers and generators."""
 
-from .errors import Fault, Infeasible, InputError, Undecided
+from .errors import Fault, Infeasible, InputError, InputWarning, Undecided
 from .instance import Instance
 from .matroids import (
     GraphicMatroid,
@@ -17,6 +17,7 @@ __all__ = [
     "GraphicMatroid",
     "Infeasible",
     "InputError",
+    "InputWarning",
     "Instance",
     "LaminarMatroid",
     "LinearMatroid",

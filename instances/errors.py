@@ -1,5 +1,7 @@
-"""The ways in which a call ends without an answer, one for each exit status."""
+"""The ways in which a call ends without an answer, one for each exit status, or with a doubt."""
 
+import inspect
+import warnings
 from typing import Any
 
 
@@ -24,3 +26,15 @@ class Undecided(Exception):
 
 class Fault(RuntimeError):
     """A defect in bbranching itself, such as two methods that disagree (exit status 4)."""
+
+
+class InputWarning(UserWarning):
+    """A doubt about the input that could change the answer; it names the option that settles it."""
+
+
+def warn(doubt: str) -> None:
+    """Raise an ``InputWarning`` at the user's own line. The command line reports each one."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("bbranching."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(doubt, InputWarning, stacklevel=level)

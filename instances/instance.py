@@ -16,6 +16,7 @@ from .support.exact import Number, whole
 from .support.messages import counted, excerpt, label_text, listing
 from .support.rationals import Array, Rationals, integer_array
 
+ArcName: TypeAlias = int | str | tuple[Hashable, Hashable]
 ByVertex: TypeAlias = int | Mapping[Any, int] | Sequence[int] | Array
 """One number for all vertices, a mapping from labels, or one number for each in order."""
 
@@ -350,18 +351,42 @@ class Instance:
             )
         return vector
 
-    def arc_indices(self, arcs: Iterable[int], name: str) -> Array:
-        """Validated arc indices, in the order given."""
+    def arc_indices(self, arcs: Iterable[ArcName], name: str) -> Array:
+        """The indices, in order, of arcs given by index, as ``(tail, head)`` or as ``"a->b"``."""
         if not isinstance(arcs, Iterable) or isinstance(arcs, str):
-            raise InputError(f"{name} must be a list of arc indices")
+            raise InputError(f"{name} must be a list of arc indices, or of (tail, head) pairs")
         indices = []
         for arc in arcs:
             if isinstance(arc, np.bool_):
                 raise InputError(f"{name} is a mask; give arc indices, as from numpy.flatnonzero")
+            if isinstance(arc, tuple | list) or (isinstance(arc, str) and "->" in arc):
+                indices.append(self._arc_by_ends(arc, name))
+                continue
             indices.append(whole(arc, f"an arc index in {name}", 0))
             if indices[-1] >= self.m:
                 raise InputError(f"{name} names arc {arc}; arcs count from 0 to {self.m - 1}")
         return np.array(indices, dtype=np.int64)
+
+    def _arc_by_ends(self, arc: str | Sequence[Hashable], name: str) -> int:
+        pairs: list[Sequence[Hashable]] = [arc]
+        if isinstance(arc, str):  # A label may hold an arrow or spaces, so each reading is tried.
+            cuts = [(arc[:at], arc[at + 2 :]) for at in range(len(arc)) if arc.startswith("->", at)]
+            pairs = [*cuts, *((tail.strip(), head.strip()) for tail, head in cuts)]
+        elif len(arc) != 2:
+            raise InputError(f"{name} holds {excerpt(arc)}; give an index, or a (tail, head) pair")
+        found, cause = set(), f"there is no arc {excerpt(arc)}; give the tail first, then the head"
+        for pair in pairs:
+            try:
+                tail, head = map(self.position, pair)
+                found.update(np.flatnonzero((self.tails == tail) & (self.heads == head)).tolist())
+            except InputError as error:
+                cause = str(error) if pair is pairs[-1] else cause
+        if len(found) > 1:
+            arcs = listing(list(map(str, sorted(found))))
+            cause = f"{excerpt(arc)} fits the arcs {arcs}; give the index of the one that you mean"
+        if len(found) != 1:
+            raise InputError(f"{name}: {cause}")
+        return int(found.pop())
 
     def vertex_name(self, vertex: int) -> str:
         """A vertex's label, safe to print."""

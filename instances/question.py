@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, Undecided
-from .instance import ByVertex, Instance
+from .instance import ArcName, ByVertex, Instance
 from .support.exact import whole
 from .support.rationals import Array, integer_array
 
@@ -48,8 +48,8 @@ def make_question(
     root: Hashable | None = None,
     roots: Iterable[Hashable] | None = None,
     degrees: ByVertex | None = None,
-    forced: Iterable[int] = (),
-    forbidden: Iterable[int] = (),
+    forced: Iterable[ArcName] = (),
+    forbidden: Iterable[ArcName] = (),
 ) -> Question:
     """Validate the keywords that ask for one b-branching."""
     table = degree_table(instance, root, roots, degrees)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..combinatorial.packing import packing_question
 from ..instances import InputError, Instance
-from ..instances.instance import ByVertex
+from ..instances.instance import ArcName, ByVertex
 from ..instances.problem import to_max_problem
 from ..instances.question import make_question
 from ..instances.support.time_limit import limited_to
@@ -26,8 +26,8 @@ def primal_problem(
     root: Hashable | None = None,
     roots: Iterable[Hashable] | None = None,
     degrees: ByVertex | None = None,
-    forced: Iterable[int] = (),
-    forbidden: Iterable[int] = (),
+    forced: Iterable[ArcName] = (),
+    forbidden: Iterable[ArcName] = (),
     subsets: str = "auto",
     time_limit: float | None = None,
 ) -> LpProblem:

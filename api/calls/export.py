@@ -11,7 +11,7 @@ from typing import Any
 from bbranching.certificates.verification import our_fault
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
-from bbranching.instances.instance import ByVertex
+from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.problem import to_max_problem
 from bbranching.instances.question import degree_table, make_packing_question, make_question
 from bbranching.instances.support.exact import Number, integer_text, number_text
@@ -66,8 +66,8 @@ def export(
     roots: Iterable[Hashable] | None = None,
     degrees: ByVertex | Sequence[ByVertex] | Mapping[Any, Sequence[int]] | None = None,
     k: int | None = None,
-    forced: Iterable[int] = (),
-    forbidden: Iterable[int] = (),
+    forced: Iterable[ArcName] = (),
+    forbidden: Iterable[ArcName] = (),
     subsets: str = "auto",
     time_limit: float | None = None,
 ) -> Export:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.phases import Phase, phases
 from bbranching.instances import InputError, Instance
-from bbranching.instances.instance import ByVertex
+from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.problem import Problem, to_max_problem
 from bbranching.instances.question import make_question
 from bbranching.instances.support.time_limit import limited_to
@@ -23,8 +23,8 @@ def solve(
     root: Hashable | None = None,
     roots: Iterable[Hashable] | None = None,
     degrees: ByVertex | None = None,
-    forced: Iterable[int] = (),
-    forbidden: Iterable[int] = (),
+    forced: Iterable[ArcName] = (),
+    forbidden: Iterable[ArcName] = (),
     subsets: str = "auto",
     trace: bool = False,
     time_limit: float | None = None,

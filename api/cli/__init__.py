@@ -9,19 +9,21 @@ import signal
 import sys
 import threading
 import traceback
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from bbranching import __version__
-from bbranching.instances import Fault, InputError, Undecided
+from bbranching.instances import Fault, InputError, InputWarning, Undecided
 from bbranching.instances.support.messages import printable
 from bbranching.instances.support.time_limit import (
     bulk_allocation,
     checkpoint,
     limited_to,
     showing_progress,
+    tell,
 )
 
 COMMANDS = {
@@ -106,12 +108,36 @@ def _alarm(seconds: float | None) -> Iterator[None]:
         signal.signal(signal.SIGALRM, previous)
 
 
+@contextmanager
+def _reported_warnings() -> Iterator[list[str]]:
+    """Print each doubt about the input once, as it arises, and keep it for ``--json``."""
+    doubts: list[str] = []
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *place, **more)
+        elif str(message) not in doubts:
+            doubts.append(str(message))
+            tell(f"warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield doubts
+
+
 def _run(words: Sequence[str]) -> int:
     arguments = build_parser(words[0] if words else None).parse_args(words)
-    with showing_progress(), limited_to(arguments.time_limit), _alarm(arguments.time_limit):
+    with (
+        _reported_warnings() as doubts,
+        showing_progress(),
+        limited_to(arguments.time_limit),
+        _alarm(arguments.time_limit),
+    ):
         report = arguments.run(arguments)
     with bulk_allocation():
-        print(json.dumps(report.data) if arguments.json else report.text, flush=True)
+        data = report.data | {"warnings": doubts}
+        print(json.dumps(data) if arguments.json else report.text, flush=True)
     return int(report.status)
 
 

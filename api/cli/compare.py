@@ -9,7 +9,7 @@ from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import Vector
 from bbranching.certificates.writer import instance_json
 from bbranching.cli.inputs import load_instance, load_instance_and_point
-from bbranching.cli.options import degree_keywords
+from bbranching.cli.options import degree_keywords, named_arcs
 from bbranching.instances import Instance
 from bbranching.instances.question import degree_table
 from bbranching.instances.support.exact import number_text, whole
@@ -112,7 +112,9 @@ def _question(
         kind = "spanning" if certificate.spanning else "not spanning"
         yield f"it is {kind}, but --spanning is {_state(arguments.spanning)}"
     for option, arcs in (("forced", certificate.forced), ("forbidden", certificate.forbidden)):
-        if arcs != set(instance.arc_indices(getattr(arguments, option) or (), option).tolist()):
+        if arcs != set(
+            instance.arc_indices(named_arcs(getattr(arguments, option), instance), option).tolist()
+        ):
             yield f"its {option} arcs are not those that --{option} gives"
 
 

@@ -41,10 +41,9 @@ def add_question_options(parser: argparse.ArgumentParser, title: str = "the ques
     for name, verb in (("--forced", "must"), ("--forbidden", "must not")):
         group.add_argument(
             name,
-            action="extend",
-            type=lambda text: text.split(","),
-            metavar="I,J,...",
-            help=f"arcs that {verb} be chosen, by their index from 0",
+            action="append",
+            metavar="ARCS",
+            help=f"arcs that {verb} be chosen, as 0,4 or as 'a->b,b->c'",
         )
     return group
 
@@ -93,9 +92,22 @@ def question_keywords(arguments: argparse.Namespace, instance: Instance) -> dict
     """The keywords of ``solve`` that the options of ``add_question_options`` stand for."""
     return degree_keywords(arguments, instance) | {
         "spanning": arguments.spanning,
-        "forced": arguments.forced or (),
-        "forbidden": arguments.forbidden or (),
+        "forced": named_arcs(arguments.forced, instance),
+        "forbidden": named_arcs(arguments.forbidden, instance),
     }
+
+
+def named_arcs(lists: list[str] | None, instance: Instance) -> list[str]:
+    """The arcs in an option's values. A comma separates them, unless it is part of a label."""
+    arcs = []
+    for text in lists or ():
+        try:
+            instance.arc_indices([text], "")
+            arcs.append(text)
+        except InputError:
+            is_one = text.count("->") == 1 and not any(map(str.isdigit, text.split(",")))
+            arcs += [text] if is_one else text.split(",")
+    return arcs
 
 
 def require_writable(path: str | None, arguments: argparse.Namespace) -> None:

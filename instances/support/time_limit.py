@@ -94,8 +94,14 @@ def showing_progress() -> Iterator[None]:
 def announce(text: str) -> None:
     """Tell a person at a terminal why there is about to be a pause."""
     if _on_terminal():
-        if line := _line.get():
-            line.erase()
+        tell(text)
+
+
+def tell(text: str) -> None:
+    """Write a line to standard error, in place of the progress line."""
+    if line := _line.get():
+        line.erase()
+    if sys.stderr is not None:
         print(text, file=sys.stderr, flush=True)
 
 
