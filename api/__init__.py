@@ -10,9 +10,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bbranching.calls.check import Check, check
+    from bbranching.calls.check import check
     from bbranching.calls.check_solution import Judgement
-    from bbranching.calls.decompose import cover, decompose
+    from bbranching.calls.cover import cover
+    from bbranching.calls.cross_check import Check
+    from bbranching.calls.decompose import decompose
     from bbranching.calls.export import export
     from bbranching.calls.pack import pack
     from bbranching.calls.solve import solve
@@ -76,7 +78,9 @@ __all__ = [
 # itself. Those not listed here come from ``instances``.
 _HOMES = {
     "certificates": ["Verdict", "verify"],
-    "calls.check": ["Check", "check"],
+    "calls.check": ["check"],
+    "calls.cover": ["cover"],
+    "calls.cross_check": ["Check"],
     "calls.export": ["export"],
     "instances.formats.read": ["read"],
     "calls.check_solution": ["Judgement"],
@@ -85,7 +89,7 @@ _HOMES = {
     "polytope": ["Polytope", "sweep"],
     "results": ["Decomposition", "Packing", "Solution"],
     "calls.pack": ["pack"],
-    "calls.decompose": ["cover", "decompose"],
+    "calls.decompose": ["decompose"],
 }
 _SUBPACKAGES = ["certificates", "combinatorial", "instances", "lp_models", "polytope"]
 

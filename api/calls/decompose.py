@@ -1,45 +1,19 @@
-"""``cover`` and ``decompose``: the arcs, or a point, as a sum of b-branchings."""
+"""``decompose``: a point as a sum, or a convex combination, of b-branchings."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
 from bbranching.certificates.verification import infeasible
-from bbranching.certificates.writer import certificate, witness_json
-from bbranching.combinatorial.decomposition import convex_combination, fewest_parts, integer_parts
+from bbranching.combinatorial.decomposition import convex_combination, integer_parts
 from bbranching.combinatorial.separation.membership import outside_certificate
 from bbranching.combinatorial.separation.subsets import separate
 from bbranching.instances import InputError, Instance
 from bbranching.instances.question import refuse_matroids
-from bbranching.instances.support.exact import count_json, number_text, whole
+from bbranching.instances.support.exact import number_text, whole
 from bbranching.instances.support.rationals import Rationals
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.results import Decomposition
-
-
-def cover(
-    instance: Instance, k: int | None = None, *, time_limit: float | None = None
-) -> Decomposition:
-    """Split all the arcs into k b-branchings; with no ``k``, into the fewest, with a proof of that.
-
-    >>> cover(Instance([("a", "b"), ("b", "c"), ("c", "a")])).k
-    2
-    """
-    refuse_matroids(instance, "a cover")
-    ones = np.ones(instance.m, dtype=np.int64)
-    with limited_to(time_limit):
-        if k is None:
-            k, witness = fewest_parts(instance, ones)
-            is_blocked = k is None
-        else:
-            k = whole(k, "k", 1)
-            witness = separate(instance, ones, k)
-            is_blocked = witness is not None
-        if witness and is_blocked:
-            keys = {"k": k and count_json(k), "witness": witness_json(witness)}
-            raise infeasible(certificate(instance, "no-cover", **keys), instance)
-        parts = integer_parts(instance, ones, k or 0)
-        return Decomposition(instance, "cover", Rationals(ones), parts, witness)
 
 
 def decompose(

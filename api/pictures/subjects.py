@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, TypeAlias
 
-from bbranching.calls.check import Check
 from bbranching.calls.check_solution import Judgement
+from bbranching.calls.cross_check import Check
 from bbranching.calls.solve import solve_problem
 from bbranching.instances import Infeasible, InputError, Instance, Undecided
 from bbranching.instances.support.messages import excerpt

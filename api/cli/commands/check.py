@@ -4,14 +4,15 @@ import argparse
 from functools import partial
 from typing import Any
 
-from bbranching.calls.check import Check, check
+from bbranching.calls.check import check
 from bbranching.calls.check_solution import Judgement
+from bbranching.calls.cross_check import Check
 from bbranching.cli import options
 from bbranching.cli.inputs import add_input_options, load_instance, load_solution
 from bbranching.cli.report import Report, refusal, report
 from bbranching.instances import Infeasible
 from bbranching.instances.formats.side_files.arc_table import arc_table
-from bbranching.instances.support.exact import count_json, number_text
+from bbranching.instances.support.exact import number_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +33,7 @@ def run(arguments: argparse.Namespace) -> Report:
     try:
         if arguments.solution is None:
             result = check(instance, subsets=arguments.subsets, **keywords)
-            data = _check_data(result)
+            data = check_data(result)
         else:
             mine = load_solution(arguments, arguments.solution, instance)
             result = check(instance, solution=mine, **keywords)
@@ -42,23 +43,6 @@ def run(arguments: argparse.Namespace) -> Report:
     table, status = partial(arc_table, instance, result.arcs), 0 if result else 1
     document, text = result.certificate, repr(result)
     return report(arguments, instance, document, result.statement, text, table, status, **data)
-
-
-def _check_data(result: Check) -> dict[str, Any]:
-    sides = {"greedy": result.greedy, "lp": result.lp, "dual": result.dual}
-    return {
-        "agree": result.agree,
-        "subsets": result.subsets,
-        **{
-            name: {"value": number_text(side.value), "integral_dual": result.integral[name]}
-            for name, side in sides.items()
-        },
-        "scale": count_json(result.scale),
-        "slackness": {
-            pairing: {c.name: {"holds": c.holds, "cases": c.cases} for c in conditions}
-            for pairing, conditions in result.slackness.items()
-        },
-    }
 
 
 def _judgement_data(result: Judgement) -> dict[str, Any]:

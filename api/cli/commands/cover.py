@@ -2,7 +2,7 @@
 
 import argparse
 
-from bbranching.calls.decompose import cover
+from bbranching.calls.cover import cover
 from bbranching.cli import options
 from bbranching.cli.inputs import add_input_options, load_instance
 from bbranching.cli.report import Report, answer, refusal

@@ -5,7 +5,8 @@ import dataclasses
 
 from bbranching.calls.check import check
 from bbranching.calls.check_solution import Judgement
-from bbranching.calls.decompose import cover, decompose
+from bbranching.calls.cover import cover
+from bbranching.calls.decompose import decompose
 from bbranching.calls.pack import pack
 from bbranching.calls.solve import solve
 from bbranching.certificates.verification import require_valid
