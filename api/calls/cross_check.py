@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from bbranching.calls.solve import solve_problem
 from bbranching.certificates.verification import has_integral_dual, our_fault, require_valid
 from bbranching.certificates.writer import Document
 from bbranching.instances import Undecided
 from bbranching.instances.problem import Problem
-from bbranching.instances.support.exact import integer_text, number_text
+from bbranching.instances.support.exact import count_json, integer_text, number_text
 from bbranching.instances.support.messages import counted
 from bbranching.lp_models.cutting_planes.solve import solve_dual_lp, solve_lp
 from bbranching.lp_models.slackness import slackness
@@ -96,3 +98,21 @@ class Check(Result):
         lines += ["", f"Total dual integrality holds for these weights{scaled}:"]
         lines.append("  the greedy's optimal dual and HiGHS's are both integral.")
         return "\n".join(lines)
+
+
+def check_data(result: Check) -> dict[str, Any]:
+    """The keys that it adds to a ``--json`` report."""
+    sides = {"greedy": result.greedy, "lp": result.lp, "dual": result.dual}
+    return {
+        "agree": result.agree,
+        "subsets": result.subsets,
+        **{
+            name: {"value": number_text(side.value), "integral_dual": result.integral[name]}
+            for name, side in sides.items()
+        },
+        "scale": count_json(result.scale),
+        "slackness": {
+            pairing: {c.name: {"holds": c.holds, "cases": c.cases} for c in conditions}
+            for pairing, conditions in result.slackness.items()
+        },
+    }

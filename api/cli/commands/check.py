@@ -6,7 +6,7 @@ from typing import Any
 
 from bbranching.calls.check import check
 from bbranching.calls.check_solution import Judgement
-from bbranching.calls.cross_check import Check
+from bbranching.calls.cross_check import Check, check_data
 from bbranching.cli import options
 from bbranching.cli.inputs import add_input_options, load_instance, load_solution
 from bbranching.cli.report import Report, refusal, report
