@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
 
 from bbranching.instances import InputError, Instance
 from bbranching.instances.formats.detection import FORMATS
 from bbranching.instances.formats.options import Options
+from bbranching.instances.formats.parsed_graph import Column
 from bbranching.instances.formats.read import load, side_table
 from bbranching.instances.formats.side_files.solution_table import read_arcs
 from bbranching.instances.formats.side_files.vertex_tables import read_degrees
@@ -71,14 +73,23 @@ def _yes_or_no(text: str) -> bool:
 
 def load_instance(arguments: Namespace, path: str | None = None) -> Instance:
     """The instance in ``path``, or in FILE."""
-    return _load(arguments, path, None)[0]
+    return _load(arguments, path, ())[0]
 
 
 def load_instance_and_point(arguments: Namespace, column: str) -> tuple[Instance, Rationals]:
     """The instance and a column's entry for each arc. Unclear weights are taken as 1."""
-    instance, point = _load(arguments, None, column)
-    assert point is not None
+    instance, (point,) = _load(arguments, None, [Column(column, "--point", is_point=True)])
     return instance, point
+
+
+def load_instance_and_columns(
+    arguments: Namespace, names: Sequence[str], path: str | None = None, option: str = "the option"
+) -> tuple[Instance, list[Rationals]]:
+    """The instance, and each named column or attribute by arc; errors speak of ``option``.
+
+    Such a column is the weight only if --weight, its own name or the file's format says so.
+    """
+    return _load(arguments, path, [Column(name, option) for name in names])
 
 
 def load_degrees(arguments: Namespace, path: str, instance: Instance) -> list[list[int]]:
@@ -98,11 +109,11 @@ def _options(arguments: Namespace) -> Options:
 
 
 def _load(
-    arguments: Namespace, path: str | None, point: str | None
-) -> tuple[Instance, Rationals | None]:
+    arguments: Namespace, path: str | None, columns: Sequence[Column]
+) -> tuple[Instance, list[Rationals]]:
     path = arguments.file if path is None else path
     b = 1 if arguments.b is None else _b(arguments.b)
-    return load(path, _options(arguments), b, arguments.b_file, arguments.matroid_file, point)
+    return load(path, _options(arguments), b, arguments.b_file, arguments.matroid_file, columns)
 
 
 def _b(text: str) -> int:

@@ -6,7 +6,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,14 @@ from .tables.numerals import is_missing, is_numberlike, is_numeric_column
 from .tables.table import Table
 
 Label = TypeVar("Label", bound=Hashable)
+
+
+class Column(NamedTuple):
+    """A column of numbers that an option names. Beside a point, unclear weights are taken as 1."""
+
+    name: str | int
+    option: str
+    is_point: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,22 +85,23 @@ def doubling_note(edges: Array) -> list[str]:
 
 
 def build(
-    network: Network, options: Options, point: str | int | None = None
-) -> tuple[Instance, Rationals | None]:
-    """The instance with b = 1, and the entries of the column ``point`` by arc."""
+    network: Network, options: Options, wanted: Sequence[Column] = ()
+) -> tuple[Instance, list[Rationals]]:
+    """The instance with b = 1, and the entries of each wanted column by arc."""
     table = network.attributes
     group = None if options.group is None else table.find(options.group, "--group")
-    entries = None if point is None else table.find(point, "--point")
+    found = [table.find(extra.name, extra.option) for extra in wanted]
+    taken = {group, *found}
     try:
-        column = _weight_column(network, options.weight, {group, entries})
+        column = _weight_column(network, options.weight, taken)
         network, weights, notes = _weighted(network, column, options.missing_weight)
     except InputError:
-        if point is None or options.weight is not None:
+        if options.weight is not None or not any(extra.is_point for extra in wanted):
             raise
         column = None
         network, weights, notes = _weighted(network, None, None)
     if options.weight is None:
-        notes += _unused_note(network, column, {group, entries})
+        notes += _unused_note(network, column, taken)
     table = network.attributes
     undirected = network.undirected if options.undirected is None else options.undirected
     tails, heads, edges = both_ways(network.tails, network.heads, undirected)
@@ -104,10 +113,13 @@ def build(
         tails, heads, weights.take(edges), labels=network.labels, groups=groups
     )
     instance.notes = (*network.notes, *notes, *doubling_note(edges))
-    if entries is None:
-        return instance, None
-    instance.notes += (f"point from {table.title(entries)}",)
-    return instance, table.numbers(entries, "the point's entry").take(edges)
+    entries = []
+    for extra, place in zip(wanted, found, strict=True):
+        what = "the point's entry" if extra.is_point else f"the entry of {table.title(place)}"
+        entries.append(table.numbers(place, what).take(edges))
+        if extra.is_point:
+            instance.notes += (f"point from {table.title(place)}",)
+    return instance, entries
 
 
 def _unused_note(network: Network, weight: int | None, taken: set[int | None]) -> list[str]:

@@ -1,5 +1,6 @@
 """From files to an instance. What is ambiguous is refused, with the option that settles it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import InputError
@@ -10,7 +11,7 @@ from ..support.time_limit import bulk_allocation
 from .detection import read_network
 from .foreign import refuse_certificate
 from .options import Options
-from .parsed_graph import build
+from .parsed_graph import Column, build
 from .side_files.matroid_table import read_matroids
 from .side_files.vertex_tables import read_b
 from .source import FilePath, Source
@@ -90,12 +91,12 @@ def load(
     b: ByVertex,
     b_file: FilePath | None,
     matroid_file: FilePath | None,
-    point: str | int | None = None,
-) -> tuple[Instance, Rationals | None]:
-    """The instance and, if ``point`` names a column, its entry for each arc."""
+    columns: Sequence[Column] = (),
+) -> tuple[Instance, list[Rationals]]:
+    """The instance, and the entries of these columns by arc."""
     source = Source(path, options.encoding)
     with bulk_allocation():
-        instance, entries = build(read_network(source, options), options, point)
+        instance, entries = build(read_network(source, options), options, columns)
     notes = [*instance.notes, *source.notes]
     instance = instance.replace(b=b)
     if b_file is not None:
