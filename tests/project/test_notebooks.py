@@ -1,6 +1,6 @@
 """The notebooks run, with the assertions that back their prose.
 
-Run this file as a script to store fresh outputs in them.
+Run this file as a script to store fresh outputs in them, or in those whose numbers are given.
 """
 
 import ast
@@ -10,15 +10,16 @@ import shutil
 import sys
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
-from support import DATA, ROOT
 
 nbformat = pytest.importorskip("nbformat")
 nbclient = pytest.importorskip("nbclient")
 pytest.importorskip("ipykernel")
 pytest.importorskip("matplotlib")
 
+ROOT = Path(__file__).resolve().parents[2]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -27,7 +28,7 @@ import sys
 assert sys.prefix == {sys.prefix!r}
 
 def _guard(event, arguments):
-    is_outside = event == "open" and str(arguments[0]).startswith({str(DATA.parent)!r})
+    is_outside = event == "open" and str(arguments[0]).startswith({str(ROOT.parent / "shared")!r})
     if is_outside or event in ("socket.connect", "socket.getaddrinfo"):
         raise RuntimeError("a notebook must stand alone")
 
@@ -57,8 +58,9 @@ def pictures(cell):
     return sum("image/png" in output.get("data", {}) for output in cell.outputs)
 
 
-def test_there_are_five_stories():
-    assert len(NOTEBOOKS) == 5
+def test_the_index_lists_every_notebook():
+    index = (ROOT / "notebooks" / "README.md").read_text(encoding="utf-8")
+    assert re.findall(r"\(([^()]+\.ipynb)\)", index) == [path.name for path in NOTEBOOKS]
 
 
 @each_notebook
@@ -108,4 +110,5 @@ def test_a_picture_shows_once_beside_pyplot_and_the_guard_bites(tmp_path):
 
 if __name__ == "__main__":
     for path in NOTEBOOKS:
-        nbformat.write(execute(nbformat.read(path, as_version=4), path.parent), path)
+        if path.name.partition("-")[0] in sys.argv[1:] or not sys.argv[1:]:
+            nbformat.write(execute(nbformat.read(path, as_version=4), path.parent), path)
