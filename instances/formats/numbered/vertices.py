@@ -13,6 +13,9 @@ from ..tables.table import Table
 FREE_VERTICES = 1_000_000
 """A file may declare this many vertices, and one more for each of its bytes."""
 
+MAX_IMPLIED_ARCS = 10_000_000
+"""The most arcs that a name or a list of coordinates may stand for."""
+
 
 def content_lines(source: Source, comments: str | tuple[str, ...]) -> Iterator[tuple[int, str]]:
     """The lines that are neither empty nor comments, stripped, with their numbers."""
