@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import copy
+import itertools
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from typing import Any, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -13,8 +14,12 @@ from .errors import InputError
 from .matroid_axioms import require_matroid
 from .matroids import Matroid, is_built_in, require_ground
 from .support.exact import Number, whole
+from .support.labels import Numerals
 from .support.messages import counted, excerpt, label_text, listing
 from .support.rationals import Array, Rationals, integer_array
+
+if TYPE_CHECKING:
+    from .convert.from_objects import Arrays
 
 ArcName: TypeAlias = int | str | tuple[Hashable, Hashable]
 ByVertex: TypeAlias = int | Mapping[Any, int] | Sequence[int] | Array
@@ -129,8 +134,9 @@ class Instance:
             self.labels = range(count)
         else:
             self.labels = tuple(labels) if isinstance(labels, Iterable) else ()
-            self._positions = _numbered(self.labels, "labels")
-            if len(self._positions) < self.n or n not in (None, self.n):
+            if not isinstance(labels, Numerals):
+                self._positions = _numbered(self.labels, "labels")
+            if len(self._positions or self.labels) < self.n or n not in (None, self.n):
                 raise InputError("labels must name each of the n vertices once, with no repeats")
         if needed > self.n:
             raise InputError(f"an arc touches vertex {needed - 1}, but n is {self.n}; raise n")
@@ -156,7 +162,7 @@ class Instance:
         """
         from .convert import from_objects
 
-        return from_objects.from_networkx(graph, weight, default, group).replace(b=b)
+        return cls._converted(from_objects.from_networkx(graph, weight, default, group), b)
 
     @classmethod
     def from_scipy(
@@ -165,7 +171,7 @@ class Instance:
         """A sparse matrix: each stored entry (i, j) is an arc i -> j, even if it is zero."""
         from .convert import from_objects
 
-        return from_objects.from_scipy(matrix, labels).replace(b=b)
+        return cls._converted(from_objects.from_scipy(matrix, labels), b)
 
     @classmethod
     def from_numpy(
@@ -187,7 +193,7 @@ class Instance:
         """
         from .convert import from_objects
 
-        return from_objects.from_numpy(matrix, no_arc, loops, labels).replace(b=b)
+        return cls._converted(from_objects.from_numpy(matrix, no_arc, loops, labels), b)
 
     @classmethod
     def from_dataframe(
@@ -207,7 +213,17 @@ class Instance:
         from .convert import from_objects
 
         columns = {"tail": tail, "head": head, "weight": weight, "group": group}
-        return from_objects.from_dataframe(frame, columns).replace(b=b)
+        return cls._converted(from_objects.from_dataframe(frame, columns), b)
+
+    @classmethod
+    def _converted(cls, arrays: Arrays, b: ByVertex) -> Instance:
+        named = {name: getattr(arrays, name) for name in ("n", "labels", "groups")}
+        try:
+            self = cls.from_arrays(arrays.tails, arrays.heads, arrays.weights, **named)
+        except InputError as error:
+            raise InputError(f"{error}{arrays.cure * ('finite' in str(error))}") from None
+        self.notes, self._source = arrays.notes, arrays.origin(self.weights)
+        return self.replace(b=b)
 
     def replace(
         self,
@@ -426,7 +442,11 @@ def _frozen(array: Array) -> Array:
 
 def _numbered(labels: Iterable[Hashable], name: str) -> dict[Hashable, int]:
     try:
-        return {label: position for position, label in enumerate(dict.fromkeys(iter(labels)))}
+        listed = tuple(labels)
+        positions = dict(zip(listed, itertools.count()))
+        if len(positions) < len(listed):  # A repeat has taken a later number.
+            positions = dict(zip(positions, itertools.count()))
+        return positions
     except TypeError:
         raise InputError(f"{name} must be a list of hashable labels") from None
 

@@ -1,10 +1,11 @@
-"""Instances from networkx graphs, matrices and data frames; ``interop`` is the way back."""
+"""The arcs of a networkx graph, a matrix or a data frame; ``to_objects`` is the way back."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,32 @@ from ..formats.guessing.totals import MARGINS
 from ..formats.options import Options
 from ..formats.parsed_graph import both_ways, doubling_note, likely_weight, numbered_ends
 from ..formats.tables.table import SAMPLE_ROWS, Table
-from ..instance import Instance
 from ..support.messages import counted, excerpt, listing
-from .to_objects import AUTO, FrameOrigin, GraphOrigin, MatrixOrigin
+from ..support.rationals import Array
+from .to_objects import AUTO, FrameOrigin, GraphOrigin, MatrixOrigin, Origin
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """The arguments of ``Instance.from_arrays``, with notes on the object that they came from.
+
+    ``origin`` takes the exact weights. ``cure`` is added to the error for one that is not finite.
+    """
+
+    tails: Array
+    heads: Array
+    weights: Iterable[object] | None
+    notes: tuple[str, ...]
+    origin: Callable[..., Origin]
+    n: int | None = None
+    labels: Iterable[Hashable] | None = None
+    groups: Iterable[Hashable] | None = None
+    cure: str = ""
 
 
 def from_networkx(
     graph: Any, weight: Hashable | None, default: object, group: Hashable | None
-) -> Instance:
+) -> Arrays:
     """See ``Instance.from_networkx``."""
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a networkx graph, not a {type(graph).__name__}")
@@ -36,23 +55,23 @@ def from_networkx(
         if data and not any(name in own for own in data):
             known = listing([excerpt(key) for key in data[0]]) or "(there are none)"
             raise InputError(f"no edge has the attribute {excerpt(name)}; name one of {known}")
-    instance = Instance.from_arrays(
+    origin = partial(
+        GraphOrigin,
+        weight=weight,
+        graph=dict(graph.graph),
+        nodes=[dict(own) for _, own in graph.nodes(data=True)],
+        arcs=data,
+        keys=[edges[row][2] for row in rows.tolist()] if is_multigraph else None,
+    )
+    return Arrays(
         tails,
         heads,
         None if weight is None else [own.get(weight, default) for own in data],
+        (_weight_note(data, weight, default), *doubling_note(rows)),
+        origin,
         labels=positions,
         groups=None if group is None else [own.get(group) for own in data],
     )
-    instance.notes = (_weight_note(data, weight, default), *doubling_note(rows))
-    instance._source = GraphOrigin(
-        instance.weights,
-        weight,
-        dict(graph.graph),
-        [dict(own) for _, own in graph.nodes(data=True)],
-        data,
-        [edges[row][2] for row in rows.tolist()] if is_multigraph else None,
-    )
-    return instance
 
 
 def _weight_note(data: list[dict[Any, Any]], weight: Hashable | None, default: object) -> str:
@@ -63,7 +82,7 @@ def _weight_note(data: list[dict[Any, Any]], weight: Hashable | None, default: o
     return f"{note}; {default} for the {counted(lacking, 'arc')} without it" if lacking else note
 
 
-def from_scipy(matrix: Any, labels: Iterable[Hashable] | None) -> Instance:
+def from_scipy(matrix: Any, labels: Iterable[Hashable] | None) -> Arrays:
     """See ``Instance.from_scipy``."""
     if not hasattr(matrix, "tocoo"):
         raise InputError(
@@ -81,15 +100,13 @@ def from_scipy(matrix: Any, labels: Iterable[Hashable] | None) -> Instance:
         if summed.nnz < entries.nnz:
             entries = summed
             notes.append("entries at the same place are added up, as SciPy does")
-    instance = Instance.from_arrays(entries.row, entries.col, entries.data, n=n, labels=labels)
-    instance.notes = tuple(notes)
-    instance._source = MatrixOrigin(instance.weights, entries.data, sparse_type=type(matrix))
-    return instance
+    origin = partial(MatrixOrigin, entries=entries.data, sparse_type=type(matrix))
+    return Arrays(entries.row, entries.col, entries.data, tuple(notes), origin, n, labels)
 
 
 def from_numpy(
     matrix: Any, no_arc: object, loops: bool, labels: Iterable[Hashable] | None
-) -> Instance:
+) -> Arrays:
     """See ``Instance.from_numpy``."""
     if hasattr(matrix, "tocoo"):
         raise InputError("this matrix is sparse; use Instance.from_scipy")
@@ -106,17 +123,15 @@ def from_numpy(
         np.fill_diagonal(is_arc, False)
     tails, heads = np.nonzero(is_arc)
     entries = values[tails, heads]
-    try:
-        instance = Instance.from_arrays(tails, heads, entries, n=n, labels=labels)
-    except InputError as error:
-        hint = " (if it stands for no arc, give it as no_arc=)" * ("finite" in str(error))
-        raise InputError(f"{error}{hint}") from None
     absent = ["a masked entry"] * is_masked + [str(no_arc)] * (no_arc is not None)
-    instance.notes = (
-        f"a matrix, with arcs from row to column; {' or '.join(absent) or 'nothing'} means no arc",
-    )
-    instance._source = MatrixOrigin(instance.weights, entries, no_arc=no_arc, is_masked=is_masked)
-    return instance
+    note = _matrix_note(" or ".join(absent) or "nothing")
+    origin = partial(MatrixOrigin, entries=entries, no_arc=no_arc, is_masked=is_masked)
+    cure = " (if it stands for no arc, give it as no_arc=)"
+    return Arrays(tails, heads, entries, (note,), origin, n, labels, cure=cure)
+
+
+def _matrix_note(absent: object) -> str:
+    return f"a matrix, with arcs from row to column; {absent} means no arc"
 
 
 def _side(shape: tuple[int, ...]) -> int:
@@ -128,7 +143,7 @@ def _side(shape: tuple[int, ...]) -> int:
     return shape[0]
 
 
-def from_dataframe(frame: Any, given: Mapping[str, Hashable | None]) -> Instance:
+def from_dataframe(frame: Any, given: Mapping[str, Hashable | None]) -> Arrays:
     """See ``Instance.from_dataframe``; ``given`` has its keywords that name columns."""
     if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
         raise InputError(f"expected a pandas DataFrame, not a {type(frame).__name__}")
@@ -157,13 +172,12 @@ def from_dataframe(frame: Any, given: Mapping[str, Hashable | None]) -> Instance
         groups = [
             None if code < 0 else code for code in frame.iloc[:, group].factorize()[0].tolist()
         ]
-    instance = Instance.from_arrays(tails, heads, weights, labels=labels, groups=groups)
-    instance.notes = (
+    notes = (
         f"arcs from {table.title(tail)} to {table.title(head)}",
         "each weight is 1" if weight is None else f"weights from {table.title(weight)}",
     )
-    instance._source = FrameOrigin(instance.weights, frame.copy(), tail, head, weight)
-    return instance
+    origin = partial(FrameOrigin, frame=frame.copy(), tail=tail, head=head, weight=weight)
+    return Arrays(tails, heads, weights, notes, origin, labels=labels, groups=groups)
 
 
 def _values(column: Any) -> Any:
@@ -185,7 +199,7 @@ def _is_matrix(frame: Any) -> bool:
     return False
 
 
-def _from_labelled_matrix(frame: Any) -> Instance:
+def _from_labelled_matrix(frame: Any) -> Arrays:
     """As in a file, a zero is no arc unless there are gaps off the diagonal to say so."""
     if not frame.index.is_unique:
         raise InputError("the matrix repeats a label; give each row and column its own")
@@ -200,12 +214,14 @@ def _from_labelled_matrix(frame: Any) -> Instance:
     values[is_gap] = 0
     has_gaps = bool((is_gap & ~is_diagonal).any())
     is_absent = is_gap | ((values == 0) & (is_diagonal | (not has_gaps)))
-    instance = from_numpy(np.ma.array(values, mask=is_absent), None, True, frame.index.tolist())
+    arrays = from_numpy(np.ma.array(values, mask=is_absent), None, True, frame.index.tolist())
     absent = np.nan if has_gaps else 0
-    instance.notes = (f"a matrix, with arcs from row to column; {absent} means no arc",)
     axes = frame.index, frame.columns
-    instance._source = replace(instance._source, no_arc=absent, is_masked=False, axes=axes)
-    return instance
+    return replace(
+        arrays,
+        notes=(_matrix_note(absent),),
+        origin=partial(arrays.origin, no_arc=absent, is_masked=False, axes=axes),
+    )
 
 
 def _sample_table(frame: Any) -> Table:

@@ -10,6 +10,7 @@ import re
 import numpy as np
 
 from ...errors import InputError
+from ...support.labels import counting_labels
 from ...support.messages import excerpt
 from ...support.rationals import Array
 from ..options import Options
@@ -65,7 +66,7 @@ def named_network(path: object, options: Options) -> Network:
         spokes = rim[: m - len(rim)]
         tails, heads = np.append(np.zeros_like(spokes), rim), np.append(spokes, np.roll(rim, -1))
     return Network(
-        list(map(str, range(n))),
+        counting_labels(n, 0),
         tails,
         heads,
         Table(name, columns, lambda row: None, ["weight"] * len(columns), "field"),

@@ -90,7 +90,7 @@ def _labels(source: Source, vertices: _Section, n: int) -> list[str]:
     matches = [(line, _VERTEX.match(text)) for line, text in vertices.lines]
     rows = [(line, [match[1], _label(match)]) for line, match in matches if match]
     table = fixed_table(source, rows, ["number", "label"])
-    labels, seen = counting_labels(n), set()
+    labels, seen = list(counting_labels(n)), set()
     for row, vertex in enumerate(vertex_positions(table, 0, n).tolist()):
         if vertex in seen:
             raise table.error(

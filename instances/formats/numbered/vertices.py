@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...support.labels import counting_labels as counting_labels
 from ...support.messages import excerpt
 from ...support.rationals import Array
 from ...support.time_limit import checkpoint
@@ -48,11 +49,6 @@ def require_count(source: Source, found: int, declared: int, what: str, line: in
             "if it was cut off, fetch it again, else correct the line",
             line,
         )
-
-
-def counting_labels(n: int) -> list[str]:
-    """1 ... n."""
-    return list(map(str, range(1, n + 1)))
 
 
 def fixed_table(source: Source, rows: Sequence[tuple[int, list[str]]], fields: list[str]) -> Table:
