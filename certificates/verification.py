@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..instances import Fault, Infeasible, InputError, Instance, Matroid, OracleMatroid, Undecided
+from ..instances import Fault, Infeasible, InputError, Instance, Undecided
 from ..instances.matroids import is_built_in
 from ..instances.support.messages import printable
 from ..instances.support.time_limit import bulk_allocation, checkpoint
+from .own_matroids import Matroids, check_with_matroids
 from .standalone.main import STATUS_WORDS, UNDECIDED, VALID, Outcome, check_certificate
-from .standalone.matroids import Oracle
-from .standalone.schema import load
-from .standalone.values import Malformed, OutOfReach, vector
+from .standalone.values import vector
 from .writer import Document
-
-Matroids = Mapping[Any, Matroid | Callable[[frozenset[int]], bool]] | Matroid | Callable[..., bool]
 
 
 @dataclass(frozen=True)
@@ -39,11 +36,11 @@ class Verdict:
     reasons: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, ruling: Outcome) -> Verdict:
-        claim = ruling.certificate.claim if ruling.certificate else None
-        if ruling.status == VALID:
-            return cls(STATUS_WORDS[VALID], claim, ruling.message)
-        return cls(STATUS_WORDS[ruling.status], claim, reasons=[ruling.message])
+    def of(cls, outcome: Outcome) -> Verdict:
+        claim = outcome.certificate.claim if outcome.certificate else None
+        if outcome.status == VALID:
+            return cls(STATUS_WORDS[VALID], claim, outcome.message)
+        return cls(STATUS_WORDS[outcome.status], claim, reasons=[outcome.message])
 
     def __bool__(self) -> bool:
         return self.status == STATUS_WORDS[VALID]
@@ -60,7 +57,8 @@ def verify(
     """Check a certificate, given as a dict, as JSON text or by its path, in exact arithmetic.
 
     A proof about your own matroid function needs that function: give ``matroids`` as you gave it
-    to ``Instance``, or one independence function for all vertices.
+    to ``Instance``, or one independence function for all vertices. A certificate about any
+    other matroids is then rejected.
 
     >>> import bbranching as bb
     >>> verify(bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)])).certificate)
@@ -73,43 +71,20 @@ def verify(
     elif isinstance(document, str | os.PathLike):
         document = read_bytes(document)
     with bulk_allocation():
-        oracle = None if matroids is None else _oracle_by_label(document, matroids)
-        return Verdict.of(check_certificate(document, oracle))
+        if matroids is None:
+            return Verdict.of(check_certificate(document))
+        return Verdict.of(check_with_matroids(document, matroids))
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """The contents of a certificate's file, or of standard input for ``-``."""
+    if path == "-" and sys.stdin is None:
+        raise InputError("standard input is closed; name the certificate's file")
     try:
         return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {printable(path)}: {cause}; check the path") from None
-
-
-def _oracle_by_label(document: Any, matroids: Matroids) -> Oracle:
-    try:
-        labels = (load(document) if isinstance(document, bytes) else document)["instance"][
-            "vertices"
-        ]
-    except (Malformed, LookupError, TypeError):
-        labels = []  # The checker will say what is wrong before it asks about any matroid.
-    named = (
-        {str(key): value for key, value in matroids.items()}
-        if isinstance(matroids, Mapping)
-        else {}
-    )
-    if isinstance(matroids, Mapping) and len(named) < len(matroids):
-        raise InputError(
-            "two vertices in matroids print alike; call verify() on the result instead"
-        )
-
-    def oracle(vertex: int, arcs: list[int]) -> bool:
-        found = named.get(str(labels[vertex])) if isinstance(matroids, Mapping) else matroids
-        if found is None:
-            raise OutOfReach(f"matroids has no function for vertex {printable(labels[vertex])}")
-        return (found if isinstance(found, Matroid) else OracleMatroid(found)).is_independent(arcs)
-
-    return oracle
 
 
 def verdict_on(document: Document, instance: Instance) -> Verdict:
@@ -132,7 +107,7 @@ def require_valid(document: Document, instance: Instance) -> Verdict:
 
 
 def has_integral_dual(document: Document, scale: int = 1) -> bool:
-    """Whether the prices times ``scale`` are whole, judged from the text that was verified."""
+    """Whether the dual times ``scale`` is integral, judged from the text that was verified."""
     dual = document.get("dual") or document["cut_dual"]
     flats = [flat for entry in dual.get("flats", []) for flat in entry["chain"]]
     texts = [entry["price"] for entry in dual["sets"] + flats] + [price for _, price in dual["arc"]]
@@ -148,5 +123,5 @@ def our_fault(instance: Instance, symptom: str) -> Exception:
 
 
 def infeasible(document: Document, instance: Instance, detail: str = "") -> Infeasible:
-    """The exception for a no, which is checked before it is raised."""
+    """The exception for an infeasible request, whose proof is checked before it is raised."""
     return Infeasible(require_valid(document, instance).statement + detail, document)

@@ -68,13 +68,13 @@ def instance_json(instance: Instance) -> Document:
         document["groups"] = [None if group < 0 else group for group in instance.groups.tolist()]
     if instance.matroids:
         document["matroids"] = [
-            {"vertex": vertex, **_matroid_json(matroid)}
+            {"vertex": vertex, **matroid_json(matroid)}
             for vertex, matroid in sorted(instance.matroids.items())
         ]
     return document
 
 
-def _matroid_json(matroid: Matroid) -> Document:
+def matroid_json(matroid: Matroid) -> Document:
     match matroid if is_built_in(matroid) else None:
         case UniformMatroid(limit=limit):
             return {"kind": "uniform", "rank": count_json(limit)}

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from bbranching.certificates.standalone.claims import rules_out_forced_arcs
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import Vector
 from bbranching.certificates.writer import instance_json
-from bbranching.cli.inputs import load_instance, load_instance_and_point
+from bbranching.cli.inputs import load_instance, load_instance_and_point, load_solution
 from bbranching.cli.options import degree_keywords, named_arcs
 from bbranching.instances import Instance
 from bbranching.instances.question import degree_table
@@ -28,11 +29,56 @@ def differences(certificate: Certificate, arguments: argparse.Namespace) -> list
     for difference in _digraph(certificate, instance):
         return [f"the certificate is about another digraph than {name}: {difference}"]
     found = [*_limits(certificate, instance), *_question(certificate, instance, arguments)]
+    found += _solution(certificate, instance, arguments)
     if point is not None and len(certificate.point.numerators) != len(point):
         found.append("it is about no point, but --point is given")
     elif point is not None:
         found += _numbers(certificate.point, point, instance, "coordinate")
     return [f"the certificate answers another question: {difference}" for difference in found]
+
+
+def scope(certificate: Certificate, arguments: argparse.Namespace) -> dict[str, Any]:
+    """For a certificate with no differences: what was compared, and what it chose for itself."""
+    claim, unasked = certificate.claim, {}
+    k = len(certificate.degrees) or certificate.k
+    is_most_or_fewest = claim in ("packing", "cover") and (certificate.witness or not k)
+    is_plain = k is None or (k == 1 and claim not in ("cover", "no-cover", "decomposition"))
+    is_any_packing = claim == "packing" and certificate.value is None
+    is_settled = is_most_or_fewest or (is_plain and not is_any_packing)
+    if arguments.k is None and arguments.degrees is None and not is_settled:
+        unasked["k"] = f"it is about k = {number_text(k or 0)} alone; --k K compares that"
+    if certificate.point.numerators and arguments.point is None:
+        unasked["point"] = "it is about a point of its own; --point COLUMN compares that"
+    if _is_about_given_arcs(certificate) and arguments.solution is None:
+        unasked["solution"] = (
+            "it is a verdict on arcs of its own, and says nothing of the optimum or of whether "
+            "there is one; --solution MINE compares them"
+        )
+    if is_any_packing:
+        unasked["weight"] = "it proves no optimum; --minimize or --maximize asks for one"
+    compared = ["digraph", "weights", "b", "matroids", "in-degrees", "sense", "forced", "forbidden"]
+    compared += [key for key in ("k", "point", "solution") if getattr(arguments, key) is not None]
+    return {"compared": compared, "not_compared": unasked}
+
+
+def _is_about_given_arcs(certificate: Certificate) -> bool:
+    if certificate.claim == "infeasible":
+        return not rules_out_forced_arcs(certificate)
+    return certificate.claim == "feasible"
+
+
+def _solution(
+    certificate: Certificate, instance: Instance, arguments: argparse.Namespace
+) -> Iterator[str]:
+    theirs = sorted(certificate.arcs + [arc for part in certificate.parts for arc in part.arcs])
+    if arguments.solution is not None:
+        if theirs != sorted(load_solution(arguments, arguments.solution, instance)):
+            yield f"its arcs are not those in {printable(arguments.solution)}"
+    elif certificate.claim == "infeasible" and set() < certificate.forced < set(theirs):
+        yield (
+            "it rules out more arcs than the forced ones, so it proves nothing about a question "
+            "with those; if they are a solution of yours, give --solution MINE"
+        )
 
 
 def _first_difference(left: Sequence[Any], right: Sequence[Any]) -> list[int]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from .duality import require_optimal
-from .infeasibility import blocked_packing, broken_rule, violated_row
+from .infeasibility import blocked_packing, violated_by_arcs, violated_row
 from .schema import Certificate, Witness
 from .values import Refuted, Vector, common_scale, text
 
@@ -23,7 +23,7 @@ def _feasible(certificate: Certificate) -> str:
     _require_solution(certificate, arcs, "the solution")
     _require_solution(certificate, better, "the better solution")
     value, rival = _require_value(certificate, arcs), certificate.digraph.weights.total(better)
-    opening = f"the arcs are a b-branching of weight {text(value)}"
+    opening = f"the arcs are a b-branching{_rooted(certificate)} of weight {text(value)}"
     if certificate.spanning and len(better) != len(arcs):
         if len(better) < len(arcs):
             raise Refuted(f"the better solution has fewer arcs: {len(better)} < {len(arcs)}")
@@ -35,7 +35,15 @@ def _feasible(certificate: Certificate) -> str:
 
 
 def _infeasible(certificate: Certificate) -> str:
-    return f"the arcs are no solution: {broken_rule(certificate, _witness(certificate))}"
+    reason = violated_by_arcs(certificate, _witness(certificate))
+    if rules_out_forced_arcs(certificate):
+        return f"no b-branching holds all the forced arcs: {reason}"
+    return f"the given arcs are no solution{_rooted(certificate)}: {reason}"
+
+
+def rules_out_forced_arcs(certificate: Certificate) -> bool:
+    """Whether a valid ``infeasible`` is about every solution, and not only about its own arcs."""
+    return sorted(certificate.arcs) == sorted(certificate.forced) and not certificate.degrees
 
 
 def _packing(certificate: Certificate) -> str:
@@ -46,13 +54,13 @@ def _packing(certificate: Certificate) -> str:
         _require_degrees(certificate, arcs, row, f"part {position}")
     union = [arc for arcs in parts for arc in arcs]
     digraph.require_distinct(union, "the parts overlap, so their union")
-    _require_rulings(certificate, union, "the packing")
-    statement = (
-        f"there {'is' if len(parts) == 1 else 'are'} {_several(len(parts))} with these in-degrees"
-    )
+    _require_forced_and_forbidden(certificate, union, "the packing")
+    subject = ("a b-branching" if len(parts) == 1 else _several(len(parts))) + _rooted(certificate)
+    statement = f"there {'is' if len(parts) == 1 else 'are'} {subject}"
     if certificate.dual:
+        weight = "weight" if len(parts) == 1 else "total weight"
         value = _optimal_value(certificate, union)
-        statement += f", and the {_extreme(certificate)} possible weight is {value}"
+        statement = f"the {_extreme(certificate)} {weight} of {subject} is {value}"
     if certificate.witness:
         if certificate.next_degrees != [degrees[0]] * (len(parts) + 1) or any(
             row != degrees[0] for row in degrees
@@ -60,15 +68,15 @@ def _packing(certificate: Certificate) -> str:
             raise Refuted("next must ask for one part more, and all of the same in-degrees")
         one_more = dataclasses.replace(certificate, degrees=certificate.next_degrees)
         reason = blocked_packing(one_more, certificate.witness)
-        statement += f"; there are no more, since with one more, {reason}"
+        statement += f"; no {len(parts) + 1} are disjoint, since then {reason}"
     return statement
 
 
 def _no_packing(certificate: Certificate) -> str:
     k, reason = len(certificate.degrees), blocked_packing(certificate, _witness(certificate))
     if k == 1:
-        return f"there is no b-branching with these in-degrees: {reason}"
-    return f"{_several(k)} with these in-degrees do not exist: {reason}"
+        return f"there is no b-branching{_rooted(certificate)}: {reason}"
+    return f"{_several(k)}{_rooted(certificate)} do not exist: {reason}"
 
 
 def _cover(certificate: Certificate) -> str:
@@ -128,6 +136,12 @@ def _witness(certificate: Certificate) -> Witness:
     return certificate.witness
 
 
+def _rooted(certificate: Certificate) -> str:
+    return (
+        f" {certificate.digraph.degrees_name(certificate.degrees)}" if certificate.degrees else ""
+    )
+
+
 def _several(k: int) -> str:
     return "1 b-branching" if k == 1 else f"{text(k)} disjoint b-branchings"
 
@@ -138,12 +152,12 @@ def _extreme(certificate: Certificate) -> str:
 
 def _require_solution(certificate: Certificate, arcs: list[int], name: str) -> None:
     certificate.digraph.require_b_branching(arcs, name)
-    _require_rulings(certificate, arcs, name)
+    _require_forced_and_forbidden(certificate, arcs, name)
     for row in certificate.degrees:
         _require_degrees(certificate, arcs, row, name)
 
 
-def _require_rulings(certificate: Certificate, arcs: list[int], name: str) -> None:
+def _require_forced_and_forbidden(certificate: Certificate, arcs: list[int], name: str) -> None:
     for arc in certificate.forced.difference(arcs):
         raise Refuted(f"{name} lacks the forced {certificate.digraph.arc_name(arc)}: 0 < 1")
     for arc in certificate.forbidden.intersection(arcs):

@@ -89,7 +89,7 @@ class Digraph:
         return self.ranks(vertex, [arcs])[0]
 
     def require_b_branching(self, arcs: list[int], name: str) -> None:
-        """Rows (1) to (3), in time linear in the number of these arcs.
+        """Constraints (1) to (3), in time linear in the number of these arcs.
 
         Where the degrees hold, a set violates (2) exactly when it is saturated and no arc enters
         it. So none does if every saturated vertex can be reached from an unsaturated one.
@@ -101,7 +101,7 @@ class Digraph:
             if len(entering) > rank:
                 limit = "b" if rank == self.b[vertex] else "their rank in its matroid"
                 raise Refuted(
-                    f"{name} breaks row (1) at {self.vertex_name(vertex)}: the entering arcs "
+                    f"{name} violates (1) at {self.vertex_name(vertex)}: the entering arcs "
                     f"number {len(entering)} > {rank} = {limit}"
                 )
             if len(entering) == self.b[vertex]:
@@ -118,16 +118,14 @@ class Digraph:
         if unreached:
             limit_of_set = sum(self.b[vertex] for vertex in unreached) - 1
             raise Refuted(
-                f"{name} breaks row (2) at {self.set_name(unreached)}: the arcs inside number "
+                f"{name} violates (2) at {self.set_name(unreached)}: the arcs inside number "
                 f"{limit_of_set + 1} > {limit_of_set} = b(X) - 1"
             )
 
     def require_distinct(self, arcs: list[int], name: str) -> None:
         if len(set(arcs)) < len(arcs):
             arc, times = Counter(arcs).most_common(1)[0]
-            raise Refuted(
-                f"{name} breaks row (3) at {self.arc_name(arc)}: its uses are {times} > 1"
-            )
+            raise Refuted(f"{name} violates (3) at {self.arc_name(arc)}: its uses are {times} > 1")
 
     def _label(self, vertex: int) -> str:
         label = self.labels[vertex]
@@ -138,9 +136,28 @@ class Digraph:
         return f"vertex {self._label(vertex)}"
 
     def set_name(self, vertices: Iterable[int]) -> str:
-        members = sorted(vertices)
-        more = f", ... ({len(members) - 12} more)" if len(members) > 12 else ""
-        return "set {" + ", ".join(map(self._label, members[:12])) + more + "}"
+        return "set {" + _listing(sorted(vertices), self._label) + "}"
+
+    def arc_names(self, arcs: Iterable[int]) -> str:
+        return _listing(sorted(arcs), self.arc_name, 6)
+
+    def degrees_name(self, degrees: list[list[int]]) -> str:
+        """``rooted at r`` where that says it all, and else each vertex's in-degree in each part."""
+        first, is_shared = degrees[0], all(row == degrees[0] for row in degrees)
+        roots = [vertex for vertex, degree in enumerate(first) if degree < self.b[vertex]]
+        if is_shared and roots and not any(first[root] for root in roots):
+            return f"rooted at {_listing(roots, self._label)}"
+        rows = [first] if is_shared else degrees
+
+        def entry(v: int) -> str:
+            return f"{self._label(v)}: {_listing([row[v] for row in rows], text).replace(',', '')}"
+
+        return f"with the in-degrees ({_listing(list(range(self.n)), entry)})"
 
     def arc_name(self, arc: int) -> str:
         return f"arc {arc} ({self._label(self.tails[arc])} -> {self._label(self.heads[arc])})"
+
+
+def _listing(items: list[int], name: Callable[[int], str], most: int = 12) -> str:
+    more = f", ... ({len(items) - most} more)" if len(items) > most else ""
+    return ", ".join(map(name, items[:most])) + more

@@ -1,8 +1,8 @@
 """Weak duality: a feasible dual bounds the weight of every solution.
 
 Both kinds of dual are checked as one. Let c be w, or -w for the least weight. A ``cut_dual``
-has exact in-degrees d, so x(entering X) >= g(X) says x(inside X) <= d(X) - g(X), and its price
-of a vertex here is -p(v) less the prices of the sets that hold v.
+has exact in-degrees d, so x(entering X) >= g(X) says x(inside X) <= d(X) - g(X), and its variable
+of a vertex here is -p(v) less the y(X) of the sets that hold v.
 """
 
 import operator
@@ -75,7 +75,7 @@ def require_optimal(certificate: Certificate, dual: Dual, arcs: list[int]) -> No
         sides = f"{text(-paid)} > {text(-weight)}" if degrees else f"{text(paid)} < {text(weight)}"
         is_plain = not certificate.spanning and bool(degrees) == (certificate.sense == "min")
         raise Refuted(
-            f"the dual breaks its row for {digraph.arc_name(arc)}: the prices come to {sides} = "
+            f"the dual fails at {digraph.arc_name(arc)}: its variables sum to {sides} = "
             + ("w(a)" if is_plain else "its shifted weight" if certificate.spanning else "-w(a)")
         )
     reached = sum(c[arc] for arc in arcs)
@@ -98,19 +98,21 @@ def _require_signs(certificate: Certificate, dual: Dual) -> None:
     digraph = certificate.digraph
 
     def refuse(name: str, numerator: int, scale: int) -> Refuted:
-        return Refuted(f"the price of {name} is negative: {text(Fraction(numerator, scale))} < 0")
+        return Refuted(
+            f"the dual variable of {name} is negative: {text(Fraction(numerator, scale))} < 0"
+        )
 
     for vertex, price in enumerate(dual.vertex_prices.numerators):
         if price < 0 and not certificate.degrees:
             raise refuse(digraph.vertex_name(vertex), price, dual.vertex_prices.scale)
     for position, price in enumerate(dual.set_prices.numerators):
         if not any(dual.sets[position]):
-            raise Refuted(f"set {position} of the dual is empty, and has no row: 0 <= -1 is false")
+            raise Refuted(f"set {position} of the dual is empty, and 0 <= -1 is false")
         if price < 0:
             name = digraph.set_name(members(dual.sets, position))
             raise refuse(name, price, dual.set_prices.scale)
     for arc, price in zip(dual.arcs, dual.arc_prices.numerators, strict=True):
-        if price < 0 and arc not in certificate.forced:  # For a forced arc the row is x(a) = 1.
+        if price < 0 and arc not in certificate.forced:  # A forced arc has x(a) = 1.
             raise refuse(digraph.arc_name(arc), price, dual.arc_prices.scale)
     owners = (chain.vertex for chain in dual.chains for _ in chain.ranks)
     for vertex, price in zip(owners, dual.flat_prices.numerators, strict=True):
@@ -121,7 +123,7 @@ def _require_signs(certificate: Certificate, dual: Dual) -> None:
 def _cut_terms(
     certificate: Certificate, p: list[int], families: list[Forest]
 ) -> tuple[int, list[int]]:
-    """What vertices and sets add to the bound on c, and the vertices' prices in inside form."""
+    """What vertices and sets add to the bound on c, and the vertices' variables in inside form."""
     by_vertex = list(zip(*certificate.degrees, strict=True))
     # Bit i says that part i saturates the vertex; g(X) counts the bits that all of X share.
     saturating = [
@@ -138,7 +140,7 @@ def _cut_terms(
 
 
 def _flat_terms(certificate: Certificate, dual: Dual, prices: list[int], lacking: list[int]) -> int:
-    """What the flats add to one part's bound. Their prices are taken off ``lacking``."""
+    """What the flats add to one part's bound. Their variables are taken off ``lacking``."""
     digraph, bound, first = certificate.digraph, 0, 0
     for vertex, layers, stated in dual.chains:
         for rank, true_rank in zip(stated, digraph.ranks(vertex, layers), strict=True):
@@ -160,7 +162,7 @@ def _flat_terms(certificate: Certificate, dual: Dual, prices: list[int], lacking
 def _uncovered(
     certificate: Certificate, lacking: list[int], families: list[Forest]
 ) -> list[tuple[int, int]]:
-    """The usable arcs whose rows still fail once the sets have paid, and by how much."""
+    """The usable arcs whose dual constraints still fail with the sets counted, and by how much."""
     digraph = certificate.digraph
     arcs = [arc for arc, gap in enumerate(lacking) if gap > 0]
     gaps = [lacking[arc] for arc in arcs]

@@ -1,4 +1,4 @@
-"""Witnesses of a no. Each function confirms that a row is violated, and says how."""
+"""Proofs of infeasibility. Each function confirms that a constraint is violated, and says how."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -11,12 +11,12 @@ from .values import Refuted, Vector, text
 
 def _nonempty(witness: Witness) -> set[int]:
     if not witness.members:
-        raise Refuted(f"the witness is an empty {witness.kind}, which has no row")
+        raise Refuted(f"the witness is an empty {witness.kind}, which has no constraint")
     return set(witness.members)
 
 
-def _row(digraph: Digraph, witness: Witness) -> tuple[str, list[int], int, str]:
-    """A row of (1) to (3): the name of its left side, its arcs, its bound and the bound's name."""
+def _constraint(digraph: Digraph, witness: Witness) -> tuple[str, list[int], int, str]:
+    """A constraint: the name of its left side, its arcs, its bound and the bound's name."""
     members, first = _nonempty(witness), witness.members[0]
     if witness.kind == "arc":
         return f"the use of {digraph.arc_name(first)}", [first], 1, ""
@@ -37,7 +37,7 @@ def _row(digraph: Digraph, witness: Witness) -> tuple[str, list[int], int, str]:
 
 def violated_row(digraph: Digraph, witness: Witness, point: Vector, k: int | None) -> str:
     """The point is outside kP; for None, outside every multiple of P."""
-    name, arcs, limit, limit_name = _row(digraph, witness)
+    name, arcs, limit, limit_name = _constraint(digraph, witness)
     load = point.total(arcs)
     if witness.kind == "arc" and load < 0:
         return f"{name} is {text(load)} < 0"
@@ -56,14 +56,14 @@ def violated_row(digraph: Digraph, witness: Witness, point: Vector, k: int | Non
     return f"{left} > {right}"
 
 
-def broken_rule(certificate: Certificate, witness: Witness) -> str:
-    """The user's arcs break a row, an exact in-degree, or a ruling on an arc."""
+def violated_by_arcs(certificate: Certificate, witness: Witness) -> str:
+    """The user's arcs violate a constraint or an exact in-degree, or a forced or forbidden arc."""
     digraph, uses = certificate.digraph, Counter(certificate.arcs)
     if witness.kind == "arc":
         (arc,) = witness.members
         if arc in (certificate.forbidden if uses[arc] else certificate.forced):
-            ruling = "forbidden, but used" if uses[arc] else "forced, but not used"
-            return f"{digraph.arc_name(arc)} is {ruling}"
+            fault = "forbidden, but used" if uses[arc] else "forced, but not used"
+            return f"{digraph.arc_name(arc)} is {fault}"
     if witness.kind == "vertex" and certificate.degrees:
         (vertex,) = witness.members
         found = sum(digraph.heads[arc] == vertex for arc in certificate.arcs)

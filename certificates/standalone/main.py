@@ -39,12 +39,9 @@ def check_certificate(document: Any, oracle: Oracle | None = None) -> Outcome:
 def _conditions(certificate: Certificate) -> str:
     """All that narrows the claim, so that the statement never says more than was proved."""
     digraph, conditions = certificate.digraph, []
-    if certificate.forced:
-        conditions.append(f"arcs forced: {len(certificate.forced)}")
-    if certificate.forbidden:
-        conditions.append(f"arcs forbidden: {len(certificate.forbidden)}")
-    if certificate.degrees and certificate.claim in ("feasible", "infeasible"):
-        conditions.append("with exact in-degrees")
+    for name, arcs in (("forced", certificate.forced), ("forbidden", certificate.forbidden)):
+        if arcs:
+            conditions.append(f"{name}: {digraph.arc_names(arcs)}")
     if digraph.has_matroids:
         conditions.append("with matroids")
     if digraph.needs_oracle:
@@ -53,7 +50,7 @@ def _conditions(certificate: Certificate) -> str:
 
 
 def main(arguments: list[str]) -> int:
-    """Print the ruling on one file, or on standard input for ``-``, and return its status."""
+    """Print the verdict on one file, or on standard input for ``-``, and return its status."""
     if len(arguments) != 1 or arguments[0] in ("-h", "--help"):
         print("usage: python checker.py CERTIFICATE", file=sys.stderr)
         return MALFORMED

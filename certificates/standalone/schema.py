@@ -42,7 +42,7 @@ CLAIMS = {
 
 
 class Witness(NamedTuple):
-    """A row: ``vertex`` or ``arc`` with one index, ``set`` or ``flat`` with several."""
+    """A constraint: ``vertex`` or ``arc`` with one index, ``set`` or ``flat`` with several."""
 
     kind: str
     members: list[int]
@@ -97,7 +97,7 @@ class Certificate:
     parts: list[Part] = field(default_factory=list)
     k: int | None = None
     point: Vector = field(default_factory=lambda: Vector([], 1))
-    witness: Witness | None = None  # In a yes, that of "next".
+    witness: Witness | None = None  # In a packing or cover, that of "next".
     next_degrees: list[list[int]] = field(default_factory=list)
 
 
@@ -226,7 +226,7 @@ def _dual(value: Any, where: str, digraph: Digraph, spanning: bool) -> Dual:
     arcs, arc_prices = columns(value["arc"], f"{where}.arc", 2)
     arcs = indices(arcs, f"the index in {where}.arc", digraph.m)
     if len(set(arcs)) < len(arcs):
-        raise Malformed(f"{where}.arc prices an arc twice; list each once")
+        raise Malformed(f"{where}.arc has an arc twice; list each once")
     entries = listed(value.get("flats", []), f"{where}.flats")
     chains = [_chain(entry, f"{where}.flats[{i}]", digraph) for i, entry in enumerate(entries)]
     return Dual(

@@ -56,12 +56,12 @@ CYCLE = optimum([1, 1], CYCLE_ARCS, [0], "3", ["0", "0"], [priced("2.5", [0, 1])
 @pytest.mark.parametrize(
     ("path", "value", "reason"),
     [
-        ("arcs", [0, 1], "row (2) at set {a, b}: the arcs inside number 2 > 1"),
-        ("arcs", [0, 0], "row (3) at arc 0 (a -> b): its uses are 2 > 1"),
+        ("arcs", [0, 1], "violates (2) at set {a, b}: the arcs inside number 2 > 1"),
+        ("arcs", [0, 0], "violates (3) at arc 0 (a -> b): its uses are 2 > 1"),
         ("arcs", [1], "the arcs weigh 2.5, not 3"),
         ("value", "3.0000000000000000000001", "the arcs weigh 3, not"),
         ("sense", "min", "falls short"),
-        ("dual.sets.0.price", "2.4", "arc 0 (a -> b): the prices come to 2.9 < 3"),
+        ("dual.sets.0.price", "2.4", "arc 0 (a -> b): its variables sum to 2.9 < 3"),
         ("dual.sets.0.price", "2.6", "its bound is 3.1 > 3"),
         ("dual.sets.0.price", "-1", "set {a, b} is negative: -1 < 0"),
         ("dual.sets.0.vertices", [], "empty"),
@@ -70,8 +70,8 @@ CYCLE = optimum([1, 1], CYCLE_ARCS, [0], "3", ["0", "0"], [priced("2.5", [0, 1])
         ("dual.arc", [[0, "1.5"], [1, "-1"]], "arc 1 (b -> a) is negative"),
         ("dual.arc", [], "2.5 < 3"),
         ("instance.b.0", 2, "its bound is 5.5 > 3"),
-        ("instance.arcs.1.2", "2.6", "arc 1 (b -> a): the prices come to 2.5 < 2.6"),
-        ("instance.arcs.0.0", 1, "row (2) at set {b}"),
+        ("instance.arcs.1.2", "2.6", "arc 1 (b -> a): its variables sum to 2.5 < 2.6"),
+        ("instance.arcs.0.0", 1, "violates (2) at set {b}"),
         ("forbidden", [0], "uses the forbidden arc 0"),
         ("forced", [1], "lacks the forced arc 1"),
     ],
@@ -120,7 +120,7 @@ def test_what_could_change_the_meaning_is_malformed(path, value):
         ("least-packing", "parts.1.arcs", [0, 3], "overlap"),
         ("least-packing", "parts.0.arcs", [0], "wrong in-degree at vertex b: 0, not 1"),
         ("least-packing", "parts.0.times", 2, "add up to 3, not 2"),
-        ("least-packing", "cut_dual.vertex.0", "5", "the dual breaks its row for arc"),
+        ("least-packing", "cut_dual.vertex.0", "5", "the dual fails at arc"),
         ("least-packing", "cut_dual.vertex.1", "-9", "falls short"),
         ("least-packing", "sense", "max", "dual"),
         ("least-packing", "next.witness", {"set": [0]}, "not violated"),
@@ -140,7 +140,7 @@ def test_what_could_change_the_meaning_is_malformed(path, value):
         ("combination", "parts.0.share", "1", "not 1"),
         ("outside", "k", 2, "not violated"),
         ("feasible", "better", [1], "no better"),
-        ("feasible", "better", [0, 1], "the better solution breaks row (2)"),
+        ("feasible", "better", [0, 1], "the better solution violates (2)"),
         ("infeasible", "arcs", [0], "not violated"),
         ("spanning", "dual.shift", "16", "the shift is too small"),
         ("forced", "forced", [], "negative"),
@@ -213,7 +213,7 @@ def test_any_family_is_priced_as_the_definition_says():
         certificate = optimum([2] * n, [[u, v, str(paid + excess)]], [], "0", ["0"] * n, entries)
         verdict = bb.verify(certificate)
         if excess:
-            assert f"come to {paid} < {paid + 1}" in verdict.reasons[0]
+            assert f"sum to {paid} < {paid + 1}" in verdict.reasons[0]
         else:
             assert verdict if bound == 0 else f"bound is {bound} > 0" in verdict.reasons[0]
         verdicts.add(verdict.status)

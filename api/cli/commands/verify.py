@@ -8,7 +8,7 @@ from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import text
 from bbranching.certificates.verification import read_bytes
 from bbranching.cli import options
-from bbranching.cli.compare import differences
+from bbranching.cli.compare import differences, scope
 from bbranching.cli.inputs import add_input_options
 from bbranching.cli.report import Report
 from bbranching.instances import InputError, Undecided
@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = options.add_question_options(parser, "the question, for --against")
     group.add_argument("--k", metavar="K", help="the number of parts")
     group.add_argument("--point", metavar="COLUMN", help="the column with the point")
+    group.add_argument("--solution", metavar="MINE", help="the arcs that it must be about")
 
 
 def run(arguments: argparse.Namespace) -> Report:
@@ -57,9 +58,12 @@ def run(arguments: argparse.Namespace) -> Report:
         return Report("\n".join(lines + [f"Rejected: {reason}." for reason in reasons]), data, 1)
     lines.append(f"Verified: {message}.")
     if arguments.against is not None:
-        lines.append(f"It is about {printable(arguments.against)}, with the options given.")
-        if certificate.point.numerators and arguments.point is None:
-            lines.append("Its point was not compared; --point COLUMN does that.")
+        data |= scope(certificate, arguments)
+        name, unasked = printable(arguments.against), data["not_compared"]
+        ending = "but not all of its question was asked" if unasked else "with the options given"
+        lines.append(f"It is about {name}, {ending}.")
+        lines.append(f"  Compared: {', '.join(data['compared'])}.")
+        lines += [f"  Not compared: the {key}; {why}." for key, why in unasked.items()]
     data["statement"] = message
     if certificate.value is not None:
         data["value"] = number_text(certificate.value)
