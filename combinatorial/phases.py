@@ -27,6 +27,26 @@ from .separation.feasibility import require_feasible
 
 
 @dataclass(frozen=True)
+class Contraction:
+    """A set X that a phase contracts, and how it is expanded at the end.
+
+    Attributes:
+        arcs, lightest: The arcs taken inside X, which are one too many, and the lightest of them.
+        replaces: For each arc that enters X, the arc inside that would give way to it.
+        dual: p(X), for the weights that the greedy maximises.
+        entered_by, dropped: The chosen arc that enters X, if any, and the arc that X gives up.
+    """
+
+    vertices: list[int]
+    arcs: list[int]
+    lightest: int
+    replaces: dict[int, int]
+    dual: Number
+    entered_by: int | None
+    dropped: int
+
+
+@dataclass(frozen=True)
 class Phase:
     """One phase, in the instance's own numbering.
 
@@ -34,11 +54,13 @@ class Phase:
         arcs: The arcs taken, which enter vertices or sets contracted earlier.
         contracted: The vertices of each set that this phase contracts.
         weights: The new weight of each arc that enters one of those sets.
+        contractions: For each of those sets, where its weights come from, and its expansion.
     """
 
     arcs: list[int]
     contracted: list[list[int]]
     weights: dict[int, Number]
+    contractions: list[Contraction] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -52,7 +74,12 @@ class _Node:
     replaces: dict[int, int] = field(default_factory=dict)  # For originals; else the one taken.
     parts: list[_Node] = field(default_factory=list)
     lightest: int = NONE  # For sets: the arc to drop if none enters.
-    price: int = 0
+    dual: int = 0
+    entered_by: int = NONE  # For sets, once expanded.
+
+    def rival(self, arc: int) -> int:
+        """The arc taken here that would give way to this one."""
+        return self.replaces.get(arc, self.taken[0])
 
 
 def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
@@ -61,19 +88,22 @@ def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
     bases = best_bases(problem, problem.weights, positive_only=not problem.has_exact_degrees)
     nodes, tails = _first_phase(problem, bases), problem.tails.tolist()
     sets: list[_Node] = []
+    history = []
     while True:
         checkpoint(f"greedy: {len(nodes)} vertices left")
         taken = [arc for node in nodes for arc in node.taken]
         components = [[nodes[i] for i in inner] for inner in _circuits(problem, nodes, taken)]
         new = [_contract(parts, tails, not problem.has_exact_degrees) for parts in components]
         if trace is not None:
-            trace.append(_describe(problem, taken, new))
+            history.append((taken, {node: node.entering for node in new}))
         if not new:
             break
         gone = {part for parts in components for part in parts}
         nodes = [node for node in nodes if node not in gone] + new
         sets += new
     arcs = sorted(_expand(nodes, problem.heads.tolist()))
+    if trace is not None:
+        trace += [_describe(problem, taken, entering) for taken, entering in history]
     return Optimum(np.array(arcs, dtype=np.int64), _dual(problem, bases, sets))
 
 
@@ -105,7 +135,7 @@ def _contract(parts: list[_Node], tails: list[int], may_take_none: bool) -> _Nod
     inside = set(vertices)
     floor, lightest = min((part.entering[arc], arc) for part in parts for arc in part.taken)
     entering = {
-        arc: weight - part.entering[part.replaces.get(arc, part.taken[0])] + floor
+        arc: weight - part.entering[part.rival(arc)] + floor
         for part in parts
         for arc, weight in part.entering.items()
         if tails[arc] not in inside
@@ -115,12 +145,12 @@ def _contract(parts: list[_Node], tails: list[int], may_take_none: bool) -> _Nod
         taken = []
     for part in parts:
         part.entering = {}  # Only the digraph of the current phase is kept.
-    price = floor - sum(entering[arc] for arc in taken)
-    return _Node(vertices, taken, bool(taken), entering, {}, parts, lightest, price)
+    dual = floor - sum(entering[arc] for arc in taken)
+    return _Node(vertices, taken, bool(taken), entering, {}, parts, lightest, dual)
 
 
 def _expand(nodes: list[_Node], heads: list[int]) -> list[int]:
-    """Open the sets, outermost first. In each, one arc gives way to the arc that enters it."""
+    """Expand the sets, outermost first. In each, one arc gives way to the arc that enters it."""
     chosen = []
     pending = [(node, node.taken) for node in nodes]
     while pending:
@@ -129,7 +159,7 @@ def _expand(nodes: list[_Node], heads: list[int]) -> list[int]:
             chosen += arcs
         for part in node.parts:
             if arcs and heads[arcs[0]] in part.vertices:
-                leaving = part.replaces.get(arcs[0], part.taken[0])
+                node.entered_by, leaving = arcs[0], part.rival(arcs[0])
                 pending.append((part, [arcs[0], *(arc for arc in part.taken if arc != leaving)]))
             else:
                 pending.append((part, [arc for arc in part.taken if arcs or arc != node.lightest]))
@@ -144,7 +174,7 @@ def _dual(problem: Problem, bases: Bases, sets: list[_Node]) -> Dual:
         p = integer_array(theta - family.above(y)[family.lowest])
     else:
         p = -_with_idle_vertices(problem, theta)
-    # What a vertex's arcs weigh above theta is priced on flats, or else on the arcs themselves.
+    # What a vertex's arcs weigh above theta goes to the duals of flats, or else to q.
     q = excess_prices(problem, bases.is_member & (not has_matroids), bases.weakest)
     flats = bases.priced_flats(weights) if has_matroids else (None, None)
     return Dual(Rationals(p, weights.scale), family, Rationals(y, weights.scale), *q, *flats)
@@ -159,8 +189,8 @@ def _family(n: int, sets: list[_Node]) -> tuple[Laminar, Array]:
                 parent[number[part]] = index
             else:
                 lowest[part.vertices] = index
-    prices = integer_array(node.price for node in sets)
-    return Laminar(parent, lowest).only(np.asarray(prices != 0)), prices[prices != 0]
+    y = integer_array(node.dual for node in sets)
+    return Laminar(parent, lowest).only(np.asarray(y != 0)), y[y != 0]
 
 
 def _with_idle_vertices(problem: Problem, theta: Array) -> Array:
@@ -172,12 +202,20 @@ def _with_idle_vertices(problem: Problem, theta: Array) -> Array:
     return integer_array(values)
 
 
-def _describe(problem: Problem, taken: list[int], new: list[_Node]) -> Phase:
-    names = problem.original(np.arange(problem.m)).tolist()
-    weights = {
-        names[arc]: ratio(weight, problem.weights.scale)
-        for node in new
-        for arc, weight in node.entering.items()
-    }
-    contracted = sorted(node.vertices for node in new)
-    return Phase(sorted(names[arc] for arc in taken), contracted, dict(sorted(weights.items())))
+def _describe(problem: Problem, taken: list[int], new: dict[_Node, dict[int, int]]) -> Phase:
+    """A phase, from the arcs that it took and the weights of those that entered its new sets."""
+    names, heads = problem.original(np.arange(problem.m)).tolist(), problem.heads.tolist()
+    scale, weights, contractions = problem.weights.scale, {}, []
+    for node in sorted(new, key=lambda node: node.vertices):
+        part_of = {vertex: part for part in node.parts for vertex in part.vertices}
+        weights |= {names[arc]: ratio(weight, scale) for arc, weight in new[node].items()}
+        replaces = {names[arc]: names[part_of[heads[arc]].rival(arc)] for arc in sorted(new[node])}
+        inside = sorted(names[arc] for part in node.parts for arc in part.taken)
+        lightest, dual = names[node.lightest], ratio(node.dual, scale)
+        entered_by = None if node.entered_by == NONE else names[node.entered_by]
+        dropped = lightest if entered_by is None else replaces[entered_by]
+        contractions.append(
+            Contraction(node.vertices, inside, lightest, replaces, dual, entered_by, dropped)
+        )
+    arcs, contracted = sorted(names[arc] for arc in taken), [x.vertices for x in contractions]
+    return Phase(arcs, contracted, dict(sorted(weights.items())), contractions)
