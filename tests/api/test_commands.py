@@ -58,7 +58,7 @@ def test_the_report_of_check_fits_one_screen(run, monkeypatch):
 
 def test_the_trace_of_nested_contractions(run):
     trace = run("solve", NESTED, "--method", "phases", "--trace").out
-    assert "contracts {2, 1, 3}\n  new weight of arc 4 (0 -> 3): 1\n" in trace
+    assert "arc 4 (0 -> 3) would replace arc 3: 9 - 11 + 3 = 1\n" in trace
     phases = run("solve", NESTED, "--trace", "--json").report["phases"]
     assert [phase["contracted"] for phase in phases] == [[[0, 2, 3]], [[0, 1, 2, 3]], []]
 
