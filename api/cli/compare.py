@@ -54,8 +54,10 @@ def scope(certificate: Certificate, arguments: argparse.Namespace) -> dict[str, 
             "it is a verdict on arcs of its own, and says nothing of the optimum or of whether "
             "there is one; --solution MINE compares them"
         )
-    if is_any_packing:
-        unasked["weight"] = "it proves no optimum; --minimize or --maximize asks for one"
+    if is_any_packing or (claim == "bounds" and not certificate.best):
+        unasked["weight"] = "it proves no optimum" + (
+            "; --minimize or --maximize asks for one" if is_any_packing else ", only bounds"
+        )
     compared = ["digraph", "weights", "b", "matroids", "in-degrees", "sense", "forced", "forbidden"]
     compared += [key for key in ("k", "point", "solution") if getattr(arguments, key) is not None]
     return {"compared": compared, "not_compared": unasked}
@@ -150,9 +152,10 @@ def _question(
         yield f"its k is {'not stated' if k is None else number_text(k)}, not {arguments.k}"
 
     is_no = claim in ("no-packing", "infeasible")  # These hold whatever is optimised.
-    if certificate.value is not None and (certificate.sense == "min") != arguments.minimize:
+    has_sense = certificate.value is not None or claim == "bounds"
+    if has_sense and (certificate.sense == "min") != arguments.minimize:
         yield f"its sense is {certificate.sense}, but --minimize is {_state(arguments.minimize)}"
-    elif certificate.value is None and not is_no and (arguments.minimize or arguments.maximize):
+    elif not has_sense and not is_no and (arguments.minimize or arguments.maximize):
         yield "it proves nothing about weights, but a best weight is asked for"
     if certificate.spanning != arguments.spanning and not (is_no or certificate.degrees):
         kind = "spanning" if certificate.spanning else "not spanning"

@@ -118,9 +118,10 @@ def require_writable(path: str | None, arguments: argparse.Namespace) -> None:
         raise InputError(f'cannot write "{printable(path)}": it is no name for a file; give one')
     if not os.path.isdir(Path(path).parent):
         raise InputError(f"cannot write {printable(path)}: there is no such folder; create it")
-    for option in ("file", "b_file", "matroid_file", "degrees", "solution"):
+    for option in ("file", "b_file", "matroid_file", "degrees", "solution", "dual", "model"):
         source = getattr(arguments, option, None)
-        if source and all(map(os.path.isfile, (source, path))) and os.path.samefile(source, path):
+        are_files = isinstance(source, str) and all(map(os.path.isfile, (source, path)))
+        if source and are_files and os.path.samefile(source, path):
             raise InputError(
                 f"{printable(path)} is an input, and would be lost; choose another name"
             )

@@ -5,5 +5,6 @@ values, schema            the format
 digraph, matroids         what a b-branching is
 set_families, duality     why a dual bounds every solution
 infeasibility             why a violated constraint rules a solution out
+points                    why a fractional point meets every constraint
 claims                    each claim, from those
 """

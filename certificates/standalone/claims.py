@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 
-from .duality import require_optimal
+from .duality import proved_bound, require_optimal
 from .infeasibility import blocked_packing, violated_by_arcs, violated_row
+from .points import require_inside, violated_by
 from .schema import Certificate, Witness
 from .values import Refuted, Vector, common_scale, text
 
@@ -116,6 +117,45 @@ def _outside(certificate: Certificate) -> str:
     return f"the point is outside {'' if k == 1 else text(k)}P: {reason}"
 
 
+def _bounds(certificate: Certificate) -> str:
+    best, facts = certificate.best, []
+    optimum = [CHECKS[best.claim](best)] if best else []
+    size = len(best.arcs) if best and certificate.spanning else 0
+    if certificate.value is not None:
+        facts.append(_placed_point(certificate, size))
+    if certificate.dual:
+        bound = proved_bound(certificate, certificate.dual, size)
+        if bound != certificate.bound:
+            stated = text(certificate.bound or 0)
+            raise Refuted(f"the bound is wrong: the dual gives {text(bound)}, not {stated}")
+        side = "more" if certificate.sense == "max" else "less"
+        among = f" with {size} arcs" if certificate.spanning else ""
+        facts.append(f"by the dual, no feasible point{among} weighs {side} than {text(bound)}")
+    k, rooted = len(certificate.degrees), _rooted(certificate)
+    question = f"for {'a b-branching' if k == 1 else _several(k)}{rooted}, " if k else ""
+    return question + "; ".join(facts + optimum)
+
+
+def _placed_point(certificate: Certificate, size: int) -> str:
+    point, weights = certificate.point, certificate.digraph.weights
+    products = (x * w for x, w in zip(point.numerators, weights.numerators, strict=True))
+    weight = Fraction(sum(products), point.scale * weights.scale)
+    if weight != certificate.value:
+        stated = text(certificate.value or 0)
+        raise Refuted(f"the value is wrong: the point weighs {text(weight)}, not {stated}")
+    if certificate.witness:
+        reason = violated_by(certificate, point, certificate.witness)
+        return f"the point, of weight {text(weight)}, is infeasible: {reason}"
+    require_inside(certificate, point)
+    if certificate.digraph.has_matroids and len(certificate.degrees) > 1:
+        raise Refuted("the packing polytope is not known with matroids")
+    if certificate.digraph.has_matroids or certificate.parts:
+        _require_sum(certificate, point, 1)
+    total = point.total(range(certificate.digraph.m))
+    use = f" and uses {text(total)} of {size} arcs" if certificate.spanning else ""
+    return f"the point is feasible{use}, with weight {text(weight)}"
+
+
 CHECKS: dict[str, Callable[[Certificate], str]] = {
     "optimum": _optimum,
     "feasible": _feasible,
@@ -127,6 +167,7 @@ CHECKS: dict[str, Callable[[Certificate], str]] = {
     "decomposition": _decomposition,
     "combination": _combination,
     "outside": _outside,
+    "bounds": _bounds,
 }
 
 

@@ -38,6 +38,22 @@ def unusable(certificate: Certificate) -> Callable[[int], bool]:
 
 def require_optimal(certificate: Certificate, dual: Dual, arcs: list[int]) -> None:
     """The dual is feasible, and its bound is the weight of these arcs."""
+    weights = certificate.digraph.weights
+    spread = Fraction(sum(map(abs, weights.numerators)), weights.scale)
+    # With more than that added to each weight, more arcs always outweigh fewer.
+    if dual.shift is not None and dual.shift <= spread:
+        raise Refuted(f"the shift is too small: {text(dual.shift)} <= {text(spread)} = sum of |w|")
+    limit, value = proved_bound(certificate, dual, len(arcs)), weights.total(arcs)
+    if limit != value:
+        side = ">" if certificate.sense == "max" else "<"
+        raise Refuted(
+            f"the dual falls short of a proof: its bound is {text(limit)} {side} {text(value)} = "
+            "the weight of the arcs"
+        )
+
+
+def proved_bound(certificate: Certificate, dual: Dual, size: int) -> Fraction:
+    """The dual is feasible, and no solution betters this weight; if spanning, none of this size."""
     digraph, degrees = certificate.digraph, certificate.degrees
     vectors = (
         digraph.weights,
@@ -52,9 +68,6 @@ def require_optimal(certificate: Certificate, dual: Dual, arcs: list[int]) -> No
     _require_signs(certificate, dual)
     c = weights if certificate.sense == "max" else [-weight for weight in weights]
     if certificate.spanning:
-        # With this much added to each weight, more arcs always outweigh fewer.
-        if shift <= (spread := Fraction(sum(map(abs, c)), scale)):
-            raise Refuted(f"the shift is too small: {text(shift)} <= {text(spread)} = sum of |w|")
         extra = int(shift * scale)
         c = [weight + extra for weight in c]
 
@@ -78,16 +91,7 @@ def require_optimal(certificate: Certificate, dual: Dual, arcs: list[int]) -> No
             f"the dual fails at {digraph.arc_name(arc)}: its variables sum to {sides} = "
             + ("w(a)" if is_plain else "its shifted weight" if certificate.spanning else "-w(a)")
         )
-    reached = sum(c[arc] for arc in arcs)
-    if bound != reached:
-        sign, side = (1, ">") if certificate.sense == "max" else (-1, "<")
-        limit, value = (
-            Fraction(sign * x, scale) - sign * shift * len(arcs) for x in (bound, reached)
-        )
-        raise Refuted(
-            f"the dual falls short of a proof: its bound is {text(limit)} {side} {text(value)} = "
-            "the weight of the arcs"
-        )
+    return (Fraction(bound, scale) - shift * size) * (1 if certificate.sense == "max" else -1)
 
 
 def _dot(left: list[int], right: list[int]) -> int:

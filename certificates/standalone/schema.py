@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -38,6 +38,7 @@ CLAIMS = {
     "decomposition": ("point k parts", ""),
     "combination": ("point parts", ""),
     "outside": ("point k witness", ""),
+    "bounds": ("sense", "spanning degrees forced forbidden"),  # And those of _bounds_keys.
 }
 
 
@@ -99,6 +100,8 @@ class Certificate:
     point: Vector = field(default_factory=lambda: Vector([], 1))
     witness: Witness | None = None  # In a packing or cover, that of "next".
     next_degrees: list[list[int]] = field(default_factory=list)
+    bound: Fraction | None = None
+    best: "Certificate | None" = None  # An optimum or a packing, for the same question.
 
 
 def load(data: bytes | str) -> Any:
@@ -138,11 +141,30 @@ def parse(value: Any, oracle: Oracle | None = None) -> Certificate:
     required, optional = (keys.split() for keys in CLAIMS[claim])
     if claim == "packing" and top.keys() & {"sense", "value", "cut_dual"}:
         required += ["sense", "value", "cut_dual"]
+    if claim == "bounds":
+        required += _bounds_keys(top)
     fields(top, f"a certificate of '{claim}'", common + required, optional)
     certificate = Certificate(Digraph(top["instance"], oracle), claim)
     _read_question(top, certificate)
+    if "best" in top:
+        keys = ["parts", "cut_dual"] if certificate.degrees else ["arcs", "dual"]
+        best = replace(certificate, claim="packing" if certificate.degrees else "optimum", parts=[])
+        _read_proof(fields(top["best"], "best", ["value", *keys]), best)
+        certificate.best = best
     _read_proof(top, certificate)
     return certificate
+
+
+def _bounds_keys(top: dict[str, Any]) -> list[str]:
+    """A ``bounds`` is about a point, a dual or both, and each brings the keys that go with it."""
+    if "degrees" in top and top.get("spanning"):
+        raise Malformed("degrees fix the number of arcs; remove spanning")
+    keys = ["best"] * bool("best" in top or top.get("spanning"))
+    if "bound" in top or "point" not in top:
+        keys += ["bound", "cut_dual" if "degrees" in top else "dual"]
+    if "point" in top:
+        keys += ["point", "value", *[key for key in ("witness", "parts") if key in top][:1]]
+    return keys
 
 
 def _read_question(top: dict[str, Any], into: Certificate) -> None:
@@ -174,12 +196,14 @@ def _read_proof(top: dict[str, Any], into: Certificate) -> None:
     into.better = indices(top.get("better", []), "better", digraph.m)
     if "value" in top:
         into.value = number(top["value"], "value")
+    if "bound" in top:
+        into.bound = number(top["bound"], "bound")
     for key in top.keys() & {"dual", "cut_dual"}:
         into.dual = _dual(top[key], key, digraph, into.spanning)
     for position, entry in enumerate(listed(top.get("parts", []), "parts")):
         where = f"parts[{position}]"
         amount: int | Fraction
-        if into.claim == "combination":
+        if into.claim in ("combination", "bounds"):
             amount = number(fields(entry, where, ["arcs", "share"])["share"], f"{where}.share")
         else:
             fields(entry, where, ["arcs"], ["times"])
