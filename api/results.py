@@ -93,8 +93,9 @@ class Solution(Result, _Convertible):
         arcs: The chosen arcs' indices, ascending.
         method: ``fast``, ``phases``, ``lp`` or, within a check, ``dual``.
         phases: Each phase of the greedy, if a trace was asked for.
-        subsets: For an LP, how its rows (2) were chosen.
+        subsets: For an LP, how its subset constraints were chosen.
         bounds: For an LP, an estimate of its value after each round of cuts.
+        start: For an LP, ``cold``, or whose optimal basis HiGHS began with: ``greedy`` or ``lp``.
     """
 
     def __init__(
@@ -106,12 +107,13 @@ class Solution(Result, _Convertible):
         phases: Sequence[Phase] = (),
         subsets: str | None = None,
         bounds: Sequence[Fraction] = (),
+        start: str | None = None,
     ) -> None:
         self._problem, self._optimum = problem, optimum
         self.instance, self.arcs = problem.instance, problem.original(optimum.arcs)
         self.arcs.flags.writeable = False
         self.method, self.phases = method, list(phases)
-        self.subsets, self.bounds = subsets, list(bounds)
+        self.subsets, self.bounds, self.start = subsets, list(bounds), start
 
     @cached_property
     def value(self) -> Number:

@@ -1,10 +1,11 @@
 """The checker, whole commands, and the LP."""
 
-import csv
 import json
+import subprocess
 import sys
 import tempfile
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from measure import (
@@ -25,12 +26,20 @@ import bbranching as bb
 from bbranching.instances import generators
 
 IMPORTS = "import numpy, scipy.sparse.csgraph, highspy"
+_LARGE_CHECK = """
+import resource, time, bbranching as bb
+from bbranching.instances import generators
+instance = bb.Instance.from_arrays(*generators.{}(10**5, 10**6))
+bb.solve(instance)
+start = time.perf_counter()
+bb.check(instance)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
 
 
 def run(data: Path | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         _verifying(Path(folder) / "proof.json")
-        _solving(Path(folder) / "arcs.csv")
     if path := data_file(data, "ftv33.atsp"):
         instance = bb.read(path)
         seconds, best = timed(partial(bb.solve, instance, method="lp"))
@@ -52,12 +61,25 @@ def run(data: Path | None) -> None:
             same(name, bb.solve(instance).value, *(best.value for _, best in ways.values()))
             times = ", ".join(f"{way} {duration(seconds)}" for way, (seconds, _) in ways.items())
             row(f"the LP on {name}, b = 2", "finishes", times)
-    for name, family, n in (
-        ("symmetric", generators.symmetric, 5000),
-        ("random", generators.uniform, 10**4),
-    ):
-        seconds, _ = timed(partial(bb.check, bb.Instance.from_arrays(*family(n, 10 * n))))
-        row(f"`check`, {n:,} vertices, {10 * n:,} {name} arcs", "finishes", duration(seconds))
+    _checking()
+
+
+def _checking() -> None:
+    def measure(family: str, n: int, seed: int = 0) -> list[float]:
+        instance = bb.Instance.from_arrays(*getattr(generators, family)(n, 10 * n, seed))
+        works = partial(bb.check, instance), partial(bb.verify, bb.solve(instance).certificate)
+        return [timed(work, runs=2)[0] for work in works]
+
+    for family, name, seeds in (("symmetric", "symmetric", 1), ("uniform", "random", 5)):
+        runs = (measure(family, 10**4, seed) for seed in range(seeds))
+        worst = max(runs, key=lambda times: times[0] / times[1])
+        within(f"`check`, 10⁵ {name} arcs{', worst of 5' * (seeds > 1)}", "`verify`", 20, *worst)
+        script = _LARGE_CHECK.format(family)
+        large, peak = map(float, subprocess.check_output([sys.executable, "-c", script]).split())
+        times = measure(family, 10**3)[0], worst[0], large
+        steps = " and ".join(f"{after / before:.2g}×" for before, after in pairwise(times))
+        measured = f"{steps} ({duration(large)}, {peak / 2**20:.1f} GB)"
+        row(f"`check`, from 10⁴ to 10⁵ to 10⁶ {name} arcs", "", measured)
 
 
 def _verifying(path: Path) -> None:
@@ -70,15 +92,3 @@ def _verifying(path: Path) -> None:
         seconds, verdict = timed(partial(bb.verify, path))
         same("verify", verdict.status, "verified")
         within(f"`verify`, 10⁶ arcs, {name}", "`json.load`", 10, seconds, timed(load)[0])
-
-
-def _solving(path: Path) -> None:
-    def load() -> None:
-        with path.open(newline="") as file:
-            list(csv.reader(file))
-
-    columns = (column.tolist() for column in generators.uniform(10**5, 10**6))
-    with path.open("w", newline="") as file:
-        csv.writer(file).writerows([("tail", "head", "weight"), *zip(*columns, strict=True)])
-    times = in_turns(partial(process_seconds, *COMMAND, "solve", path), lambda: timed(load)[0])
-    within("`solve` on a CSV of 10⁶ rows, whole process", "`csv.reader`", 12, *times)

@@ -7,7 +7,11 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 from ..instances import Fault
+from ..instances.support.rationals import Array
 from ..instances.support.time_limit import checkpoint, seconds_left
+
+AT_LOWER, BASIC, AT_UPPER, FREE = range(4)
+DEVEX = 1
 
 _SLICE_SECONDS = 2.0
 
@@ -49,6 +53,19 @@ def set_options(model: Any, **options: object) -> None:
 def require(outcome: Any) -> None:
     if outcome.name == "kError":  # HiGHS returns its errors.
         raise Fault("HiGHS refused a change to its model")
+
+
+def set_basis(model: Any, columns: Array, rows: Array) -> None:
+    """Give each column and row one of ``AT_LOWER``, ``BASIC``, ``AT_UPPER`` and ``FREE``."""
+    import highspy
+
+    states, basis = [highspy.HighsBasisStatus(state) for state in range(4)], highspy.HighsBasis()
+    basis.col_status = [states[state] for state in columns.tolist()]
+    basis.row_status = [states[state] for state in rows.tolist()]
+    basis.alien = False
+    require(model.setBasis(basis))
+    # Steepest edge would first solve a system for each row.
+    set_options(model, simplex_dual_edge_weight_strategy=DEVEX)
 
 
 def status_of(model: Any) -> Status:

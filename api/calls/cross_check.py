@@ -19,13 +19,13 @@ _MOST_FOR_PHASES = 200_000  # Vertices times arcs, up to which the paper's own a
 
 
 class Check(Result):
-    """Three proofs of one optimum, and how they fit together. It exists only if they do.
+    """Three proofs of one optimum, and how they compare. It exists only if they do.
 
     Attributes:
         greedy, lp, dual: The three solutions, each accepted by the checker.
         value, arcs, statement: The optimum, the greedy's arcs, and what was proved, in words.
         agree: Whether the three values are equal.
-        subsets: How the LP's rows (2) were chosen: ``all``, ``generated`` or ``seeded``.
+        subsets: How the LP's subset constraints were chosen: ``all``, ``generated`` or ``seeded``.
         slackness: For ``greedy_arcs`` against HiGHS's dual and ``lp_point`` against the greedy's,
             each condition of complementary slackness, with how often it ``holds`` of its ``cases``.
         integral: For ``greedy``, ``lp`` and ``dual``, whether the optimal dual is integral once
@@ -44,7 +44,14 @@ class Check(Result):
         except Undecided as limit:
             raise Undecided(f"{limit} (the greedy alone, as in solve, had finished)") from None
         self.lp, self.dual = (
-            Solution(problem, result.optimum, method, subsets=result.subsets, bounds=result.bounds)
+            Solution(
+                problem,
+                result.optimum,
+                method,
+                subsets=result.subsets,
+                bounds=result.bounds,
+                start=result.start,
+            )
             for method, result in (("lp", primal), ("dual", dual))
         )
         for solution in (self.lp, self.dual):
@@ -70,15 +77,15 @@ class Check(Result):
 
     def __repr__(self) -> str:
         engine = "phase by phase" if self.greedy.method == "phases" else "fast engine"
+        rows = f"{self.subsets} subsets: {counted(self._rows, 'row')}"
         rounds = counted(len(self.lp.bounds), "round")
+        is_cold = self.lp.start == "cold", self.dual.start == "cold"
+        primal = f"{rounds}, started cold" if is_cold[0] else "started at the greedy's optimum"
+        dual = "cold on the LP's subsets" if is_cold[1] else "at the LP's optimum"
         methods = [
             ("greedy", self.greedy, f"{engine}, {counted(len(self.arcs), 'arc')}"),
-            (
-                "LP",
-                self.lp,
-                f"HiGHS, {self.subsets} subsets: {counted(self._rows, 'row')}, {rounds}",
-            ),
-            ("dual LP", self.dual, "HiGHS, as a model of its own"),
+            ("LP", self.lp, f"HiGHS, {rows}, {primal}"),
+            ("dual LP", self.dual, f"HiGHS, a model of its own, started {dual}"),
         ]
         lines = [
             f"Proved: {self.statement}.",
@@ -86,17 +93,19 @@ class Check(Result):
             "Three methods agree, each verified in exact arithmetic:",
         ]
         lines += [f"  {name:<9}{number_text(side.value)}   {how}" for name, side, how in methods]
-        row = "{:<43}{:<17}{}".format
+        if self.subsets == "seeded":
+            lines.append("  The LP took its subsets from the greedy, so they are not independent.")
+        row = "{:<48}{:<17}{}".format
         lines += [
             "",
-            row("Complementary slackness holds crosswise:", "greedy's arcs,", "HiGHS's point,"),
+            row("Complementary slackness holds for", "greedy's arcs,", "HiGHS's point,"),
         ]
         lines.append(row("", "HiGHS's dual", "greedy's dual"))
         for left, right in zip(*self.slackness.values(), strict=True):
             lines.append(row(f"  {left.text}", *(f"{c.holds} of {c.cases}" for c in (left, right))))
         scaled = f" times {integer_text(self.scale)}" if self.scale > 1 else ""
-        lines += ["", f"Total dual integrality holds for these weights{scaled}:"]
-        lines.append("  the greedy's optimal dual and HiGHS's are both integral.")
+        lines += ["", f"The greedy's and HiGHS's optimal duals{scaled} are both integral,"]
+        lines.append("as total dual integrality promises.")
         return "\n".join(lines)
 
 
@@ -108,6 +117,7 @@ def check_data(result: Check) -> dict[str, Any]:
         "subsets": result.subsets,
         **{
             name: {"value": number_text(side.value), "integral_dual": result.integral[name]}
+            | ({"start": side.start} if side.start else {})
             for name, side in sides.items()
         },
         "scale": count_json(result.scale),

@@ -15,7 +15,20 @@ import numpy as np
 
 from ...instances import Undecided
 from ...instances.support.rationals import Array
-from ..highs import Status, new_model, require, run_simplex, set_options, status_of
+from ..highs import (
+    AT_LOWER,
+    AT_UPPER,
+    BASIC,
+    DEVEX,
+    FREE,
+    Status,
+    new_model,
+    require,
+    run_simplex,
+    set_basis,
+    set_options,
+    status_of,
+)
 
 _WORK_PER_SOLVE = 2_000_000  # For what surrounds a solve: pricing and separation.
 
@@ -56,6 +69,10 @@ class Model(ABC):
     @abstractmethod
     def set_costs(self, costs: Array) -> None:
         """A new c."""
+
+    @abstractmethod
+    def start_from(self, columns: Array, is_row_basic: Array) -> None:
+        """A basis of the primal, with a status for each column of M."""
 
     @abstractmethod
     def solve(self) -> tuple[Array, Array]:
@@ -104,6 +121,9 @@ class PrimalModel(Model):
     def set_costs(self, costs: Array) -> None:
         require(self.highs.changeColsCost(len(costs), _indices(len(costs)), costs))
 
+    def start_from(self, columns: Array, is_row_basic: Array) -> None:
+        set_basis(self.highs, columns, np.where(is_row_basic, BASIC, AT_LOWER))
+
     def solve(self) -> tuple[Array, Array]:
         return self._run()
 
@@ -112,8 +132,9 @@ class DualModel(Model):
     def __init__(self, budget: float, is_noisy: bool) -> None:
         super().__init__(budget, is_noisy)
         # Devex pricing: on deep families it takes a third less time than steepest edge.
-        set_options(self.highs, simplex_dual_edge_weight_strategy=1)
+        set_options(self.highs, simplex_dual_edge_weight_strategy=DEVEX)
         self._pi = np.zeros(0, dtype=np.int64)  # The model's column for each row of M.
+        self._q = np.zeros(0, dtype=np.int64)  # And for each column of M, if that is an arc's.
         self._is_free = np.zeros(0, dtype=bool)  # A column of M that is fixed at 0 asks nothing.
 
     def add_rows(self, right: Array, rows: Array, columns: Array) -> None:
@@ -130,6 +151,7 @@ class DualModel(Model):
         lower, infinite = np.where(upper == 0, -np.inf, costs), np.full(count, np.inf)
         entries = Entries(count, columns, self._pi[rows], values)
         require(self.highs.addRows(count, lower, infinite, *entries.arguments))
+        self._q = np.append(self._q, self.highs.getNumCol() + np.arange(count))
         if upper == 1:
             q = Entries(count, np.arange(count), first + np.arange(count)).arguments
             require(self.highs.addCols(count, np.ones(count), np.zeros(count), infinite, *q))
@@ -137,6 +159,13 @@ class DualModel(Model):
     def set_costs(self, costs: Array) -> None:
         bounds = np.where(self._is_free, -np.inf, costs), np.full(len(costs), np.inf)
         require(self.highs.changeRowsBounds(len(costs), _indices(len(costs)), *bounds))
+
+    def start_from(self, columns: Array, is_row_basic: Array) -> None:
+        own = np.full(self.highs.getNumCol(), AT_LOWER)
+        own[self._pi] = np.where(is_row_basic, FREE, BASIC)
+        own[self._q[columns == AT_UPPER]] = BASIC
+        rows = np.where(columns == AT_LOWER, BASIC, np.where(self._is_free, FREE, AT_LOWER))
+        set_basis(self.highs, own, rows)
 
     def solve(self) -> tuple[Array, Array]:
         values, row_duals = self._run()

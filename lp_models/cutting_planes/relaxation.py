@@ -11,6 +11,7 @@ import numpy as np
 
 from ...instances.problem import Problem
 from ...instances.support.rationals import Array
+from ..highs import AT_LOWER, AT_UPPER, BASIC
 from .laminar_rows import Layer, degree_layer
 from .primal_dual import Model
 
@@ -72,6 +73,14 @@ class Relaxation:
         costs = np.empty(len(self.arcs) + len(of_slacks))
         costs[self._arc_columns], costs[self._slack_columns] = of_arcs[self.arcs], of_slacks
         self.model.set_costs(costs)
+
+    def start_from(self, chosen: Array, arcs: Array, slacks: Array, rows: Array) -> None:
+        """At the point ``chosen``, the basis of these arcs and of the masked slacks and rows."""
+        columns = np.full(len(self.arcs) + len(slacks), AT_LOWER)
+        columns[self._arc_columns[np.isin(self.arcs, chosen)]] = AT_UPPER
+        columns[self._arc_columns[np.isin(self.arcs, arcs)]] = BASIC
+        columns[self._slack_columns[slacks]] = BASIC
+        self.model.start_from(columns, rows)
 
     def by_layer(self, values: Array) -> list[Array]:
         """One value for each row, cut into layers."""

@@ -5,11 +5,14 @@
 2. The prices are uncrossed. If they do not round to a dual with no gap, the LP is solved again
    over that laminar family alone, where its duals are integral.
 
-The result is exact or ``Undecided``. It is a proof only once the checker has accepted it.
+A large LP whose optimum is known, from the greedy or from the primal, starts at that optimum's
+basis, and HiGHS only confirms it. The result is exact or ``Undecided``. It is a proof only once
+the checker has accepted it.
 """
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
 from dataclasses import dataclass
@@ -30,11 +33,14 @@ from .primal_dual import DualModel, Model, OverBudget, PrimalModel
 from .refinement import Prices, Refinement
 from .relaxation import Relaxation
 from .uncrossing import chained_flats, laminar_sets
+from .warm_start import optimal_basis
 
 SUBSETS = ("auto", "all", "generated", "seeded")
 
 _GUARD_BITS = 32
 _NOISE_BITS = 24
+_MOST_ARCS_FOR_COLD_START = 10_000
+_MOST_VERTICES_TO_GENERATE = 4_000  # For ``auto``: beyond, the first solve would spend the budget.
 _AUTO_BUDGET = 5e8  # In the units of Model.work: a few seconds.
 
 
@@ -47,6 +53,7 @@ class LpResult:
         bounds: The weight of the LP's point after each round of cuts. These are estimates.
         rows: The number of rows beyond the degrees' that the model came to have.
         layers, arcs: Rows that single out this optimum, and the arcs that the model had.
+        start: Whose optimal basis HiGHS began with: ``greedy``, ``lp``, or none if ``cold``.
     """
 
     optimum: Optimum
@@ -55,6 +62,7 @@ class LpResult:
     rows: int
     layers: list[Layer]
     arcs: Array
+    start: str = "cold"
 
 
 def solve_lp(problem: Problem, subsets: str = "auto") -> LpResult:
@@ -65,10 +73,15 @@ def solve_lp(problem: Problem, subsets: str = "auto") -> LpResult:
 def solve_dual_lp(
     problem: Problem, subsets: str = "auto", start: LpResult | None = None
 ) -> LpResult:
-    """Solve the dual as a model of its own. From ``start`` it takes sets and arcs, never values."""
+    """Solve the dual as a model of its own. From ``start`` it takes sets and arcs; if large, a basis."""
     if start is None or start.subsets == "all":
         return _solve(problem, subsets, DualModel)
-    return _Search(with_small_limits(problem), DualModel).run(start.subsets, start=start)
+    problem = with_small_limits(problem)
+    if problem.m > _MOST_ARCS_FOR_COLD_START and (
+        result := _confirm(problem, DualModel, start.optimum, start.subsets, "lp")
+    ):
+        return result
+    return _Search(problem, DualModel).run(start.subsets, start=start)
 
 
 def require_way(subsets: str) -> None:
@@ -85,12 +98,39 @@ def _solve(problem: Problem, subsets: str, model: type[Model]) -> LpResult:
     require_feasible(problem)
     problem = with_small_limits(problem)
     if subsets == "auto" and problem.is_single:
-        try:
-            return _Search(problem, model).run("generated", _AUTO_BUDGET)
-        except (OverBudget, Undecided):
+        subsets, is_large = "seeded", problem.m > _MOST_ARCS_FOR_COLD_START
+        if (
+            not is_large
+            or np.count_nonzero(np.bincount(problem.heads)) <= _MOST_VERTICES_TO_GENERATE
+        ):
+            with contextlib.suppress(OverBudget, Undecided):
+                return _Search(problem, model).run("generated", _AUTO_BUDGET)
             checkpoint()  # An expired time limit is raised again here.
-            subsets = "seeded"
+    if (
+        subsets == "seeded"
+        and problem.m > _MOST_ARCS_FOR_COLD_START
+        and (result := _confirm(problem, model, greedy(problem), subsets, "greedy"))
+    ):
+        return result
     return _Search(problem, model).run("generated" if subsets == "auto" else subsets)
+
+
+def _confirm(
+    problem: Problem, model: type[Model], known: Optimum, subsets: str, source: str
+) -> LpResult | None:
+    """Solve over a known optimum's sets, from its basis; None if HiGHS moves to another point."""
+    basis, highs = optimal_basis(problem, known), model(math.inf, is_noisy=False)
+    relaxation = Relaxation(problem, highs, basis.layers, np.union1d(known.arcs, basis.arcs))
+    relaxation.start_from(known.arcs, basis.arcs, basis.slacks, basis.rows)
+    refinement = Refinement(relaxation, problem.weights.numerators, np.zeros(problem.m))
+    refinement.converge(1)
+    chosen = np.flatnonzero(refinement.x > 0.5)
+    if not is_integral(refinement.x) or not np.array_equal(chosen, known.arcs):
+        return None
+    optimum = Optimum(chosen, _as_dual(problem, refinement.prices))
+    bounds = [Fraction(problem.instance.weights.take(problem.original(chosen)).total())]
+    rows = sum(map(len, basis.layers))
+    return LpResult(optimum, subsets, bounds, rows, basis.layers, relaxation.arcs, source)
 
 
 class _Search:

@@ -1,11 +1,13 @@
 """The LP's parts, and its independence of the greedy."""
 
 import random
+from collections import Counter
 
 import highspy
 import networkx as nx
 import numpy as np
 import pytest
+from models_support import best_weight, random_question
 from support import random_instance
 
 import bbranching as bb
@@ -129,3 +131,39 @@ def test_highs_counts_its_time_limit_over_all_runs_and_returns_its_errors():
     clocks = [(highs.run(), highs.getRunTime())[1] for _ in range(20)]
     assert clocks == sorted(clocks)
     assert highs.changeColCost(5, 1.0).name == "kError"
+
+
+@pytest.mark.parametrize("subsets", ["seeded", "generated"])
+def test_a_warm_start_is_an_optimal_basis_and_is_reported(subsets, monkeypatch):
+    monkeypatch.setattr("bbranching.lp_models.cutting_planes.solve._MOST_ARCS_FOR_COLD_START", -1)
+    steps, run_simplex = [], primal_dual.run_simplex
+    monkeypatch.setattr(primal_dual, "run_simplex", lambda *a: steps.append(run_simplex(*a)) or 0)
+    rng, starts = random.Random(subsets), Counter()
+    for _ in range(150):
+        instance, keywords, solutions = random_question(rng)
+        if not solutions:
+            continue
+        steps.clear()
+        report = bb.check(instance, subsets=subsets, **keywords)
+        assert report.value == best_weight(instance, keywords, solutions)
+        assert ("greedy's optimum" in repr(report)) == (report.lp.start == "greedy")
+        starts[report.lp.start, report.dual.start, not any(steps)] += 1
+    if subsets == "seeded":
+        assert starts["greedy", "lp", True] > 0.9 * starts.total()
+    else:
+        assert {lp for lp, _, _ in starts} == {"cold"}
+        assert sum(count for key, count in starts.items() if key[1] == "lp") > 0.9 * starts.total()
+
+
+@pytest.mark.parametrize("family", ["uniform", "symmetric", "tied"])
+def test_a_warm_start_serves_groups_or_huge_weights(family, monkeypatch):
+    monkeypatch.setattr("bbranching.lp_models.cutting_planes.solve._MOST_ARCS_FOR_COLD_START", -1)
+    tails, heads, weights = getattr(generators, family)(40, 400)
+    huge = [10**40 + int(weight) for weight in weights]
+    for instance in (
+        bb.Instance.from_arrays(tails, heads, weights, b=2, groups=tails % 3),
+        bb.Instance.from_arrays(tails, heads, huge),
+    ):
+        report = bb.check(instance, subsets="seeded")
+        assert (report.lp.start, report.dual.start) == ("greedy", "lp")
+        assert report.value == bb.solve(instance, method="lp", subsets="generated").value
