@@ -1,0 +1,173 @@
+"""The user's own variables and linear constraints, and what it takes to meet them.
+
+A *column* is an arc or, numbered after the arcs, one of the user's variables. With ``spanning``
+there is one more of each: the number of arcs, and the equation that defines it.
+"""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .schema import Certificate
+from .values import (
+    Malformed,
+    Number,
+    Refuted,
+    Vector,
+    common_scale,
+    describe,
+    fields,
+    indices,
+    listed,
+    number,
+    printable,
+    text,
+    vector,
+)
+
+Point = Mapping[int, Number]
+"""The values of the columns; those left out are 0."""
+
+
+class Variable(NamedTuple):
+    cost: Number
+    lower: Number | None
+    upper: Number | None
+    is_integer: bool
+
+
+class Constraint(NamedTuple):
+    """``name`` is only for display. ``leaving`` is set if the columns are the arcs out of those."""
+
+    name: str
+    columns: list[int]
+    coefficients: Vector
+    relation: str
+    right: Number
+    leaving: list[int] | None = None
+
+    def left(self, point: Point) -> Fraction:
+        pairs = zip(self.columns, self.coefficients.numerators, strict=True)
+        total = sum(coefficient * point[j] for j, coefficient in pairs if j in point)
+        return Fraction(total, self.coefficients.scale)
+
+    def admits(self, excess: Number) -> bool:
+        return {"<=": excess <= 0, "=": excess == 0, ">=": excess >= 0}[self.relation]
+
+
+class Model:
+    """The key ``side`` of a certificate, with the objective over all the columns."""
+
+    def __init__(self, certificate: Certificate) -> None:
+        digraph = self.digraph = certificate.digraph
+        keys = ["constraints", "variables", "continuous", "constant"]
+        side = fields(certificate.document.get("side", {}), "side", [], keys)
+        entries = listed(side.get("variables", []), "side.variables")
+        self.variables = [_variable(x, f"side.variables[{j}]") for j, x in enumerate(entries)]
+        self.continuous = set(indices(side.get("continuous", []), "side.continuous", digraph.m))
+        self.constant = number(side.get("constant", 0), "side.constant")
+        self.is_plain = not (self.variables or self.continuous or self.constant)
+        if not self.is_plain and (certificate.spanning or certificate.claim == "ranking"):
+            raise Malformed("with spanning or in a ranking, side may hold only constraints")
+        self._out_of: list[list[int]] = [[] for _ in range(digraph.n)]
+        for arc, tail in enumerate(digraph.tails):
+            self._out_of[tail].append(arc)
+        entries = listed(side.get("constraints", []), "side.constraints")
+        self.constraints = [self._constraint(entry, i) for i, entry in enumerate(entries)]
+
+    def _constraint(self, value: Any, position: int) -> Constraint:
+        where, leaving = f"side.constraints[{position}]", None
+        is_out_degree = isinstance(value, dict) and "leaving" in value
+        left = ["leaving"] if is_out_degree else ["columns", "coefficients"]
+        fields(value, where, [*left, "relation", "right"], ["name"])
+        if value["relation"] not in ("<=", "=", ">="):
+            raise Malformed(f"{where}.relation is {describe(value['relation'])}; use <=, = or >=")
+        if is_out_degree:
+            leaving = indices(value["leaving"], f"{where}.leaving", self.digraph.n)
+            columns = [arc for vertex in set(leaving) for arc in self._out_of[vertex]]
+            coefficients = Vector([1] * len(columns), 1)
+        else:
+            width = self.digraph.m + len(self.variables)
+            columns = indices(value["columns"], f"{where}.columns", width)
+            coefficients = vector(value["coefficients"], f"{where}.coefficients", len(columns))
+        if len(set(columns)) < len(columns):
+            raise Malformed(f"{where} names a column twice; list each once")
+        if not isinstance(label := value.get("name", ""), str):
+            raise Malformed(f"{where}.name is {describe(label)}; it must be text")
+        name = f"side constraint {position}" + f" ({printable(label[:60])})" * bool(label)
+        right = number(value["right"], f"{where}.right")
+        return Constraint(name, columns, coefficients, value["relation"], right, leaving)
+
+    def costs(self) -> Vector:
+        weights, own = self.digraph.weights, [variable.cost for variable in self.variables]
+        scale = common_scale([weights.scale, *(cost.denominator for cost in own)])
+        return Vector(weights.over(scale) + [int(cost * scale) for cost in own], scale)
+
+    def objective(self, point: Point) -> Fraction:
+        """Without the constant."""
+        weights, m = self.digraph.weights, self.digraph.m
+        arcs = sum(weights.numerators[j] * x for j, x in point.items() if j < m)
+        own = sum(x.cost * point.get(j, 0) for j, x in enumerate(self.variables, m))
+        return Fraction(arcs, weights.scale) + own
+
+    def violation(self, point: Point) -> str | None:
+        """The first of the user's constraints, bounds and integralities that the point breaks."""
+        for constraint in self.constraints:
+            if not constraint.admits((left := constraint.left(point)) - constraint.right):
+                side = "<" if left < constraint.right else ">"
+                return f"{constraint.name}: {text(left)} {side} {text(constraint.right)}"
+        for position, (_, lower, upper, is_integer) in enumerate(self.variables):
+            x = point.get(self.digraph.m + position, 0)
+            if (lower is not None and x < lower) or (upper is not None and x > upper):
+                return f"a bound of variable {position}, which is {text(x)}"
+            if is_integer and x.denominator != 1:
+                return f"the integrality of variable {position}, which is {text(x)}"
+        for arc, x in point.items():
+            if x.denominator != 1 and arc < self.digraph.m and arc not in self.continuous:
+                return f"the integrality of {self.digraph.arc_name(arc)}, which is {text(x)}"
+        return None
+
+    def require_ray(self, ray: Point, sign: int) -> None:
+        """Any solution stays one after each such step of the user's variables, and improves."""
+        for position, (_, lower, upper, is_integer) in enumerate(self.variables):
+            step = ray[self.digraph.m + position]
+            if step and (upper if step > 0 else lower) is not None:
+                raise Refuted(f"the ray meets a bound of variable {position}")
+            if is_integer and step.denominator != 1:
+                raise Refuted(f"the ray moves the integer variable {position} by {text(step)}")
+        for constraint in self.constraints:
+            if not constraint.admits(constraint.left(ray)):
+                raise Refuted(f"the ray meets {constraint.name}")
+        if sign * self.objective(ray) <= 0:
+            raise Refuted("the ray does not improve the objective")
+
+    def conditions(self) -> str:
+        """What narrows or widens the claim, in words that rest on no name."""
+        words = []
+        if len(self.constraints) == 1 and (only := self.constraints[0]).leaving is not None:
+            amount = {"<=": "at most", "=": "exactly", ">=": "at least"}[only.relation]
+            arcs = f"{text(only.right)} arc{'s' * (only.right != 1)}"
+            words.append(f"{amount} {arcs} out of {self.digraph.set_name(only.leaving)}")
+        elif self.constraints:
+            words.append(counted(len(self.constraints), "side constraint"))
+        if self.variables:
+            words.append(counted(len(self.variables), "further variable"))
+        if self.continuous:
+            words.append(f"{counted(len(self.continuous), 'arc')} that may be fractional")
+        return f" with {' and '.join(words)}" if words else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _variable(value: Any, where: str) -> Variable:
+    fields(value, where, ["cost", "lower", "upper", "integer"], ["name"])
+    if not isinstance(value["integer"], bool):
+        raise Malformed(f"{where}.integer is {describe(value['integer'])}; use true or false")
+    lower: Number | None = None if value["lower"] is None else number(value["lower"], where)
+    upper: Number | None = None if value["upper"] is None else number(value["upper"], where)
+    if value["integer"]:
+        lower, upper = lower and math.ceil(lower), upper and math.floor(upper)
+    return Variable(number(value["cost"], f"{where}.cost"), lower, upper, value["integer"])
