@@ -7,12 +7,13 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 
 from bbranching.instances import InputError, Instance
+from bbranching.instances.formats.build import Column
 from bbranching.instances.formats.detection import FORMATS
 from bbranching.instances.formats.options import Options
-from bbranching.instances.formats.parsed_graph import Column
 from bbranching.instances.formats.read import load, side_table
 from bbranching.instances.formats.side_files.solution_table import read_arcs
 from bbranching.instances.formats.side_files.vertex_tables import read_degrees
+from bbranching.instances.omitted import require_losing_infinities
 from bbranching.instances.support.exact import looks_numeric, whole
 from bbranching.instances.support.rationals import Rationals
 
@@ -39,13 +40,16 @@ _READING_OPTIONS = [
     ("--sheet", "NAME", "the sheet of a workbook"),
     ("--missing-weight", "NUMBER|skip", "the weight of an edge that has none, or leave it out"),
     ("--zeros", _YES_OR_NO, "whether a zero in a matrix is an arc"),
+    ("--totals", _YES_OR_NO, "whether a row called Total is a sum, to be left out"),
+    ("--labels", "exact|merge", "keep labels as written, or merge those that look alike"),
 ]
 
 
 def add_input_options(parser: ArgumentParser, file: str | None = "file") -> None:
     """Add FILE under this name, unless it is None, and the options; each defaults to None."""
     if file is not None:
-        parser.add_argument(file, metavar="FILE", help="the digraph; - for standard input")
+        text = "the digraph: a file, -, complete:N, cycle:N, wheel:N or random:N,M,SEED"
+        parser.add_argument(file, metavar="FILE", help=text)
     reading = (
         "reading the file (needed only where a message asks, or the report shows a wrong guess)"
     )
@@ -113,7 +117,23 @@ def _load(
 ) -> tuple[Instance, list[Rationals]]:
     path = arguments.file if path is None else path
     b = 1 if arguments.b is None else _b(arguments.b)
-    return load(path, _options(arguments), b, arguments.b_file, arguments.matroid_file, columns)
+    files = arguments.b_file, arguments.matroid_file
+    instance, entries = load(path, _options(arguments), b, *files, columns)
+    require_losing_infinities(instance, _minimizes(arguments))
+    return instance, entries
+
+
+def _minimizes(arguments: Namespace) -> bool | None:
+    """None where weights do not count."""
+    if getattr(arguments, "minimize", False):
+        return True
+    is_unweighted = getattr(arguments, "command", None) in (
+        "pack",
+        "cover",
+        "decompose",
+        "polytope",
+    )
+    return None if is_unweighted and not getattr(arguments, "maximize", False) else False
 
 
 def _b(text: str) -> int:

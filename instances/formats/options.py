@@ -29,16 +29,20 @@ class Options:
     missing_weight: object = None
     zeros: bool | None = None
     undirected: bool | None = None
+    labels: str | None = None
+    totals: bool | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma", ".", ","):
             raise InputError(f"--decimal is {excerpt(self.decimal)}; give point or comma")
+        if self.labels not in (None, "exact", "merge"):
+            raise InputError(f"--labels is {excerpt(self.labels)}; give exact or merge")
         mark = self.delimiter_mark
         if mark is not None and (not isinstance(mark, str) or len(mark) != 1 or mark in '"\r\n'):
             raise InputError(
                 f"--delimiter is {excerpt(mark)}; give one character, or {', '.join(DELIMITERS)}"
             )
-        for name in ("header", "comments", "zeros", "undirected"):
+        for name in ("header", "comments", "zeros", "undirected", "totals"):
             if getattr(self, name) not in (None, True, False):
                 raise InputError(f"{name} is {excerpt(getattr(self, name))}; give True or False")
         if self.skip is not None:

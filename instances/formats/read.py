@@ -8,10 +8,11 @@ from ..instance import ByVertex, Instance
 from ..support.messages import counted
 from ..support.rationals import Rationals
 from ..support.time_limit import bulk_allocation
+from .build import Column, build
 from .detection import read_network
 from .foreign import refuse_certificate
+from .numbered.named import is_named, named_network
 from .options import Options
-from .parsed_graph import Column, build
 from .side_files.matroid_table import read_matroids
 from .side_files.vertex_tables import read_b
 from .source import FilePath, Source
@@ -41,10 +42,14 @@ def read(
     missing_weight: object = None,
     zeros: bool | None = None,
     undirected: bool | None = None,
+    labels: str | None = None,
+    totals: bool | None = None,
 ) -> Instance:
     """Read a digraph from a file, or from standard input for ``"-"``. Labels are strings.
 
-    The result's ``notes`` say how the file was understood. docs/formats.md has the rules.
+    Where no such file exists, ``complete:N``, ``cycle:N``, ``wheel:N`` and ``random:N,M,SEED``
+    name a digraph. The result's ``notes`` say how the file was understood, and a doubt raises an
+    ``InputWarning``. docs/formats.md has the rules.
 
     Args:
         b: A number, or a mapping from labels that is 1 where silent.
@@ -64,6 +69,9 @@ def read(
         missing_weight: The number for a missing weight, or ``"skip"`` to leave such edges out.
         zeros: Whether a zero in a matrix is an arc.
         undirected: Whether each edge is two arcs, whatever the file says.
+        labels: ``"merge"`` makes one vertex of labels that differ only in case or punctuation,
+            and ``"exact"`` takes every label as it is written, with no warning.
+        totals: Whether rows and columns called like ``Total`` are sums, to be left out.
     """
     options = Options(
         tail=tail,
@@ -81,6 +89,8 @@ def read(
         missing_weight=missing_weight,
         zeros=zeros,
         undirected=undirected,
+        labels=labels,
+        totals=totals,
     )
     return load(path, options, b, b_file, matroid_file)[0]
 
@@ -94,10 +104,11 @@ def load(
     columns: Sequence[Column] = (),
 ) -> tuple[Instance, list[Rationals]]:
     """The instance, and the entries of these columns by arc."""
-    source = Source(path, options.encoding)
+    source = None if is_named(path) else Source(path, options.encoding)
     with bulk_allocation():
-        instance, entries = build(read_network(source, options), options, columns)
-    notes = [*instance.notes, *source.notes]
+        network = read_network(source, options) if source else named_network(path, options)
+        instance, entries = build(network, options, columns)
+    notes = [*instance.notes, *(source.notes if source else ())]
     instance = instance.replace(b=b)
     if b_file is not None:
         table = side_table(b_file, options)

@@ -85,6 +85,8 @@ class Source:
     def _fetched(self, path: FilePath) -> bytes:
         try:
             if path == "-":
+                if sys.stdin is None or sys.stdin.closed:
+                    raise InputError("standard input is closed; pipe a file in, or name one")
                 return self._drained(sys.stdin.buffer.read, lambda: MAX_BYTES)
             with open(path, "rb") as file:
                 if os.fstat(file.fileno()).st_size > MAX_BYTES:

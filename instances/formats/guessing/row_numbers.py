@@ -1,9 +1,12 @@
 """Columns that number or identify the rows, and so hold neither vertices nor weights."""
 
+import re
 from collections.abc import Sequence
 
 from ..tables.table import SAMPLE_ROWS, Table
 from . import column_names
+
+_TIMESTAMP = re.compile(r"([3-9]|[12]\d)\d{8}(\d{3})?(\.\d+)?")
 
 
 def integers(cells: Sequence[str]) -> list[int]:
@@ -18,6 +21,11 @@ def counts_up(cells: Sequence[str], *, from_anywhere: bool = False) -> bool:
     if not numbers or (numbers[0] > 1 and not from_anywhere):
         return False
     return numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+def are_timestamps(cells: Sequence[str]) -> bool:
+    """Whether the cells read as Unix times from the 1980s on, as many published networks have."""
+    return all(_TIMESTAMP.fullmatch(cell) for cell in cells[:SAMPLE_ROWS])
 
 
 def identifying_columns(table: Table) -> set[int]:

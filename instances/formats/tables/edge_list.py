@@ -2,12 +2,9 @@
 
 import re
 from dataclasses import replace
-from decimal import Decimal
-from unicodedata import normalize
 
 import numpy as np
 
-from ...support.messages import excerpt
 from ..guessing.end_columns import end_columns, unnamed_ends
 from ..guessing.header import below_header
 from ..guessing.row_numbers import counts_up
@@ -18,7 +15,6 @@ from .numerals import is_numeric_column
 from .table import Table
 
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
-_SCIENTIFIC = re.compile(r"\d(\.\d{1,30})?e\+\d\d")
 
 
 def read_edge_list(table: Table, options: Options) -> Network:
@@ -45,7 +41,6 @@ def read_edge_list(table: Table, options: Options) -> Network:
         f"arcs from {table.title(tail)} to {table.title(head)}",
         *doubts,
         *skipped,
-        *_lookalike_note(labels),
     ]
     network = Network(labels, tails, heads, table, notes, candidates=others)
     if table.names is None:
@@ -76,16 +71,3 @@ def _spelled_alike(tails: list[str], heads: list[str]) -> tuple[list[str], list[
             whole = [label.removesuffix(".0") for label in floats]
             return (whole, heads) if floats is tails else (tails, whole)
     return tails, heads
-
-
-def _lookalike_note(labels: list[str]) -> list[str]:
-    """Labels are never merged, but a slip such as Bern and BERN deserves a word."""
-    seen: dict[str, str] = {}
-    for label in labels:
-        plain = " ".join(normalize("NFKC", label).casefold().split()).removesuffix(".0").rstrip(".")
-        if "e+" in plain and _SCIENTIFIC.fullmatch(plain):  # R writes 100000 as 1e+05.
-            plain = f"{Decimal(plain).normalize():f}"
-        other = seen.setdefault(plain, label)
-        if other != label and len(label) + len(other) > 2:
-            return [f"{excerpt(other)} and {excerpt(label)} are different vertices"]
-    return []

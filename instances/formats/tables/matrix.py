@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...omitted import Omitted, Zeros
 from ...support.messages import counted, excerpt
 from ...support.rationals import Array
 from ..guessing.matrix_layout import in_standard_layout
 from ..numbered.vertices import counting_labels
 from ..options import Options
 from ..parsed_graph import Network
-from .numerals import ZERO, is_missing, is_numberlike, tidied
+from .numerals import ZERO, infinite_sign, is_missing, is_numberlike, tidied
 from .table import Table
 
 _OTHER, _NOUGHT, _BLANK = range(3)
-_INFINITE = ("inf", "+inf", "-inf", "infinity", "∞")
 
 
 def read_matrix(table: Table, options: Options) -> Network:
@@ -24,7 +24,7 @@ def read_matrix(table: Table, options: Options) -> Network:
     if is_labelled:
         labels, rows, columns = _labels(table)
     elif len(table) == len(table.columns):
-        labels = counting_labels(len(table))
+        labels = list(counting_labels(len(table)))
         rows = columns = np.arange(len(table))
     else:
         raise table.error(
@@ -45,7 +45,9 @@ def read_matrix(table: Table, options: Options) -> Network:
     notes = [", ".join(table.notes), f"a matrix, with arcs from row to column; {note}", *skipped]
     if np.array_equal(rows, columns) and body == [list(row) for row in zip(*body, strict=True)]:
         notes.append("it is symmetric, so each undirected edge is two arcs")
-    return Network(labels, tails[kept], heads[kept], entries, notes, 0, weight_title="the entries")
+    omitted = omitted_entries(table.file, cells, kept, tails, heads, options)
+    network = Network(labels, tails[kept], heads[kept], entries, notes, 0)
+    return replace(network, weight_title="the entries", omitted=omitted)
 
 
 def _is_labelled(table: Table) -> bool:
@@ -89,7 +91,23 @@ def arc_entries(cells: list[str], is_diagonal: Array, zeros: bool | None) -> tup
     return np.flatnonzero(kind == _OTHER), "a zero is no arc (--zeros)"
 
 
+def omitted_entries(
+    file: str, cells: list[str], kept: Array, tails: Array, heads: Array, options: Options
+) -> Omitted:
+    """The zeros and infinities among the entries that ``arc_entries`` did not keep."""
+    distinct = set(cells)
+    zeros, infinities = None, {}
+    if options.zeros is None and (noughts := {x for x in distinct if _kind(x) == _NOUGHT}):
+        mask = np.fromiter(map(noughts.__contains__, cells), bool, len(cells))
+        mask[kept] = False
+        zeros = Zeros(mask, tails, heads) if (mask & (tails != heads)).any() else None
+    if options.missing_weight != "skip" and any(map(infinite_sign, distinct)):
+        apart = {cells[place] for place in np.flatnonzero(tails != heads).tolist()}
+        infinities = dict.fromkeys(sorted(set(map(infinite_sign, apart)) - {0}), file)
+    return Omitted(zeros, infinities)
+
+
 def _kind(cell: str) -> int:
-    if is_missing(cell) or cell.lower() in _INFINITE:
+    if is_missing(cell) or infinite_sign(cell):
         return _BLANK
     return _NOUGHT if ZERO.fullmatch(tidied(cell)) else _OTHER

@@ -30,6 +30,16 @@ _DECORATED = re.compile(
     r"|[-+]?(inf|infinity|∞)|#[a-z/0]+[!?]",
     re.IGNORECASE,
 )
+_INFINITY = re.compile(r"([-−+]?)\s?(?:inf|infinity|∞|1\.#inf)", re.IGNORECASE)
+_AMOUNT = r"[-+−]?[.,]?\d[\d.,'’]*+"
+_QUANTITY = re.compile(
+    rf"[^\d]{{0,12}}[^\w.,/-]{_AMOUNT}[^\d]{{0,20}}|{_AMOUNT}[^\d]{{1,20}}"  # USD 9; 9 units
+    rf"|(?:usd|eur|gbp|chf|jpy|cny|inr|cad|aud|rs\.?|kr){_AMOUNT}"
+    rf"|(?:\d+ days?,? )?-?\d+(?::\d\d){{1,2}}(?:[.,]\d+)?(?: ?[a-z]+)?"  # 1:30
+    rf"|(?:pt?)?(?:{_AMOUNT} ?(?:[dhms]|hrs?|hours?|mins?|minutes?|secs?|ft|in) ?)++\d*"  # 1h30
+    rf"|{_AMOUNT} ?(?:[-–±]|to|\+/-) ?{_AMOUNT}|\d+ \d+/\d+",  # 3-5; 1 1/2
+    re.IGNORECASE,
+)
 _BY_THOUSANDS = re.compile(r"0|-?[1-9]\d{0,2}(\.\d{3})*")
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
 _WRAPPED = re.compile(
@@ -61,6 +71,19 @@ def is_numeric_column(cells: Sequence[str]) -> bool:
     values = list(filter(None, cells))
     sample = [cell for cell in values[:: len(values) // 200 + 1] if not is_missing(cell)]
     return bool(sample) and 2 * sum(map(is_numberlike, sample)) >= len(sample)
+
+
+def is_quantity_column(cells: Sequence[str]) -> bool:
+    """Whether most values are amounts, though not bare numbers: ``USD 9``, ``1:30`` or ``3-5``."""
+    sample = [cell[:100] for cell in cells[:: len(cells) // 200 + 1] if not is_missing(cell)]
+    amounts = sum(bool(_QUANTITY.fullmatch(cell)) for cell in sample)
+    return 2 * amounts > len(sample)
+
+
+def infinite_sign(cell: str) -> int:
+    """1 for infinity, -1 for minus infinity, and 0 for anything else."""
+    infinity = _INFINITY.fullmatch(cell)
+    return 0 if not infinity else 1 if infinity[1] in "+" else -1
 
 
 def points_seem_to_group(cells: Sequence[str]) -> bool:

@@ -182,7 +182,7 @@ def test_another_format_is_no_edge_list(tmp_path, text, words):
         ("1,1,2 / 2,2,3 / 3,3,1", 3, "--tail 2 --head 3"),
         ("0,a,b / 1,b,c", 2, "column 1 numbers the rows"),
         ("a,b,1,9", 1, "not used: column 4"),
-        ("from,to,time / a,b,1:30", 1, 'not used: column "time"'),
+        ("from,to,date / a,b,2024-01-02", 1, 'not used: column "date"'),
         ("1e+05,2 / 2,100000", 2, '"1e+05" and "100000"'),
         ("# Nodes: 30 Edges: 200 / 1 2", 1, "cut off"),
         ("# Directed graph (each unordered pair of nodes is saved once) / 1 2", 1, "--undirected"),

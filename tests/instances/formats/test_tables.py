@@ -208,8 +208,6 @@ def test_an_ambiguity_is_refused_and_its_option_settles_it(
     [
         ("", "empty"),
         ("# only\n# comments\n", "comments"),
-        ("a,b,1\nb,c,inf\n", "line 2|finite"),
-        ("a,b,inf\nc,d,1\n", "line 1|finite"),
         ("a,b,oops\nb,c,1\n", "line 1|oops"),
         ("a,b,1\nb,c,oops\nc,d,2\n", "line 2|oops"),
         ("a,b,1\nb,c,1e999999999\n", "line 2|digits"),
@@ -258,13 +256,6 @@ def test_notes_say_what_was_taken(tmp_path):
     )
     for words in ('"here" to column "there"', '"km"', "3 undirected edges", "Windows-1252"):
         assert words in notes
-
-
-@pytest.mark.parametrize("slip", ["BERN", "Bern.", "Ｂｅｒｎ"])
-def test_labels_that_look_alike_stay_apart_and_are_pointed_out(tmp_path, slip):
-    instance = read(save(tmp_path, f"from,to\nBern,Rome\nRome,{slip}\n"))
-    assert instance.n == 3
-    assert f'"Bern" and "{slip}" are different vertices' in instance.notes
 
 
 def test_a_group_column_is_no_weight(tmp_path):

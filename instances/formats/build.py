@@ -1,0 +1,109 @@
+"""From what a reader found to an instance: the steps, and the tests, that all formats share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError, warn
+from ..instance import Instance
+from ..omitted import Omitted, record
+from ..support.messages import counted
+from ..support.rationals import Rationals
+from .labels import first_spellings, lookalike_doubts
+from .options import Options
+from .parsed_graph import Network, both_ways, doubling_note
+from .weights import unused_doubts, unused_note, weight_column, weighted
+
+
+class Column(NamedTuple):
+    """A column of numbers that an option names. Beside a point, unclear weights are taken as 1."""
+
+    name: str | int
+    option: str
+    is_point: bool = False
+
+
+def build(
+    network: Network, options: Options, wanted: Sequence[Column] = ()
+) -> tuple[Instance, list[Rationals]]:
+    """The instance with b = 1, and the entries of each wanted column by arc."""
+    table = network.attributes
+    group = None if options.group is None else table.find(options.group, "--group")
+    found = [table.find(extra.name, extra.option) for extra in wanted]
+    taken = {group, *found}
+    try:
+        column = weight_column(network, options.weight, taken)
+        complete, weights, notes = weighted(network, column, options.missing_weight)
+        if len(complete.tails) < len(network.tails) and options.missing_weight is None:
+            _require_finite_for_point(table.file, wanted)
+    except InputError:
+        if options.weight is not None or not any(extra.is_point for extra in wanted):
+            raise
+        column = None
+        complete, weights, notes = weighted(network, None, None)
+    network = _with_labels_settled(complete, options.labels)
+    doubts = list(network.doubts)
+    if options.weight is None:
+        notes += unused_note(network, column, taken)
+        doubts += unused_doubts(network, column, taken)
+    table = network.attributes
+    undirected = network.undirected if options.undirected is None else options.undirected
+    tails, heads, edges = both_ways(network.tails, network.heads, undirected)
+    groups = None
+    if group is not None:
+        groups = [table.columns[group][edge] or None for edge in edges.tolist()]
+        notes.append(f"at most one arc into each vertex for each value of {table.title(group)}")
+    instance = Instance.from_arrays(
+        tails, heads, weights.take(edges), labels=network.labels, groups=groups
+    )
+    entries = []
+    for extra, place in zip(wanted, found, strict=True):
+        what = "the point's entry" if extra.is_point else f"the entry of {table.title(place)}"
+        entries.append(table.numbers(place, what).take(edges))
+        notes += [f"point from {table.title(place)}"] * extra.is_point
+    instance.notes = (*network.notes, *notes, *doubling_note(edges), *doubts)
+    omitted = network.omitted or Omitted()
+    if omitted.zeros and undirected is True:
+        omitted = replace(omitted, zeros=omitted.zeros._replace(undirected=True))
+    record(instance, omitted)
+    for doubt in doubts:
+        warn(f"{table.file}: {doubt}")
+    return instance, entries
+
+
+def _require_finite_for_point(file: str, wanted: Sequence[Column]) -> None:
+    """A point has an entry for every row, so no row may be left out for its weight."""
+    if any(extra.is_point for extra in wanted):
+        raise InputError(
+            f"{file}: a weight is infinite; give --weight none, or --missing-weight skip "
+            "to leave such arcs out of the point"
+        )
+
+
+def _with_labels_settled(network: Network, choice: str | None) -> Network:
+    """Labels that look alike are merged on request, and otherwise are a doubt."""
+    labels = network.labels
+    if choice == "exact" or not isinstance(labels, list | tuple):  # Others are 1 ... n.
+        return network
+    if choice is None:
+        return replace(network, doubts=[*network.doubts, *lookalike_doubts(labels)])
+    if not (firsts := first_spellings(labels)):
+        return network
+    kept, positions = np.unique(firsts, return_inverse=True)
+    omitted = network.omitted
+    if omitted and (zeros := omitted.zeros):
+        zeros = zeros._replace(tails=positions[zeros.tails], heads=positions[zeros.heads])
+        omitted = replace(omitted, zeros=zeros)
+    note = f"merged {counted(len(labels) - len(kept), 'label')} with an earlier spelling"
+    return replace(
+        network,
+        labels=[labels[position] for position in kept.tolist()],
+        tails=positions[network.tails],
+        heads=positions[network.heads],
+        notes=[*network.notes, note],
+        omitted=omitted,
+    )
