@@ -1,7 +1,8 @@
 """The one maximisation to which every question about an instance reduces.
 
-Least weight, spanning and forced arcs only change the weights; forbidden arcs and loops of the
-matroids are left out. The solvers see a ``Problem`` and nothing of how it came about.
+Least weight, spanning, a single child and forced arcs only change the weights. Forbidden arcs,
+loops of the matroids and arcs that forced ones crowd out are left out. The solvers see a
+``Problem`` and nothing of how it came about.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ class Problem:
         roots: For each part, which vertices it leaves unsaturated; no rows if in-degrees are free.
         shift: What spanning adds to every numerator.
         bonus: What forcing an arc adds to its numerator.
+        penalty: What a single child takes off the numerator of each arc that leaves the root.
     """
 
     instance: Instance
@@ -38,6 +40,7 @@ class Problem:
     roots: Array
     shift: int = 0
     bonus: int = 0
+    penalty: int = 0
 
     @property
     def n(self) -> int:
@@ -75,10 +78,14 @@ def to_max_problem(instance: Instance, question: Question | None = None) -> Prob
     """Reduce the question, by default that of the heaviest b-branching, to a ``Problem``."""
     question = question or Question()
     weights = -instance.weights if question.minimize else instance.weights
-    shift = bonus = 0
+    shift = bonus = penalty = 0
     if question.spanning:
         shift = _outweighing(weights.numerators)
         weights = Rationals(_raised(weights.numerators, slice(None), shift), weights.scale)
+    if question.single_child is not None:
+        # Some arc must leave the root, so the optimum has just one if any solution has.
+        penalty, leaving = _outweighing(weights.numerators), instance.tails == question.single_child
+        weights = Rationals(_raised(weights.numerators, leaving, -penalty), weights.scale)
     if len(question.forced):
         bonus = _outweighing(weights.numerators)
         weights = Rationals(_raised(weights.numerators, question.forced, bonus), weights.scale)
@@ -93,7 +100,7 @@ def to_max_problem(instance: Instance, question: Question | None = None) -> Prob
     if kept is not None:
         tails, heads, weights = tails[kept], heads[kept], weights.take(kept)
     return Problem(
-        instance, question, kept, tails, heads, weights, degree_bound, roots, shift, bonus
+        instance, question, kept, tails, heads, weights, degree_bound, roots, shift, bonus, penalty
     )
 
 
@@ -115,9 +122,22 @@ def _usable(instance: Instance, question: Question, degree_bound: Array) -> Arra
     if len(question.forced) and question.degrees is not None:
         taken = np.bincount(instance.heads[question.forced], minlength=instance.n)
         usable = ((taken == 0) | (taken < degree_bound))[instance.heads]
+        if instance.has_matroids and len(question.degrees) == 1:
+            usable[_spanned(instance, question.forced)] = False
         usable[question.forced] = True
     usable[question.forbidden] = False
     for arc, head in enumerate(instance.heads.tolist() if instance.matroids else ()):
         if head in instance.matroids and not instance.matroids[head].is_independent([arc]):
             usable[arc] = False
     return None if usable.all() else np.flatnonzero(usable)
+
+
+def _spanned(instance: Instance, forced: Array) -> list[int]:
+    """The arcs that do not raise the rank of the forced arcs into their head."""
+    spanned, entering, is_forced = [], instance.entering(), set(forced.tolist()).__contains__
+    for vertex in np.unique(instance.heads[forced]).tolist():
+        own = list(filter(is_forced, entering[vertex]))
+        rank = instance.entering_rank(own)
+        others = (arc for arc in entering[vertex] if not is_forced(arc))
+        spanned += [arc for arc in others if instance.entering_rank([*own, arc]) == rank]
+    return spanned

@@ -17,7 +17,7 @@ MAX_DEGREE_ENTRIES = 20_000_000
 """A certificate lists the in-degrees of every part, so parts times vertices is bounded."""
 
 
-def _no_arcs() -> Array:
+def _nothing() -> Array:
     return np.zeros(0, dtype=np.int64)
 
 
@@ -26,14 +26,18 @@ class Question:
     """What is asked. ``degrees`` has a row of exact in-degrees for each part, or is None.
 
     ``is_packing`` says that it is about the packing LP, even if there is one part.
+    ``single_child`` is a root that exactly one chosen arc must leave. ``unreached`` lists the
+    vertices that are left out: their in-degree is 0, and the arcs that leave them are forbidden.
     """
 
     minimize: bool = False
     spanning: bool = False
     degrees: Array | None = None
-    forced: Array = field(default_factory=_no_arcs)
-    forbidden: Array = field(default_factory=_no_arcs)
+    forced: Array = field(default_factory=_nothing)
+    forbidden: Array = field(default_factory=_nothing)
     is_packing: bool = False
+    single_child: int | None = None
+    unreached: Array = field(default_factory=_nothing)
 
     @property
     def sense(self) -> str:
@@ -50,19 +54,37 @@ def make_question(
     degrees: ByVertex | None = None,
     forced: Iterable[ArcName] = (),
     forbidden: Iterable[ArcName] = (),
+    single_child: bool = False,
 ) -> Question:
     """Validate the keywords that ask for one b-branching."""
     table = degree_table(instance, root, roots, degrees)
     if table is not None and len(table) != 1:
         raise InputError(f"in-degrees are given for {len(table)} parts; use pack for several")
-    musts = np.unique(instance.arc_indices(forced, "forced"))
-    bans = np.unique(instance.arc_indices(forbidden, "forbidden"))
+    musts, bans = _arc_set(instance, forced, "forced"), _arc_set(instance, forbidden, "forbidden")
     if clash := set(musts.tolist()).intersection(bans.tolist()):
         raise InputError(f"{instance.arc_name(min(clash))} is forced and forbidden; choose one")
-    if len(musts) and table is not None and instance.has_matroids:
-        raise InputError("forced arcs, matroids and exact in-degrees cannot all be combined")
+    parent = _only_root(instance, table) if single_child else None
     # Exact in-degrees fix the number of arcs, so spanning then asks for nothing.
-    return Question(bool(minimize), bool(spanning) and table is None, table, musts, bans)
+    spanning = bool(spanning) and table is None
+    return Question(bool(minimize), spanning, table, musts, bans, single_child=parent)
+
+
+def _arc_set(instance: Instance, arcs: Iterable[ArcName], name: str) -> Array:
+    indices = instance.arc_indices(arcs, name)
+    return np.unique(indices) if len(indices) > 1 else indices
+
+
+def _only_root(instance: Instance, table: Array | None) -> int:
+    if table is None:
+        raise InputError("a single child needs a root to be the child of; give one root")
+    roots = np.flatnonzero(table[0] < instance.b)
+    if len(roots) != 1 or table[0, roots[0]]:
+        raise InputError(
+            "a single child needs exactly one root, with in-degree 0 there and b everywhere else, "
+            f"but the vertices with an in-degree below b are {instance.set_name(roots)}; "
+            "give one root"
+        )
+    return int(roots[0])
 
 
 def require_instance(instance: object) -> None:

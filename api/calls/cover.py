@@ -3,8 +3,9 @@
 import numpy as np
 
 from bbranching.certificates.verification import infeasible
-from bbranching.certificates.writer import certificate, witness_json
+from bbranching.certificates.writer import Document, certificate, witness_json
 from bbranching.combinatorial.decomposition import fewest_parts, integer_parts
+from bbranching.combinatorial.equitable import equitable_parts
 from bbranching.combinatorial.separation.subsets import separate
 from bbranching.instances import Instance
 from bbranching.instances.question import refuse_matroids
@@ -14,13 +15,25 @@ from bbranching.instances.support.time_limit import limited_to
 from bbranching.results import Decomposition
 
 
+class _EquitableCover(Decomposition):
+    def _certify(self) -> Document:
+        return super()._certify() | {"equitable": True}
+
+
 def cover(
-    instance: Instance, k: int | None = None, *, time_limit: float | None = None
+    instance: Instance,
+    k: int | None = None,
+    *,
+    equitable: bool = False,
+    time_limit: float | None = None,
 ) -> Decomposition:
     """Split all the arcs into k b-branchings; with no ``k``, into the fewest, with a proof of that.
 
-    >>> cover(Instance([("a", "b"), ("b", "c"), ("c", "a")])).k
-    2
+    With ``equitable``, any two parts differ by at most 1, in size and in each in-degree.
+
+    >>> cycle = Instance([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")])
+    >>> cover(cycle).k, [len(part) for part in cover(cycle, equitable=True).parts]
+    (2, [2, 2])
     """
     refuse_matroids(instance, "a cover")
     ones = np.ones(instance.m, dtype=np.int64)
@@ -36,4 +49,7 @@ def cover(
             keys = {"k": k and count_json(k), "witness": witness_json(witness)}
             raise infeasible(certificate(instance, "no-cover", **keys), instance)
         parts = integer_parts(instance, ones, k or 0)
-        return Decomposition(instance, "cover", Rationals(ones), parts, witness)
+        if equitable:
+            parts = equitable_parts(instance, parts)
+        kind = _EquitableCover if equitable else Decomposition
+        return kind(instance, "cover", Rationals(ones), parts, witness)

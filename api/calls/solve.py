@@ -1,13 +1,15 @@
 """``solve``: a best b-branching, by any of the three methods."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.phases import Phase, phases
+from bbranching.combinatorial.separation.feasibility import without_unreached
 from bbranching.instances import InputError, Instance
 from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.problem import Problem, to_max_problem
-from bbranching.instances.question import make_question
+from bbranching.instances.question import Question, make_question
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.results import Solution
 
@@ -25,6 +27,7 @@ def solve(
     degrees: ByVertex | None = None,
     forced: Iterable[ArcName] = (),
     forbidden: Iterable[ArcName] = (),
+    reachable: bool = False,
     subsets: str = "auto",
     trace: bool = False,
     time_limit: float | None = None,
@@ -37,8 +40,9 @@ def solve(
         spanning: Take as many arcs as possible, and the best weight among those.
         root, roots: No arc enters a root, and exactly b(v) enter each other vertex.
         degrees: The exact in-degree of every vertex.
-        forced, forbidden: Indices of arcs that must, or must not, be chosen.
-        subsets: How the LP's rows (2) are chosen: ``auto``, ``all``, ``generated`` or ``seeded``.
+        forced, forbidden: Arcs that must, or must not, be chosen: indices or (tail, head) pairs.
+        reachable: Leave out the vertices that no path from a root reaches; see ``.unreached``.
+        subsets: The LP's subset constraints: ``auto``, ``all``, ``generated`` or ``seeded``.
         trace: Keep each phase in ``.phases``; this implies the method ``phases``.
         time_limit: Seconds after which ``Undecided`` is raised.
 
@@ -59,7 +63,7 @@ def solve(
         raise InputError(f"the method {method} has no phases to trace; choose the method phases")
     if subsets != "auto" and method != "lp":
         raise InputError(f"the method {method} generates no subsets; choose the method lp")
-    question = make_question(
+    question = full_question(
         instance,
         minimize=minimize,
         spanning=spanning,
@@ -68,9 +72,16 @@ def solve(
         degrees=degrees,
         forced=forced,
         forbidden=forbidden,
+        reachable=reachable,
     )
     with limited_to(time_limit):
         return solve_problem(to_max_problem(instance, question), method, subsets, trace)
+
+
+def full_question(instance: Instance, *, reachable: bool = False, **keywords: Any) -> Question:
+    """``make_question``, with the one keyword that takes a search of the digraph."""
+    question = make_question(instance, **keywords)
+    return without_unreached(instance, question) if reachable else question
 
 
 def solve_problem(

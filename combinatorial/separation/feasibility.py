@@ -1,12 +1,16 @@
 """Why a question has no solution: the theorems' conditions, tested without regard to weights."""
 
+import dataclasses
+
 import numpy as np
 
 from ...certificates.dual import Witness
 from ...certificates.verification import infeasible
 from ...certificates.writer import refusal_certificate
-from ...instances import Instance
-from ...instances.problem import Problem
+from ...instances import InputError, Instance
+from ...instances.problem import Problem, to_max_problem
+from ...instances.question import Question
+from ...instances.support.messages import counted
 from ...instances.support.rationals import Array
 from ..components import closed_sets, unreached
 from ..kernels.flows import Network
@@ -25,16 +29,40 @@ def require_feasible(problem: Problem) -> None:
 
 
 def _out_of_reach(problem: Problem) -> str:
-    if not problem.roots.any():
+    instance, question = problem.instance, problem.question
+    if not problem.roots.any() or not len(lost := _unreached(instance, question)):
         return ""
-    roots = np.asarray(problem.roots.any(axis=0))
-    lost = unreached(problem.tails, problem.heads, roots)
-    start, end = (problem.instance.set_name(side) for side in (np.flatnonzero(roots), lost))
-    return f"; no path leads from {start} to {end}" if len(lost) else ""
+    start = instance.set_name(np.flatnonzero(problem.roots.any(axis=0)))
+    count = counted(len(lost), "vertex", "vertices")
+    cure = "" if question.is_packing else ", which solve leaves out if given --reachable"
+    return f"; no path leads from {start} to {instance.set_name(lost)}: {count} in all{cure}"
+
+
+def _unreached(instance: Instance, question: Question) -> Array:
+    """The vertices that no path from a root reaches, by arcs that are allowed on their own."""
+    allowed = to_max_problem(instance, Question(forbidden=question.forbidden))
+    roots = np.asarray((question.degrees < instance.b).any(axis=0), dtype=bool)
+    return unreached(allowed.tails, allowed.heads, roots)
+
+
+def without_unreached(instance: Instance, question: Question) -> Question:
+    """The same question about just the vertices that a path from a root reaches."""
+    if question.degrees is None or not (question.degrees < instance.b).any():
+        raise InputError("reachable needs somewhere to start; give a root")
+    lost, degrees = _unreached(instance, question), question.degrees.copy()
+    degrees[:, lost] = 0
+    leaving = np.flatnonzero(np.isin(instance.tails, lost))
+    for arc in np.intersect1d(leaving, question.forced)[:1]:
+        raise InputError(
+            f"{instance.arc_name(arc)} is forced, but no path from a root reaches its tail, so "
+            "reachable leaves it out; do not force it"
+        )
+    forbidden = np.union1d(question.forbidden, leaving)
+    return dataclasses.replace(question, degrees=degrees, forbidden=forbidden, unreached=lost)
 
 
 def violated_constraint(instance: Instance, arcs: Array) -> Witness | None:
-    """A row of (1) to (3) that these arcs, perhaps with repeats, violate."""
+    """A constraint of (1) to (3) that these arcs, perhaps with repeats, violate."""
     for arc in np.flatnonzero(np.bincount(arcs) > 1)[:1]:
         return Witness("arc", [arc])
     heads = instance.heads[arcs]
@@ -71,6 +99,10 @@ def violated_packing_condition(problem: Problem) -> Witness | None:
         (available < problem.degree_bound) | (forced > problem.degree_bound)
     )[:1]:
         return Witness("vertex", [vertex])
+    if instance.has_matroids and len(musts := problem.question.forced):
+        for vertex, arcs in enumerate(split_by(instance.heads[musts], musts, n)):
+            if instance.entering_rank(arcs) < len(arcs):
+                return Witness("vertex", [vertex])
     if len(roots) == 1:
         lost = unreached(problem.tails, problem.heads, roots[0])
         return Witness("set", lost.tolist()) if len(lost) else None

@@ -12,6 +12,11 @@ from bbranching.instances import Infeasible
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     parser.add_argument("--k", metavar="K", help="how many parts; without it, the fewest")
+    parser.add_argument(
+        "--equitable",
+        action="store_true",
+        help="any two parts differ by at most 1, in size and in each in-degree",
+    )
     options.add_output_option(parser)
 
 
@@ -19,6 +24,6 @@ def run(arguments: argparse.Namespace) -> Report:
     options.require_writable(arguments.output, arguments)
     instance = load_instance(arguments)
     try:
-        return answer(arguments, cover(instance, arguments.k))
+        return answer(arguments, cover(instance, arguments.k, equitable=arguments.equitable))
     except Infeasible as no:
         return refusal(arguments, instance, no)
