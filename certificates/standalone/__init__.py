@@ -7,4 +7,7 @@ set_families, duality     why a dual bounds every solution
 infeasibility             why a violated constraint rules a solution out
 points                    why a fractional point meets every constraint
 claims                    each claim, from those
+side_constraints          the user's own variables and constraints
+branch_tree               why a branch-and-bound tree leaves out no better solution
+tree_claims               the claims that need those two
 """

@@ -82,7 +82,7 @@ def _no_packing(certificate: Certificate) -> str:
 
 def _cover(certificate: Certificate) -> str:
     k, ones = certificate.k or 0, Vector([1] * certificate.digraph.m, 1)
-    _require_sum(certificate, ones, k)
+    require_sum(certificate, ones, k)
     statement = f"the arcs split into {_several(k)}"
     if certificate.witness:
         if k == 0:
@@ -101,12 +101,12 @@ def _no_cover(certificate: Certificate) -> str:
 
 def _decomposition(certificate: Certificate) -> str:
     k = certificate.k or 0
-    _require_sum(certificate, certificate.point, k)
+    require_sum(certificate, certificate.point, k)
     return f"the point is a sum of {text(k)} b-branching{'s' * (k != 1)}"
 
 
 def _combination(certificate: Certificate) -> str:
-    _require_sum(certificate, certificate.point, 1)
+    require_sum(certificate, certificate.point, 1)
     count = len(certificate.parts)
     return f"the point is a convex combination of {count} b-branching{'s' * (count != 1)}"
 
@@ -150,7 +150,7 @@ def _placed_point(certificate: Certificate, size: int) -> str:
     if certificate.digraph.has_matroids and len(certificate.degrees) > 1:
         raise Refuted("the packing polytope is not known with matroids")
     if certificate.digraph.has_matroids or certificate.parts:
-        _require_sum(certificate, point, 1)
+        require_sum(certificate, point, 1)
     total = point.total(range(certificate.digraph.m))
     use = f" and uses {text(total)} of {size} arcs" if certificate.spanning else ""
     return f"the point is feasible{use}, with weight {text(weight)}"
@@ -242,7 +242,7 @@ def _require_parts(certificate: Certificate, total: int) -> None:
         raise Refuted(f"the parts' amounts add up to {text(found)}, not {text(total)}")
 
 
-def _require_sum(certificate: Certificate, point: Vector, total: int) -> None:
+def require_sum(certificate: Certificate, point: Vector, total: int) -> None:
     _require_parts(certificate, total)
     scale = common_scale([point.scale, *(part.amount.denominator for part in certificate.parts)])
     uses = [0] * certificate.digraph.m

@@ -72,12 +72,7 @@ def proved_bound(certificate: Certificate, dual: Dual, size: int) -> Fraction:
         c = [weight + extra for weight in c]
 
     families = forests(dual.sets, y, digraph.n, digraph.m)
-    if degrees:
-        bound, p = _cut_terms(certificate, p, families)
-    else:
-        bound = _dot(digraph.b, p)
-        for family in families:
-            bound += _dot([b - 1 for b in family.fold(digraph.b, operator.add, 0)], family.prices)
+    bound, p = (_cut_terms if degrees else _subset_terms)(certificate, p, families)
     lacking = [weight - p[head] for weight, head in zip(c, digraph.heads, strict=True)]
     bound += sum(q) + max(len(degrees), 1) * _flat_terms(certificate, dual, flat_prices, lacking)
     for arc, price in zip(dual.arcs, q, strict=True):
@@ -92,6 +87,26 @@ def proved_bound(certificate: Certificate, dual: Dual, size: int) -> Fraction:
             + ("w(a)" if is_plain else "its shifted weight" if certificate.spanning else "-w(a)")
         )
     return (Fraction(bound, scale) - shift * size) * (1 if certificate.sense == "max" else -1)
+
+
+def dual_terms(
+    certificate: Certificate, dual: Dual, scale: int, arcs: list[int]
+) -> tuple[int, list[int]]:
+    """The dual's constraints, but for q, summed into one: its right side, and its coefficients
+    for these arcs, all times ``scale``."""
+    digraph, degrees = certificate.digraph, certificate.degrees
+    _require_signs(certificate, dual)
+    families = forests(dual.sets, dual.set_prices.over(scale), digraph.n, digraph.m)
+    p = dual.vertex_prices.over(scale)
+    bound, p = (_cut_terms if degrees else _subset_terms)(certificate, p, families)
+    lacking: Counter[int] = Counter()
+    flat_prices = dual.flat_prices.over(scale)
+    bound += max(len(degrees), 1) * _flat_terms(certificate, dual, flat_prices, lacking)
+    tails, heads = [digraph.tails[arc] for arc in arcs], [digraph.heads[arc] for arc in arcs]
+    coefficients = [p[head] - lacking.get(arc, 0) for arc, head in zip(arcs, heads, strict=True)]
+    for family in families:
+        coefficients = list(map(operator.add, coefficients, family.around(tails, heads)))
+    return bound, coefficients
 
 
 def _dot(left: list[int], right: list[int]) -> int:
@@ -124,6 +139,15 @@ def _require_signs(certificate: Certificate, dual: Dual) -> None:
             raise refuse(f"a flat at {digraph.vertex_name(vertex)}", price, dual.flat_prices.scale)
 
 
+def _subset_terms(
+    certificate: Certificate, p: list[int], families: list[Forest]
+) -> tuple[int, list[int]]:
+    """What vertices and sets add to the bound on c, and the vertices' variables as they are."""
+    b = certificate.digraph.b
+    sets = (_dot([x - 1 for x in each.fold(b, operator.add, 0)], each.prices) for each in families)
+    return _dot(b, p) + sum(sets), p
+
+
 def _cut_terms(
     certificate: Certificate, p: list[int], families: list[Forest]
 ) -> tuple[int, list[int]]:
@@ -143,7 +167,9 @@ def _cut_terms(
     return bound, inside
 
 
-def _flat_terms(certificate: Certificate, dual: Dual, prices: list[int], lacking: list[int]) -> int:
+def _flat_terms(
+    certificate: Certificate, dual: Dual, prices: list[int], lacking: list[int] | Counter[int]
+) -> int:
     """What the flats add to one part's bound. Their variables are taken off ``lacking``."""
     digraph, bound, first = certificate.digraph, 0, 0
     for vertex, layers, stated in dual.chains:

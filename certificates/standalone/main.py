@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from .claims import CHECKS
 from .matroids import Oracle
 from .schema import Certificate, load, parse
+from .tree_claims import TREE_CHECKS
 from .values import Malformed, OutOfReach, Refuted, printable, text
 
 VALID, FALSE, MALFORMED, UNDECIDED, FAULT = range(5)
@@ -26,7 +27,7 @@ def check_certificate(document: Any, oracle: Oracle | None = None) -> Outcome:
     certificate = None
     try:
         certificate = parse(load(document) if isinstance(document, bytes) else document, oracle)
-        statement = CHECKS[certificate.claim](certificate)
+        statement = (CHECKS | TREE_CHECKS)[certificate.claim](certificate)
     except Refuted as error:
         return Outcome(FALSE, str(error), certificate)
     except Malformed as error:

@@ -26,6 +26,8 @@ from .values import (
 FORMAT = "bbranching-certificate"
 VERSION = 1
 
+_QUESTION = "sense spanning degrees forced forbidden side"
+_SOLUTION = "arcs parts point values"
 # For each claim, the keys that it must have and those that it may have.
 CLAIMS = {
     "optimum": ("sense value arcs dual", "spanning forced forbidden"),
@@ -39,6 +41,12 @@ CLAIMS = {
     "combination": ("point parts", ""),
     "outside": ("point k witness", ""),
     "bounds": ("sense", "spanning degrees forced forbidden"),  # And those of _bounds_keys.
+    "constrained-optimum": ("sense value side tree", f"{_QUESTION} {_SOLUTION}"),
+    "constrained-bound": ("sense bound side tree", f"{_QUESTION} {_SOLUTION} value"),
+    "constrained-infeasible": ("side tree", _QUESTION),
+    "constrained-feasible": ("value side", f"{_QUESTION} {_SOLUTION} better ray"),
+    "constrained-violation": ("arcs side", _QUESTION),
+    "ranking": ("sense solutions others tree", _QUESTION),
 }
 
 
@@ -86,6 +94,7 @@ class Certificate:
 
     digraph: Digraph
     claim: str
+    document: dict[str, Any]  # As it was read. Side constraints and trees have their own readers.
     sense: str = "max"
     spanning: bool = False
     forced: set[int] = field(default_factory=set)
@@ -144,7 +153,7 @@ def parse(value: Any, oracle: Oracle | None = None) -> Certificate:
     if claim == "bounds":
         required += _bounds_keys(top)
     fields(top, f"a certificate of '{claim}'", common + required, optional)
-    certificate = Certificate(Digraph(top["instance"], oracle), claim)
+    certificate = Certificate(Digraph(top["instance"], oracle), claim, top)
     _read_question(top, certificate)
     if "best" in top:
         keys = ["parts", "cut_dual"] if certificate.degrees else ["arcs", "dual"]
@@ -199,21 +208,21 @@ def _read_proof(top: dict[str, Any], into: Certificate) -> None:
     if "bound" in top:
         into.bound = number(top["bound"], "bound")
     for key in top.keys() & {"dual", "cut_dual"}:
-        into.dual = _dual(top[key], key, digraph, into.spanning)
+        into.dual = read_dual(top[key], key, digraph, into.spanning)
     for position, entry in enumerate(listed(top.get("parts", []), "parts")):
         where = f"parts[{position}]"
         amount: int | Fraction
-        if into.claim in ("combination", "bounds"):
+        if "point" in top and into.claim != "decomposition":
             amount = number(fields(entry, where, ["arcs", "share"])["share"], f"{where}.share")
         else:
             fields(entry, where, ["arcs"], ["times"])
             amount = integer(entry.get("times", 1), f"{where}.times")
         into.parts.append(Part(indices(entry["arcs"], f"{where}.arcs", digraph.m), amount))
     if "witness" in top:
-        into.witness = _witness(top["witness"], "witness", digraph)
+        into.witness = read_witness(top["witness"], "witness", digraph)
     if "next" in top:
         keys = ["witness", "degrees"] if into.claim == "packing" else ["witness"]
-        into.witness = _witness(fields(top["next"], "next", keys)["witness"], "next", digraph)
+        into.witness = read_witness(fields(top["next"], "next", keys)["witness"], "next", digraph)
         if into.claim == "packing":
             into.next_degrees = _degrees(top["next"]["degrees"], "next.degrees", digraph)
 
@@ -229,7 +238,7 @@ def _degrees(value: Any, where: str, digraph: Digraph) -> list[list[int]]:
     return rows
 
 
-def _witness(value: Any, where: str, digraph: Digraph) -> Witness:
+def read_witness(value: Any, where: str, digraph: Digraph) -> Witness:
     sizes = {"vertex": digraph.n, "set": digraph.n, "arc": digraph.m, "flat": digraph.m}
     if len(fields(value, where, [], sizes)) != 1:
         raise Malformed(f"{where} must have just one of the keys {', '.join(sizes)}")
@@ -239,7 +248,7 @@ def _witness(value: Any, where: str, digraph: Digraph) -> Witness:
     return Witness(kind, sorted(set(indices(members, f"{where}.{kind}", sizes[kind]))))
 
 
-def _dual(value: Any, where: str, digraph: Digraph, spanning: bool) -> Dual:
+def read_dual(value: Any, where: str, digraph: Digraph, spanning: bool) -> Dual:
     fields(value, where, ["vertex", "sets", "arc", *["shift"] * spanning], ["flats"])
     sets = []
     for position, entry in enumerate(listed(value["sets"], f"{where}.sets")):
