@@ -71,7 +71,7 @@ def dual_lp(primal: Program) -> Program:
         named.append((f"{'q' if row.relation == '<=' else 'r'}_{row.name.partition('_')[2]}", row))
     for position, (name, row) in enumerate(named):
         sign, lower = primal.orientation(row), None if row.relation == "=" else 0
-        dual.columns.append(Column(name, sign * row.right, lower, note=row.note))
+        dual.columns.append(Column(name, sign * row.right, lower, note=row.note, key=row.key))
         for index, coefficient in row.terms.items():
             dual.rows[index].terms[position] = sign * coefficient
     return dual

@@ -1,7 +1,8 @@
 """A linear program written out in exact numbers: what PuLP and every file are made from.
 
-A row's *price* is the rate at which the optimum changes with its right side. So when maximising
-it is at least 0 on a ``<=`` row and at most 0 on a ``>=`` row; when minimising, the reverse.
+A row's dual variable, ``prices`` here, is the rate at which the optimum changes with its right
+side. So when maximising it is at least 0 on a ``<=`` row and at most 0 on a ``>=`` row; when
+minimising, the reverse.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ Terms: TypeAlias = dict[int, Number]
 
 
 class Column(NamedTuple):
-    """A variable. A bound of None is no bound; ``note`` tells a reader what it stands for."""
+    """A variable. A bound of None is no bound; ``note`` and ``key`` say what it stands for."""
 
     name: str
     cost: Number = 0
@@ -27,6 +28,7 @@ class Column(NamedTuple):
     upper: Number | None = None
     is_integer: bool = False
     note: str = ""
+    key: Key = ("", ())
 
 
 class Row(NamedTuple):

@@ -11,18 +11,37 @@ from typing import Any
 from bbranching.certificates.verification import our_fault
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
+from bbranching.instances.errors import warn
 from bbranching.instances.instance import ArcName, ByVertex
-from bbranching.instances.problem import to_max_problem
+from bbranching.instances.problem import Problem, to_max_problem
 from bbranching.instances.question import degree_table, make_packing_question, make_question
-from bbranching.instances.support.exact import Number, integer_text, number_text
+from bbranching.instances.support.exact import Number, integer_text, number_text, whole
 from bbranching.instances.support.files import write_whole
 from bbranching.instances.support.messages import counted, printable
 from bbranching.instances.support.rationals import largest_magnitude
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.lp_models.cutting_planes.cuts import MAX_VERTICES_FOR_ALL
 from bbranching.lp_models.exact.verify_lp import Refuted, optimum_from
-from bbranching.lp_models.files.writers import FORMATS, Format, fitted
+from bbranching.lp_models.files.tex import tex_lines
+from bbranching.lp_models.files.writers import (
+    FORMATS,
+    MOST_DIGITS_READ,
+    Format,
+    fitted,
+    rounded,
+    solver_text,
+)
+from bbranching.lp_models.formulation import arc_columns
+from bbranching.lp_models.linear_program import Program, Relation, Row, Terms
 from bbranching.lp_models.solved_model import Formulation, certified, formulate
+
+ENDINGS = (*FORMATS, ".tex")
+
+_FLOATS = (".lp", ".mps")
+_MOST_VERTICES_FOR_ALL = {".ine": MAX_VERTICES_FOR_ALL, ".in": MAX_VERTICES_FOR_ALL, ".tex": 5}
+_INFINITY = 10**20
+_LONGEST_TOKEN = 255
+_FACETS_NOTE = "The polytope's equations and facets; by the paper's theorem, none is missing."
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +51,7 @@ class Export:
     Attributes:
         value: The optimum, which ``certificate`` proves.
         factor: The file's own optimum is ``value`` times this.
-        all_rows: Whether the file holds all rows (2), or only enough to prove this optimum.
+        all_rows: Whether the file holds all subset constraints, or only enough to prove this optimum.
         subsets: How those rows were chosen.
         notes: The same in words, as at the head of the file.
     """
@@ -69,15 +88,27 @@ def export(
     forced: Iterable[ArcName] = (),
     forbidden: Iterable[ArcName] = (),
     subsets: str = "auto",
+    facets: bool = False,
+    digits: int | None = None,
+    format: str | None = None,
     time_limit: float | None = None,
 ) -> Export:
-    """Write the LP, or its ``dual``, as ``.lp``, ``.mps``, ``.vipr``, ``.ine`` or ``.in``.
+    """Write the LP or its ``dual`` to an .lp, .mps, .vipr, .ine, .in or .tex file.
 
     The keywords are those of ``solve``. With ``k``, or in-degrees for several parts, it is the
     packing LP. The optimum is proved first; if there is none, ``Infeasible`` is raised and
     nothing is written.
+
+    Args:
+        path: Its ending gives the format, unless ``format`` does; ``-`` is standard output.
+        facets: In ``.tex``, write the polytope's facets in place of the LP.
+        digits: In ``.lp`` and ``.mps``, round the weights to so many significant digits.
     """
-    table, form = degree_table(instance, root, roots, degrees), format_of(path)
+    table, ending = degree_table(instance, root, roots, degrees), format_of(path, format)
+    if digits is not None and (digits := whole(digits, "digits", 1)) and ending not in _FLOATS:
+        raise InputError(f"{ending} holds every weight exactly; leave out the digits")
+    if facets and (ending != ".tex" or dual or spanning or [*forced, *forbidden]):
+        raise InputError("facets go to .tex, and take no dual, spanning, forced or forbidden arcs")
     if minimize and maximize:
         raise InputError("minimize and maximize exclude each other; choose one")
     if k is None and (table is None or len(table) == 1):
@@ -93,55 +124,123 @@ def export(
         raise InputError("a packing takes no forced or forbidden arcs; leave them out")
     else:
         question = make_packing_question(instance, degrees=table, k=k, minimize=minimize)
-    if subsets == "auto" and form.is_polyhedral and instance.n <= MAX_VERTICES_FOR_ALL:
+    if subsets == "auto" and instance.n <= _MOST_VERTICES_FOR_ALL.get(ending, -1) and not facets:
         subsets = "all"
     with limited_to(time_limit):
-        return _write(formulate(to_max_problem(instance, question), subsets), path, form, dual)
+        formulation = formulate(to_max_problem(instance, question), subsets)
+        return _write(formulation, path, ending, dual, digits, facets)
 
 
-def format_of(path: str | os.PathLike[str]) -> Format:
-    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in FORMATS:
+def format_of(path: str | os.PathLike[str], name: str | None = None) -> str:
+    """The ending that stands for the format."""
+    is_path = isinstance(path, str | os.PathLike)
+    ending = f".{name.lstrip('.')}" if name else Path(path).suffix if is_path else ""
+    if not is_path or ending.lower() not in ENDINGS:
+        cure = "give --to-format as" if name or path == "-" else "end the name in"
         raise InputError(
-            f"cannot tell the format of {printable(path)}; end the name in one of "
-            f"{', '.join(FORMATS)}"
+            f"cannot tell the format of {printable(path)}; {cure} one of {', '.join(ENDINGS)}"
         )
-    return FORMATS[Path(path).suffix.lower()]
+    return ending.lower()
 
 
 def _write(
-    formulation: Formulation, path: str | os.PathLike[str], form: Format, dual: bool
+    formulation: Formulation,
+    path: str | os.PathLike[str],
+    ending: str,
+    dual: bool,
+    digits: int | None,
+    facets: bool,
 ) -> Export:
-    problem = formulation.problem
+    problem, form = formulation.problem, FORMATS.get(ending, FORMATS[".vipr"])
     document, value = certified(problem, formulation.optimum)
-    solved, factor = fitted(formulation.solved, form, dual)
+    solved, factor = fitted(formulation.solved, form, dual, will_round=digits is not None)
     try:
         if optimum_from(*solved) != value * factor:
             raise Refuted("its optimum is not the certificate's")
     except Refuted as error:
         raise our_fault(problem.instance, f"the model fails its check: {error}") from None
-    notes = _notes(formulation, form, dual, value, factor)
-    write_whole(path, "".join(f"{line}\n" for line in form.lines(solved, notes)))
+    notes = _notes(formulation, form, dual, value, factor, digits)
+    if digits:
+        solved = rounded(solved, digits, dual)
+    program = solved.program
+    if facets:
+        program, notes = _facets(problem), [_FACETS_NOTE]
+    if ending in _FLOATS:
+        _warn_of_numbers(program, ending, factor)
+    if ending == ".tex":
+        lines = tex_lines(problem.instance, program, notes, is_lp=not facets)
+    else:
+        lines = form.lines(solved, notes)
+    write_text(path, "".join(f"{line}\n" for line in lines))
     return Export(
         path=os.fspath(path),
-        format=form.title,
-        variables=len(solved.program.columns),
-        rows=len(solved.program.rows),
+        format="LaTeX" if ending == ".tex" else form.title,
+        variables=len(program.columns),
+        rows=len(program.rows),
         value=value,
         factor=factor,
-        all_rows=formulation.subsets == "all",
+        all_rows=facets or formulation.subsets == "all",
         subsets=formulation.subsets,
         notes=notes,
         certificate=document,
     )
 
 
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    if path != "-":
+        return write_whole(path, text)
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write the model: {error.strerror}; send it elsewhere") from None
+
+
+def _facets(problem: Problem) -> Program:
+    from bbranching.polytope import Polytope
+
+    polytope = Polytope(problem.instance, degrees=problem.question.degrees)
+    program = Program("facets", True, arc_columns(problem))
+    relation: Relation
+    for rows, relation in ((polytope.equations, "="), (polytope.facets, "<=")):
+        for row in rows:
+            sign = -1 if max(row.coefficients, default=0) <= 0 else 1
+            terms: Terms = {j: sign * entry for j, entry in enumerate(row.coefficients) if entry}
+            side = ">=" if sign < 0 and relation == "<=" else relation
+            program.rows.append(Row("", terms, side, sign * row.bound, key=(row.kind, row.members)))
+    return program
+
+
+def _warn_of_numbers(program: Program, ending: str, factor: int) -> None:
+    """Of those that solvers refuse, or take for infinity."""
+    numbers = {column.cost for column in program.columns} | {row.right for row in program.rows}
+    largest = max((max(number, -number) for number in numbers), default=0)
+    longest = max((len(solver_text(number).lstrip("-")) for number in numbers), default=0)
+    cure = "give --digits 17 (digits=17 in Python) for rounded decimals"
+    if largest >= _INFINITY * abs(factor):
+        warn(
+            "a number in the model is 1e20 or more, which HiGHS and others take for infinity; "
+            "rescale it, or end --to in .vipr or .ine, whose readers are exact"
+        )
+    elif largest >= _INFINITY:
+        warn(f"over their common denominator the weights pass 1e20, a solver's infinity; {cure}")
+    elif longest > (MOST_DIGITS_READ + 2 if ending == ".mps" else _LONGEST_TOKEN):
+        warn(f"a weight has {longest} characters, more than CBC or glpsol may read; {cure}")
+
+
 def _notes(
-    formulation: Formulation, form: Format, dual: bool, value: Number, factor: int
+    formulation: Formulation,
+    form: Format,
+    dual: bool,
+    value: Number,
+    factor: int,
+    digits: int | None,
 ) -> list[str]:
     """cdd obeys words such as "begin", "equality" and "linearity" even in a comment."""
     instance, is_packing = formulation.problem.instance, formulation.problem.question.is_packing
     model = "the packing LP" if is_packing else "the b-branching LP"
-    rows = "cut rows" if is_packing else "rows (2)"
+    rows = "cut constraints" if is_packing else "subset constraints"
     subject = "The primal has" if dual else "It holds"
     notes = [f"{'The dual of' if dual else 'This is'} {model}, with optimum {number_text(value)}."]
     if formulation.subsets == "all":
@@ -156,6 +255,8 @@ def _notes(
             f"The objective is scaled by the factor {integer_text(factor)}, as the format "
             f"{' and '.join(reasons)}: the file's optimum is {number_text(value * factor)}."
         )
-    if not form.has_fractions and largest_magnitude(instance.weights.numerators) > 2**53:
+    if digits:
+        notes.append(f"The weights are rounded to {digits} digits, so the optimum may differ.")
+    elif not form.has_fractions and largest_magnitude(instance.weights.numerators) > 2**53:
         notes.append("The weights are exact here, but a reader that uses floats will round them.")
     return notes

@@ -2,12 +2,15 @@
 
 import argparse
 import os
+import stat
 from pathlib import Path
 from typing import Any
 
 from bbranching.cli.inputs import load_degrees
 from bbranching.instances import InputError, Instance
 from bbranching.instances.support.messages import printable
+
+_INPUTS = ("file", "degrees", "solution", "dual", "model", "add")
 
 
 def add_degree_options(parser: argparse.ArgumentParser, title: str = "the question") -> Any:
@@ -17,7 +20,7 @@ def add_degree_options(parser: argparse.ArgumentParser, title: str = "the questi
         "--root",
         action="append",
         metavar="V",
-        help="no arc enters V, and exactly b enter each other vertex; may be repeated",
+        help="in-degree 0 at V, and exactly b elsewhere; repeatable",
     )
     group.add_argument(
         "--degrees", metavar="TABLE", help="exact in-degrees, as a table vertex,b1,...,bk"
@@ -25,7 +28,7 @@ def add_degree_options(parser: argparse.ArgumentParser, title: str = "the questi
     senses = group.add_mutually_exclusive_group()
     senses.add_argument("--minimize", action="store_true", help="seek the least weight")
     senses.add_argument(
-        "--maximize", action="store_true", help="seek the greatest, as all but pack do by default"
+        "--maximize", action="store_true", help="seek the greatest (the default, but for pack)"
     )
     return group
 
@@ -36,14 +39,14 @@ def add_question_options(parser: argparse.ArgumentParser, title: str = "the ques
     group.add_argument(
         "--spanning",
         action="store_true",
-        help="as many arcs as possible, and the best weight among those",
+        help="as many arcs as possible, then the best weight",
     )
     for name, verb in (("--forced", "must"), ("--forbidden", "must not")):
         group.add_argument(
             name,
             action="append",
             metavar="ARCS",
-            help=f"arcs that {verb} be chosen, as 0,4 or as 'a->b,b->c'",
+            help=f"arcs that {verb} be chosen: 0,4 or 'a->b,b->c'",
         )
     return group
 
@@ -53,13 +56,15 @@ def add_subsets_option(parser: argparse.ArgumentParser) -> None:
         "--subsets",
         choices=("auto", "all", "generated", "seeded"),
         default="auto",
-        help="how the LP's set rows are chosen; auto generates them for a while, then seeds "
-        "them from the greedy",
+        metavar="WAY",
+        help="the LP's subsets: all, generated, seeded from the greedy, or auto",
     )
 
 
 def _output_name(path: str) -> str:
-    if path.lower().endswith((".xlsx", ".lp", ".mps", ".vipr", ".svg", ".png", ".dot")):
+    if path.lower().endswith(
+        (".xlsx", ".lp", ".mps", ".vipr", ".svg", ".png", ".dot", ".pdf", ".tex")
+    ):
         raise argparse.ArgumentTypeError(
             "it writes a certificate (.json) or the arcs (.csv); export and draw write the rest"
         )
@@ -72,7 +77,7 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
         "--output",
         type=_output_name,
         metavar="FILE",
-        help="write the certificate; for a name ending in .csv, the arcs",
+        help="write the certificate or, to a .csv, the arcs",
     )
 
 
@@ -118,10 +123,17 @@ def require_writable(path: str | None, arguments: argparse.Namespace) -> None:
         raise InputError(f'cannot write "{printable(path)}": it is no name for a file; give one')
     if not os.path.isdir(Path(path).parent):
         raise InputError(f"cannot write {printable(path)}: there is no such folder; create it")
-    for option in ("file", "b_file", "matroid_file", "degrees", "solution", "dual", "model"):
-        source = getattr(arguments, option, None)
-        are_files = isinstance(source, str) and all(map(os.path.isfile, (source, path)))
-        if source and are_files and os.path.samefile(source, path):
+    for option, source in vars(arguments).items():
+        is_input = option in _INPUTS or option.endswith("_file")
+        if is_input and isinstance(source, str) and _is_same_file(source, path):
             raise InputError(
                 f"{printable(path)} is an input, and would be lost; choose another name"
             )
+
+
+def _is_same_file(source: str, path: str) -> bool:
+    try:
+        read = os.fstat(0) if source == "-" else os.stat(source)
+        return stat.S_ISREG(read.st_mode) and os.path.samestat(read, os.stat(path))
+    except (OSError, ValueError):
+        return False

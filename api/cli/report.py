@@ -74,7 +74,7 @@ def report(
         lines.append(f"\nThe arcs are in {printable(path)}.")
     elif path:
         print(
-            f"bbranching: a no has no arcs, so {printable(path)} was not written; "
+            f"bbranching: there is no solution, so {printable(path)} was not written; "
             "name a .json file for its certificate",
             file=sys.stderr,
         )
@@ -83,7 +83,7 @@ def report(
 
 
 def refusal(arguments: argparse.Namespace, instance: Instance, no: Infeasible) -> Report:
-    """A no, whose certificate was verified before it was raised."""
+    """An infeasible request, whose certificate was verified before it was raised."""
     return report(arguments, instance, no.certificate, str(no), f"No. Proved: {no}.", None, 1)
 
 
@@ -93,7 +93,7 @@ def answer(
     preface: Sequence[str] = (),
     **data: Any,
 ) -> Report:
-    """A yes, which is verified here."""
+    """A solution, which is verified here."""
     instance, document = result.instance, result.certificate
     statement = require_valid(document, instance).statement
     text = "\n".join([*preface, f"Proved: {statement}.", "", repr(result)])

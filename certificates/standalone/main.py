@@ -1,6 +1,8 @@
 """Is this certificate valid? Exit status: 0 valid, 1 false, 2 malformed, 3 undecided, 4 a fault."""
 
+import contextlib
 import gc
+import os
 import sys
 from typing import Any, NamedTuple
 
@@ -75,5 +77,6 @@ def main(arguments: list[str]) -> int:
         bounds = sorted({min(digraph.b, default=1), max(digraph.b, default=1)})
         line += f" [vertices: {digraph.n}, arcs: {digraph.m}, b: {' to '.join(map(text, bounds))}]"
     stream = sys.stdout if status in (VALID, FALSE) else sys.stderr
-    print(line.encode(stream.encoding, "backslashreplace").decode(stream.encoding), file=stream)
+    with contextlib.suppress(OSError, AttributeError):  # A full or closed stream keeps the status.
+        os.write(stream.fileno(), f"{line}\n".encode(stream.encoding, "backslashreplace"))
     return status

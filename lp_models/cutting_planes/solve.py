@@ -73,7 +73,7 @@ def solve_lp(problem: Problem, subsets: str = "auto") -> LpResult:
 def solve_dual_lp(
     problem: Problem, subsets: str = "auto", start: LpResult | None = None
 ) -> LpResult:
-    """Solve the dual as a model of its own. From ``start`` it takes sets and arcs; if large, a basis."""
+    """Solve the dual as a model of its own. It takes ``start``'s sets or, if large, its basis."""
     if start is None or start.subsets == "all":
         return _solve(problem, subsets, DualModel)
     problem = with_small_limits(problem)

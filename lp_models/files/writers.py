@@ -7,9 +7,11 @@ formats whose comments run to the end of the line; lrs, cdd and Normaliz look in
 from __future__ import annotations
 
 import dataclasses
+import decimal
 import math
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from ...instances import Undecided
@@ -20,6 +22,9 @@ from ..linear_program import Column, Program, Row, Solved, Terms
 from ..solved_model import solved_dual
 
 MAX_DENSE_ENTRIES = 20_000_000
+
+MOST_DIGITS_READ = 23
+"""CBC reads no more decimal places than this from an MPS file."""
 
 _LINE = 100
 _MOST_PLACES = 200  # GLPK reads numbers of up to 255 characters.
@@ -48,6 +53,17 @@ def _costs(program: Program) -> Terms:
     return {position: column.cost for position, column in enumerate(program.columns)}
 
 
+def solver_text(number: Number) -> str:
+    """A decimal, exactly; with an exponent if it is too long for some solver to read without."""
+    plain = number_text(number)
+    if len(plain) <= MOST_DIGITS_READ:
+        return plain
+    whole, _, places = plain.lstrip("-").partition(".")
+    digits = (whole + places).strip("0")
+    exponent = len(whole) - len((whole + places).rstrip("0"))
+    return min(plain, f"{'-' * (number < 0)}{digits}e{exponent}", key=len)
+
+
 def lp_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
     """CPLEX's LP format."""
     program = solved.program
@@ -55,7 +71,7 @@ def lp_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
     def expression(name: str, terms: Terms, end: str = "") -> Iterator[str]:
         checkpoint()
         words = [
-            f"{'-' if value < 0 else '+'} {number_text(max(value, -value))} ".replace(" 1 ", " ")
+            f"{'-' if value < 0 else '+'} {solver_text(max(value, -value))} ".replace(" 1 ", " ")
             + program.columns[column].name
             for column, value in terms.items()
         ]
@@ -73,12 +89,12 @@ def lp_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
     yield from expression("value", _costs(program))
     yield "Subject To"
     for row in program.rows:
-        yield from expression(row.name, row.terms, f"{row.relation} {number_text(row.right)}")
+        yield from expression(row.name, row.terms, f"{row.relation} {solver_text(row.right)}")
     yield "Bounds"
     for column in program.columns:
-        lower = "-inf" if column.lower is None else number_text(column.lower)
+        lower = "-inf" if column.lower is None else solver_text(column.lower)
         if column.upper is not None:
-            yield f" {lower} <= {column.name} <= {number_text(column.upper)}"
+            yield f" {lower} <= {column.name} <= {solver_text(column.upper)}"
         else:
             yield f" {column.name} " + ("free" if column.lower is None else f">= {lower}")
     yield "End"
@@ -94,19 +110,19 @@ def mps_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
     yield "COLUMNS"
     for column, entries in zip(program.columns, program.by_column(), strict=True):
         checkpoint()
-        yield f" {column.name} value {number_text(column.cost)}"
+        yield f" {column.name} value {solver_text(column.cost)}"
         for row, value in entries.items():
-            yield f" {column.name} {program.rows[row].name} {number_text(value)}"
+            yield f" {column.name} {program.rows[row].name} {solver_text(value)}"
     yield "RHS"
-    yield from (f" RHS {row.name} {number_text(row.right)}" for row in program.rows if row.right)
+    yield from (f" RHS {row.name} {solver_text(row.right)}" for row in program.rows if row.right)
     yield "BOUNDS"
     for column in program.columns:
         if column.lower is None:
             yield f" {'FR' if column.upper is None else 'MI'} BOUND {column.name}"
         elif column.lower:
-            yield f" LO BOUND {column.name} {number_text(column.lower)}"
+            yield f" LO BOUND {column.name} {solver_text(column.lower)}"
         if column.upper is not None:
-            yield f" UP BOUND {column.name} {number_text(column.upper)}"
+            yield f" UP BOUND {column.name} {solver_text(column.upper)}"
     yield "ENDATA"
 
 
@@ -187,13 +203,10 @@ def normaliz_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
 
 
 class Format(NamedTuple):
-    """``is_polyhedral`` formats are read for the whole polytope, and not for one optimum."""
-
     title: str
     lines: Callable[[Solved, Sequence[str]], Iterator[str]]
     has_fractions: bool = True
     can_maximize: bool = True
-    is_polyhedral: bool = False
 
 
 FORMATS = {
@@ -201,16 +214,18 @@ FORMATS = {
     # Readers disagree on how MPS says "maximise", and some take it for minimising in silence.
     ".mps": Format("free MPS", mps_lines, has_fractions=False, can_maximize=False),
     ".vipr": Format("VIPR 1.0", vipr_lines),
-    ".ine": Format("lrs and cdd", ine_lines, is_polyhedral=True),
-    ".in": Format("Normaliz", normaliz_lines, is_polyhedral=True),
+    ".ine": Format("lrs and cdd", ine_lines),
+    ".in": Format("Normaliz", normaliz_lines),
 }
 
 
-def fitted(primal: Solved, form: Format, dual: bool) -> tuple[Solved, int]:
+def fitted(
+    primal: Solved, form: Format, dual: bool, will_round: bool = False
+) -> tuple[Solved, int]:
     """The program or its dual as the format can hold it, and the factor in its optimum."""
     factor = math.lcm(*(column.cost.denominator for column in primal.program.columns))
     places = decimal_places(factor)
-    if form.has_fractions or (places is not None and places <= _MOST_PLACES):
+    if will_round or form.has_fractions or (places is not None and places <= _MOST_PLACES):
         factor = 1
     solved = solved_dual(_scaled(primal, factor)) if dual else _scaled(primal, factor)
     if solved.program.maximize and not form.can_maximize:
@@ -220,6 +235,23 @@ def fitted(primal: Solved, form: Format, dual: bool) -> tuple[Solved, int]:
         program.rows = [Row("no_arcs", {0: 1}, "<=", 0)]
         solved = Solved(program, [0], [0])
     return solved, factor
+
+
+def rounded(solved: Solved, digits: int, dual: bool) -> Solved:
+    """With the weights rounded to so many significant digits; in a dual they are right sides."""
+    context, program = decimal.Context(prec=digits), solved.program
+
+    def near(number: Number) -> Number:
+        return Fraction(context.divide(number.numerator, number.denominator))
+
+    if dual:
+        program = dataclasses.replace(
+            program, rows=[row._replace(right=near(row.right)) for row in program.rows]
+        )
+    else:
+        columns = [column._replace(cost=near(column.cost)) for column in program.columns]
+        program = dataclasses.replace(program, columns=columns)
+    return solved._replace(program=program)
 
 
 def _scaled(solved: Solved, factor: int) -> Solved:

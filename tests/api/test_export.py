@@ -190,7 +190,7 @@ def test_labels_stay_text(tmp_path):
 def test_a_real_file(run, tmp_path, dual):
     for name, read in (("flights.lp", highs_value), ("flights.vipr", vipr_value)):
         arguments = DATA / "flights-airport.csv", "--b", 2, "--to", tmp_path / name, *dual
-        assert "only those rows (2)" in run("export", *arguments).out
+        assert "only those subset constraints" in run("export", *arguments).out
         assert read(tmp_path / name) == pytest.approx(1440839, abs=1e-3)
 
 

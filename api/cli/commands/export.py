@@ -3,13 +3,14 @@
 import argparse
 import dataclasses
 
-from bbranching.calls.export import export, format_of
+from bbranching.calls.export import ENDINGS, export, format_of
 from bbranching.cli import options
 from bbranching.cli.inputs import add_input_options, load_instance
 from bbranching.cli.report import Report, claim_data, heading, refusal, summary
-from bbranching.instances import Infeasible
+from bbranching.instances import Infeasible, InputError
 from bbranching.instances.support.exact import count_json
 from bbranching.instances.support.messages import printable
+from bbranching.instances.support.time_limit import tell
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,18 +21,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--to",
         required=True,
         metavar="OUT",
-        help="by its ending: .lp, .mps, .vipr (the proof), .ine (lrs, cdd) or .in (Normaliz)",
+        help=".lp, .mps, .vipr (the proof), .ine (lrs, cdd), .in (Normaliz), .tex, or -",
     )
     parser.add_argument("--dual", action="store_true", help="write the dual LP")
+    parser.add_argument("--facets", action="store_true", help="write the facets, to a .tex")
+    parser.add_argument("--to-format", metavar="ENDING", help="the format, for --to -")
+    parser.add_argument("--digits", metavar="N", help="round the weights to N significant digits")
     options.add_subsets_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    options.require_writable(arguments.to, arguments)
-    format_of(arguments.to)
+    if arguments.to_format is None and f".{arguments.format}" in ENDINGS:  # No reader has the name.
+        arguments.to_format, arguments.format = arguments.format, None
+    format_of(arguments.to, arguments.to_format)
+    if arguments.to != "-":
+        options.require_writable(arguments.to, arguments)
+        return _export(arguments)
+    if arguments.json:
+        raise InputError("--to - and --json both need standard output; write the model to a file")
+    report = _export(arguments)
+    tell(report.text)
+    return dataclasses.replace(report, text="")
+
+
+def _export(arguments: argparse.Namespace) -> Report:
     instance = load_instance(arguments)
     keywords = options.question_keywords(arguments, instance)
     keywords |= {key: getattr(arguments, key) for key in ("dual", "k", "maximize", "subsets")}
+    keywords |= {
+        "facets": arguments.facets,
+        "digits": arguments.digits,
+        "format": arguments.to_format,
+    }
     try:
         written = export(instance, arguments.to, **keywords)
     except Infeasible as no:
