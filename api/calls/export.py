@@ -51,7 +51,7 @@ class Export:
     Attributes:
         value: The optimum, which ``certificate`` proves.
         factor: The file's own optimum is ``value`` times this.
-        all_rows: Whether the file holds all subset constraints, or only enough to prove this optimum.
+        all_rows: Whether the file holds all subset constraints, or only those of this proof.
         subsets: How those rows were chosen.
         notes: The same in words, as at the head of the file.
     """

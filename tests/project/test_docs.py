@@ -65,7 +65,7 @@ def test_links_and_named_tests_exist(page):
     tests = "".join(
         path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py")
     )
-    for name in re.findall(r"`(test_\w+)`", text) if page.name == "paper.md" else ():
+    for name in re.findall(r"`(test_\w+)`", text) if page.name == "theory.md" else ():
         assert f"def {name}(" in tests, name
     for target in re.findall(r"^make (\w+)", text, re.M):
         assert f"\n{target}:" in (ROOT / "Makefile").read_text()

@@ -2,7 +2,9 @@
 
 import ast
 import doctest
+import graphlib
 import importlib
+import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +13,7 @@ from collections import Counter
 
 import pytest
 from support import ROOT
+from surface import surface
 
 import bbranching as bb
 
@@ -25,9 +28,14 @@ def module_name(path):
     return ".".join(["bbranching", *parts[parts[0] == "api" :]])
 
 
-def imports(path):
+def imports(path, at_run_time=False):
     package = module_name(path).rpartition(".")[0]
-    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+    pending = [ast.parse((ROOT / path).read_text(encoding="utf-8"))]
+    for node in pending:
+        if not (
+            at_run_time and isinstance(node, ast.If) and "TYPE_CHECKING" in ast.dump(node.test)
+        ):
+            pending += ast.iter_child_nodes(node)
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -42,6 +50,29 @@ def test_imports_only_go_down_the_layers():
                 layer = name.split(".")[1]
                 depth = LAYERS.index(layer) if layer in LAYERS else 0
                 assert depth >= LAYERS.index(path.parts[0]), f"{path} imports {name}"
+
+
+def test_no_imports_form_a_circle_not_even_late_ones():
+    modules = {module_name(path).removesuffix(".__init__"): path for path in SOURCES}
+    graph = {
+        module: {
+            name if name in modules else name.rpartition(".")[0]
+            for name in imports(path, at_run_time=True)
+        }
+        for module, path in modules.items()
+    }
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= modules.keys()
+
+
+def test_what_a_release_offered_is_still_there():
+    offered = surface()
+    for record in (ROOT / "tests" / "samples").glob("surface-*.txt"):
+        assert sorted(set(record.read_text(encoding="utf-8").splitlines()) - offered) == []
+
+
+def test_each_module_and_package_says_what_is_inside():
+    for path in SOURCES:
+        assert ast.get_docstring(ast.parse((ROOT / path).read_text(encoding="utf-8"))), path
 
 
 def test_the_checker_needs_only_the_standard_library_and_no_solver_uses_its_reasoning():
@@ -74,10 +105,12 @@ def test_the_wheel_built_from_the_source_archive_holds_every_source_file(tmp_pat
 
 def test_every_public_name_loads_and_is_documented():
     manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
+    spans = re.findall(r"^```.*?^```|`[^`]+`", manual, re.M | re.S)
+    code = set(re.findall(r"(?<![\w-])\w+(?![\w-])", " ".join(spans)))  # Whole names, set as code.
     for module in [bb, *(getattr(bb, layer) for layer in LAYERS[1:])]:
         for name in module.__all__:
             assert getattr(module, name).__doc__, name
-            assert name in manual, name
+            assert name in code, name
 
 
 def test_importing_the_package_loads_nothing_heavy():

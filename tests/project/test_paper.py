@@ -10,11 +10,13 @@ def test_the_dual_is_optimal_when_contractions_nest():
     assert max(weight(instance, arcs) for arcs in all_b_branchings(instance)) == 31
     for method in ("phases", "fast"):
         dual = bb.solve(instance, method=method).dual
-        sizes = map(len, dual.sets.members())
-        of_sets = sum(
-            (size - 1) * price for size, price in zip(sizes, dual.set_prices, strict=True)
-        )
-        assert sum(dual.vertex_prices) + of_sets + sum(dual.arc_prices) == 31
+        p, q = list(dual.vertex_prices), dict(zip(dual.arcs, dual.arc_prices, strict=True))
+        sets = list(zip(map(set, dual.sets.members()), dual.set_prices, strict=True))
+        assert min([*p, *q.values(), *dual.set_prices]) >= 0
+        for arc, (u, v) in enumerate(zip(instance.tails, instance.heads, strict=True)):
+            around = sum(y for members, y in sets if {u, v} <= members)
+            assert p[v] + around + q.get(arc, 0) >= instance.weights[arc]
+        assert sum(p) + sum((len(members) - 1) * y for members, y in sets) + sum(q.values()) == 31
 
 
 def test_exact_in_degrees_keep_the_sparsity_of_b():
