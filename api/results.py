@@ -9,7 +9,7 @@ import math
 import os
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
@@ -91,6 +91,7 @@ class Solution(Result, _Convertible):
 
     Attributes:
         arcs: The chosen arcs' indices, ascending.
+        unreached: The labels of the vertices that ``reachable`` left out.
         method: ``fast``, ``phases``, ``lp`` or, within a check, ``dual``.
         phases: Each phase of the greedy, if a trace was asked for.
         subsets: For an LP, how its subset constraints were chosen.
@@ -119,6 +120,10 @@ class Solution(Result, _Convertible):
     def value(self) -> Number:
         """The arcs' total weight."""
         return self.instance.weights.take(self.arcs).total()
+
+    @property
+    def unreached(self) -> list[Hashable]:
+        return [self.instance.labels[vertex] for vertex in self._problem.question.unreached]
 
     @cached_property
     def dual(self) -> Dual:

@@ -114,9 +114,9 @@ def constraints_json(question: Question) -> Document:
     keys: Document = {}
     if question.degrees is not None:
         keys["degrees"] = [counts_json(row) for row in question.degrees]
-    for key, arcs in (("forced", question.forced), ("forbidden", question.forbidden)):
-        if len(arcs):
-            keys[key] = arcs.tolist()
+    for key in ("forced", "forbidden", "unreached"):
+        if len(members := getattr(question, key)):
+            keys[key] = members.tolist()
     return keys
 
 
@@ -129,7 +129,7 @@ def optimum_certificate(
     keys = constraints_json(question)
     keys |= {"sense": question.sense, "value": number_text(instance.weights.take(arcs).total())}
     with bulk_allocation():
-        dual = _dual_json(instance, stated_dual(problem, optimum.dual))
+        dual = dual_json(instance, stated_dual(problem, optimum.dual))
     if question.degrees is not None:
         keys["parts"] = parts_json((part, 1) for part in parts or [arcs])
         return certificate(instance, "packing", **keys, cut_dual=dual)
@@ -172,7 +172,7 @@ def _held(holders: Array, count: int) -> list[list[int]]:
     return held
 
 
-def _dual_json(instance: Instance, dual: Dual) -> Document:
+def dual_json(instance: Instance, dual: Dual) -> Document:
     count = len(dual.sets)
     sets = dual.set_prices.texts(), _held(dual.sets.lowest, count), _held(dual.sets.parent, count)
     document: Document = {

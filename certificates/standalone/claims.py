@@ -1,7 +1,7 @@
 """One function for each claim. It returns what was proved, in words, or raises ``Refuted``."""
 
 import dataclasses
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -89,7 +89,24 @@ def _cover(certificate: Certificate) -> str:
             raise Refuted("next speaks of k - 1 parts, but k - 1 = -1 < 0")
         reason = violated_row(certificate.digraph, certificate.witness, ones, k - 1)
         statement += f", and no fewer, as {reason}"
+    if certificate.equitable:
+        _require_even(certificate)
+        statement += "; any two parts differ by at most 1, in size and in each in-degree"
     return statement
+
+
+def _require_even(certificate: Certificate) -> None:
+    digraph = certificate.digraph
+    parts = [part.arcs for part in certificate.parts if part.amount]
+    by_vertex = defaultdict(list)
+    for arcs in parts:
+        for vertex, entering in digraph.by_head(arcs).items():
+            by_vertex[vertex].append(len(entering))
+    for vertex, found in [(None, list(map(len, parts))), *by_vertex.items()]:
+        most, least = max(found, default=0), min(found, default=0) * (len(found) == len(parts))
+        if most > least + 1:
+            what = "size" if vertex is None else f"in-degree at {digraph.vertex_name(vertex)}"
+            raise Refuted(f"the parts differ too much in {what}: {most} > {least} + 1")
 
 
 def _no_cover(certificate: Certificate) -> str:
@@ -178,9 +195,8 @@ def _witness(certificate: Certificate) -> Witness:
 
 
 def _rooted(certificate: Certificate) -> str:
-    return (
-        f" {certificate.digraph.degrees_name(certificate.degrees)}" if certificate.degrees else ""
-    )
+    degrees, lost = certificate.degrees, certificate.unreached
+    return f" {certificate.digraph.degrees_name(degrees, lost)}" if degrees else ""
 
 
 def _several(k: int) -> str:

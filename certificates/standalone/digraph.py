@@ -1,7 +1,7 @@
 """The instance inside a certificate, and the checker's test of a b-branching."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import Any
 
 from .matroids import Grower, Oracle, one_of_each, read_matroid
@@ -141,10 +141,10 @@ class Digraph:
     def arc_names(self, arcs: Iterable[int]) -> str:
         return _listing(sorted(arcs), self.arc_name, 6)
 
-    def degrees_name(self, degrees: list[list[int]]) -> str:
+    def degrees_name(self, degrees: list[list[int]], left_out: Container[int] = ()) -> str:
         """``rooted at r`` where that says it all, and else each vertex's in-degree in each part."""
         first, is_shared = degrees[0], all(row == degrees[0] for row in degrees)
-        roots = [vertex for vertex, degree in enumerate(first) if degree < self.b[vertex]]
+        roots = [v for v, degree in enumerate(first) if degree < self.b[v] and v not in left_out]
         if is_shared and roots and not any(first[root] for root in roots):
             return f"rooted at {_listing(roots, self._label)}"
         rows = [first] if is_shared else degrees

@@ -6,7 +6,6 @@ of a vertex here is -p(v) less the y(X) of the sets that hold v.
 """
 
 import operator
-from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -16,22 +15,17 @@ from .values import Refuted, common_scale, text
 
 
 def unusable(certificate: Certificate) -> Callable[[int], bool]:
-    """A test for arcs that no solution holds: forbidden, crowded out, or a matroid's loop."""
-    digraph = certificate.digraph
-    forced_into = Counter(digraph.heads[arc] for arc in certificate.forced)
-    filled = {
-        vertex
-        for vertex, count in forced_into.items()
-        if certificate.degrees and count >= sum(row[vertex] for row in certificate.degrees)
-    }
+    """A test for arcs that no solution holds: forbidden, crowded out, or adding no rank."""
+    digraph, degrees = certificate.digraph, certificate.degrees
+    forced_into = digraph.by_head(certificate.forced if degrees else ())
 
     def test(arc: int) -> bool:
         head = digraph.heads[arc]
-        return (
-            arc in certificate.forbidden
-            or (head in filled and arc not in certificate.forced)
-            or (head in digraph.matroids and digraph.rank(head, [arc]) == 0)
-        )
+        beside = [] if arc in certificate.forced else forced_into.get(head, [])
+        if arc in certificate.forbidden or len(beside) >= max(sum(row[head] for row in degrees), 1):
+            return True
+        beside = beside if len(degrees) == 1 else []  # Forced arcs may lie in other parts.
+        return digraph.has_matroids and len(set(digraph.ranks(head, [beside, [arc]]))) == 1
 
     return test
 

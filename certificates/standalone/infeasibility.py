@@ -88,14 +88,30 @@ def blocked_packing(certificate: Certificate, witness: Witness) -> str:
     return _shortage(digraph.set_name(members), "from outside", supply, g)
 
 
+def require_unreached(certificate: Certificate) -> None:
+    """The vertices that are left out take no part, and no path from the others leads to them."""
+    digraph, lost = certificate.digraph, certificate.unreached
+    for vertex in lost:
+        if any(row[vertex] for row in certificate.degrees) or not certificate.degrees:
+            raise Refuted(f"{digraph.vertex_name(vertex)} is left out, but its in-degree is not 0")
+    for arc, (tail, head) in enumerate(zip(digraph.tails, digraph.heads, strict=True)):
+        if (tail in lost or head in lost) and arc not in certificate.forbidden:
+            if tail in lost:
+                raise Refuted(f"{digraph.arc_name(arc)} is not forbidden, but its tail is left out")
+            if digraph.rank(head, [arc]):
+                raise Refuted(f"{digraph.arc_name(arc)} reaches a vertex that is left out")
+
+
 def _blocked_vertex(
     certificate: Certificate, vertex: int, is_unusable: Callable[[int], bool]
 ) -> str:
     digraph, name = certificate.digraph, certificate.digraph.vertex_name(vertex)
     wanted = [row[vertex] for row in certificate.degrees]
-    forced = sum(digraph.heads[arc] == vertex for arc in certificate.forced)
-    if forced > sum(wanted):
+    musts = [arc for arc in certificate.forced if digraph.heads[arc] == vertex]
+    if (forced := len(musts)) > sum(wanted):
         return f"{name} has more forced arcs than its in-degree allows ({forced} > {sum(wanted)})"
+    if len(wanted) == 1 and (rank := digraph.rank(vertex, musts)) < forced:
+        return f"the forced arcs into {name} have rank {rank} < {forced} = their number"
     arcs = [
         arc for arc, head in enumerate(digraph.heads) if head == vertex and not is_unusable(arc)
     ]

@@ -7,6 +7,7 @@ import sys
 from typing import Any, NamedTuple
 
 from .claims import CHECKS
+from .infeasibility import require_unreached
 from .matroids import Oracle
 from .schema import Certificate, load, parse
 from .tree_claims import TREE_CHECKS
@@ -29,6 +30,8 @@ def check_certificate(document: Any, oracle: Oracle | None = None) -> Outcome:
     certificate = None
     try:
         certificate = parse(load(document) if isinstance(document, bytes) else document, oracle)
+        if certificate.unreached:
+            require_unreached(certificate)
         statement = (CHECKS | TREE_CHECKS)[certificate.claim](certificate)
     except Refuted as error:
         return Outcome(FALSE, str(error), certificate)
@@ -41,8 +44,11 @@ def check_certificate(document: Any, oracle: Oracle | None = None) -> Outcome:
 
 def _conditions(certificate: Certificate) -> str:
     """All that narrows the claim, so that the statement never says more than was proved."""
-    digraph, conditions = certificate.digraph, []
-    for name, arcs in (("forced", certificate.forced), ("forbidden", certificate.forbidden)):
+    digraph, conditions, lost = certificate.digraph, [], certificate.unreached
+    if lost:
+        conditions.append(f"leaving out the {digraph.set_name(lost)}, which no root reaches")
+    forbidden = {arc for arc in certificate.forbidden if digraph.tails[arc] not in lost}
+    for name, arcs in (("forced", certificate.forced), ("forbidden", forbidden)):
         if arcs:
             conditions.append(f"{name}: {digraph.arc_names(arcs)}")
     if digraph.has_matroids:

@@ -26,16 +26,16 @@ from .values import (
 FORMAT = "bbranching-certificate"
 VERSION = 1
 
-_QUESTION = "sense spanning degrees forced forbidden side"
+_QUESTION = "sense spanning degrees forced forbidden unreached side"
 _SOLUTION = "arcs parts point values"
 # For each claim, the keys that it must have and those that it may have.
 CLAIMS = {
     "optimum": ("sense value arcs dual", "spanning forced forbidden"),
     "feasible": ("arcs value better", "sense spanning degrees forced forbidden"),
     "infeasible": ("arcs witness", "degrees forced forbidden"),
-    "packing": ("degrees parts", "sense value cut_dual next forced forbidden"),
-    "no-packing": ("degrees witness", "forced forbidden"),
-    "cover": ("k parts", "next"),
+    "packing": ("degrees parts", "sense value cut_dual next forced forbidden unreached"),
+    "no-packing": ("degrees witness", "forced forbidden unreached"),
+    "cover": ("k parts", "next equitable"),
     "no-cover": ("k witness", ""),
     "decomposition": ("point k parts", ""),
     "combination": ("point parts", ""),
@@ -99,6 +99,8 @@ class Certificate:
     spanning: bool = False
     forced: set[int] = field(default_factory=set)
     forbidden: set[int] = field(default_factory=set)
+    unreached: set[int] = field(default_factory=set)
+    equitable: bool = False
     value: Fraction | None = None
     arcs: list[int] = field(default_factory=list)
     better: list[int] = field(default_factory=list)
@@ -178,11 +180,14 @@ def _bounds_keys(top: dict[str, Any]) -> list[str]:
 
 def _read_question(top: dict[str, Any], into: Certificate) -> None:
     m = into.digraph.m
-    into.sense, into.spanning = top.get("sense", "max"), top.get("spanning", False)
+    into.sense = top.get("sense", "max")
     if into.sense not in ("max", "min"):
         raise Malformed(f"sense is {describe(into.sense)}; it must be 'max' or 'min'")
-    if not isinstance(into.spanning, bool):
-        raise Malformed(f"spanning is {describe(into.spanning)}; it must be true or false")
+    for key in ("spanning", "equitable"):
+        if not isinstance(flag := top.get(key, False), bool):
+            raise Malformed(f"{key} is {describe(flag)}; it must be true or false")
+        setattr(into, key, flag)
+    into.unreached = set(indices(top.get("unreached", []), "unreached", into.digraph.n))
     into.forced = set(indices(top.get("forced", []), "forced", m))
     into.forbidden = set(indices(top.get("forbidden", []), "forbidden", m))
     if into.forced & into.forbidden:
