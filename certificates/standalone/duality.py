@@ -6,6 +6,7 @@ of a vertex here is -p(v) less the y(X) of the sets that hold v.
 """
 
 import operator
+from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 
