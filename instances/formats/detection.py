@@ -7,15 +7,14 @@ from importlib import import_module
 from ..errors import InputError
 from ..support.messages import excerpt
 from . import foreign
-from .guessing.matrix_layout import is_matrix
+from .attributed.direction import warn_of_opposite_edges
+from .guessing.column_names import key
 from .numbered import konect
 from .options import Options
 from .parsed_graph import Network
 from .source import Source
-from .tables.delimited import read_table
-from .tables.edge_list import read_edge_list
-from .tables.matrix import read_matrix
-from .tables.snap import with_heading
+from .tables.numerals import is_numberlike
+from .tables.tabular import TABULAR_FORMATS, read_tabular
 from .tables.workbook import is_workbook
 
 # Each format's module, which has ``read_<module>`` and is loaded only for such a file.
@@ -25,12 +24,16 @@ _READERS = {
     "dimacs": "numbered.dimacs",
     "konect": "numbered.konect",
     "pajek": "numbered.pajek",
+    "stp": "numbered.stp",
     "gml": "attributed.gml",
     "graphml": "attributed.graphml",
+    "gexf": "attributed.gexf",
+    "dot": "attributed.dot",
+    "lgf": "attributed.lgf",
     "json": "attributed.node_link",
     "networkx": "attributed.networkx_list",
 }
-FORMATS = ("edgelist", "matrix", *_READERS)
+FORMATS = (*TABULAR_FORMATS, *_READERS)
 
 _TABLE = "table"  # An edge list or a matrix.
 _ALIASES = {
@@ -39,16 +42,24 @@ _ALIASES = {
     **dict.fromkeys(("adjacency", "adjacencymatrix"), "matrix"),
     **dict.fromkeys(("atsp", "tsp"), "tsplib"),
     **dict.fromkeys(("matrixmarket", "mm"), "mtx"),
+    **dict.fromkeys(("gv", "graphviz"), "dot"),
+    "lemon": "lgf",
+    "steinlib": "stp",
     "net": "pajek",
     "nodelink": "json",
 }
 _SIGNS = {
+    "gexf": r"\A\s*+(<\?xml[^>]*+>\s*+|<!--(?s:.*?)-->\s*+)*+<(\w+:)?gexf\b",
     "graphml": r"\A\s*+<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)",
     "json": r'\A\s*+(```\w*\s*)?(\{\s*+("[^"\n]*+"\s*:|\}\s*\Z)|\[\s*+[\[{"])',
     "mtx": r"^[ \t]*+%%?MatrixMarket",
+    "dot": r"""^(.*\*/)?[ \t]*+(strict\s++)?(di)?graph\b\s*+("[^"]*+"|[^\s{",;|]*+)"""
+    r"(\s|//.*+|/\*.*?\*/)*+\{(?!'|\}\s*+\w)",
+    "stp": r"^[ \t]*+(33D32945\s++STP\b|SECTION[ \t]++Graph[ \t]*+$)",
+    "lgf": r"^[ \t]*+@(nodes|red_nodes|blue_nodes|arcs|edges)([ \t]++\S++)?[ \t]*+$",
     "gml": r"^[ \t]*+(Creator .*)?graph\s*+\[",
     "pajek": r"^[ \t]*+\*(vertices|arcs|edges)\b",
-    "tsplib": r"^[ \t]*+(EDGE_WEIGHT_SECTION|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)\b",
+    "tsplib": r"^[ \t]*+(EDGE_WEIGHT_TYPE|(EDGE_WEIGHT|EDGE_DATA|NODE_COORD|TOUR)_SECTION)\b",
     "dimacs": r"^[ \t]*+p[ \t]+[a-z][\w.-]+[ \t]+\d+[ \t]+\d+\s*+(\Z|[acenvdx]\s)",
     "networkx": r"""^[^"{\n]++(?<=[ \t,;|])\{(\}|'[^'\n]*+': .*\})[ \t]*$""",
 }
@@ -58,7 +69,9 @@ _SUFFIXES = {
     ".graphml": "graphml",
     ".json": "json",
     ".atsp": "tsplib",
+    ".gexf": "gexf",
 }
+_FOR_TABLES = ("delimiter", "header", "skip", "sheet")
 _SAMPLE = 2**16
 
 
@@ -67,31 +80,31 @@ def read_network(source: Source, options: Options) -> Network:
     foreign.refuse_certificate(source)
     name = _detected(source) if options.format is None else _named(options.format)
     if name not in _READERS:
-        return _read_table(source, options, name)
+        return read_tabular(source, options, name)
     module = import_module(f".{_READERS[name]}", __package__)
     network: Network = getattr(module, f"read_{_READERS[name].partition('.')[2]}")(source, options)
-    if name != "json":
-        _refuse_ends(source, options, name)
-    return replace(network, attributes=replace(network.attributes, decimal=options.decimal_mark))
-
-
-def _read_table(source: Source, options: Options, name: str) -> Network:
-    table = read_table(source, options)
-    names_ends = options.tail is not None or options.head is not None
-    is_open = name == _TABLE and not names_ends and options.header is not False
-    if name == "matrix" or (is_open and is_matrix(table, options)):
-        _refuse_ends(source, options, "matrix")
-        return read_matrix(table, options)
-    network = read_edge_list(table, options)
-    has_comments = options.comments is not False and not is_workbook(source)
-    return with_heading(network, source.text[:_SAMPLE], options) if has_comments else network
-
-
-def _refuse_ends(source: Source, options: Options, name: str) -> None:
-    if options.tail is not None or options.head is not None:
+    if name != "json" and (options.tail is not None or options.head is not None):
         raise source.error(
             f"the format {name} fixes the ends of an arc; leave out --tail and --head"
         )
+    warn_of_opposite_edges(network, options)
+    idle = [f"--{option}" for option in _FOR_TABLES if getattr(options, option) is not None]
+    return replace(
+        network,
+        attributes=replace(network.attributes, decimal=_decimal_mark(network, options)),
+        notes=[*network.notes, *[f"only for tables, so not used: {', '.join(idle)}"] * bool(idle)],
+    )
+
+
+def _decimal_mark(network: Network, options: Options) -> str | None:
+    """A graph format has a decimal point, unless its writer has put commas in the numbers."""
+    columns = network.attributes.columns
+    places = {network.weight, *network.candidates}
+    if options.weight is not None and network.attributes.noun == "attribute":
+        places.update(network.attributes.called({key(str(options.weight))}))
+    suspects = (columns[c] for c in places if c is not None and "," in "".join(columns[c]))
+    has_commas = any("," in cell and is_numberlike(cell) for cells in suspects for cell in cells)
+    return options.decimal_mark or (None if has_commas else ".")
 
 
 def _named(given: str) -> str:

@@ -6,13 +6,15 @@ from .source import Source
 
 _EXPORT = "export the graph as CSV, GML or GraphML"
 _SIGNS = {
-    "DOT": r"^[ \t]*+(strict )?(di)?graph\b[^\n{]{0,80}\s?\{",
     "UCINET's DL": r"\A\s*+dl\s+n\s*=",
     "GDF": r"\A\s*+nodedef>",
     "LEDA": r"^LEDA\.GRAPH$",
+    "Mermaid": r"^[ \t]*+(graph|flowchart)[ \t]++(TB|TD|BT|LR|RL)[ \t]*+;?[ \t]*+$",
+    "Tulip's TLP": r'\A\s*+\(tlp\s++"',
+    "VNA": r"^\*(node|tie) data\b",
+    "LEMON 0.x": r"^@(nodeset|u?edgeset)[ \t]*+$",
 }
 _ADJACENCY_LIST = re.compile(r"#.*\n# GMT \w{3} \w{3} ")  # networkx's heading.
-_TUPLE = re.compile(r"\s*+[(\[][^][(),\n]++,[^][()\n]++[])],?[ \t]*+(\n|\Z)")
 _CERTIFICATE = re.compile(rb'"format"\s*:\s*"bbranching-certificate"')
 
 
@@ -41,13 +43,8 @@ def refuse_other_formats(source: Source, start: str) -> None:
         if found := re.search(sign, start, re.IGNORECASE | re.MULTILINE):
             line = source.line_at(found.start())
             raise source.error(f"the format {name} is not read; {_EXPORT}", line)
-    if _TUPLE.match(start):
-        raise source.error(
-            "rows in brackets are not read; remove the brackets, "
-            "or give --format edgelist if they belong to the labels"
-        )
     rows = [line.split() for line in start.splitlines() if line.strip()] if "#" in start else []
-    for name, fits in (("LGL", _is_lgl), ("TGF", _is_tgf), ("adjlist", None)):
+    for name, fits in (("LGL", _is_lgl), ("TGF", _is_tgf), ("adjlist", None), ("METIS", None)):
         if source.suffix == f".{name.lower()}" or (fits and rows and fits(rows)):
             raise source.error(
                 f"this looks like the format {name}, which is not read; {_EXPORT}, "

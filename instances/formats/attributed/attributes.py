@@ -1,20 +1,34 @@
-"""What the formats share whose edges carry named attributes."""
+"""What the formats share whose edges carry named attributes: which of them can be the weight."""
 
-from collections.abc import Hashable, Sequence
+import re
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError
-from ...support.messages import excerpt
+from ...errors import InputError, warn
+from ...support.messages import counted, excerpt
 from ...support.rationals import Array
+from ..guessing import column_names
 from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
+from ..tables.numerals import is_numeric_column
 from ..tables.table import Table
 
 MAX_ATTRIBUTES = 200
 MAX_DEPTH = 100
+SEVERAL = "[...]"
+"""Stands for an attribute that has several values, so that it is no number."""
+
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
+# By the last word of their names: attributes that name an edge, and those that sort edges.
+_NAMING = re.compile(r"([sugo]|uu|gu|edge|arc|link)?(id|key|label|name)s?|identifier|index|title")
+_SORTING = re.compile(r"type|kind|class|category|code|colou?r|layer|relation|interaction")
+
+
+class Quoted(str):
+    """A value that the file gives as text."""
 
 
 class Edge(NamedTuple):
@@ -28,12 +42,17 @@ class Edge(NamedTuple):
 
 def attributed_network(
     source: Source,
+    options: Options,
     vertices: dict[Hashable, str],
     edges: Sequence[Edge],
-    note: str,
+    notes: Sequence[str],
     undirected: bool | Array,
+    texts: Collection[str] = (),
 ) -> Network:
-    """The network of these edges; ``vertices`` maps each id to its label."""
+    """The network of these edges; ``vertices`` maps each id to its label.
+
+    ``texts`` are the attributes that the file does not give as numbers.
+    """
     names = list(dict.fromkeys(name for edge in edges for name in edge.attributes))
     require_few_attributes(source, len(names))
     columns = [[edge.attributes.get(name, "").strip() for edge in edges] for name in names]
@@ -47,8 +66,89 @@ def attributed_network(
             f"the edge names {excerpt(ends[place])}, which is no node's id; declare that node",
             place // 2,
         )
-    labels, candidates = list(vertices.values()), range(len(names))
-    return Network(labels, numbers[::2], numbers[1::2], table, [note], None, candidates, undirected)
+    candidates, passed_over = _weight_candidates(table, texts, options)
+    labels, notes = list(vertices.values()), [*notes, *passed_over]
+    return Network(labels, numbers[::2], numbers[1::2], table, notes, None, candidates, undirected)
+
+
+def _weight_candidates(
+    table: Table, texts: Collection[str], options: Options
+) -> tuple[list[int], list[str]]:
+    """The attributes that can be the weight; if none holds numbers, notes on the others that do."""
+    names = table.names or []
+    reasons = [_why_no_weight(name, name in texts) for name in names]
+    candidates = [column for column, reason in enumerate(reasons) if not reason]
+    if options.weight is not None:
+        return candidates, []
+    group = None if options.group is None else table.find(options.group, "--group")
+    numeric = [
+        c for c, cells in enumerate(table.columns) if c != group and is_numeric_column(cells)
+    ]
+    has_weight, notes = not set(numeric).isdisjoint(candidates), []
+    for column in numeric:
+        name, reason = names[column], reasons[column]
+        is_measure = column_names.key(name) in column_names.QUANTITIES
+        if not reason or table.called(column_names.WEIGHTS) or (has_weight and not is_measure):
+            continue
+        remark = f"{table.title(column)} {reason}, so it is not taken as the weight"
+        if is_measure or not (name in texts or _is_naming(name)):
+            warn_of_unused(table.file, remark, name, has_weight)
+        else:
+            notes.append(f"{remark} (--weight {excerpt(name)} takes it)")
+    return candidates, notes
+
+
+def warn_of_unused(file: str, remark: str, name: str, has_weight: bool = False) -> None:
+    """Warn of numbers that may well be meant as the weights."""
+    other = "name the other" if has_weight else "give --weight none"
+    warn(f"{file}: {remark}; if it is, give --weight {excerpt(name)}, else {other}")
+
+
+def _why_no_weight(name: str, is_text: bool) -> str:
+    if column_names.key(name) in column_names.WEIGHTS:
+        return ""
+    if _is_naming(name):
+        return "names the edges"
+    if is_text:
+        return "is not given as a number"
+    if column_names.key(name) in column_names.STAMPS:
+        return "is a date"
+    return "sorts the edges into kinds" if _SORTING.fullmatch(_last_word(name)) else ""
+
+
+def _is_naming(name: str) -> bool:
+    return column_names.is_identifier(name) or bool(_NAMING.fullmatch(_last_word(name)))
+
+
+def _last_word(name: str) -> str:
+    return "".join(_WORD.findall(name[:200])[-1:]).lower()
+
+
+def fill_in_unit_weights(edges: Sequence[Edge], options: Options) -> list[str]:
+    """For a format in which an edge weighs 1 unless it says otherwise. Returns a note."""
+    lacking = [edge for edge in edges if not edge.attributes.get("weight")]
+    if options.missing_weight is not None or len(lacking) in (0, len(edges)):
+        return []
+    for edge in lacking:
+        edge.attributes["weight"] = "1"
+    return [f"weight 1, the format's default, for {counted(len(lacking), 'edge')} with none"]
+
+
+def only_strings(typed: Iterable[tuple[str, bool]]) -> set[str]:
+    """For formats that declare no types: the names whose every value is a string, of these
+    pairs of a name and whether a value is one. A ``cost`` of "5" is still meant as a number.
+    """
+    kinds = set(typed)
+    names = {name for name, _ in kinds if (name, False) not in kinds}
+    return {name for name in names if column_names.key(name) not in column_names.QUANTITIES}
+
+
+def by_label(vertices: dict[Hashable, str], name: str) -> tuple[dict[Hashable, str], str]:
+    """Vertices go by their labels if those differ; and the note on a file of this format."""
+    if len(set(vertices.values())) == len(vertices):
+        return vertices, name
+    ids = {vertex: str(vertex) for vertex in vertices}
+    return ids, f"{name}; labels repeat, so vertices go by their ids"
 
 
 def undirected_by_option(source: Source, options: Options) -> bool:

@@ -15,12 +15,14 @@ from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
 from ..tables.numerals import unwrapped
-from .attributes import MAX_DEPTH, Edge, attributed_network, too_deep
+from .attributes import MAX_DEPTH, SEVERAL, Edge, Quoted, attributed_network, by_label, too_deep
+from .direction import warn_of_opposite_edges
 
 _GAP = r"(?:\s++|#.*+|```.*+)*+"
 _ITEM = re.compile(rf'{_GAP}(?:(\])|([A-Za-z_][\w.-]*+){_GAP}(\[|"[^"]*+"|[^\s"\[\]]++)|\Z)')
 _DIRECTED = {"1": True, "true": True, "0": False, "false": False}
 _ENTITY = re.compile(r"&#?\w{1,30};")
+_LONG_INTEGER = re.compile(r"-?[1-9][0-9]{9,}")
 _STRUCTURE = ("directed", "id", "label", "source", "target")
 
 
@@ -39,7 +41,10 @@ def read_gml(source: Source, options: Options) -> Network:
     if len(graphs) != 1:
         raise source.error(f"there are {len(graphs)} graphs; write exactly one graph [ ... ]")
     graph = graphs[0]
-    said = next((value for key, value in graph.values if key == "directed"), "0")
+    directions = [value for key, value in graph.values if key == "directed"]
+    if len(set(directions)) > 1:
+        raise source.error("the graph gives two values for directed; keep one", graph.line)
+    said = directions[0] if directions else "0"
     vertices: dict[Hashable, str] = {}
     edges, undirected = [], []
     for block in graph.blocks:
@@ -49,16 +54,20 @@ def read_gml(source: Source, options: Options) -> Network:
                 raise source.error(
                     f"the id {excerpt(values['id'])} is taken; change it", block.line
                 )
-            vertices[values["id"]] = values.get("label") or values.get("name") or values["id"]
+            vertices[values["id"]] = str(values.get("label") or values.get("name") or values["id"])
         elif block.key == "edge":
             values = _values(source, block, "source", "target")
             undirected.append(not _is_directed(source, values.pop("directed", said), block.line))
             edges.append(Edge(block.line, values.pop("source"), values.pop("target"), values))
-    note = "GML"
-    if len(set(vertices.values())) < len(vertices):
-        vertices = {vertex: str(vertex) for vertex in vertices}
-        note += "; labels repeat, so vertices go by their ids"
-    return attributed_network(source, vertices, edges, note, np.array(undirected, bool))
+    vertices, note = by_label(vertices, "GML")
+    entries = {(name, type(x)) for edge in edges for name, x in edge.attributes.items() if x}
+    texts = {name for name, _ in entries if (name, str) not in entries}
+    network = attributed_network(
+        source, options, vertices, edges, [note], np.array(undirected, bool), texts
+    )
+    if not directions:
+        warn_of_opposite_edges(network, options, "the file does not say directed 1")
+    return network
 
 
 def _is_directed(source: Source, value: str, line: int) -> bool:
@@ -73,9 +82,9 @@ def _values(source: Source, block: _Block, *needed: str) -> dict[str, str]:
     for key in needed:
         if keys.count(key) != 1:
             raise source.error(f"this {block.key} needs exactly one {key}; correct it", block.line)
-    values = {inner.key: "[...]" for inner in block.blocks}
+    values = {inner.key: SEVERAL for inner in block.blocks}
     for key, value in block.values:
-        values[key] = "[...]" if key in values else value
+        values[key] = SEVERAL if key in values else value
     return values
 
 
@@ -94,6 +103,10 @@ def _parsed(source: Source) -> _Block:
         elif value == "[":
             if len(path) > MAX_DEPTH:
                 raise too_deep(source, line)
+            if key.lower() == "edge" and (len(path) != 2 or path[1].key != "graph"):
+                raise source.error(
+                    "this edge is not directly in graph [ ... ]; correct the brackets above", line
+                )
             path.append(_Block(key.lower(), line, [], []))
             path[-2].blocks.append(path[-1])
         else:
@@ -115,4 +128,7 @@ def _parsed(source: Source) -> _Block:
 def _unquoted(value: str) -> str:
     if not value.startswith('"'):
         return unwrapped(value)
-    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), value[1:-1])
+    text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), value[1:-1])
+    # GML's integers have 32 bits, so networkx puts longer ones in quotes.
+    is_wide = _LONG_INTEGER.fullmatch(text) and not -(2**31) <= int(text[:30]) < 2**31
+    return text if is_wide else Quoted(text)

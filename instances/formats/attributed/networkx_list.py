@@ -11,7 +11,7 @@ from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
 from ..tables.numerals import unwrapped
-from .attributes import Edge, attributed_network
+from .attributes import Edge, Quoted, attributed_network, only_strings
 
 MAX_ATTRIBUTE_TEXT = 10_000
 
@@ -43,7 +43,10 @@ def read_networkx_list(source: Source, options: Options) -> Network:
         edges.append(Edge(line, ends[0], ends[1], attributes))
     vertices: dict[Hashable, str] = {x: str(x) for edge in edges for x in (edge.tail, edge.head)}
     note = "a networkx edge list, each line one arc (--undirected makes it two)"
-    return attributed_network(source, vertices, edges, note, False)
+    texts = only_strings(
+        (name, isinstance(x, Quoted)) for edge in edges for name, x in edge.attributes.items()
+    )
+    return attributed_network(source, options, vertices, edges, [note], False, texts)
 
 
 def _ends(text: str) -> list[str]:
@@ -71,7 +74,7 @@ def _attributes(text: str) -> dict[str, str] | None:
         return None
     encoded = text.encode()
     attributes = {
-        _written(encoded, key): _written(encoded, value)
+        str(_written(encoded, key)): _written(encoded, value)
         for key, value in zip(tree.keys, tree.values, strict=True)
         if key is not None
     }
@@ -80,5 +83,5 @@ def _attributes(text: str) -> dict[str, str] | None:
 
 def _written(encoded: bytes, node: ast.expr) -> str:
     if isinstance(node, ast.Constant) and isinstance(node.value, str):
-        return node.value
+        return Quoted(node.value)
     return unwrapped(encoded[node.col_offset : node.end_col_offset].decode())

@@ -4,11 +4,20 @@ import json
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 from ...support.messages import excerpt
 from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
-from .attributes import MAX_DEPTH, Edge, attributed_network, too_deep, undirected_by_option
+from .attributes import (
+    MAX_DEPTH,
+    Edge,
+    attributed_network,
+    only_strings,
+    too_deep,
+    undirected_by_option,
+)
 
 
 class _Numeral(str):
@@ -43,16 +52,31 @@ def read_node_link(source: Source, options: Options) -> Network:
     if _are_positions(named, nodes):
         vertices = {str(position): label for position, label in enumerate(labels)}
         note += ", whose edges name nodes by position"
+    values = [_attributes(link, ends) for link in links]
     edges = [
         Edge(
-            None,
-            _text(link[ends[0]]),
-            _text(link[ends[1]]),
-            {key: _text(value) for key, value in link.items() if key not in ends},
+            None, _text(link[ends[0]]), _text(link[ends[1]]), {k: _text(x) for k, x in own.items()}
         )
-        for link in links
+        for link, own in zip(links, values, strict=True)
     ]
-    return attributed_network(source, vertices, edges, note, undirected)
+    texts = only_strings((k, type(x) is str) for own in values for k, x in own.items() if x)
+    are_undirected = np.array([_is_undirected(link, undirected) for link in links], bool)
+    return attributed_network(source, options, vertices, edges, [note], are_undirected, texts)
+
+
+def _attributes(link: dict[str, Any], ends: tuple[str, str]) -> dict[str, Any]:
+    """An edge's own keys, and those of an object within it, such as graphology's "attributes"."""
+    own = {key: value for key, value in link.items() if key not in ends}
+    for key in [key for key, value in own.items() if isinstance(value, dict)]:
+        for name, value in own.pop(key).items():
+            own[f"{key}.{name}" if name in own or name in link else name] = value
+    return own
+
+
+def _is_undirected(link: dict[str, Any], default: bool) -> bool:
+    if isinstance(link.get("directed"), bool):
+        return not link["directed"]
+    return link["undirected"] if isinstance(link.get("undirected"), bool) else default
 
 
 def _document(source: Source) -> Any:

@@ -1,13 +1,14 @@
 """KONECT files: ``% asym posweighted``, perhaps ``% m n n``, then ``tail head weight time``."""
 
 import re
+from collections.abc import Sequence
 
+from ...support.labels import counting_labels
 from ..options import Options
 from ..parsed_graph import Network, numbered_ends
 from ..source import Source
 from .vertices import (
     content_lines,
-    counting_labels,
     declared_count,
     fixed_table,
     require_count,
@@ -35,6 +36,7 @@ def read_konect(source: Source, options: Options) -> Network:
         )
     rows = [(line, text.split()) for line, text in content_lines(source, "%")]
     table = fixed_table(source, rows, _FIELDS[: max(len(rows[0][1]), 2) if rows else 2])
+    labels: Sequence[str]
     if sizes[0] is not None:
         line = source.line_at(heading.end())
         require_count(
@@ -59,4 +61,6 @@ def read_konect(source: Source, options: Options) -> Network:
         labels, tails, heads = numbered_ends(*table.columns[:2])
     weight = 2 if len(table.columns) > 2 else None
     notes = [f"KONECT ({kind} {weighting})"]
+    if len(table.columns) > 3 and options.weight is None:
+        notes.append("times are not used, so the edges of all times are taken together")
     return Network(labels, tails, heads, table, notes, weight, undirected=kind != "asym")

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...support.labels import counting_labels
 from ...support.rationals import Array
 from ..options import Options
 from ..parsed_graph import Network, both_ways
 from ..source import Source
-from ..tables.matrix import arc_entries
+from ..tables.matrix import arc_entries, omitted_entries
+from ..tables.numerals import ZERO
 from ..tables.table import Table
 from .vertices import (
     content_lines,
-    counting_labels,
     declared_count,
     fixed_table,
     require_count,
@@ -47,6 +48,7 @@ def read_matrix_market(source: Source, options: Options) -> Network:
         )
     n = declared_count(source, sizes[0], "vertices", line)
     note = f"Matrix Market ({layout}, {symmetry}), with arcs from row to column"
+    omitted, doubts = None, []
     if layout == "array":
         table = fixed_table(source, rows, ["weight"])
         gap = {"general": None, "symmetric": 0, "skew-symmetric": 1}[symmetry]
@@ -56,6 +58,9 @@ def read_matrix_market(source: Source, options: Options) -> Network:
             np.divmod(np.arange(count), n or 1) if gap is None else np.triu_indices(n, gap)
         )
         kept, rule = arc_entries(table.columns[0], tails == heads, bool(options.zeros))
+        omitted = omitted_entries(source.name, table.columns[0], kept, tails, heads, options)
+        if omitted.zeros and gap is not None:
+            omitted = replace(omitted, zeros=omitted.zeros._replace(undirected=True))
         tails, heads, table, note = (
             tails[kept],
             heads[kept],
@@ -66,8 +71,14 @@ def read_matrix_market(source: Source, options: Options) -> Network:
         table = fixed_table(source, rows, ["row", "column", "weight"][: 2 + (field != "pattern")])
         declared = declared_count(source, sizes[2], "entries", line)
         require_count(source, len(rows), declared, "entries", line)
+        if options.zeros is False and field != "pattern":
+            table = table.take([r for r, x in enumerate(table.columns[2]) if not ZERO.fullmatch(x)])
+            note += "; a stored zero is no arc"
         tails, heads = (vertex_positions(table, column, n) for column in (0, 1))
-    if symmetry == "skew-symmetric" and field != "pattern":
+        is_mirrored = symmetry != "general" and options.undirected is not False
+        doubts = _repeat_doubts(table, tails, heads, n, is_mirrored)
+    is_skew = symmetry == "skew-symmetric"
+    if is_skew and field != "pattern":
         tails, heads, table = _with_mirror_images(tails, heads, table)
     return Network(
         counting_labels(n),
@@ -76,9 +87,30 @@ def read_matrix_market(source: Source, options: Options) -> Network:
         table,
         [note],
         weight=None if field == "pattern" else len(table.columns) - 1,
-        undirected=symmetry == "symmetric",
+        undirected=symmetry == "symmetric" or (is_skew and field == "pattern"),
         weight_title="the entries",
+        doubts=doubts,
+        omitted=omitted,
     )
+
+
+def _repeat_doubts(
+    table: Table, tails: Array, heads: Array, n: int, is_mirrored: bool
+) -> list[str]:
+    """A matrix has one entry in each place; other programs add up the repeats."""
+    if is_mirrored:
+        tails, heads = np.maximum(tails, heads), np.minimum(tails, heads)
+    places = tails * n + heads
+    order = np.argsort(places, kind="stable")
+    repeats = order[1:][np.diff(places[order]) == 0]
+    if not repeats.size:
+        return []
+    return [
+        f"line {table.line(int(repeats.min()))} repeats the place of an entry, and is taken as a "
+        "parallel arc; if their sum is meant, write it as one entry"
+        + ", and if both triangles are stored, write general in the first line"
+        * is_mirrored
+    ]
 
 
 def _with_mirror_images(tails: Array, heads: Array, table: Table) -> tuple[Array, Array, Table]:

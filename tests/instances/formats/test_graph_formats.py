@@ -196,7 +196,7 @@ def test_a_fault_is_named(tmp_path, sample, old, new, words):
 
 def test_reading_imports_no_heavy_library():
     script = (
-        "import sys; from bbranching.instances.reading import read; read(sys.argv[1]);"
+        "import sys; from bbranching.instances.formats.read import read; read(sys.argv[1]);"
         "print(*{'pandas', 'networkx', 'scipy.io', 'openpyxl'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, CASES / "nested.csv"]

@@ -1,0 +1,234 @@
+"""Graphviz's DOT language, by recursive descent, with the meaning that Graphviz gives it.
+
+pydot would leave to us all that matters here: defaults and their scopes, subgraphs as the ends
+of edges, and the merging of edges in a strict graph.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections import ChainMap
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+
+from ...errors import warn
+from ...support.messages import excerpt
+from ...support.time_limit import checkpoint
+from ..numbered.vertices import FREE_VERTICES
+from ..options import Options
+from ..parsed_graph import Network
+from ..source import Source
+from ..tables.numerals import is_numberlike, is_numeric_column, unwrapped
+from .attributes import (
+    MAX_DEPTH,
+    Edge,
+    attributed_network,
+    fill_in_unit_weights,
+    require_few_attributes,
+    too_deep,
+    warn_of_unused,
+)
+from .dot_tokens import END, NAME, tokens
+
+_SHOWN = ("label", "xlabel", "headlabel", "taillabel", "len", "penwidth")
+"""Attributes for the drawing in which people also write weights."""
+_FOR_DRAWING = """
+    arrowhead arrowsize arrowtail class color colorscheme comment constraint decorate dir fillcolor
+    fontcolor fontname fontsize head_lp headclip headport href labelangle labeldistance labelfloat
+    labelfontcolor labelfontname labelfontsize layer lhead lp ltail minlen nojustify pos radius
+    samehead sametail showboxes style tail_lp tailclip tailport target tooltip edgetooltip URL xlp
+"""
+_DRAWING = frozenset([*_SHOWN, *_FOR_DRAWING.split()])
+
+
+def read_dot(source: Source, options: Options) -> Network:
+    """Vertices go by their names. Beside edges that have a ``weight``, one without weighs 1."""
+    graph = _Graph(source)
+    edges = graph.edges
+    notes = ["DOT", *fill_in_unit_weights(edges, options)]
+    if graph.merged:
+        notes.append("an edge that is written again is the same edge, as in Graphviz")
+    vertices: dict[Hashable, str] = {name: name for name in graph.positions}
+    names = {name for edge in edges for name in edge.attributes}
+    undirected = graph.link == "--"
+    network = attributed_network(
+        source, options, vertices, edges, notes, undirected, names & _DRAWING
+    )
+    _warn_of_drawing(source, options, edges, undirected)
+    columns = dict(zip(network.attributes.names or [], network.attributes.columns, strict=True))
+    has_weight = any(is_numeric_column(network.attributes.columns[c]) for c in network.candidates)
+    if options.weight is None and not has_weight:
+        for name in _SHOWN:
+            if name != options.group and any(map(is_numberlike, columns.get(name, ()))):
+                remark = f"attribute {excerpt(name)} is for drawing, so it is not the weight"
+                warn_of_unused(source.name, remark, name)
+                break
+    return replace(network, notes=notes)  # With no word on font sizes and the like.
+
+
+def _warn_of_drawing(source: Source, options: Options, edges: list[Edge], undirected: bool) -> None:
+    """Warn of edges that a picture shows otherwise than they are read."""
+    usual = ("none", "both") if undirected else ("forward",)
+    turned = (edge for edge in edges if edge.attributes.get("dir", "") not in ("", *usual))
+    if options.undirected is None and (edge := next(turned, None)):
+        warn(
+            f"{source.name}, line {edge.line}: dir={excerpt(edge.attributes['dir'])} only changes "
+            "the drawing, and is not used; give --directed for one arc as written, or "
+            "--undirected for two"
+        )
+    if edge := next((edge for edge in edges if "invis" in edge.attributes.get("style", "")), None):
+        warn(
+            f"{source.name}, line {edge.line}: an invisible edge counts like any other; "
+            "if it only serves the layout, delete it"
+        )
+
+
+@dataclass
+class _Scope:
+    """A graph or subgraph, which may be opened again: its edges' defaults, nodes and subgraphs."""
+
+    defaults: ChainMap[str, str]
+    parent: _Scope | None = None
+    nodes: set[str] = field(default_factory=set)
+    named: dict[str, _Scope] = field(default_factory=dict)
+
+
+class _Graph:
+    def __init__(self, source: Source) -> None:
+        self.positions: dict[str, int] = {}
+        self.edges: list[Edge] = []
+        self.merged = False
+        self._source, self._tokens = source, tokens(source)
+        self._next = next(self._tokens)
+        self._known: dict[Hashable, Edge] = {}
+        self._room = FREE_VERTICES + len(source.data)
+        self._is_strict = self._skip("strict")
+        self.link = "--" if self._skip("graph") else "->"
+        if self.link == "->":
+            self._take("digraph")
+        if self._next.kind == NAME:
+            self._name()
+        self._block(_Scope(ChainMap()), 1)
+        self._skip(";")
+        if self._next.kind in ("strict", "graph", "digraph"):
+            raise source.error("a second graph starts here; save each in its own file", self._line)
+        self._take(END)
+
+    @property
+    def _line(self) -> int:
+        return self._next.line
+
+    def _skip(self, kind: str) -> bool:
+        if self._next.kind != kind:
+            return False
+        self._next = next(self._tokens)
+        return True
+
+    def _take(self, kind: str) -> str:
+        token = self._next
+        if not self._skip(kind):
+            found = END if token.kind == END else excerpt(token.text)
+            cure = "if it was cut off, fetch it again" if token.kind == END else "correct the line"
+            raise self._source.error(f"expected {kind}, and found {found}; {cure}", token.line)
+        return token.text
+
+    def _name(self) -> str:
+        parts = [self._take(NAME)]
+        while self._skip("+"):
+            parts.append(self._take(NAME))
+        return "".join(parts)
+
+    def _block(self, scope: _Scope, depth: int) -> None:
+        if depth > MAX_DEPTH:
+            raise too_deep(self._source, self._line)
+        self._take("{")
+        while not self._skip("}"):
+            checkpoint()
+            if self._skip("edge"):
+                scope.defaults.update(self._attributes(needed=True))
+                scope.defaults.pop("key", None)
+            elif self._skip("node") or self._skip("graph"):
+                self._attributes(needed=True)
+            elif not self._skip(";"):
+                self._statement(scope, depth)
+
+    def _statement(self, scope: _Scope, depth: int) -> None:
+        """A node, a subgraph, a chain of edges, or an attribute of the graph."""
+        line, first = self._line, self._name() if self._next.kind == NAME else None
+        if first is not None and self._skip("="):
+            self._name()
+            return
+        chain = [self._end(scope, depth, first)]
+        while self._next.kind in ("->", "--"):
+            if not self._skip(self.link):
+                raise self._source.error(
+                    "write -> in a digraph and -- in a graph; for both kinds in one digraph, "
+                    "write an undirected edge as two arcs",
+                    self._line,
+                )
+            chain.append(self._end(scope, depth, None))
+        attributes = self._attributes()
+        for ends in itertools.pairwise(chain):
+            tails, heads = (
+                sorted(end, key=self.positions.__getitem__) if isinstance(end, set) else end
+                for end in ends
+            )
+            self._room -= len(tails) * len(heads)
+            if self._room < 0:
+                raise self._source.error(
+                    f"the subgraphs stand for more edges than the limit of {FREE_VERTICES}, plus "
+                    "one for each byte of the file; write the edges one by one",
+                    line,
+                )
+            for tail, head in itertools.product(tails, heads):
+                self._add_edge(Edge(line, tail, head, attributes), scope)
+
+    def _end(self, scope: _Scope, depth: int, first: str | None) -> list[str] | set[str]:
+        """A subgraph's nodes, or a list of nodes, which may have ports."""
+        if first is None and self._next.kind in ("subgraph", "{"):
+            inner = _Scope(scope.defaults.new_child(), scope)
+            if self._skip("subgraph") and self._next.kind == NAME:
+                inner = scope.named.setdefault(self._name(), inner)
+            self._block(inner, depth + 1)
+            return inner.nodes
+        names = [self._name() if first is None else first]
+        while self._next.kind in (":", ","):
+            if self._take(self._next.kind) == ",":
+                names.append(self._name())
+            else:
+                self._name()
+        for name in names:
+            self.positions.setdefault(name, len(self.positions))
+        while scope.parent:
+            scope.nodes.update(names)
+            scope = scope.parent
+        return names
+
+    def _attributes(self, needed: bool = False) -> dict[str, str]:
+        attributes = {}
+        if needed and self._next.kind != "[":
+            self._take("[")
+        while self._skip("["):
+            while not self._skip("]"):
+                name = self._name()
+                self._take("=")
+                attributes[name] = unwrapped(self._name())
+                self._skip(",")
+                self._skip(";")
+        return attributes
+
+    def _add_edge(self, edge: Edge, scope: _Scope) -> None:
+        """In a strict graph, or with the same ``key``, the same ends mean the same edge."""
+        key = None if self._is_strict else edge.attributes.get("key")
+        new = edge._replace(attributes={**scope.defaults, **edge.attributes})
+        require_few_attributes(self._source, len(new.attributes))
+        if self._is_strict or key is not None:
+            ends = (edge.tail, edge.head)
+            known = self._known.setdefault(
+                (frozenset(ends) if self.link == "--" else ends, key), new
+            )
+            if known is not new:
+                known.attributes.update(edge.attributes)
+                self.merged = True
+                return
+        self.edges.append(new)
