@@ -1,7 +1,7 @@
 """Pictures of instances, answers and polytopes.
 
-``choosing`` turns a subject into a plain description, most often a ``Sheet``. ``dot`` writes that
-as text, and ``digraphs``, ``charts`` and ``solids`` draw it; only they need matplotlib.
+``subjects`` turns a subject into a plain description, most often a ``Sheet``. ``dot`` writes that
+as text, and ``mpl`` draws it; only that folder needs matplotlib.
 """
 
 from bbranching.pictures.output import draw

@@ -1,8 +1,13 @@
 """Numbers and labels, cut to the room that a picture has."""
 
+from collections.abc import Hashable, Sequence
 from decimal import Context, Decimal
 
+import numpy as np
+
+from bbranching.certificates import Laminar
 from bbranching.instances.support.exact import Number, number_text
+from bbranching.instances.support.messages import label_text
 
 LONG = 40
 """The characters that a number or label may have in a title, or in DOT."""
@@ -35,3 +40,17 @@ def shortened(text: str, most: int = LONG) -> str:
 def sentence(statement: str) -> str:
     """A statement of the checker's, as a sentence of bounded length."""
     return f"{statement[:1].upper()}{shortened(statement[1:], 400)}."
+
+
+def set_name(labels: Sequence[Hashable], family: Laminar, index: int) -> str:
+    """A set of the family by its first few vertices, and by its size if there are more."""
+    members = np.flatnonzero(family.only(np.arange(len(family)) == index).lowest == 0).tolist()
+    if len(members) == len(labels) > 3:
+        return "all vertices"
+    names = [shortened(label_text(labels[vertex]), 14) for vertex in members[:8]]
+    while len(names) > 2 and len(", ".join(names)) > 30:
+        names.pop()
+    if len(names) == len(members) - 1:
+        names.append(shortened(label_text(labels[members[-1]]), 14))
+    more = f" and {len(members) - len(names):,} more" * (len(members) > len(names))
+    return f"{{{', '.join(names)}{more}}}"

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from bbranching.instances.support.messages import counted, printable
-from bbranching.pictures.captions import shortened
-from bbranching.pictures.scene import BLAMED, INK, PLAIN, SLATE, Panel, Pen, Sheet
+from bbranching.pictures.captions import short_number, shortened
+from bbranching.pictures.forest import forest
+from bbranching.pictures.scene import BLAMED, INK, MOST_PANELS, PLAIN, SLATE, Panel, Pen, Sheet
 from bbranching.pictures.skeleton import Skeleton
 
+_MOST_IN_TREES = 1000
 _FONT = 'fontname="Helvetica"'
 # The default ranking puts the ends of an arc between clusters side by side, where arcs coincide.
 _RANKING = "graph [newrank=true, rankdir=LR];"
@@ -54,7 +56,8 @@ def _vertices(sheet: Sheet, panel: Panel, name: str) -> list[str]:
     for vertex, label in enumerate(sheet.labels):
         text = _quoted(shortened(str(label), 200), *sheet.vertex_lines(panel, vertex))
         pen = BLAMED if vertex in panel.blamed else Pen(INK, 1.0)
-        held[sheet.family.lowest[vertex]].append(f"{name}_{vertex} [label={text}, {_stroke(pen)}];")
+        style = _stroke(pen) + ", peripheries=2" * (vertex in panel.roots)
+        held[sheet.family.lowest[vertex]].append(f"{name}_{vertex} [label={text}, {style}];")
     for index, parent in enumerate(sheet.family.parent):
         lines = held[index]
         if outline := panel.outlines.get(index):
@@ -72,12 +75,39 @@ def _arcs(sheet: Sheet, panel: Panel, name: str) -> Iterator[str]:
         yield f'{ends} [label={text}, fontcolor="{colour}", {_stroke(pen)}];'
 
 
+def trees_dot(sheet: Sheet) -> str:
+    """Only the solutions of a large sheet, less their smallest subtrees if need be."""
+    panels = [panel for panel in sheet.panels if panel.solution][:MOST_PANELS]
+    instance, body, left_out = sheet.instance, [], 0
+    for position, panel in enumerate(panels):
+        assert panel.solution
+        trees = forest(instance, panel.solution.indices, _MOST_IN_TREES // len(panels))
+        name, shown, lines = f"p{position}", {row.vertex for row in trees.rows}, []
+        for row in trees.rows:
+            below = [f"+ {row.hidden:,} below"] * bool(row.hidden)
+            text = _quoted(shortened(str(sheet.labels[row.vertex]), 200), *below)
+            rings = ", peripheries=2" * (row.vertex in panel.roots)
+            lines.append(f"{name}_{row.vertex} [label={text}{rings}];")
+            lines += [
+                f"{name}_{instance.tails[arc]} -> {name}_{row.vertex} "
+                f"[label={_quoted(short_number(instance.weights[arc]))}, "
+                f"{_stroke(panel.solution.pen)}{', constraint=false' * (arc != row.arc)}];"
+                for arc in [row.arc, *row.others]
+                if arc >= 0 and instance.tails[arc] in shown
+            ]
+        body += _cluster(name, panel.title, _stroke(PLAIN), lines) if panel.title else lines
+        left_out += trees.left_out
+    note = f"{sheet.statement}\n{instance}. The other arcs are too many to draw."
+    note += f" Vertices left out: {left_out:,}." * bool(left_out)
+    return _document("digraph", sheet.title, note, ["graph [rankdir=LR];", *body])
+
+
 def summary_dot(sheet: Sheet) -> str:
     """A note of what a sheet holds that is too large to lay out."""
     lines = [f"{sheet.series}s: {len(sheet.sizes)}"] if sheet.series else []
     lines += [f"{group.name}: {len(group.indices)}" for group in sheet.panels[-1].marked]
-    if sheet.prices is not None:
-        lines.append(f"priced sets: {len(sheet.prices)}")
+    if sheet.set_values is not None:
+        lines.append(f"sets with a nonzero dual variable: {len(sheet.set_values)}")
     note = f"summary [shape=note, label={_quoted('Too large to draw.', *lines)}];"
     return _document("digraph", sheet.title, f"{sheet.statement}\n{sheet.instance}.", [note])
 

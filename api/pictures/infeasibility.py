@@ -1,4 +1,4 @@
-"""Pictures of a no: the cut that too few arcs enter, or the row that too many fill."""
+"""Pictures of infeasibility: the cut that too few arcs enter, or the violated constraint."""
 
 import dataclasses
 
@@ -23,25 +23,28 @@ from bbranching.pictures.scene import (
 )
 
 _TITLES = {
-    "no-packing": "No: these in-degrees cannot be met",
-    "no-cover": "No: too many arcs for so few parts",
-    "outside": "No: the point violates a row",
-    "infeasible": "No: these arcs break a rule",
+    "no-packing": "Infeasible: these in-degrees cannot be met",
+    "no-cover": "Infeasible: too many arcs for so few parts",
+    "outside": "The point violates a constraint",
+    "infeasible": "These arcs violate a constraint",
 }
 _MOST_MEMBERS = 12
-_WITNESS = Outline("the set X of the proof", Pen(VERMILION, 1.4), "X")
+_WITNESS = Outline("the set X of the violated constraint", Pen(VERMILION, 1.4), "X")
 
 
 def refusal_sheet(document: Document, statement: str) -> Sheet:
-    """The witness of a certificate for a no, on the digraph that the certificate holds."""
+    """The violated constraint of a certificate, on the digraph that the certificate holds."""
     claim = document.get("claim")
-    if claim not in _TITLES:
-        raise InputError("this no has no vertex, set or arc as its witness; print it instead")
+    if claim not in _TITLES or "witness" not in document:
+        raise InputError(
+            "this infeasibility is not proved by one vertex, set or arc, so it has no picture; "
+            "print it instead"
+        )
     instance, witness, notes = _instance(document["instance"]), document["witness"], []
     if claim == "no-packing":
         panel = cut_panel(instance, witness)
         if forbidden := document.get("forbidden"):
-            unusable = Arcs("forbidden", UNUSABLE, np.array(forbidden))
+            unusable = Arcs("not allowed", UNUSABLE, np.array(forbidden))
             panel = dataclasses.replace(panel, marked=[*panel.marked, unusable])
     elif claim == "no-cover":
         panel = row_panel(instance, witness, np.arange(instance.m))
@@ -55,13 +58,16 @@ def refusal_sheet(document: Document, statement: str) -> Sheet:
         panel = row_panel(instance, witness, given.indices)
         panel = dataclasses.replace(panel, marked=[given, *panel.marked])
     labels, family = document["instance"]["vertices"], witness_family(instance, witness)
-    return Sheet(instance, labels, _TITLES[claim], [panel], family, sentence(statement), notes)
+    sheet = Sheet(instance, labels, _TITLES[claim], [panel], family, sentence(statement), notes)
+    rows = [list(map(int, row)) for row in document.get("degrees", ())]
+    degrees = np.array(rows, dtype=object) if rows else None
+    return sheet.asked(degrees, document.get("forced", ()), document.get("forbidden", ()))
 
 
 def close_up(sheet: Sheet) -> Sheet | None:
-    """A no with only the arcs of its witness, and the vertices that they leave alone merged."""
+    """Only the arcs of a violated constraint, and the vertices that they leave alone merged."""
     instance, panel = sheet.instance, sheet.panels[0]
-    groups = [group for group in panel.marked if group.pen != CHOSEN]
+    groups = [group for group in panel.marked if group.pen in (BLAMED, UNUSABLE)]
     if sheet.series or not any(group.pen == BLAMED for group in groups):
         return None
     arcs = np.unique(groups[0].indices)
@@ -82,6 +88,7 @@ def close_up(sheet: Sheet) -> Sheet | None:
         lambda arc: panel.arc_text(arcs[arc]),
         outlines=panel.outlines,
         blamed=np.searchsorted(kept, panel.blamed).tolist(),
+        roots=np.flatnonzero(np.isin(kept, panel.roots)).tolist(),
     )
     return dataclasses.replace(
         sheet,
@@ -92,6 +99,7 @@ def close_up(sheet: Sheet) -> Sheet | None:
         notes=[*sheet.notes, "This close-up has only the arcs that the proof counts."],
         shows_plain_arcs=False,
         whole=instance,
+        degrees=None,
     )
 
 
@@ -121,14 +129,15 @@ def cut_panel(instance: Instance, witness: Document) -> Panel:
 
 
 def row_panel(instance: Instance, witness: Document, arcs: Array) -> Panel:
-    """Those of the arcs that the witness's row counts."""
+    """Those of the arcs that the witness's constraint counts."""
     if "set" in witness:
         inside = _members(instance, witness)
         held = arcs[inside[instance.heads[arcs]] & inside[instance.tails[arcs]]]
-        return Panel("", [Arcs("arcs inside X", BLAMED, held)], outlines={0: _WITNESS})
+        group = Arcs("arcs inside X", BLAMED, held)
+        return Panel("", [group], outlines={0: _WITNESS}, solution=group)
     if "vertex" in witness:
         held = arcs[instance.heads[arcs] == witness["vertex"]]
-        group = Arcs("arcs into the vertex of the proof", BLAMED, held)
+        group = Arcs("arcs into the marked vertex", BLAMED, held)
         return Panel("", [group], blamed=[witness["vertex"]])
     named = witness["flat"] if "flat" in witness else [witness["arc"]]
-    return Panel("", [Arcs("named by the proof", BLAMED, np.array(named))])
+    return Panel("", [Arcs("arcs of the violated constraint", BLAMED, np.array(named))])

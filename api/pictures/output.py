@@ -12,17 +12,18 @@ from bbranching.instances.support.files import write_whole
 from bbranching.instances.support.messages import printable
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.pictures import dot
+from bbranching.pictures.bounds import Bounds
 from bbranching.pictures.infeasibility import close_up
-from bbranching.pictures.scene import Sheet
+from bbranching.pictures.scene import MOST_ARCS, MOST_VERTICES, Sheet
 from bbranching.pictures.skeleton import Skeleton
-from bbranching.pictures.subjects import Bounds, Content, Solid, Subject, content
+from bbranching.pictures.subjects import Content, Solid, Subject, content
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMATS = ("svg", "png", "dot")
-_FIGURE_ROOM = {"vertices": 30, "arcs": 72, "parallel": 12}
-_DOT_ROOM = {"vertices": 100, "arcs": 300, "parallel": 300}
+_FORMATS = ("svg", "png", "pdf", "tex", "tikz", "dot")
+_FIGURE_ROOM = {"vertices": 30, "arcs": MOST_ARCS, "parallel": 12}
+_DOT_ROOM = {"vertices": MOST_VERTICES, "arcs": 300, "parallel": 300}
 
 
 def draw(
@@ -34,10 +35,12 @@ def draw(
 ) -> Figure | None:
     """A picture of an instance, a result, an ``Infeasible`` or a ``Polytope``.
 
-    A digraph that is too large to read gets a summary. Drawing does not run the checker.
+    Of a digraph that is too large to read, only the solution is drawn. Drawing does not run the
+    checker.
 
     Args:
-        to: A file to write as well, ending in ``.svg``, ``.png`` or ``.dot``.
+        to: A file to write as well, ending in ``.svg``, ``.png``, ``.pdf``, ``.dot``, ``.tex``
+            (a LaTeX document) or ``.tikz`` (its picture alone, for ``\\input``).
         show: Another picture than the first: ``phases`` or ``bounds`` for a solution or a check,
             ``solution`` for the dual of an optimised packing, ``skeleton`` for a polytope.
         time_limit: Seconds after which ``Undecided`` is raised.
@@ -51,13 +54,22 @@ def draw(
         if to is not None and kind == "dot":
             write_whole(to, _dot(shown))
             return None
-        from bbranching.pictures.mpl.canvas import encoded, own_style
+        from bbranching.pictures.mpl.canvas import own_style
 
-        with own_style():
+        with own_style(is_for_tex=kind in ("tex", "tikz")):
             figure = _figure(shown)
         if to is not None:
-            write_whole(to, encoded(figure, kind))
+            write_whole(to, _encoded(figure, kind))
         return figure
+
+
+def _encoded(figure: Figure, kind: str) -> str | bytes:
+    from bbranching.pictures.mpl import canvas, tikz
+
+    if kind not in ("tex", "tikz"):
+        return canvas.encoded(figure, kind)
+    with canvas.own_style():
+        return tikz.tikz(figure, is_document=kind == "tex")
 
 
 def require_format(to: str | os.PathLike[str] | None) -> str:
@@ -68,7 +80,7 @@ def require_format(to: str | os.PathLike[str] | None) -> str:
     if kind not in _FORMATS:
         raise InputError(
             f"cannot tell the picture's format from {printable(to)}; "
-            "end the name in .svg, .png or .dot"
+            "end the name in .svg, .png, .pdf, .tex, .tikz or .dot"
         )
     if kind != "dot" and not find_spec("matplotlib"):
         raise InputError(
@@ -88,22 +100,24 @@ def _readable(sheet: Sheet, room: dict[str, int]) -> Sheet | None:
 def _dot(shown: Content) -> str:
     match shown:
         case Sheet():
-            small = _readable(shown, _DOT_ROOM)
-            return dot.sheet_dot(small) if small else dot.summary_dot(shown)
+            if small := _readable(shown, _DOT_ROOM):
+                return dot.sheet_dot(small)
+            return dot.trees_dot(shown) if shown.has_trees else dot.summary_dot(shown)
         case Solid(skeleton) | (Skeleton() as skeleton):
             return dot.skeleton_dot(skeleton)
     raise InputError("the LP's bounds are a chart, which DOT cannot hold; draw to .svg or .png")
 
 
 def _figure(shown: Content) -> Figure:
-    from bbranching.pictures.mpl import charts, digraph, polytope
+    from bbranching.pictures.mpl import charts, digraph, polytope, trees
 
     match shown:
         case Sheet():
-            small = _readable(shown, _FIGURE_ROOM)
-            return digraph.sheet_figure(small) if small else charts.summary_figure(shown)
-        case Bounds(solution):
-            return charts.bounds_figure(solution)
+            if small := _readable(shown, _FIGURE_ROOM):
+                return digraph.sheet_figure(small)
+            return trees.trees_figure(shown) if shown.has_trees else charts.summary_figure(shown)
+        case Bounds():
+            return charts.bounds_figure(shown)
         case Solid(skeleton):
             return polytope.solid_figure(skeleton)
     return polytope.skeleton_figure(shown)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -20,7 +21,9 @@ from bbranching.pictures.captions import equation
 BLUE, SKY, ORANGE, VERMILION, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
 INK, SLATE, GREY, BROWN = "#1F2933", "#616E7C", "#AAB2BB", "#8A5A00"
 
-MOST_PANELS = 9
+MOST_PANELS, MOST_ARCS = 9, 72
+MOST_VERTICES = 100
+"""Beyond this, no format draws the digraph itself."""
 
 
 class Pen(NamedTuple):
@@ -30,7 +33,7 @@ class Pen(NamedTuple):
 
 
 PLAIN, UNUSABLE = Pen(GREY, 0.9), Pen(SLATE, 0.9, True)
-CHOSEN, BLAMED = Pen(BLUE, 2.2), Pen(VERMILION, 3.2)
+CHOSEN, FORCED, BLAMED = Pen(BLUE, 2.2), Pen(GREEN, 3.0), Pen(VERMILION, 3.2)
 
 
 class Arcs(NamedTuple):
@@ -60,7 +63,8 @@ class Panel:
     Attributes:
         marked: The arcs that stand out; of two groups that hold an arc, the later wins.
         outlines: By position in the sheet's family.
-        blamed: Vertices that stand out.
+        blamed, roots: Vertices that stand out, and those that no arc may enter.
+        solution: The arcs to draw as trees if the digraph is too large.
     """
 
     title: str
@@ -69,6 +73,8 @@ class Panel:
     vertex_text: Callable[[int], str] = no_text
     outlines: Mapping[int, Outline] = field(default_factory=dict)
     blamed: Sequence[int] = ()
+    roots: Sequence[int] = ()
+    solution: Arcs | None = None
 
     def pens(self) -> dict[int, Pen]:
         """The pen of each marked arc."""
@@ -81,11 +87,12 @@ class Sheet:
 
     Attributes:
         labels: Apart from the instance, as those of a certificate may repeat.
-        family, prices: Every set that some panel outlines, and its price if it has one.
+        family, set_values: Every set that some panel outlines, and its dual variable if it has one.
         notes: How to read the panels.
         series, sizes: What the first panels stand for, and the number of arcs in each.
         shows_plain_arcs: False if only the marked arcs are drawn.
         whole: For a close-up, the digraph that ``instance`` stands for.
+        degrees, forbidden: The question's exact in-degrees, over all parts, and forbidden arcs.
     """
 
     instance: Instance
@@ -95,11 +102,41 @@ class Sheet:
     family: Laminar
     statement: str = ""
     notes: Sequence[str] = ()
-    prices: Rationals | None = None
+    set_values: Rationals | None = None
     series: Literal["part", "phase"] | None = None
     sizes: Sequence[int] = ()
     shows_plain_arcs: bool = True
     whole: Instance | None = None
+    degrees: Array | None = None
+    forbidden: Sequence[int] = ()
+
+    def asked(
+        self, degrees: Array | None, forced: Iterable[int], forbidden: Iterable[int]
+    ) -> Sheet:
+        """The sheet with the marks of a question; ``degrees`` has a row for each part."""
+        must, panels = Arcs("forced arcs", FORCED, np.fromiter(forced, np.int64)), []
+        total = None if degrees is None else degrees.astype(object).sum(axis=0)
+        for position, panel in enumerate(self.panels):
+            if degrees is not None:
+                is_part = self.series == "part" and position < len(self.sizes)
+                roots = np.flatnonzero((degrees[position] if is_part else total) == 0)
+                panel = dataclasses.replace(panel, roots=roots.tolist())
+            chosen = [group for group in panel.marked if group.pen == CHOSEN]
+            if chosen and len(taken := np.intersect1d(chosen[0].indices, must.indices)):
+                marked = [panel.marked[0], must._replace(indices=taken), *panel.marked[1:]]
+                panel = dataclasses.replace(panel, marked=marked)
+            panels.append(panel)
+        return dataclasses.replace(self, panels=panels, degrees=total, forbidden=list(forbidden))
+
+    @cached_property
+    def _has_roots_only(self) -> bool:
+        """Whether the roots and b say all about the in-degrees."""
+        if self.degrees is None:
+            return True
+        rest = self.degrees != 0
+        pairs = zip(self.degrees[rest].tolist(), self.instance.b[rest].tolist(), strict=True)
+        multiples = {divmod(degree, b) for degree, b in pairs}
+        return len(multiples) < 2 and not any(remainder for _, remainder in multiples)
 
     def arcs(self) -> Array:
         """The arcs that some panel draws."""
@@ -110,13 +147,23 @@ class Sheet:
 
     def pens(self, panel: Panel) -> dict[int, Pen]:
         """The pen of each arc that the panel draws."""
-        plain = range(self.instance.m if self.shows_plain_arcs else 0)
-        return dict.fromkeys(plain, PLAIN) | panel.pens()
+        if not self.shows_plain_arcs:
+            return panel.pens()
+        barred = [
+            *self.forbidden,
+            *np.flatnonzero(np.isin(self.instance.heads, panel.roots)).tolist(),
+        ]
+        plain = dict.fromkeys(range(self.instance.m), PLAIN) | dict.fromkeys(barred, UNUSABLE)
+        return plain | panel.pens()
 
     def vertex_lines(self, panel: Panel, vertex: int) -> list[str]:
         """What stands under a vertex's label."""
         b = self.instance.b
         lines = [equation("b", int(b[vertex]))] if b.min() < b.max() else []
+        if vertex in panel.roots:
+            lines = ["root"]
+        elif self.degrees is not None and self.series != "part" and not self._has_roots_only:
+            lines.append(equation("in", int(self.degrees[vertex])))
         return [line for line in [*lines, panel.vertex_text(vertex)] if line]
 
     def caption(self) -> str:
@@ -138,6 +185,10 @@ class Sheet:
         notes = [*sheet.notes, "The other arcs are too many to draw."]
         sheet = dataclasses.replace(sheet, shows_plain_arcs=False, notes=notes)
         return sheet if len(sheet.arcs()) and sheet._fits(arcs, parallel) else None
+
+    @property
+    def has_trees(self) -> bool:
+        return any(panel.solution and len(panel.solution.indices) for panel in self.panels)
 
     def _fits(self, most: int, parallel: int) -> bool:
         if len(arcs := self.arcs()) > most:

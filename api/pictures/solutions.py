@@ -1,4 +1,4 @@
-"""Pictures of a yes: a solution with its dual, the greedy's phases, and parts."""
+"""Pictures of answers: a solution with its dual, the greedy's phases, and parts."""
 
 import dataclasses
 from collections import ChainMap
@@ -7,16 +7,27 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from bbranching.calls.check_solution import Judgement
-from bbranching.certificates import Dual, Laminar
+from bbranching.certificates import Laminar
 from bbranching.certificates.laminar import deal
 from bbranching.instances import Instance
 from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number
-from bbranching.instances.support.messages import counted
+from bbranching.instances.support.messages import counted, listing
 from bbranching.instances.support.rationals import Array
 from bbranching.pictures import infeasibility
-from bbranching.pictures.captions import LONG, equation, sentence, short_number
-from bbranching.pictures.scene import CHOSEN, ORANGE, SLATE, Arcs, Outline, Panel, Pen, Sheet
+from bbranching.pictures.captions import LONG, sentence, short_number, shortened
+from bbranching.pictures.duals import ShownDual
+from bbranching.pictures.scene import (
+    CHOSEN,
+    MOST_VERTICES,
+    ORANGE,
+    SLATE,
+    Arcs,
+    Outline,
+    Panel,
+    Pen,
+    Sheet,
+)
 from bbranching.results import Decomposition, Packing, Solution
 
 _SET_PEN = Pen(ORANGE, 1.3)
@@ -36,54 +47,49 @@ def graph_sheet(instance: Instance) -> Sheet:
     return Sheet(instance, instance.labels, "The digraph", [panel], Laminar.empty(instance.n))
 
 
+def _asked(sheet: Sheet, question: Question) -> Sheet:
+    return sheet.asked(question.degrees, question.forced.tolist(), question.forbidden.tolist())
+
+
+def _rooted_at(instance: Instance, question: Question) -> str:
+    if question.degrees is None or not len(
+        short := np.flatnonzero((question.degrees < instance.b).any(axis=0))
+    ):
+        return ""
+    if question.degrees[:, short].any():
+        return ", for given in-degrees"
+    return f", rooted at {listing([shortened(instance.vertex_name(v), 22) for v in short], 3)}"
+
+
+def _arcs_panel(title: str, instance: Instance, group: Arcs) -> Panel:
+    return Panel(title, [group], _weight_text(instance), solution=group)
+
+
 def solution_sheet(best: Solution | Packing, arcs: Array | None = None) -> Sheet:
     """An optimum and its dual; ``arcs`` are those of another optimum, to be shown instead."""
-    instance, question, dual = best.instance, best._problem.question, best.dual
-    assert dual is not None
-    is_priced = dual.set_prices.numerators != 0
-    prices = dual.set_prices.take(np.flatnonzero(is_priced))
-    letter = "p" if question.degrees is None else "y"
-    name = f"a set X with a price {letter}(X)"
-    outlines = {
-        index: Outline(name, _SET_PEN, equation(letter, price))
-        for index, price in enumerate(prices)
-    }
-    places = {arc: place for place, arc in enumerate(dual.arcs.tolist())}
+    instance, question, dual = best.instance, best._problem.question, ShownDual(best)
+    name = f"a set X with {dual.letter}(X) ≠ 0"
+    count = len(dual.sets) if instance.n <= MOST_VERTICES else 0
+    outlines = {i: Outline(name, _SET_PEN, dual.set_text(i)) for i in range(count)}
 
     def arc_text(arc: int) -> str:
-        q = "\n" + equation("q", dual.arc_prices[places[arc]]) if arc in places else ""
-        return short_number(instance.weights[arc]) + q
-
-    def vertex_text(vertex: int) -> str:
-        return equation("p", price) if (price := dual.vertex_prices[vertex]) else ""
+        return f"{short_number(instance.weights[arc])}\n{dual.arc_text(arc)}".strip()
 
     chosen = Arcs("chosen arcs", CHOSEN, best.arcs if arcs is None else arcs)
     noun = counted(best.k, "disjoint b-branching") if isinstance(best, Packing) else "A b-branching"
+    noun += " with the most arcs," * question.spanning
     extreme = "least" if question.minimize else "greatest"
-    return Sheet(
+    sheet = Sheet(
         instance,
         instance.labels,
-        f"{noun} of {extreme} {_weight_of(instance, best.arcs)}",
-        [Panel("", [chosen], arc_text, vertex_text, outlines)],
-        dual.sets.only(is_priced),
-        notes=_dual_notes(question, dual),
-        prices=prices,
+        f"{noun} of {extreme} {_weight_of(instance, best.arcs)}{_rooted_at(instance, question)}",
+        [Panel("", [chosen], arc_text, dual.vertex_text, outlines, solution=chosen)],
+        dual.sets,
+        dual.objective(),
+        dual.notes(),
+        dual.set_values,
     )
-
-
-def _dual_notes(question: Question, dual: Dual) -> list[str]:
-    is_cut_dual = question.degrees is not None
-    flats = ", except those of the matroids' flats" if dual.flats else ""
-    notes = [f"Arcs show weights. Prices that are not shown are 0{flats}."]
-    if is_cut_dual:
-        notes.append("The in-degrees are prescribed, and y(X) counts for the arcs that enter X.")
-    if question.minimize != is_cut_dual:
-        notes.append("The prices are for the negated weights.")
-    if question.spanning:
-        notes.append("It has the most arcs, and the prices include a shift of every weight.")
-    if len(question.forced) or len(question.forbidden):
-        notes.append("Some arcs were forced or forbidden.")
-    return notes
+    return _asked(sheet, question)
 
 
 def judgement_sheet(ruling: Judgement) -> Sheet:
@@ -129,16 +135,20 @@ def phases_sheet(best: Solution) -> Sheet:
         for members in phase.contracted:
             owner[members] = members[0]
         outermost = {i: earlier for i in [*outermost, *new] if family.parent[i] not in new}
-    title = f"Opened again: {_weight_of(instance, best.arcs)}"
-    panels.append(Panel(title, [Arcs("arcs taken", CHOSEN, best.arcs)], _weight_text(instance)))
-    notes = ["A contracted set acts as one vertex with b = 1; the arcs into it get new weights."]
-    if problem.question.minimize or problem.question.spanning or len(problem.question.forced):
-        notes.append("The greedy maximises, so the phases show negated or raised weights.")
+    title = f"Expanded: {_weight_of(instance, best.arcs)}"
+    panels.append(_arcs_panel(title, instance, Arcs("arcs taken", CHOSEN, best.arcs)))
+    notes = [
+        "Each vertex takes its heaviest entering arcs. A set X that then holds b(X) of them is "
+        "contracted to one vertex with b = 1, and the arcs into it get new weights."
+    ]
+    if problem.question.minimize or problem.shift or problem.bonus:
+        notes.append("The greedy maximizes, so the phases show negated or raised weights.")
     title = f"The greedy, in {counted(len(best.phases), 'phase')}"
     sizes = [len(phase.arcs) for phase in best.phases]
-    return Sheet(
+    sheet = Sheet(
         instance, instance.labels, title, panels, family, notes=notes, series="phase", sizes=sizes
     )
+    return _asked(sheet, problem.question)
 
 
 def _current_weight(
@@ -153,7 +163,7 @@ def _current_weight(
 
 
 def parts_sheet(result: Packing | Decomposition) -> Sheet:
-    """A panel for each part, and one for the witness that their number cannot be bettered."""
+    """A panel for each part, and one for the proof that no more, or no fewer, will do."""
     instance, document = result.instance, result.certificate
     panels = [_part_panel(result, position) for position in range(len(result.parts))]
     family = Laminar.empty(instance.n)
@@ -161,13 +171,13 @@ def parts_sheet(result: Packing | Decomposition) -> Sheet:
         witness = document["next"]["witness"]
         family = infeasibility.witness_family(instance, witness)
         if isinstance(result, Packing):
-            title = "No more: too few arcs"
+            title = "Why no more: too few arcs enter"
             panel = infeasibility.cut_panel(instance, witness)
         else:
-            title = "No fewer: too many arcs"
+            title = "Why no fewer: too many arcs"
             panel = infeasibility.row_panel(instance, witness, np.arange(instance.m))
-        panels.append(dataclasses.replace(panel, title=title))
-    return Sheet(
+        panels.append(dataclasses.replace(panel, title=title, solution=None))
+    sheet = Sheet(
         instance,
         instance.labels,
         repr(result).partition("\n")[0],
@@ -176,15 +186,16 @@ def parts_sheet(result: Packing | Decomposition) -> Sheet:
         series="part",
         sizes=[len(arcs) for arcs in result.parts],
     )
+    return _asked(sheet, result._problem.question) if isinstance(result, Packing) else sheet
 
 
 def _part_panel(result: Packing | Decomposition, position: int) -> Panel:
     instance, arcs = result.instance, result.parts[position]
-    title, marked = f"Part {position}", [Arcs("arcs of the part", CHOSEN, arcs)]
+    title, group = f"Part {position}", Arcs("arcs of the part", CHOSEN, arcs)
     if isinstance(result, Packing):
-        return Panel(f"{title}: {_weight_of(instance, arcs)}", marked, _weight_text(instance))
+        return _arcs_panel(f"{title}: {_weight_of(instance, arcs)}", instance, group)
     if result.certificate["claim"] == "combination":
-        title += f": share {short_number(result.shares[position], 24)}"
+        title += f": coefficient {short_number(result.shares[position], 24)}"
     elif result.times[position] > 1:
         title += f": {short_number(result.times[position], 24)} times"
-    return Panel(title, marked)
+    return Panel(title, [group], solution=group)

@@ -8,6 +8,7 @@ from bbranching.calls.solve import solve_problem
 from bbranching.instances import Infeasible, InputError, Instance, Undecided
 from bbranching.instances.support.messages import excerpt
 from bbranching.pictures import solutions
+from bbranching.pictures.bounds import Bounds
 from bbranching.pictures.infeasibility import refusal_sheet
 from bbranching.pictures.scene import Sheet
 from bbranching.pictures.skeleton import Skeleton
@@ -19,10 +20,6 @@ Subject: TypeAlias = (
 )
 
 _MOST_FOR_A_TRACE = 20_000_000  # Vertices times arcs, which bounds a trace's time and space.
-
-
-class Bounds(NamedTuple):
-    solution: Solution
 
 
 class Solid(NamedTuple):
@@ -55,7 +52,7 @@ def content(subject: Subject, show: str | None) -> Content:
         case Solution() if show == "phases":
             return solutions.phases_sheet(_traced(subject))
         case Solution() if show == "bounds":
-            return Bounds(subject if subject.subsets else solve_problem(subject._problem, "lp"))
+            return Bounds(subject)
         case Solution() | Packing() if show == "solution":
             return solutions.solution_sheet(subject)
     assert not isinstance(subject, Solution)

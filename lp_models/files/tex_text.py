@@ -67,6 +67,11 @@ def tex_text(label: object) -> str:
     return "".join(pieces)
 
 
+def has_glyph(character: str) -> bool:
+    """Whether ``tex_text`` prints the character itself, and need not spell it out."""
+    return character == "\\" or not _character(character).startswith(_TEXT["\\"])
+
+
 def _character(character: str) -> str:
     if character in _TEXT:
         return _TEXT[character]

@@ -42,7 +42,10 @@ _OPTIONS_OF = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--to", metavar="OUT", required=True, help="the picture's file: .svg, .png or .dot"
+        "--to",
+        metavar="OUT",
+        required=True,
+        help="the picture's file: .svg, .png, .pdf, .tex, .tikz or .dot",
     )
     parser.add_argument(
         "--show",
@@ -50,13 +53,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="solution",
         metavar="PICTURE",
         help="solution (the default: a best b-branching and its dual), phases (of the greedy), "
-        "bounds (of the LP, by round), packing, cover, decomposition, graph (the input alone), "
+        "bounds (of the LP, set by set), packing, cover, decomposition, graph (the input alone), "
         "polytope (a solid in dimension 3, else the skeleton) or skeleton",
     )
     add_input_options(parser)
     options.add_question_options(parser)
     group = parser.add_argument_group("for some pictures")
-    group.add_argument("--solution", metavar="MINE", help="solution: judge and draw these arcs")
+    group.add_argument("--solution", metavar="MINE", help="solution: check and draw these arcs")
     group.add_argument("--k", metavar="K", help="packing, cover, decomposition: how many parts")
     group.add_argument("--point", metavar="COLUMN", help="decomposition: the point's column")
     options.add_subsets_option(parser)

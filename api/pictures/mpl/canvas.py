@@ -3,8 +3,10 @@
 import functools
 import io
 import textwrap
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeAlias
 
 import matplotlib.style
@@ -17,6 +19,7 @@ from matplotlib.textpath import text_to_path
 
 from bbranching.instances.support.messages import printable
 from bbranching.instances.support.rationals import Array
+from bbranching.lp_models.files.tex_text import has_glyph
 from bbranching.pictures.captions import shortened
 from bbranching.pictures.scene import INK, SLATE
 
@@ -24,14 +27,24 @@ Point: TypeAlias = Sequence[float] | Array
 
 _FONT = "DejaVu Sans"  # It comes with matplotlib.
 _BORDER, _LINE, _KEY_HEIGHT = 0.25, 0.175, 0.35
-_STYLE = {"svg.hashsalt": "bbranching", "text.parse_math": False, "font.size": 9}
+_STYLE = {
+    "svg.hashsalt": "bbranching",
+    "text.parse_math": False,
+    "font.size": 9,
+    "pdf.fonttype": 42,
+}
+_IS_FOR_TEX = ContextVar("is_for_tex", default=False)
 
 
 @contextmanager
-def own_style() -> Iterator[None]:
+def own_style(is_for_tex: bool = False) -> Iterator[None]:
     """Set the user's style aside for a while: it could send labels through TeX."""
-    with matplotlib.style.context(["default", _STYLE]):
-        yield
+    token = _IS_FOR_TEX.set(is_for_tex)
+    try:
+        with matplotlib.style.context(["default", _STYLE]):
+            yield
+    finally:
+        _IS_FOR_TEX.reset(token)
 
 
 class Picture(Figure):
@@ -45,7 +58,7 @@ def encoded(figure: Figure, kind: str, dpi: float = 130, most_pixels: int = 5000
     """The contents of a file, which hold no date. ``most_pixels`` bounds the longer side."""
     buffer, dpi = io.BytesIO(), min(dpi, most_pixels / max(figure.get_size_inches()))
     with own_style():
-        metadata = {"Date": None} if kind == "svg" else None
+        metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
 
@@ -64,8 +77,10 @@ def _family_with(character: str) -> str | None:
 
 
 def legible(value: object) -> str:
-    """The value as text, with each character that no installed font has spelled out."""
-    return "".join(c if _family_with(c) else ascii(c)[1:-1] for c in printable(value))
+    """The value as text, with each character that the fonts at hand lack spelled out."""
+    can_print = has_glyph if _IS_FOR_TEX.get() else _family_with
+    text = unicodedata.normalize("NFC", printable(value))
+    return "".join(c if can_print(c) else ascii(c)[1:-1] for c in text)
 
 
 def _font(text: str, size: float, is_bold: bool = False) -> font_manager.FontProperties:
@@ -74,11 +89,18 @@ def _font(text: str, size: float, is_bold: bool = False) -> font_manager.FontPro
     return font_manager.FontProperties(family=[_FONT, *others], size=size, weight=weight)
 
 
+@functools.lru_cache(maxsize=4096)
+def _width(line: str, size: float, is_bold: bool) -> float:
+    font = _font(line, size, is_bold)
+    return text_to_path.get_text_width_height_descent(line, font, False)[0] / 72
+
+
 def extent(text: str, size: float, is_bold: bool = False) -> Array:
     """The width and height of a legible text."""
-    font, lines = _font(text, size, is_bold), text.split("\n")
-    widths = [text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines]
-    return np.array([max(widths) / 72, 1.2 * size * len(lines) / 72])
+    lines = text.split("\n")
+    return np.array(
+        [max(_width(line, size, is_bold) for line in lines), 1.2 * size * len(lines) / 72]
+    )
 
 
 def write(
@@ -117,13 +139,17 @@ class Page:
         self._size = np.array([room + 2 * _BORDER, self._corner[1] + height + head + _BORDER])
         self.figure = Picture(figsize=tuple(self._size), facecolor="white")
         top = self.drawing((_BORDER - self._corner[0], height), (0, -head), (room, 0))
+        top.set_gid("heading")
         for row, line in enumerate(titles):
             write(top, (0, -0.25 * row), line, 13, bold=True, ha="left", va="top")
         for row, line in enumerate(captions, 1):
             at = (0, -0.25 * len(titles) - _LINE * row)
             write(top, at, line, 9, ha="left", va="baseline", color=SLATE)
         if key:
-            self.figure.legend(handles=key, loc="lower center", ncols=len(key), frameon=False)
+            legend = self.figure.legend(
+                handles=key, loc="lower center", ncols=len(key), frameon=False
+            )
+            legend.set_gid("key")
 
     def axes(self, at: Point, size: Point) -> Axes:
         """Axes whose lower left corner is so far from that of the body."""

@@ -1,4 +1,4 @@
-"""Charts: the summary of a sheet that is too large to read, and the LP's bound by round."""
+"""Charts: the summary of a sheet that is too large to read, and the LP's bounds."""
 
 import math
 
@@ -7,15 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
-from bbranching.combinatorial.matroid_bases import best_bases
-from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals, largest_magnitude
-from bbranching.pictures.captions import LONG, short_number, shortened
-from bbranching.pictures.mpl.canvas import Page, legible, write
-from bbranching.pictures.scene import BLUE, INK, ORANGE, PLAIN, Arcs, Sheet
-from bbranching.results import Solution
+from bbranching.pictures.bounds import Bounds
+from bbranching.pictures.captions import LONG, set_name, short_number, shortened
+from bbranching.pictures.mpl.canvas import Page, extent, legible, write
+from bbranching.pictures.scene import BLUE, FORCED, INK, ORANGE, PLAIN, Arcs, Sheet
 
-_CELL = np.array([4.7, 3.0])
+CELL = np.array([4.7, 3.0])
 _BINS, _LISTED = 40, 10
 
 
@@ -39,7 +37,7 @@ def chart(page: Page, at: Array, size: Array, title: str, x: str, y: str) -> Axe
     return axes
 
 
-def whole_ticks(axes: Axes) -> None:
+def integer_ticks(axes: Axes) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 
@@ -52,47 +50,51 @@ def _count_logarithmically(axes: Axes, name: str) -> None:
 
 
 def summary_figure(sheet: Sheet) -> Figure:
-    """Weights, in-degrees and the heaviest arcs, and then the prices or the series."""
+    """For a large sheet that has no solution to draw."""
+    caption = f"{sheet.statement}\n{sheet.instance}: too large to draw, so this is a summary."
+    page = Page(sheet.title, caption.strip(), CELL * [3, 1])
+    draw_summary(page, sheet, np.zeros(2))
+    return page.figure
+
+
+def draw_summary(page: Page, sheet: Sheet, at: Array) -> None:
+    """A row of charts: the weights, the heaviest arcs, and the top sets, series or in-degrees."""
     groups = _groups(sheet)
     main = next((group for group in groups[::-1] if len(group.indices)), groups[0])
-    caption = f"{sheet.statement}\n{sheet.instance}: too large to draw, so this is a summary."
-    page = Page(sheet.title, caption.strip(), 2 * _CELL)
     weights, unit = _floats(sheet.instance.weights)
 
-    def cell(column: int, row: int, title: str, x: str, y: str) -> Axes:
-        return chart(page, _CELL * [column, 1 - row], _CELL, title, x, y)
+    def cell(column: int, title: str, x: str, y: str) -> Axes:
+        return chart(page, at + CELL * [column, 0], CELL, title, x, y)
 
-    axes = cell(0, 0, "Weights", f"weight{unit}", "arcs")
+    axes = cell(0, "Weights", f"weight{unit}", "arcs")
     _histograms(axes, [(group, weights[group.indices]) for group in groups])
     axes.legend(frameon=False)
-    degrees = np.bincount(sheet.instance.heads[main.indices], minlength=sheet.instance.n)
-    axes = cell(1, 0, f"In-degrees: {main.name}", "in-degree", "vertices")
-    _histograms(axes, [(main, degrees)])
-    _heaviest(cell(0, 1, f"The heaviest: {main.name}", f"weight{unit}", ""), sheet, main, weights)
-    if sheet.prices is not None and len(sheet.prices):
-        prices, unit = _floats(sheet.prices)
-        title = f"The dual's {counted(len(prices), 'priced set')}"
-        axes = cell(1, 1, title, "vertices in the set", f"price{unit}")
-        sizes = sheet.family.totals(np.ones(sheet.instance.n, dtype=np.int64))
-        axes.plot(sizes, prices, "o", color=ORANGE, ms=4, mew=0, rasterized=len(prices) > 1000)
-        axes.set_ylim(bottom=0)
-        _count_logarithmically(axes, "x")
-        axes.set_xlim(0.9, max(10, 1.3 * sheet.instance.n))
+    _heaviest(cell(1, f"The heaviest: {main.name}", f"weight{unit}", ""), sheet, main, weights)
+    if sheet.set_values is not None and len(sheet.set_values):
+        values, unit = _floats(sheet.set_values)
+        top = np.argsort(-np.abs(values), kind="stable")[:_LISTED].tolist()
+        texts = [
+            f"{legible(set_name(sheet.labels, sheet.family, index))}: "
+            + short_number(sheet.set_values[index])
+            for index in top
+        ]
+        title = f"The top sets of the dual ({len(values):,})"
+        axes = cell(2, title, f"dual variable{unit}", "")
+        _listed_bars(axes, values[top], texts, ORANGE)
     elif sheet.series:
-        axes = cell(1, 1, f"Arcs in each {sheet.series}", sheet.series, "arcs")
+        axes = cell(2, f"Arcs in each {sheet.series}", sheet.series, "arcs")
         edges = np.arange(len(sheet.sizes) + 1) + (sheet.series == "phase") - 0.5
         axes.stairs(sheet.sizes, edges, fill=True, color=BLUE)
-        whole_ticks(axes)
+        integer_ticks(axes)
     else:
-        degrees = np.bincount(sheet.instance.tails[main.indices], minlength=sheet.instance.n)
-        axes = cell(1, 1, f"Out-degrees: {main.name}", "out-degree", "vertices")
-        _histograms(axes, [(main, degrees)])
-    return page.figure
+        degrees = np.bincount(sheet.instance.heads[main.indices], minlength=sheet.instance.n)
+        _histograms(cell(2, f"In-degrees: {main.name}", "in-degree", "vertices"), [(main, degrees)])
 
 
 def _groups(sheet: Sheet) -> list[Arcs]:
     """All arcs, and then those that the sheet marks, named with their number."""
     marked = [group for panel in sheet.panels for group in panel.marked]
+    marked = [group for group in marked if group.pen != FORCED]
     if sheet.series == "phase":
         marked = marked[-1:]
     elif sheet.series == "part" and sheet.sizes:
@@ -108,7 +110,7 @@ def _histograms(axes: Axes, series: list[tuple[Arcs, Array]]) -> None:
     low, high = float(values.min()), float(values.max())
     if high - low < 2 * _BINS and abs(high) < 1e9 and (values == values.round()).all():
         edges = np.arange(low - 0.5, high + 1)
-        whole_ticks(axes)
+        integer_ticks(axes)
     else:
         slack = 1e-9 * max(abs(low), abs(high))  # Or nearly equal weights leave no room for bins.
         edges = np.linspace(low - slack, high + slack, _BINS + 1)
@@ -120,33 +122,53 @@ def _histograms(axes: Axes, series: list[tuple[Arcs, Array]]) -> None:
     _count_logarithmically(axes, "y")
 
 
-def _heaviest(axes: Axes, sheet: Sheet, group: Arcs, weights: Array) -> None:
-    arcs = group.indices[np.argsort(-weights[group.indices], kind="stable")[:_LISTED]]
-    axes.barh(np.arange(len(arcs)), weights[arcs], color=group.pen.colour, alpha=0.3)
+def _listed_bars(axes: Axes, values: Array, texts: list[str], colour: str) -> None:
+    axes.barh(np.arange(len(values)), values, color=colour, alpha=0.3)
     axes.set(yticks=[], ylim=(_LISTED - 0.4, -0.6))
-    for row, arc in enumerate(arcs):
-        ends = sheet.instance.tails[arc], sheet.instance.heads[arc]
-        tail, head = (shortened(legible(sheet.labels[vertex]), 18) for vertex in ends)
-        text = f"{tail} → {head}: {short_number(sheet.instance.weights[arc])}"
+    for row, text in enumerate(texts):
         write(axes, (0.02, row), text, 8, ha="left", transform=axes.get_yaxis_transform())
 
 
-def bounds_figure(best: Solution) -> Figure:
-    """The value of the LP after each round of cuts, against the optimum."""
-    problem = best._problem
-    bases = best_bases(problem, problem.weights, positive_only=not problem.has_exact_degrees)
-    without_sets = best.instance.weights.take(problem.original(bases.members)).total()
-    values, unit = _floats(Rationals.of([without_sets, *best.bounds, best.value]))
-    size = np.array([6.4, 3.6])
-    caption = (
-        f"{best.instance}. HiGHS, with {best.subsets} subsets. Round 0 is the LP with no set rows; "
-        "the values of later rounds are floating-point estimates."
+def _heaviest(axes: Axes, sheet: Sheet, group: Arcs, weights: Array) -> None:
+    arcs, texts = group.indices[np.argsort(-weights[group.indices], kind="stable")[:_LISTED]], []
+    for arc in arcs:
+        ends = sheet.instance.tails[arc], sheet.instance.heads[arc]
+        tail, head = (shortened(legible(sheet.labels[vertex]), 18) for vertex in ends)
+        texts.append(f"{tail} → {head}: {short_number(sheet.instance.weights[arc])}")
+    _listed_bars(axes, weights[arcs], texts, group.pen.colour)
+
+
+def bounds_figure(bounds: Bounds) -> Figure:
+    """A bar for each step of the bound, and beside them HiGHS's rounds, if it needed several."""
+    if not bounds.steps:
+        return Page(bounds.title(), bounds.caption(), (6.4, 0.05)).figure
+    exact = [bounds.start, *(bound for _, bound in bounds.steps)]
+    names = ["no subset constraint", *(f"+ {legible(name)}" for name, _ in bounds.steps)]
+    values, unit = _floats(Rationals.of([*exact, *bounds.rounds]))
+    levels, rows = values[: len(exact)], np.arange(len(exact))
+    indent = np.array([max(extent(name, 9)[0] for name in names) - 0.6, 0])
+    size = np.array([5.2, max(1.2 + 0.27 * len(rows), CELL[1] * bool(bounds.rounds))])
+    page = Page(
+        bounds.title(), bounds.caption(), size + indent + [CELL[0] * bool(bounds.rounds), 0]
     )
-    page = Page(f"The LP's value, over {counted(len(best.bounds), 'round')}", caption, size)
-    axes = chart(page, np.zeros(2), size + np.array([0, 0.3]), "", "round", f"weight{unit}")
-    label = f"the optimum, {short_number(best.value, LONG)}"
-    axes.axhline(values[-1], color=ORANGE, ls="--", label=label)
-    axes.plot(values[:-1], "o-", color=BLUE, ms=4, label="the LP")
-    axes.legend(frameon=False)
-    whole_ticks(axes)
+    axes = chart(page, indent, size, "The bound, set by set", f"weight{unit}", "")
+    axes.barh(rows[1:], np.diff(levels), 0.6, left=levels[:-1], color=ORANGE, alpha=0.6)
+    axes.plot(levels, rows, "o", color=BLUE, ms=4, label="the bound")
+    axes.use_sticky_edges = False
+    axes.margins(x=0.2)
+    axes.set(yticks=[], ylim=(len(rows) - 0.4, -0.6))
+    side = "right" if bounds.value < bounds.start else "left"
+    for row, name in enumerate(names):
+        write(axes, (-0.02, row), name, 9, ha="right", transform=axes.get_yaxis_transform())
+        at = levels[row] + 0.025 * (levels[-1] - levels[0])
+        write(axes, (at, row), short_number(exact[row]), 8.5, ha=side, color=BLUE)
+    if bounds.rounds:
+        corner, room = np.array([size[0] + indent[0], 0]), np.array([CELL[0], size[1]])
+        axes = chart(page, corner, room, "HiGHS, by round of cuts", "round", f"weight{unit}")
+        label = f"the optimum, {short_number(bounds.value, LONG)}"
+        axes.axhline(levels[-1], color=ORANGE, ls="--", label=label)
+        rounds = values[len(exact) :]
+        axes.plot(np.arange(len(rounds)) + 1, rounds, "o-", color=BLUE, ms=4, label="the LP")
+        axes.legend(frameon=False)
+        integer_ticks(axes)
     return page.figure

@@ -1,5 +1,10 @@
-"""A sheet that is small enough to read, drawn with matplotlib."""
+"""A sheet that is small enough to read, drawn with matplotlib.
 
+The places of the vertices depend only on the labels, arcs and weights, so they are the same in all
+pictures of a digraph, whatever b and the question are. Long texts can only enlarge the whole.
+"""
+
+import itertools
 import math
 import textwrap
 from collections import Counter
@@ -11,16 +16,34 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Polygon
+from matplotlib.patches import Circle, Patch, PathPatch, Polygon
+from matplotlib.path import Path
 
+from bbranching.calls.solve import solve
+from bbranching.certificates import Laminar
+from bbranching.instances import Instance
 from bbranching.instances.support.rationals import Array
-from bbranching.pictures.captions import shortened
+from bbranching.pictures.captions import short_number, shortened
 from bbranching.pictures.mpl import layout, routing
 from bbranching.pictures.mpl.canvas import Page, extent, legible, plate, write
-from bbranching.pictures.scene import BLAMED, BROWN, INK, ORANGE, PLAIN, SLATE, Panel, Pen, Sheet
+from bbranching.pictures.mpl.outlines import outlines
+from bbranching.pictures.scene import (
+    BLAMED,
+    BROWN,
+    INK,
+    MOST_ARCS,
+    ORANGE,
+    PLAIN,
+    SLATE,
+    UNUSABLE,
+    Panel,
+    Pen,
+    Sheet,
+)
 
 _TITLE_SIZE, _NAME_SIZE, _SMALL_SIZE, _LINE = 10.5, 9.5, 8.5, 0.15
-_ROW_WIDTH, _TITLE_HEIGHT = 16, 0.3
+_ROW_WIDTH, _TITLE_HEIGHT, _WIDE_LANE = 16, 0.3, 0.44
+_ROOT_FILL = "#E3F1FA"
 _FROM_THE_MIDDLE = sorted(range(14, 62), key=lambda step: abs(step - 37.2))
 
 
@@ -54,22 +77,54 @@ def _names(sheet: Sheet) -> list[list[str]]:
     ]
 
 
+def _radius(lines: list[tuple[str, float]]) -> float:
+    """Of a disc around these lines of text, each with its size."""
+    heights = _LINE * (np.abs(np.arange(len(lines)) - (len(lines) - 1) / 2) + 0.4)
+    corners = (math.hypot(extent(*line)[0] / 2, y) for line, y in zip(lines, heights, strict=True))
+    return max(0.2, max(corners) + 0.05)
+
+
+def _loop_reach(ends: Array, n: int, lane: float) -> Array:
+    loops = np.bincount(ends[ends[:, 0] == ends[:, 1], 0], minlength=n)
+    return routing.loop_reach(loops.clip(max=12), lane)
+
+
+def _places(instance: Instance, names: list[list[str]]) -> tuple[float, float, Array]:
+    """The radius of a vertex and the length of an arc with the usual texts, and the places.
+
+    The sets of the dual for b = 1 are kept together. In a dense digraph, only the arcs of a
+    heaviest and of a lightest spanning branching count, as no picture draws all.
+    """
+    plain = Instance.from_arrays(instance.tails, instance.heads, instance.weights, n=instance.n)
+    usual = [[*((line, _NAME_SIZE) for line in name), ("p=8", _SMALL_SIZE)] for name in names]
+    radius = max(map(_radius, usual), default=0.2)
+    ends = np.column_stack([plain.tails, plain.heads])
+    radii, sets = radius + _loop_reach(ends, plain.n, _WIDE_LANE), solve(plain).dual.sets
+    arcs = np.arange(plain.m)
+    if plain.m > MOST_ARCS:
+        arcs = np.union1d(*(solve(plain, spanning=True, minimize=m).arcs for m in (False, True)))
+        sets = Laminar.empty(plain.n)
+    widths = (extent(short_number(plain.weights[arc]), _SMALL_SIZE)[0] for arc in arcs.tolist())
+    length = 0.85 + 1.6 * max(widths, default=0)
+    return radius, length, layout.arrange(layout.Bodies(sets, radii), ends[arcs], length)
+
+
 class _Plan:
     """The geometry that all panels share."""
 
     def __init__(self, sheet: Sheet) -> None:
         instance, arcs = sheet.instance, sheet.arcs()
         self.sheet, self.names = sheet, _names(sheet)
-        self.radius = max(map(self._radius_for, range(instance.n)), default=0.2)
+        plain_radius, plain_length, places = _places(instance, self.names)
+        self.radius = max([plain_radius, *map(self._radius_for, range(instance.n))])
         ends = np.column_stack([instance.tails[arcs], instance.heads[arcs]])
-        loops = np.bincount(ends[ends[:, 0] == ends[:, 1], 0], minlength=instance.n)
         texts = {panel.arc_text(arc) for panel in sheet.panels for arc in arcs.tolist()}
         widest = max((extent(text, _SMALL_SIZE)[0] for text in texts), default=0)
-        length = (0.85 if len(sheet.panels) == 1 else 0.7) + 1.6 * widest
-        lane = 0.44 if any("\n" in text for text in texts) else 0.3
-        bodies = layout.Bodies(sheet.family, self.radius + routing.loop_reach(loops, lane))
-        self.places = layout.arrange(bodies, ends, length)
-        self.outlines = [bodies.outline(index, self.places) for index in range(len(sheet.family))]
+        lane = _WIDE_LANE if any("\n" in text for text in texts) else 0.3
+        needed = 2 * self.radius + 0.5 + 1.3 * widest
+        self.places = places * max(1, needed / (2 * plain_radius + plain_length))
+        bodies = layout.Bodies(sheet.family, self.radius + _loop_reach(ends, instance.n, lane))
+        self.outlines = outlines(bodies, self.places)
         pairs = dict(zip(arcs.tolist(), map(tuple, ends.tolist()), strict=True))
         self.curves = routing.route(pairs, self.places, self.radius, lane)
         self._overhang = max(0.15, widest / 2)
@@ -81,18 +136,14 @@ class _Plan:
         ]
 
     def _radius_for(self, vertex: int) -> float:
-        radius = 0.2
-        for panel in self.sheet.panels:
-            lines = self._lines(panel, vertex)
-            for row, line in enumerate(lines):
-                height = _LINE * (abs(row - (len(lines) - 1) / 2) + 0.4)
-                radius = max(radius, math.hypot(extent(*line)[0] / 2, height) + 0.04)
-        return radius
+        return max(_radius(self._lines(panel, vertex)) for panel in self.sheet.panels)
 
     def box(self) -> tuple[Array, Array]:
         """The lower left and upper right corners of all that is drawn."""
         rims = [self.places + sign * self.radius for sign in (1, -1)]
-        points = np.concatenate([np.zeros((1, 2)), *rims, *self.outlines, *self.curves.values()])
+        points = np.concatenate(
+            [np.zeros((1, 2)), *rims, *itertools.chain(*self.outlines), *self.curves.values()]
+        )
         title = max(extent(panel.title, _TITLE_SIZE, True)[0] for panel in self.sheet.panels)
         border = np.array([max(self._overhang, (title - np.ptp(points[:, 0])) / 2) + 0.1, 0.15])
         return points.min(axis=0) - border, points.max(axis=0) + border
@@ -101,9 +152,11 @@ class _Plan:
         pens = self.sheet.pens(panel)
         rims = {}
         for index, outline in panel.outlines.items():
-            corners, style = self.outlines[index], _area_style(outline.pen, len(panel.outlines))
-            axes.add_patch(Polygon(corners, label=f"set {index}", **style))
-            rims[index] = routing.resampled(np.vstack([corners, corners[:1]]), 160)
+            rings = [np.vstack([ring, ring[:1]]) for ring in self.outlines[index]]
+            path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+            style = _area_style(outline.pen, len(panel.outlines))
+            axes.add_patch(PathPatch(path, label=f"set {index}", **style))
+            rims[index] = routing.resampled(rings[0], 160)
         for arc, pen in pens.items():
             _draw_arc(axes, arc, self.curves[arc], pen)
         for vertex in range(len(self.places)):
@@ -112,7 +165,7 @@ class _Plan:
         spots = routing.Spots(self.places, self.radius, lines)
         for arc, pen in sorted(pens.items(), key=lambda item: -item[1].width):
             if text := panel.arc_text(arc):
-                curve, is_plain = self.curves[arc], pen == PLAIN
+                curve, is_plain = self.curves[arc], pen in (PLAIN, UNUSABLE)
                 at = spots.take(curve, curve[_FROM_THE_MIDDLE], extent(text, _SMALL_SIZE))
                 colour = SLATE if is_plain else pen.colour
                 write(axes, at, text, _SMALL_SIZE, bold=not is_plain, color=colour, bbox=plate())
@@ -130,6 +183,8 @@ class _Plan:
         colour, width, _ = BLAMED if vertex in panel.blamed else Pen(INK, 1.1)
         style = {"fc": "white", "ec": colour, "lw": width, "zorder": 5}
         axes.add_patch(Circle((x, y), self.radius, label=f"vertex {vertex}", **style))
+        if vertex in panel.roots:
+            axes.add_patch(Circle((x, y), self.radius - 0.04, **style | {"fc": _ROOT_FILL}))
         lines = self._lines(panel, vertex)
         for row, (text, size) in enumerate(lines):
             at = (x, y + _LINE * ((len(lines) - 1) / 2 - row) - 0.045)
@@ -160,6 +215,8 @@ def _key(sheet: Sheet) -> list[Artist]:
     arcs = {group.name: group.pen for panel in sheet.panels for group in panel.marked}
     if arcs and sheet.shows_plain_arcs:
         arcs["other arcs"] = PLAIN
+    if any(UNUSABLE in sheet.pens(panel).values() for panel in sheet.panels):
+        arcs["not allowed"] = UNUSABLE
     sets = {name: pen for panel in sheet.panels for name, pen, _ in panel.outlines.values()}
     return [
         *(Line2D([], [], label=name, **_line_style(pen)) for name, pen in arcs.items()),

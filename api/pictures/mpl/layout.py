@@ -1,4 +1,4 @@
-"""Places for the vertices, in inches, such that each set's outline holds exactly its members.
+"""Places for the vertices, in inches, at which the sets of one family have convex outlines.
 
 An outline is the convex hull of discs around the set's vertices, and grows by a margin at each
 level of nesting. So it is enough that the vertices and sets directly inside one set lie apart,
@@ -67,6 +67,10 @@ class Bodies:
                     pushes += 0.03 * (centres - centres.mean(axis=0))
                 places += holds.T @ pushes
         return places
+
+    def are_apart(self, places: Array) -> bool:
+        """Whether each outline is clear of all that it does not hold."""
+        return all(self._pushes(bodies, places, 0.12) is None for bodies in self.siblings)
 
     def _pushes(self, bodies: Array, places: Array, gap: float) -> Array | None:
         support = (self.reach[bodies, :, None] + places @ DIRECTIONS.T).max(axis=1)

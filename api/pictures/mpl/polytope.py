@@ -13,7 +13,7 @@ from matplotlib.patches import Polygon
 from bbranching.instances.support.rationals import Array
 from bbranching.pictures.captions import shortened
 from bbranching.pictures.mpl.canvas import Page, extent, legible, plate, write
-from bbranching.pictures.mpl.charts import chart, whole_ticks
+from bbranching.pictures.mpl.charts import chart, integer_ticks
 from bbranching.pictures.scene import BLUE, GREEN, GREY, INK, ORANGE, SKY, SLATE
 from bbranching.pictures.skeleton import Skeleton
 
@@ -71,7 +71,7 @@ def skeleton_figure(skeleton: Skeleton) -> Figure:
         page = Page(skeleton.title, caption, (6, 3.4))
         axes = chart(page, np.zeros(2), np.array([6, 3.4]), "Vertices by size", "arcs", "vertices")
         axes.bar(np.arange(len(counts)), counts, color=BLUE)
-        whole_ticks(axes)
+        integer_ticks(axes)
         return page.figure
     names = [skeleton.name(vertex) for vertex in range(len(sizes))]
     step = max(extent(name, 8.5)[0] for name in names) + 0.3

@@ -1,4 +1,4 @@
-"""Pictures are read back, from matplotlib's artists and from Graphviz, and held against proofs."""
+"""Pictures are read back, from matplotlib's artists and from Graphviz, and compared with proofs."""
 
 import itertools
 import json
@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from picture_support import arcs_in, drawn, outlined, panels, texts
 from support import CASES, DATA, ROOT, all_b_branchings, needs_data, random_instance, weight
 
 import bbranching as bb
@@ -25,44 +26,12 @@ NETWORK = ROOT / "examples" / "network.csv"
 AWKWARD = ["$\\frac{$", "$x^2$", "a\\N\\", '"];x[', "&lt;", "<b>x</b>", "--><a>", "Москва", "%s{0}"]
 
 
-def drawn(axes, kind):
-    """A panel's vertices, arcs or sets, by number."""
-    words = ((artist.get_label().split(), artist) for artist in [*axes.patches, *axes.lines])
-    return {int(name[1]): artist for name, artist in words if name[:1] == [kind]}
-
-
-def panels(figure):
-    return [axes for axes in figure.axes if drawn(axes, "vertex")]
-
-
-def arcs_in(axes, colour):
-    return sorted(arc for arc, line in drawn(axes, "arc").items() if line.get_color() == colour)
-
-
-def texts(holder):
-    return [text.get_text() for text in holder.findobj(matplotlib.text.Text) if text.get_text()]
-
-
-def outlined(axes):
-    """The vertices in each outline. No outline may cut through a vertex."""
-    rim = np.array([(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 6.2, 24)])
-    found = []
-    for outline in drawn(axes, "set").values():
-        inside = {
-            vertex: outline.get_path().contains_points(disc.center + disc.radius * rim)
-            for vertex, disc in drawn(axes, "vertex").items()
-        }
-        assert all(flags.all() or not flags.any() for flags in inside.values())
-        found.append([vertex for vertex, flags in inside.items() if flags.all()])
-    return sorted(found)
-
-
-def priced_sets(dual):
+def dual_sets(dual):
     sets = []
     for entry in dual["sets"]:
         sets.append(sorted(entry["vertices"] + [v for i in entry["sets"] for v in sets[i]]))
-    prices = [entry["price"] for entry in dual["sets"]]
-    return sorted(pair for pair in zip(sets, prices, strict=True) if pair[1] != "0")
+    values = [entry["price"] for entry in dual["sets"]]
+    return sorted(pair for pair in zip(sets, values, strict=True) if pair[1] != "0")
 
 
 def refusal(call, *arguments, **keywords):
@@ -90,10 +59,10 @@ def test_a_solution_shows_its_certificate(seed):
     best = bb.solve(instance)
     (axes,) = panels(bb.draw(best))
     dual, discs, lines = best.certificate["dual"], drawn(axes, "vertex"), drawn(axes, "arc")
-    assert outlined(axes) == [members for members, _ in priced_sets(dual)]
+    assert outlined(axes) == [members for members, _ in dual_sets(dual)]
     assert arcs_in(axes, BLUE) == best.certificate["arcs"]
-    prices = [price for _, price in priced_sets(dual)] + [p for p in dual["vertex"] if p != "0"]
-    assert sorted(text[2:] for text in texts(axes) if text.startswith("p=")) == sorted(prices)
+    values = [value for _, value in dual_sets(dual)] + [p for p in dual["vertex"] if p != "0"]
+    assert sorted(text.split()[0][2:] for text in texts(axes) if text[:2] == "p=") == sorted(values)
     assert sorted(lines) == list(range(instance.m))
     for arc, line in lines.items():
         for point, end in zip(line.get_xydata()[[0, -1]], instance.arc(arc), strict=False):
@@ -120,13 +89,25 @@ def test_phases_show_what_is_taken_contracted_and_reweighted():
     assert (arcs_in(result, BLUE), outlined(result)) == ([1, 2], [])
 
 
-def test_the_bound_falls_from_the_degree_rows_to_the_optimum():
-    instance = bb.read(CASES / "nested.csv")
-    figure = bb.draw(bb.check(instance), show="bounds")
-    (line,) = (line for line in figure.axes[-1].lines if line.get_label() == "the LP")
-    best_arcs = (max(instance.weights[arc] for arc in arcs) for arcs in instance.entering() if arcs)
-    optimum = max(weight(instance, arcs) for arcs in all_b_branchings(instance))
-    assert list(line.get_ydata()[[0, -1]]) == [sum(best_arcs), optimum]
+@pytest.mark.parametrize("keywords", [{}, {"root": "Dale", "minimize": True}])
+def test_the_bound_moves_from_the_in_degree_constraints_to_the_optimum(keywords):
+    instance, best = bb.read(NETWORK), min if keywords else max
+    figure = bb.draw(bb.solve(instance, **keywords), show="bounds")
+    (line,) = (line for axes in figure.axes for line in axes.lines if "bound" in line.get_label())
+    entered = [v for v in range(instance.n) if instance.labels[v] != keywords.get("root")]
+    start = sum(best(instance.weights[arc] for arc in instance.entering()[v]) for v in entered)
+    solutions = [
+        arcs
+        for arcs in all_b_branchings(instance)
+        if not keywords or sorted(instance.heads[list(arcs)]) == entered
+    ]
+    optimum = best(weight(instance, arcs) for arcs in solutions)
+    assert list(line.get_xdata()[[0, -1]]) == [start, optimum] != [optimum, optimum]
+
+
+def test_a_bound_that_does_not_move_says_why():
+    figure = bb.draw(bb.check(bb.Instance([("a", "b", 3)])), show="bounds")
+    assert "the optimum, 3, with no subset constraint" in " ".join(texts(figure))
 
 
 def test_parts_have_a_panel_each_and_one_for_the_limit():
@@ -135,10 +116,10 @@ def test_parts_have_a_panel_each_and_one_for_the_limit():
         *parts, limit = panels(bb.draw(result))
         assert [arcs_in(axes, BLUE) for axes in parts] == [sorted(part) for part in result.parts]
         assert arcs_in(limit, VERMILION)
-    mixture = bb.decompose(bb.Instance([("a", "b"), ("b", "a")]), ["1/3", "2/3"])
-    for axes in panels(bb.draw(mixture)):
+    combination = bb.decompose(bb.Instance([("a", "b"), ("b", "a")]), ["1/3", "2/3"])
+    for axes in panels(bb.draw(combination)):
         (arc,) = arcs_in(axes, BLUE)
-        assert texts(axes)[0].endswith(f"share {arc + 1}/3")
+        assert texts(axes)[0].endswith(f"coefficient {arc + 1}/3")
 
 
 def test_parts_that_are_left_out_are_counted():
@@ -147,7 +128,7 @@ def test_parts_that_are_left_out_are_counted():
     assert "before the last: 2 panels" in " ".join(texts(figure))
 
 
-def test_a_no_shows_its_cut_and_a_large_one_a_close_up():
+def test_infeasibility_shows_its_cut_and_a_large_one_a_close_up():
     arcs = [("r", "a"), *[("a", "b"), ("b", "a")] * 2]
     for extra in (0, 50):
         instance = bb.Instance(arcs + [("r", v) for v in range(extra)] * 2)
@@ -157,7 +138,7 @@ def test_a_no_shows_its_cut_and_a_large_one_a_close_up():
         assert ("50 more" in texts(figure)) == bool(extra)
 
 
-def test_a_judgement_shows_the_users_arcs():
+def test_a_check_shows_the_users_arcs():
     cycle = bb.Instance([("a", "b", 3), ("b", "a", 3), ("b", "c", 1)])
     for mine in ([0, 2], [1, 2]):
         (axes,) = panels(bb.draw(bb.check(cycle, solution=mine)))
@@ -218,17 +199,20 @@ def test_graphviz_shows_labels_as_they_are(tmp_path):
 
 @needs_dot
 @pytest.mark.parametrize("seed", range(3))
-def test_graphviz_clusters_are_the_priced_sets(seed, tmp_path):
+def test_graphviz_clusters_are_the_sets_of_the_dual(seed, tmp_path):
     best = bb.solve(nested_instance(seed))
     bb.draw(best, tmp_path / "out.dot")
     graph = json.loads(graphviz(tmp_path / "out.dot", "json"))
     objects = graph["objects"]
     clusters = [
-        (sorted(int(objects[node]["name"][3:]) for node in item["nodes"]), item["label"][2:])
+        (
+            sorted(int(objects[node]["name"][3:]) for node in item["nodes"]),
+            item["label"].split()[0][2:],
+        )
         for item in objects
         if "nodes" in item
     ]
-    assert sorted(clusters) == priced_sets(best.certificate["dual"])
+    assert sorted(clusters) == dual_sets(best.certificate["dual"])
     assert sum(edge["color"] == BLUE for edge in graph["edges"]) == len(best.arcs)
 
 
@@ -239,12 +223,12 @@ def test_numbers_are_exact_or_marked():
 
 
 @pytest.mark.parametrize("scale", [1, 0, 10**500, Fraction(1, 10**500), 0.1])
-def test_a_summary_counts_every_arc(scale):
-    instance = bb.Instance([(v, (v + 1) % 99, (10**17 + v) * scale) for v in range(99)])
+def test_a_histogram_counts_every_arc(scale):
+    instance = bb.Instance([(v, (v + 1) % 33, (10**17 + v) * scale) for v in range(33)])
     figure = bb.draw(bb.solve(instance))
-    counts = [sum(bar.get_height() for bar in bars) for bars in figure.axes[1].containers]
+    counts = [sum(bar.get_height() for bar in bars) for bars in figure.axes[-3].containers]
     assert not panels(figure)
-    assert counts == [99, 98 if scale else 0]
+    assert counts == [33, 32 if scale else 0]
     assert figure._repr_png_().startswith(b"\x89PNG")
 
 
@@ -314,7 +298,7 @@ def test_the_command_takes_a_point_and_a_solution(run, tmp_path):
 @pytest.mark.parametrize(
     ("options", "cure"),
     [
-        ("--to out.jpg", ".svg, .png or .dot"),
+        ("--to out.jpg", ".svg, .png, .pdf, .tex, .tikz or .dot"),
         ("--to absent/out.png", "no such folder"),
         ("--to out.dot --show bounds", "draw to .svg or .png"),
         ("--to out.png --k 2", "choose --show packing or cover or decomposition"),
@@ -349,7 +333,7 @@ def test_a_false_answer_is_not_drawn(run, tmp_path, monkeypatch):
 
 @needs_data
 @needs_dot
-def test_a_real_network_gets_a_summary(run, tmp_path):
+def test_a_real_network_gets_its_tree(run, tmp_path):
     for name in ("out.png", "out.dot"):
         assert run("draw", DATA / "flights-airport.csv", "--to", tmp_path / name).status == 0
-    assert b"Too large to draw" in graphviz(tmp_path / "out.dot", "svg")
+    assert graphviz(tmp_path / "out.dot", "plain").count(b"\nedge ") == 303
