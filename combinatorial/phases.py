@@ -205,7 +205,7 @@ def _with_idle_vertices(problem: Problem, theta: Array) -> Array:
 def _describe(problem: Problem, taken: list[int], new: dict[_Node, dict[int, int]]) -> Phase:
     """A phase, from the arcs that it took and the weights of those that entered its new sets."""
     names, heads = problem.original(np.arange(problem.m)).tolist(), problem.heads.tolist()
-    scale, weights, contractions = problem.weights.scale, {}, []
+    scale, weights, contractions = problem.weights.scale, dict[int, Number](), []
     for node in sorted(new, key=lambda node: node.vertices):
         part_of = {vertex: part for part in node.parts for vertex in part.vertices}
         weights |= {names[arc]: ratio(weight, scale) for arc, weight in new[node].items()}

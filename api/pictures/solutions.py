@@ -52,11 +52,10 @@ def _asked(sheet: Sheet, question: Question) -> Sheet:
 
 
 def _rooted_at(instance: Instance, question: Question) -> str:
-    if question.degrees is None or not len(
-        short := np.flatnonzero((question.degrees < instance.b).any(axis=0))
-    ):
+    if question.degrees is None:
         return ""
-    if question.degrees[:, short].any():
+    short = np.flatnonzero((question.degrees < instance.b).any(axis=0)).tolist()
+    if not short or question.degrees[:, short].any():
         return ", for given in-degrees"
     return f", rooted at {listing([shortened(instance.vertex_name(v), 22) for v in short], 3)}"
 

@@ -17,7 +17,7 @@ _SIGNS = (
     "∞infty ∈in ⊆subseteq ∪cup ∩cap"
 )
 _COMMANDS = (
-    "\\textbackslash ^textasciicircum ~textasciitilde <textless >textgreater |textbar …dots "
+    "\\textbackslash <textless >textgreater |textbar …dots "
     "–textendash —textemdash ‘textquoteleft ’textquoteright “textquotedblleft ”textquotedblright "
     "¡textexclamdown ¿textquestiondown ßss æae ÆAE œoe ŒOE øo ØO łl ŁL ıi"
 )
@@ -25,8 +25,8 @@ _TEXT = {
     **{word[0]: rf"\ensuremath{{\{word[1:]}}}" for word in f"{_GREEK} {_SIGNS}".split()},
     **{word[0]: rf"\{word[1:]}{{}}" for word in _COMMANDS.split()},
     **{mark: "\\" + mark for mark in "#%&_{}"},
-    # Roman type has no straight quotes, and LaTeX's \$ needs a font that may be missing.
-    **{mark: rf"\textup{{\texttt{{\symbol{{{ord(mark)}}}}}}}" for mark in '"$'},
+    # Roman type has no straight quote, caret or tilde, and the font of \$ may be missing.
+    **{mark: rf"\textup{{\texttt{{\symbol{{{ord(mark)}}}}}}}" for mark in '"$^~'},
     # After \\ or \item, these would begin an argument.
     **{mark: f"{{{mark}}}" for mark in "[]*"},
     "`": r"\`{}",
@@ -77,7 +77,7 @@ def _character(character: str) -> str:
         return _TEXT[character]
     if " " <= character <= "~":
         return character
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and marks and set(marks) <= _ACCENTS.keys():
         above = [mark for mark in marks if mark in _ABOVE]
         if len(above) <= 1:  # Text mode cannot stack two accents.

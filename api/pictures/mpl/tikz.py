@@ -66,7 +66,7 @@ class _Renderer(RendererBase):
     def get_canvas_width_height(self) -> tuple[float, float]:
         return self._size[0], self._size[1]
 
-    def open_group(self, s: str, gid: int | None = None) -> None:
+    def open_group(self, s: str, gid: Any = None) -> None:
         if gid:
             self.lines.append(f"% {gid}")
 

@@ -1,7 +1,7 @@
 """A large solution, drawn as trees that flow through columns, above charts of its weights."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -132,7 +132,7 @@ def _draw_column(axes: Axes, lines: list[_Line], left: float, width: float) -> N
             write(axes, (x - 0.05, y - 0.04), line.text, 9, bold=True, ha="left", va="baseline")
             continue
         text, colour = (f"{line.text}, continued", SLATE) if is_repeated else (line.text, INK)
-        style = {"ha": "left", "va": "baseline", "color": colour}
+        style: dict[str, Any] = {"ha": "left", "va": "baseline", "color": colour}
         write(axes, (x + 0.08, y - 0.04), text, _SIZE, bold=line.is_root, gid="vertex", **style)
         dots.append(row)
         if line.parent >= 0:
@@ -146,4 +146,5 @@ def _draw_column(axes: Axes, lines: list[_Line], left: float, width: float) -> N
             colours += [line.colour] * 2
     axes.add_collection(LineCollection(strokes, colors=colours, linewidths=0.9))
     fills = [INK if lines[row].is_root else "white" for row in dots]
-    axes.scatter(*places[dots].T, s=16, c=fills, edgecolors=INK, linewidths=0.7, zorder=3)
+    xs, ys = places[dots].T
+    axes.scatter(xs, ys, s=16, c=fills, edgecolors=INK, linewidths=0.7, zorder=3)

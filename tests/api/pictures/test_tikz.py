@@ -28,7 +28,7 @@ def test_a_document_has_one_page_and_labels_stay_text(tmp_path):
     text = compiled_text(tmp_path / "out.tex")
     assert text.count("\f") == 1
     for label in [*LABELS, "\\u042f", "\\n\\x00"]:
-        assert label.replace("^", "") in words(text).replace("^", "").replace("\u0302", "")
+        assert label in words(text)
 
 
 @needs_tex
