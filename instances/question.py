@@ -10,6 +10,7 @@ import numpy as np
 
 from .errors import InputError, Undecided
 from .instance import ArcName, ByVertex, Instance
+from .omitted import require_losing_infinities
 from .support.exact import whole
 from .support.rationals import Array, integer_array
 
@@ -60,6 +61,7 @@ def make_question(
     table = degree_table(instance, root, roots, degrees)
     if table is not None and len(table) != 1:
         raise InputError(f"in-degrees are given for {len(table)} parts; use pack for several")
+    require_losing_infinities(instance, bool(minimize))
     musts, bans = _arc_set(instance, forced, "forced"), _arc_set(instance, forbidden, "forbidden")
     if clash := set(musts.tolist()).intersection(bans.tolist()):
         raise InputError(f"{instance.arc_name(min(clash))} is forced and forbidden; choose one")
@@ -165,6 +167,7 @@ def make_packing_question(
     refuse_matroids(instance, "a packing")
     if minimize and maximize:
         raise InputError("minimize and maximize exclude each other; choose one")
+    require_losing_infinities(instance, bool(minimize) if minimize or maximize else None)
     table = degree_table(instance, root, roots, degrees)
     if table is None:
         raise InputError("a packing needs its in-degrees; give a root, or a table of degrees")

@@ -3,9 +3,13 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+from bbranching.calls.matrix_zeros import warns_of_zeros
+from bbranching.certificates.dual import Optimum
+from bbranching.certificates.writer import Document
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.phases import Phase, phases
 from bbranching.combinatorial.separation.feasibility import without_unreached
+from bbranching.combinatorial.single_child import require_single_child, single_child_certificate
 from bbranching.instances import InputError, Instance
 from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.problem import Problem, to_max_problem
@@ -16,6 +20,14 @@ from bbranching.results import Solution
 METHODS = ("fast", "phases", "lp")
 
 
+class _SingleChild(Solution):
+    """Its ``dual`` is that of the weights less a multiplier on the arcs that leave the root."""
+
+    def _certify(self) -> Document:
+        return single_child_certificate(self._problem, self._optimum)
+
+
+@warns_of_zeros
 def solve(
     instance: Instance,
     *,
@@ -27,6 +39,7 @@ def solve(
     degrees: ByVertex | None = None,
     forced: Iterable[ArcName] = (),
     forbidden: Iterable[ArcName] = (),
+    single_child: bool = False,
     reachable: bool = False,
     subsets: str = "auto",
     trace: bool = False,
@@ -41,6 +54,7 @@ def solve(
         root, roots: No arc enters a root, and exactly b(v) enter each other vertex.
         degrees: The exact in-degree of every vertex.
         forced, forbidden: Arcs that must, or must not, be chosen: indices or (tail, head) pairs.
+        single_child: Exactly one chosen arc leaves the root.
         reachable: Leave out the vertices that no path from a root reaches; see ``.unreached``.
         subsets: The LP's subset constraints: ``auto``, ``all``, ``generated`` or ``seeded``.
         trace: Keep each phase in ``.phases``; this implies the method ``phases``.
@@ -72,6 +86,7 @@ def solve(
         degrees=degrees,
         forced=forced,
         forbidden=forbidden,
+        single_child=single_child,
         reachable=reachable,
     )
     with limited_to(time_limit):
@@ -91,9 +106,16 @@ def solve_problem(
         from bbranching.lp_models.cutting_planes.solve import solve_lp
 
         result = solve_lp(problem, subsets)
-        return Solution(
-            problem, result.optimum, method, subsets=result.subsets, bounds=result.bounds
-        )
+        how = {"subsets": result.subsets, "bounds": result.bounds, "start": result.start}
+        return solution_of(problem, result.optimum, method, **how)
     steps: list[Phase] = []
     optimum = greedy(problem) if method == "fast" else phases(problem, steps if trace else None)
-    return Solution(problem, optimum, method, phases=steps)
+    return solution_of(problem, optimum, method, phases=steps)
+
+
+def solution_of(problem: Problem, optimum: Optimum, method: str, **how: Any) -> Solution:
+    """The answer that a problem's optimum gives to its question, or ``Infeasible``."""
+    if problem.question.single_child is None:
+        return Solution(problem, optimum, method, **how)
+    require_single_child(problem, optimum)
+    return _SingleChild(problem, optimum, method, **how)
