@@ -6,9 +6,9 @@ from itertools import islice
 
 from bbranching.calls.solve import solve
 from bbranching.certificates.writer import Document
-from bbranching.combinatorial.ranking import in_order
-from bbranching.combinatorial.ranking_proof import ranking_certificate
-from bbranching.combinatorial.subproblems import Subproblems
+from bbranching.combinatorial.post_optimal.ranking import in_order
+from bbranching.combinatorial.post_optimal.ranking_proof import ranking_certificate
+from bbranching.combinatorial.post_optimal.subproblems import Subproblems
 from bbranching.instances import InputError, Instance
 from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.support.exact import Number, number_text, whole

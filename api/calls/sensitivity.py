@@ -10,7 +10,7 @@ from bbranching.calls.ranked import TIES, Ranking, changes_text
 from bbranching.calls.solve import solve, solve_problem
 from bbranching.certificates.verification import our_fault, require_valid
 from bbranching.certificates.writer import Document
-from bbranching.combinatorial.sensitivity import losses
+from bbranching.combinatorial.post_optimal.sensitivity import losses
 from bbranching.instances import Infeasible, Instance
 from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.problem import to_max_problem

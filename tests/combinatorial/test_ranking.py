@@ -10,7 +10,7 @@ from questions_support import random_questions
 from support import weight
 
 import bbranching as bb
-from bbranching.combinatorial import ranking
+from bbranching.combinatorial.post_optimal import ranking
 
 ROADS = bb.Instance([("r", "a", 4), ("r", "b", 9), ("a", "b", 2), ("b", "a", 1)])
 

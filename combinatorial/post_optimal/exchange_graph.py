@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.problem import Problem
-from ..instances.support.rationals import Array
-from ..instances.support.time_limit import checkpoint
-from .kernels.arborescence import NONE
-from .separation.feasibility import split_by
+from ...instances.problem import Problem
+from ...instances.support.rationals import Array
+from ...instances.support.time_limit import checkpoint
+from ..kernels.arborescence import NONE
+from ..separation.feasibility import split_by
 
 
 class Edges(NamedTuple):
@@ -44,7 +44,7 @@ def exchange_graph(problem: Problem, chosen: Array) -> ExchangeGraph:
     n, tree = problem.n, _DominatorTree(problem, chosen)
     others = np.setdiff1d(np.arange(problem.m), chosen)
     places = np.flatnonzero(~np.isin(chosen, problem.local(problem.question.forced)))
-    # After the tree's nodes: one for "no second circuit", one for "no first", and one for each first.
+    # Three kinds of node follow the paths: no second circuit, no first one, and each first one.
     any_arc, has_room = tree.size, tree.size + 1
     circuit_of, members, circuits = _first_circuits(problem, chosen, others)
     entries = np.where(circuit_of == NONE, has_room, has_room + 1 + circuit_of)

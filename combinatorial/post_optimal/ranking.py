@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.support.rationals import Array
+from ...instances.support.rationals import Array
 from .subproblems import FREE, Solved, Subproblems
 
 _ARCS_IN_FIRST_BAND = 16

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..certificates.dual import Dual, Optimum
-from ..certificates.verification import our_fault
-from ..instances.problem import Problem
-from ..instances.support.rationals import Array, Rationals, exact_sum, with_headroom
-from ..instances.support.time_limit import checkpoint
-from .greedy import greedy
-from .kernels.arborescence import cheapest_arborescence
-from .kernels.jit import Runtime
+from ...certificates.dual import Dual, Optimum
+from ...certificates.verification import our_fault
+from ...instances.problem import Problem
+from ...instances.support.rationals import Array, Rationals, exact_sum, with_headroom
+from ...instances.support.time_limit import checkpoint
+from ..greedy import greedy
+from ..kernels.arborescence import cheapest_arborescence
+from ..kernels.jit import Runtime
 
 _SECONDS_PER_ARC = 4e-6
 _SECONDS_PER_DECISION = 0.05

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..certificates.dual import Optimum
-from ..certificates.tree_writer import bound_node, tree_certificate
-from ..certificates.writer import Document
-from ..instances.problem import Problem
-from ..instances.support.exact import number_text
-from ..instances.support.rationals import Array, exact_sum
-from ..instances.support.time_limit import bulk_allocation, checkpoint
+from ...certificates.dual import Optimum
+from ...certificates.tree_writer import bound_node, tree_certificate
+from ...certificates.writer import Document
+from ...instances.problem import Problem
+from ...instances.support.exact import number_text
+from ...instances.support.rationals import Array, exact_sum
+from ...instances.support.time_limit import bulk_allocation, checkpoint
 from .subproblems import FREE, Box, Solved, Subproblems
 
 

@@ -11,12 +11,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..certificates.verification import our_fault
-from ..instances.problem import Problem
-from ..instances.support.rationals import Array, exact_sum, with_headroom
-from ..instances.support.time_limit import checkpoint
+from ...certificates.verification import our_fault
+from ...instances.problem import Problem
+from ...instances.support.rationals import Array, exact_sum, with_headroom
+from ...instances.support.time_limit import checkpoint
+from ..kernels.arborescence import NONE
 from .exchange_graph import Edges, exchange_graph
-from .kernels.arborescence import NONE
 from .subproblems import least_value
 
 _EXACT_BITS = 52
