@@ -14,18 +14,16 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
-from reading_support import SAMPLES, arcs_of, refusal, save, workbook
+from graph_samples import GRAPH_SAMPLES as SAMPLES
+from graph_samples import described
+from reading_support import arcs_of, refusal, save, workbook
 from support import CASES, DATA, data_rows, needs_data
 
 import bbranching as bb
 from bbranching.instances.formats.read import read
 
 
-def described(instance):
-    arcs = (f"{u}>{v}:{w}" for u, v, w in arcs_of(instance))
-    return f"{' '.join(instance.labels)} | {' '.join(arcs)}"
-
-
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", SAMPLES)
 @pytest.mark.parametrize(
     "saved",
@@ -47,6 +45,7 @@ def test_the_format_can_be_named(tmp_path, name):
 
 
 @needs_data
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("row", data_rows("expected.csv"), ids=lambda row: row["file"])
 def test_real_files_need_no_options(row):
     instance = read(DATA / row["file"])
@@ -65,6 +64,7 @@ def write_node_link(graph, path):
     [
         nx.write_gml,
         nx.write_graphml,
+        nx.write_gexf,
         nx.write_pajek,
         write_node_link,
         nx.write_edgelist,
@@ -127,6 +127,14 @@ def test_tsplib_triangles(tmp_path, layout):
     assert sorted(arcs) == [(str(i), str(j), i * j) for i, j in pairs if i != j]
 
 
+def test_gexf_attributes_have_defaults_and_only_one_value(tmp_path):
+    text = SAMPLES["gexf"][0]
+    assert list(read(save(tmp_path, text), weight="km").weights) == [7, 8, 8]
+    assert list(read(save(tmp_path, text.replace(' weight="0.1"', ""))).weights) == [7, 8, 8]
+    changing = '<attvalue for="weight" value="2" end="5"/><attvalue for="weight" value="3"/>'
+    refusal(save(tmp_path, text.replace('<attvalue for="0" value="8"/>', changing)), "line 14")
+
+
 def test_a_workbook_with_a_title_and_a_margin(tmp_path):
     rows = [
         [None, "Flights"],
@@ -185,6 +193,34 @@ def test_a_workbook_names_its_faults(tmp_path):
         ("json", '"id": "c"', '"id": "1"', "node 3"),
         ("networkx", "{'weight': 0.1}", "{}", "line 1|--missing-weight"),
         ("networkx", "a b {", "New York b {", "line 1|spaces"),
+        ("tsplib points", "3 -1 0\n", "", "line 6|cut off"),
+        ("tsplib points", "3 -1 0", "2 -1 0", "line 9|already"),
+        ("tsplib points", "3 -1 0", "3 -1 0 4", "line 9|4 fields"),
+        ("tsplib points", "3 -1 0", "3 1e99 0", "line 9|10^14"),
+        ("tsplib points", "EUC_2D", "XRAY1", "line 5|EUC_2D"),
+        ("tsplib points", "\nEOF", "\nNODE_COORD_SECTION\n1 0 0", "line 10|again"),
+        ("tsplib points", "\nEOF", "\nREQUIRED_EDGES_SECTION\n1 2", "line 10|unknown"),
+        ("tsplib edges", "ADJ_LIST", "EDGE_LIST", "line 5|-1"),
+        ("tsplib edges", " -1\n-1\nEOF", "", "cut off"),
+        ("pajek of two modes", "4 5", "4", "calls for 2"),
+        ("gml", "value 0.1 ]", "value 0.1 ] ]", "line 8|brackets"),
+        ("graphml", '<edge source="a" target="c"', '<arc source="a" target="c"', "line 9|<edge>"),
+        ("stp", "E 1 2 0.1\n", "", "line 9|cut off"),
+        ("stp", "E 1 2", "E 1 5", "line 11|beyond the 4"),
+        ("stp", "E 1 2", "X 1 2", 'line 11|"X"'),
+        ("stp", "\nEOF", "E 1 2 3", "no section"),
+        ("lgf", "c café 1 -2", "c d 1 -2", 'line 10|"d"'),
+        ("lgf", "    label cost\n", "", "line 9|names the maps"),
+        ("lgf", "@attributes", "@arcs more", "line 11|second"),
+        ("lgf", "coordinates label", "coordinates name", "line 3|label"),
+        ("lgf with no maps", "-\n", "", "line 6|name the maps"),
+        ("gexf", 'target="2"', 'target="7"', 'line 14|"7"'),
+        ("gexf", "</gexf>", "", "cut off"),
+        ("dot", "\n}", "", "cut off"),
+        ("dot", "1.5 -> a", "1.5 -- a", "line 5|->"),
+        ("dot", "1.5 -> a", "2a -> a", "line 5|quotes"),
+        ("dot", "0.1", "0,1", "line 3|expected ="),
+        ("dot", "\n}", "} graph {}", "second graph"),
         ("matrix", "b,0.1,", "b,x,", 'line 3|"x"'),
     ],
 )

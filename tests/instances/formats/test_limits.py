@@ -7,12 +7,14 @@ import tracemalloc
 import zipfile
 
 import pytest
-from reading_support import SAMPLES, refusal, save, workbook
+from graph_samples import GRAPH_SAMPLES as SAMPLES
+from reading_support import refusal, save, workbook
 
 from bbranching.instances import InputError
 from bbranching.instances.formats.read import read
 
 HUGE = 2_000_000_000
+MANY_NODES = "{" + " ".join(map(str, range(2000))) + "}"
 ENTITIES = '<!DOCTYPE graphml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><graphml>&b;</graphml>'
 
 
@@ -44,6 +46,9 @@ LIMITS = {
     "konect size": (lambda: f"% asym unweighted\n% 1 {HUGE} {HUGE}\n1 2", "limit"),
     "pajek size": (lambda: f"*Vertices {'9' * 5000}\n", "limit"),
     "gml nesting": (lambda: "graph [ " * 100_000, "nesting"),
+    "stp size": (lambda: f"SECTION Graph\nNodes {HUGE}\nEdges 0\nEND", "limit"),
+    "dot nesting": (lambda: "digraph " + "{" * 100_000, "nesting"),
+    "dot subgraphs": (lambda: f"digraph {{ {MANY_NODES} -> {MANY_NODES} }}", "limit"),
     "xml nesting": (lambda: "<graphml>" * 100_000, "nesting"),
     "json nesting": (lambda: '{"a":' * 100_000, "nesting"),
     "python nesting": (lambda: "a b {'w': " + "[" * 4000 + "]" * 4000 + "}", "line 1"),
@@ -91,6 +96,7 @@ def mutated(rng, content):
     return bytes(data)
 
 
+@pytest.mark.filterwarnings("ignore::bbranching.InputWarning")
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_file_is_read_or_refused_in_one_safe_line(tmp_path, name):
     rng, refused = random.Random(name), 0
