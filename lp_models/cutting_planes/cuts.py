@@ -51,7 +51,7 @@ def first_arcs(problem: Problem, priority: Array) -> Array:
     while problem.has_exact_degrees:
         is_in = np.zeros(problem.m, dtype=np.int64)
         is_in[arcs] = 1
-        short = _short_sets(problem, is_in, 1, 0)
+        short = short_sets(problem, is_in, 1, 0)
         if not short:
             break
         for members in short:
@@ -66,7 +66,7 @@ def first_arcs(problem: Problem, priority: Array) -> Array:
     return arcs
 
 
-def _short_sets(problem: Problem, point: Array, unit: int, margin: int) -> list[Array]:
+def short_sets(problem: Problem, point: Array, unit: int, margin: int) -> list[Array]:
     """Sets whose rows point / unit violates by more than margin / unit."""
     support = np.flatnonzero(point)
     tails, heads, amounts = problem.tails[support], problem.heads[support], point[support]
@@ -143,7 +143,7 @@ class Generator:
         problem = self.problem
         unit, margin = (1, 0) if is_integral(x) else (_UNIT, _MARGIN)
         point = np.rint(np.clip(x, 0, 1) * unit).astype(np.int64)
-        families = deal(_short_sets(problem, point, unit, margin), problem.n)
+        families = deal(short_sets(problem, point, unit, margin), problem.n)
         layers = self.unseen_rows([set_layer(problem, family) for family, _ in families])
         if problem.instance.has_matroids:
             layers += self._violated_flats(point, unit, margin, point, priority)
