@@ -11,12 +11,13 @@ from bbranching.calls.sensitivity import Sensitivity, sensitivity
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import number
 from bbranching.certificates.verification import require_valid
+from bbranching.certificates.writer import save
 from bbranching.cli.options import named_arcs
 from bbranching.cli.report import Report, report
 from bbranching.instances import InputError, Instance
 from bbranching.instances.formats.side_files.arc_table import arc_table
 from bbranching.instances.support.exact import Number, number_text
-from bbranching.instances.support.messages import counted
+from bbranching.instances.support.messages import counted, printable
 
 _LISTED_PROOFS = 12
 
@@ -101,8 +102,12 @@ def sensitivity_report(
         "verified_ranges": asked,
     } | (unreached_data(result) if arguments.reachable else {})
     if asked and _writes_certificate(arguments):
-        document, statement = proof, require_valid(proof, instance).statement
-        lines.append(f"With the optimum, that range follows from this: {statement}.")
+        save(proof, arguments.output)
+        lines.append(
+            f"\nThe range follows from the optimum and {printable(arguments.output)}, which proves "
+            f"that {require_valid(proof, instance).statement}."
+        )
+        arguments = argparse.Namespace(**vars(arguments) | {"output": None})
     text = "\n".join(lines).rstrip()
     return report(
         arguments, instance, document, statement, text, lambda: _ranges(result, asked), **data
