@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from bbranching.calls.decompose import decompose
     from bbranching.calls.export import export
     from bbranching.calls.pack import pack
+    from bbranching.calls.ranked import Ranking, ranked
+    from bbranching.calls.sensitivity import Sensitivity, sensitivity
     from bbranching.calls.solve import solve
     from bbranching.certificates import Verdict, verify
     from bbranching.instances import (
@@ -58,6 +60,8 @@ __all__ = [
     "Packing",
     "PartitionMatroid",
     "Polytope",
+    "Ranking",
+    "Sensitivity",
     "Solution",
     "Undecided",
     "UniformMatroid",
@@ -68,7 +72,9 @@ __all__ = [
     "draw",
     "export",
     "pack",
+    "ranked",
     "read",
+    "sensitivity",
     "solve",
     "sweep",
     "verify",
@@ -84,6 +90,8 @@ _HOMES = {
     "calls.export": ["export"],
     "instances.formats.read": ["read"],
     "calls.check_solution": ["Judgement"],
+    "calls.ranked": ["Ranking", "ranked"],
+    "calls.sensitivity": ["Sensitivity", "sensitivity"],
     "calls.solve": ["solve"],
     "pictures": ["draw"],
     "polytope": ["Polytope", "sweep"],

@@ -5,16 +5,18 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from bbranching.calls.solve import full_question
 from bbranching.certificates.standalone.claims import rules_out_forced_arcs
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import Vector
 from bbranching.certificates.writer import instance_json
 from bbranching.cli.inputs import load_instance, load_instance_and_point, load_solution
-from bbranching.cli.options import degree_keywords, named_arcs
+from bbranching.cli.options import degree_keywords, named_arcs, question_keywords
+from bbranching.cli.post_optimal import ranking_differences
 from bbranching.instances import Instance
-from bbranching.instances.question import degree_table
+from bbranching.instances.question import Question, degree_table
 from bbranching.instances.support.exact import number_text, whole
-from bbranching.instances.support.messages import label_text, printable
+from bbranching.instances.support.messages import counted, label_text, printable
 from bbranching.instances.support.rationals import Rationals
 
 
@@ -30,6 +32,10 @@ def differences(certificate: Certificate, arguments: argparse.Namespace) -> list
         return [f"the certificate is about another digraph than {name}: {difference}"]
     found = [*_limits(certificate, instance), *_question(certificate, instance, arguments)]
     found += _solution(certificate, instance, arguments)
+    found += ranking_differences(certificate, arguments)
+    is_even = certificate.equitable or certificate.claim == "no-cover"  # Any cover can be evened.
+    if arguments.equitable and not is_even:
+        found.append("it claims no equitable cover, but --equitable is given")
     if point is not None and len(certificate.point.numerators) != len(point):
         found.append("it is about no point, but --point is given")
     elif point is not None:
@@ -59,7 +65,10 @@ def scope(certificate: Certificate, arguments: argparse.Namespace) -> dict[str, 
             "; --minimize or --maximize asks for one" if is_any_packing else ", only bounds"
         )
     compared = ["digraph", "weights", "b", "matroids", "in-degrees", "sense", "forced", "forbidden"]
-    compared += [key for key in ("k", "point", "solution") if getattr(arguments, key) is not None]
+    asked = ("k", "point", "solution", "best", "sensitivity", "reachable", "equitable")
+    compared += [key for key in asked if getattr(arguments, key) not in (None, False)]
+    if arguments.sensitivity:
+        unasked["ranges"] = "it proves whether the optimum is unique; --prove-range proves a range"
     return {"compared": compared, "not_compared": unasked}
 
 
@@ -140,6 +149,15 @@ def _question(
 ) -> Iterator[str]:
     claim, keywords = certificate.claim, degree_keywords(arguments, instance)
     table = degree_table(instance, None, keywords["roots"], keywords["degrees"])
+    narrowed = Question()
+    if arguments.reachable:
+        narrowed = full_question(instance, reachable=True, **question_keywords(arguments, instance))
+        table = narrowed.degrees
+    if certificate.unreached != set(narrowed.unreached.tolist()):
+        count = counted(len(certificate.unreached), "vertex", "vertices")
+        leaving = f"leaves out {len(narrowed.unreached)}" if arguments.reachable else "is not given"
+        yield f"it leaves out {count} as unreached, but --reachable {leaving}"
+        return
     wanted = [] if table is None else table.tolist()
     if len(wanted) == 1 and (arguments.root or arguments.k):
         wanted *= max(len(certificate.degrees), 1)
@@ -152,7 +170,7 @@ def _question(
         yield f"its k is {'not stated' if k is None else number_text(k)}, not {arguments.k}"
 
     is_no = claim in ("no-packing", "infeasible")  # These hold whatever is optimised.
-    has_sense = certificate.value is not None or claim == "bounds"
+    has_sense = certificate.value is not None or claim in ("bounds", "ranking")
     if has_sense and (certificate.sense == "min") != arguments.minimize:
         yield f"its sense is {certificate.sense}, but --minimize is {_state(arguments.minimize)}"
     elif not has_sense and not is_no and (arguments.minimize or arguments.maximize):
@@ -161,9 +179,8 @@ def _question(
         kind = "spanning" if certificate.spanning else "not spanning"
         yield f"it is {kind}, but --spanning is {_state(arguments.spanning)}"
     for option, arcs in (("forced", certificate.forced), ("forbidden", certificate.forbidden)):
-        if arcs != set(
-            instance.arc_indices(named_arcs(getattr(arguments, option), instance), option).tolist()
-        ):
+        given = instance.arc_indices(named_arcs(getattr(arguments, option), instance), option)
+        if arcs != {*given.tolist(), *getattr(narrowed, option).tolist()}:
             yield f"its {option} arcs are not those that --{option} gives"
 
 

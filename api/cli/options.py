@@ -104,15 +104,36 @@ def question_keywords(arguments: argparse.Namespace, instance: Instance) -> dict
 
 def named_arcs(lists: list[str] | None, instance: Instance) -> list[str]:
     """The arcs in an option's values. A comma separates them, unless it is part of a label."""
+    with_commas = {text for text in map(str, instance.labels if lists else ()) if "," in text}
     arcs = []
     for text in lists or ():
-        try:
-            instance.arc_indices([text], "")
-            arcs.append(text)
-        except InputError:
-            is_one = text.count("->") == 1 and not any(map(str.isdigit, text.split(",")))
-            arcs += [text] if is_one else text.split(",")
+        readings = _readings(text, instance, with_commas) if with_commas else [text.split(",")]
+        if len(readings) > 1:
+            raise InputError(
+                f'"{printable(text)}" can be split into arcs in two ways, since labels hold '
+                "commas; give the arcs by their indices"
+            )
+        arcs += readings[0] if readings else [text] if text.count("->") == 1 else text.split(",")
     return arcs
+
+
+def _readings(text: str, instance: Instance, with_commas: set[str]) -> list[list[str]]:
+    """Up to two ways to cut the text, at commas, into indices and pairs of known labels."""
+    pieces, labels = text.split(","), set(map(str, instance.labels))
+    longest = 2 * max(label.count(",") for label in with_commas) + 1
+
+    def is_arc(name: str) -> bool:
+        cuts = ((name[:at], name[at + 2 :]) for at in range(len(name)) if name.startswith("->", at))
+        is_index = name.strip().isdecimal() and len(name) < 20 and int(name) < instance.m
+        return is_index or any(all({end, end.strip()} & labels for end in cut) for cut in cuts)
+
+    ways: list[list[list[str]]] = [[[]]]
+    for end in range(1, len(pieces) + 1):
+        names = (
+            (start, ",".join(pieces[start:end])) for start in range(max(end - longest, 0), end)
+        )
+        ways.append([[*way, name] for at, name in names if is_arc(name) for way in ways[at]][:2])
+    return ways[-1]
 
 
 def require_writable(path: str | None, arguments: argparse.Namespace) -> None:
