@@ -16,7 +16,7 @@ from bbranching.pictures.mpl.canvas import Page, extent, legible, write
 from bbranching.pictures.mpl.charts import CELL, draw_summary
 from bbranching.pictures.scene import INK, SLATE, Panel, Sheet
 
-_MOST_ROWS, _MOST_TREES, _DEEPEST = 320, 4, 10
+_MOST_ROWS, _MOST_TREES, _DEEPEST = 320, 4, 14
 _ROW, _INDENT, _SIZE, _WIDTH = 0.175, 0.17, 8, 3 * CELL[0]
 
 
