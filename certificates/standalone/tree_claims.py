@@ -144,8 +144,9 @@ def _measure(model: Model) -> str:
 def _subject(certificate: Certificate, model: Model) -> str:
     k = len(certificate.degrees)
     noun = f"a packing of {k} b-branchings" if k > 1 else "a b-branching"
-    degrees = f" {certificate.digraph.degrees_name(certificate.degrees)}" if k else ""
-    return noun + degrees + model.conditions()
+    if k:
+        noun += f" {certificate.digraph.degrees_name(certificate.degrees, certificate.unreached)}"
+    return noun + model.conditions()
 
 
 def _own_values(certificate: Certificate, model: Model, key: str) -> dict[int, Number]:

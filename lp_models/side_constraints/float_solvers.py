@@ -14,9 +14,9 @@ import numpy as np
 from ...instances import Undecided
 from ...instances.support.exact import Number
 from ...instances.support.rationals import Array
-from ...instances.support.time_limit import checkpoint, limited_to, seconds_left
+from ...instances.support.time_limit import checkpoint, seconds_left
 from ..exact.simplex import Start
-from ..highs import Status, new_model, require, run_search, run_simplex, status_of
+from ..highs import Status, new_model, require, run_search, run_simplex, set_options, status_of
 from ..linear_program import Program, Row
 from ..pulp_convert import to_pulp, variables_by_name
 
@@ -24,47 +24,53 @@ _COST_BITS = 20
 _LARGEST_BOUND = 10**19  # HiGHS takes 1e20 for infinity.
 
 
-class FloatSolution(NamedTuple):
-    """``reduced_costs`` are as if maximising, and 0 in an integer program."""
+class Found(NamedTuple):
+    """``is_final`` if the solver reports that the point is optimal, or that there is none."""
 
-    point: Array
-    reduced_costs: Array
+    point: Array | None
+    is_final: bool
+
+
+def float_bound(value: Number | None, absent: float) -> float:
+    return absent if value is None else float(max(-_LARGEST_BOUND, min(value, _LARGEST_BOUND)))
+
+
+def solve_integer(program: Program, solver: Any, most_nodes: int | None) -> Found:
+    """By a PuLP solver, which keeps its own limits; with none, by HiGHS."""
+    if solver:
+        return _by_pulp(program, solver)
+    return Highs(program, is_integer=True).solve_in_floats(most_nodes)
 
 
 class Highs:
-    """HiGHS on a program that grows at its ends, so that each LP starts from the last basis."""
+    """HiGHS on a whole program, scaled to suit it."""
 
     def __init__(self, program: Program, is_integer: bool = False) -> None:
         self.program, self.is_integer, self.highs = program, is_integer, new_model(is_integer)
-        factor = _factor((column.cost for column in program.columns), _COST_BITS)
-        factor *= -1 if program.maximize else 1
-        self._costs = np.array([float(column.cost * factor) for column in program.columns])
+        columns, every = program.columns, np.arange(len(program.columns), dtype=np.int32)
+        factor = _factor((x.cost for x in columns), _COST_BITS) * (-1 if program.maximize else 1)
+        lower = np.array([float_bound(column.lower, -math.inf) for column in columns])
+        upper = np.array([float_bound(column.upper, math.inf) for column in columns])
+        require(self.highs.addVars(len(columns), lower, upper))
+        costs = np.array([float(column.cost * factor) for column in columns])
+        require(self.highs.changeColsCost(len(columns), every, costs))
+        if is_integer:
+            kinds = np.array([column.is_integer for column in columns], dtype=np.uint8)
+            require(self.highs.changeColsIntegrality(len(columns), every, kinds))
         self._row_factors: list[Number] = []
-        self._catch_up()
-        self.perturb(np.zeros(0))
+        self._add_rows(program.rows)
 
-    def perturb(self, noise: Array) -> None:
-        """Add this to the first costs, of which the largest is about a million."""
-        costs = self._costs.copy()
-        costs[: len(noise)] += noise
-        columns = np.arange(len(costs), dtype=np.int32)
-        require(self.highs.changeColsCost(len(costs), columns, costs))
-
-    def solve_in_floats(self) -> FloatSolution | None:
-        """An optimum; None if it finds none, which in an integer program means none exists."""
+    def solve_in_floats(self, most_nodes: int | None = None) -> Found:
         highs = self.highs
-        self._catch_up()
+        if most_nodes:
+            set_options(highs, mip_max_nodes=most_nodes)
         if self.is_integer:
-            run_search(highs, f"integer program: {len(self.program.rows)} rows")
+            run_search(highs, "branch and cut: asking HiGHS for a good solution")
         else:
             run_simplex(highs, progress=False)
-        if status_of(highs) == Status.OPTIMAL:
-            solution = highs.getSolution()
-            reduced_costs = -np.array(solution.col_dual) * (not self.is_integer)
-            return FloatSolution(np.array(solution.col_value), reduced_costs)
-        if self.is_integer and status_of(highs) != Status.INFEASIBLE:
-            raise Undecided("HiGHS found no optimum; rescale your rows, or try another solver")
-        return None
+        solution = highs.getSolution()
+        point = np.array(solution.col_value) if solution.value_valid else None
+        return Found(point, status_of(highs) in (Status.OPTIMAL, Status.INFEASIBLE))
 
     def start(self) -> Start:
         """The last basis."""
@@ -88,26 +94,17 @@ class Highs:
                 totals[column] += ray[i] * float(value * self._row_factors[i])
         return max(basic, key=lambda j: abs(totals[j]), default=None)
 
-    def _catch_up(self) -> None:
-        highs = self.highs
-        first = highs.getNumCol()
-        columns = self.program.columns[first:]
-        lower = np.array([_bound(column.lower, -math.inf) for column in columns])
-        upper = np.array([_bound(column.upper, math.inf) for column in columns])
-        require(highs.addVars(len(columns), lower, upper))
-        whole = [j for j, column in enumerate(columns, first) if column.is_integer]
-        if self.is_integer and whole:
-            kinds = np.ones(len(whole), dtype=np.uint8)
-            require(highs.changeColsIntegrality(len(whole), np.array(whole, np.int32), kinds))
-        self._add_rows(self.program.rows[highs.getNumRow() :])
-
     def _add_rows(self, rows: list[Row]) -> None:
         lower, upper, values = [], [], []
         for row in rows:
             factor = _factor(row.terms.values(), 0, spare=_COST_BITS)
             self._row_factors.append(factor)
-            lower.append(_bound(None if row.relation == "<=" else row.right * factor, -math.inf))
-            upper.append(_bound(None if row.relation == ">=" else row.right * factor, math.inf))
+            lower.append(
+                float_bound(None if row.relation == "<=" else row.right * factor, -math.inf)
+            )
+            upper.append(
+                float_bound(None if row.relation == ">=" else row.right * factor, math.inf)
+            )
             values += [float(value * factor) for value in row.terms.values()]
         starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)[:-1]
         places = np.fromiter(itertools.chain.from_iterable(row.terms for row in rows), np.int32)
@@ -124,37 +121,30 @@ def _factor(values: Iterable[Number], bits: int, spare: int = 0) -> Number:
     return Fraction(1, 1 << (excess - spare)) if excess > 0 else 1 << -excess
 
 
-def _bound(value: Number | None, absent: float) -> float:
-    return absent if value is None else float(max(-_LARGEST_BOUND, min(value, _LARGEST_BOUND)))
-
-
-def solve_by_pulp(program: Program, solver: Any) -> FloatSolution | None:
-    """An optimum by a PuLP solver; None if it says that there is no solution."""
+def _by_pulp(program: Program, solver: Any) -> Found:
     import pulp
 
-    # Plain names, since the user's may be keywords in the files that a solver is handed.
-    columns = [column._replace(name=f"c{j}") for j, column in enumerate(program.columns)]
-    rows = [row._replace(name=f"r{i}") for i, row in enumerate(program.rows)]
+    factor = _factor((column.cost for column in program.columns), 0, spare=_COST_BITS)
+    columns = [column._replace(cost=column.cost * factor) for column in program.columns]
+    rows = []
+    for row in filter(lambda row: row.terms, program.rows):
+        factor = _factor(row.terms.values(), 0, spare=_COST_BITS)
+        terms = {column: value * factor for column, value in row.terms.items()}
+        rows.append(row._replace(terms=terms, right=Fraction(float_bound(row.right * factor, 0))))
     problem = to_pulp(Program(program.name, program.maximize, columns, rows))
     solver = copy.copy(solver)
-    # PuLP 3 calls a run optimal that its time limit has stopped, so the time is kept here.
-    with limited_to(solver.timeLimit or None):
-        if seconds_left() < math.inf:
-            solver.timeLimit = max(math.ceil(seconds_left()), 1)
-        try:
-            answer = problem.solve(solver)
-        except pulp.PulpSolverError as error:
-            raise Undecided(f"{solver.name} failed: {error}; try another solver") from None
-        checkpoint()
-    if isinstance(answer, int):
-        is_stopped = problem.sol_status == pulp.LpSolutionIntegerFeasible
-        status = "an unfinished search" if is_stopped else pulp.LpStatus[answer]
-    else:
-        status = answer.status.name
-    if status == "Infeasible":
-        return None
-    if status != "Optimal":
-        raise Undecided(f"{solver.name} ended with {status}; lift its limits, or try another")
+    has_limit = bool(solver.timeLimit)  # PuLP 3 calls a run optimal that its limit has stopped.
+    if seconds_left() < math.inf:
+        solver.timeLimit = min(solver.timeLimit or math.inf, max(math.ceil(seconds_left()), 1))
+    try:
+        answer = problem.solve(solver)
+    except pulp.PulpSolverError as error:
+        raise Undecided(f"{solver.name} failed: {error}; try another solver") from None
+    checkpoint()
+    status = pulp.LpStatus[answer] if isinstance(answer, int) else answer.status.name
+    is_stopped = isinstance(answer, int) and problem.sol_status == pulp.LpSolutionIntegerFeasible
     variables = variables_by_name(problem)
-    point = np.array([variables[column.name].varValue or 0.0 for column in columns])
-    return FloatSolution(point, np.zeros(len(point)))
+    values = [variables[column.name].varValue for column in program.columns]
+    has_point = status != "Infeasible" and any(value is not None for value in values)
+    point = np.array([value or 0.0 for value in values]) if has_point else None
+    return Found(point, status in ("Optimal", "Infeasible") and not (has_limit or is_stopped))

@@ -1,37 +1,33 @@
-"""``solve_extended``: our PuLP problem with the user's own rows, and what can be proved of it.
+"""``solve_extended``: our PuLP problem with the user's own rows, solved and proved.
 
-The proofs trust neither a solver nor the rows that were generated. ``exact_check`` holds the
-point and the prices against the rows of the user's problem. All that concerns the polytope goes
-to the stand-alone checker: that the point lies in it, and the most that the arcs can weigh once
-the priced rows have been taken off their weights.
+The LP comes first, for its bound and its dual variables, and then the integer program. Each has
+one certificate that holds the whole problem, which the stand-alone checker verifies.
 """
 
 from __future__ import annotations
 
+import contextvars
 import dataclasses
 import html
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
-from ...certificates.verification import our_fault, require_valid
-from ...certificates.writer import Document, certificate, constraints_json, parts_json
-from ...combinatorial.packing import split
+from ...certificates.verification import require_valid
+from ...certificates.writer import Document, certificate, constraints_json
 from ...combinatorial.separation.membership import Membership
-from ...instances import InputError
-from ...instances.problem import Problem, to_max_problem
-from ...instances.question import Question
-from ...instances.support.exact import Number, number_text, ratio, simplest
-from ...instances.support.messages import excerpt
+from ...instances import Infeasible, InputError, Undecided
+from ...instances.problem import to_max_problem
+from ...instances.support.exact import Number, number_text, simplest
+from ...instances.support.messages import counted, excerpt
 from ...instances.support.time_limit import limited_to
-from ..exact.simplex import Outcome, Status
-from ..exact.verify_lp import Refuted, bound_from, require_empty, require_ray, value_at
-from ..linear_program import Program
+from ..exact.simplex import Status
 from ..pulp_convert import LpProblem, LpVariable, from_pulp
 from ..pulp_models import origin
 from ..solved_model import certified, find_optimum
-from .row_generation import Extension, has_crossed_bounds, over_one_scale
+from .from_program import Translation
+from .model import over_one_scale
+from .proof import Answer, prove
 
 _AFFORDABLE_COMBINATION = 2_000_000  # Fractional coordinates times arcs.
 
@@ -42,17 +38,20 @@ class ExtendedSolution:
 
     Attributes:
         status: ``optimal``, ``infeasible`` or ``unbounded``.
-        is_proved: Whether the status is proved, or is only the solver's word. A point that is
-            given here is proved feasible in either case.
+        is_proved: Whether the checker has verified the status. It has, unless an integer variable
+            lacks a bound. A point that is given here is proved feasible in either case.
         statement: What was proved and what was not, in words.
         value: The objective at the point; None unless the status is ``optimal``.
         bound: The proved optimum of the LP, integrality aside; None if it has none.
         values: Each variable's value, by name; empty if there is no feasible point.
         point: The arcs' values, in input order; None if there is no feasible point.
-        prices: By name, the rows' nonzero prices that prove ``bound``, or that there is no point.
+        prices: By name, the rows' nonzero dual variables that prove ``bound``, or that the LP has
+            no point.
         ray: By name, a direction in which an unbounded objective improves.
-        certificates: What the stand-alone checker has verified about the polytope:
-            the point's ``membership``, and the ``bound`` under the priced weights.
+        certificate: The whole problem, the solution and the tree, for ``verify``.
+        certificates: That one as ``tree``, and two about the polytope alone: the point's
+            ``membership``, and the ``bound`` under the weights less the rows in ``prices``.
+        leaves: The number of leaves in the tree.
     """
 
     status: Status
@@ -65,6 +64,11 @@ class ExtendedSolution:
     prices: dict[str, Number] = field(default_factory=dict)
     ray: dict[str, Number] = field(default_factory=dict)
     certificates: dict[str, Document] = field(default_factory=dict)
+    leaves: int = 0
+
+    @property
+    def certificate(self) -> Document | None:
+        return self.certificates.get("tree")
 
     @property
     def arcs(self) -> list[int] | None:
@@ -86,6 +90,23 @@ class ExtendedSolution:
         return f"<pre>{html.escape(self.statement)}</pre>"
 
 
+class Unfinished(Undecided):
+    """A limit was reached. Each attribute is None, or empty, if the search had not got so far.
+
+    Attributes:
+        value, values, arcs: The best solution found, as in ``ExtendedSolution``.
+        bound, gap: No solution is better than ``bound``, which is ``gap`` away from ``value``.
+        certificate: It proves the solution feasible, and the bound.
+    """
+
+    value: Number | None = None
+    bound: Number | None = None
+    gap: Number | None = None
+    values: dict[str, Number] | None = None
+    arcs: list[int] | None = None
+    certificate: Document | None = None
+
+
 def solve_extended(
     problem: LpProblem,
     *,
@@ -96,13 +117,15 @@ def solve_extended(
 ) -> ExtendedSolution:
     """Solve a problem from ``primal_problem`` or ``packing_problem``, with all that you added.
 
-    The rows of the polytope that it lacks are generated, and the problem is left as it was.
+    The constraints of the polytope that it lacks are generated, and the problem is left as it was.
 
     Args:
         integer: Make the arcs' variables integer. Your own variables keep their categories.
-        solver: A PuLP solver for an integer program, in place of HiGHS. An LP needs none.
+        solver: A PuLP solver to propose integer solutions, in place of HiGHS's. It is not trusted.
         decimals: Read the float 0.1 as 1/10, and not as its binary value.
-        time_limit: Seconds after which ``Undecided`` is raised.
+        time_limit: Seconds after which ``Undecided`` is raised. It has the best solution's
+            ``value``, ``values`` and ``arcs``, a proved ``bound``, the ``gap`` and a
+            ``certificate``; each is None if the search had not got so far.
 
     >>> from bbranching import Instance
     >>> from bbranching.lp_models import arc_variables, primal_problem
@@ -115,157 +138,144 @@ def solve_extended(
     formulation = origin(problem)
     if solver is not None and not hasattr(solver, "actualSolve"):
         raise InputError(f"the solver is {excerpt(solver)}; give one like pulp.GLPK_CMD(msg=False)")
-    instance, question = formulation.problem.instance, formulation.problem.question
-    polytope = to_max_problem(
-        instance, Question(degrees=question.degrees if question.is_packing else None)
+    try:
+        with limited_to(time_limit):
+            program = from_pulp(problem, formulation.solved.program, decimals)
+            return _solve(Translation(formulation, program, integer), solver)
+    except Unfinished:
+        raise
+    except Undecided as limit:
+        raise Unfinished(*limit.args) from None
+
+
+def _solve(problem: Translation, solver: Any) -> ExtendedSolution:
+    side = problem.side
+    variables = [column._replace(is_integer=False) for column in side.variables]
+    relaxed = dataclasses.replace(side, variables=variables, continuous=[*range(side.instance.m)])
+    is_lp = (relaxed.variables, relaxed.continuous) == (side.variables, side.continuous)
+    answer = lp = prove(relaxed)
+    prices, certificates = {}, {}
+    if lp.status in ("optimal", "infeasible"):
+        prices = _prices(problem, lp)
+        certificates = _priced_bound(problem, prices, is_ray=lp.status == "infeasible")
+    if not is_lp and lp.status != "stopped":
+        answer = prove(side, solver)
+    if answer.status == "stopped":
+        raise _unfinished(
+            problem, answer if answer is not lp or is_lp else Answer("stopped", None, ""), lp
+        )
+    status: Status = (
+        "infeasible" if answer.point is None else "unbounded" if answer.ray else "optimal"
     )
-    with limited_to(time_limit):
-        program = from_pulp(problem, formulation.solved.program, decimals)
-        try:
-            return _Prover(polytope, _on_unit_arcs(program, instance.m, integer), solver).solve()
-        except Refuted as error:
-            raise our_fault(instance, f"the exact check rejects our own proof: {error}") from None
-
-
-def _on_unit_arcs(program: Program, arcs: int, integer: bool) -> Program:
-    """The arcs lie between 0 and 1, as the polytope has it; any tighter bound becomes a row."""
-    rows = [
-        row
-        for row in dataclasses.replace(program, columns=program.columns[:arcs]).bound_rows()
-        if (row.right > 0 if row.relation == ">=" else row.right < 1)
-    ]
-    columns = [
-        column._replace(lower=0, upper=1, is_integer=integer or column.is_integer)
-        for column in program.columns[:arcs]
-    ]
-    for column in filter(has_crossed_bounds, program.columns[arcs:]):
-        raise InputError(f"{excerpt(column.name)} has a lower bound above its upper; change one")
-    return dataclasses.replace(
-        program, columns=columns + program.columns[arcs:], rows=program.rows + rows
+    result = ExtendedSolution(
+        status,
+        answer.status != "reported",
+        _statement(answer, lp, solver),
+        answer.value if status == "optimal" else None,
+        lp.bound,
+        prices=prices,
+        ray={side.variables[j].name: step for j, step in enumerate(answer.ray) if step},
+        certificates=certificates | ({"tree": answer.certificate} if answer.certificate else {}),
+        leaves=answer.leaves,
     )
+    if answer.point is None:
+        return result
+    point = [answer.point.get(arc, 0) for arc in range(side.instance.m)]
+    # The answer is proved, so no time limit may lose it now.
+    result.certificates.update(contextvars.Context().run(_membership, problem, answer, point))
+    return dataclasses.replace(result, point=point, values=_by_name(problem, answer))
 
 
-class _Prover:
-    """Solves, and turns each outcome into a statement once its proof has been checked."""
+def _statement(answer: Answer, lp: Answer, solver: Any) -> str:
+    if answer.status == "reported":
+        claim = "there is no integer solution" if answer.point is None else "it is optimal"
+        name = solver.name if solver else "HiGHS"
+        rest = f"Not proved: that {claim} is reported by {name}, not certified."
+        return f"Proved: {answer.statement}.\n{rest}" if answer.statement else rest
+    if answer.status == "unbounded":
+        return "Proved: from a feasible point, the objective improves without end."
+    if lp.status == "infeasible":
+        return "Proved: no point of the polytope meets the rows, not even a fractional one."
+    tree = f"by a tree of {counted(answer.leaves, 'leaf', 'leaves')}"
+    if answer.value is None:
+        return f"Proved, {tree}: there is no integer solution."
+    if answer is lp:
+        return f"Proved: the LP's optimum is {number_text(answer.value)}."
+    return f"Proved: the integer optimum is {number_text(answer.value)}, {tree}."
 
-    def __init__(self, polytope: Problem, program: Program, solver: Any) -> None:
-        self.polytope, self.program, self.solver = polytope, program, solver
-        self.arcs, self.width = polytope.instance.m, len(program.columns)
-        self.is_integer = any(column.is_integer for column in program.columns)
-        self.word = f"{solver.name if solver else 'HiGHS'}'s word"
-        self.certificates: dict[str, Document] = {}
 
-    def solve(self) -> ExtendedSolution:
-        extension = Extension(self.polytope, self.program)
-        relaxed, ray = extension.solve_lp(), None
-        if relaxed.status == "unbounded":
-            # That is so for the whole problem too, if it has a point: any will do.
-            ray = relaxed.ray[: self.width]
-            columns = [column._replace(cost=0) for column in self.program.columns]
-            extension = Extension(self.polytope, dataclasses.replace(self.program, columns=columns))
-            relaxed = extension.solve_lp()
-        if relaxed.status == "infeasible":
-            return self._infeasible(relaxed.prices[: len(self.program.rows)])
-        point: Sequence[Number] | None = relaxed.point
-        pairs = zip(self.program.columns, relaxed.point, strict=False)
-        if any(column.is_integer and x.denominator != 1 for column, x in pairs):
-            point = extension.solve_integer(self.solver)
-        if point is None:
-            statement = f"Not proved: that no integer solution exists is only {self.word}."
-            result = ExtendedSolution("infeasible", False, statement)
-            return result if ray else self._with_bound(result, relaxed)
-        point = point[: self.width]
-        return self._unbounded(point, ray) if ray else self._optimal(point, relaxed)
+def _unfinished(problem: Translation, answer: Answer, lp: Answer) -> Unfinished:
+    if answer.bound is None and lp.bound is not None and answer.certificate is None:
+        answer = Answer("stopped", lp.certificate, lp.statement, bound=lp.bound)
+    found = f"proved so far: {answer.statement}" if answer.statement else "nothing was proved"
+    error = Unfinished(f"the time limit passed, and {found}; allow more time")
+    error.value, error.bound, error.gap = answer.value, answer.bound, answer.gap
+    error.certificate = answer.certificate
+    if answer.point is not None:
+        arcs = {j: x for j, x in answer.point.items() if j < problem.side.instance.m}
+        error.values = _by_name(problem, answer)
+        error.arcs = sorted(arcs) if set(arcs.values()) <= {1} else None
+    return error
 
-    def _infeasible(self, prices: Sequence[Number]) -> ExtendedSolution:
-        require_empty(self.program, prices, self.arcs, self._ceiling)
-        statement = "Proved: no point of the polytope meets the rows, not even a fractional one."
-        named = self._by_row(prices)
-        return ExtendedSolution(
-            "infeasible", True, statement, prices=named, certificates=self.certificates
+
+def _by_name(problem: Translation, answer: Answer) -> dict[str, Number]:
+    values = problem.values(answer.point or {})
+    return {column.name: values[j] for j, column in enumerate(problem.program.columns)}
+
+
+def _prices(problem: Translation, lp: Answer) -> dict[str, Number]:
+    """From the LP's one leaf, for the rows that the user's problem has."""
+    side, tree = problem.side, (lp.certificate or {})["tree"]
+    (leaf,), question = tree["nodes"], side.question
+    dual = leaf.get("dual", {})
+    sets: list[tuple[list[int], Fraction]] = []
+    for entry in dual.get("sets", []):
+        members = entry["vertices"] + [v for inner in entry["sets"] for v in sets[inner][0]]
+        sets.append((members, Fraction(entry["price"])))
+    sets += [(tree["subsets"][i], Fraction(y)) for i, y in dual.get("subsets", [])]
+    p = [Fraction(x) * (1 if question.degrees is None else -1) for x in dual.get("vertex", [])]
+    by_key = {}
+    for members, y in sets:
+        by_key["cut" if question.is_packing else "set", tuple(sorted(members))] = (
+            -y if question.is_packing else y
         )
+        for vertex in members if question.degrees is not None and not question.is_packing else ():
+            p[vertex] -= y
+    by_key |= {("vertex", (vertex,)): y for vertex, y in enumerate(p)}
+    named = {problem.ours[key]: y for key, y in by_key.items() if key in problem.ours}
+    named |= {side.rows[row].name: Fraction(y) for row, y in leaf.get("multipliers", [])}
+    sign = -1 if question.minimize and lp.status == "optimal" else 1
+    return {name: simplest(sign * y) for name, y in named.items() if y}
 
-    def _unbounded(self, point: Sequence[Number], ray: Sequence[Number]) -> ExtendedSolution:
-        steps = over_one_scale(ray).numerators.tolist()  # Whole steps keep integers whole.
-        require_ray(self.program, steps)
-        statement = "Proved: from a feasible point, the objective improves without end."
-        pairs = zip(self.program.columns, steps, strict=True)
-        named = {column.name: step for column, step in pairs if step}
-        return self._with_point(ExtendedSolution("unbounded", True, statement, ray=named), point)
 
-    def _optimal(self, point: Sequence[Number], relaxed: Outcome) -> ExtendedSolution:
-        value = simplest(value_at(self.program, point))
-        result = self._with_bound(ExtendedSolution("optimal", True, "", value), relaxed)
-        assert result.bound is not None
-        shown, bound = number_text(value), number_text(result.bound)
-        if value == result.bound and not self.is_integer:
-            statement = f"Proved: the LP's optimum is {shown}."
-        elif not self.is_integer:
-            raise Refuted(f"the point reaches {shown}, but the prices {bound}")
-        elif value == result.bound or -self._grain() < result.bound - value < self._grain():
-            statement = f"Proved: the integer optimum is {shown}, as the LP's is {bound}."
-        else:
-            statement = (
-                f"Proved: an integer solution reaches {shown}, and none is better than {bound}.\n"
-                f"Not proved: that it is optimal is only {self.word}."
-            )
-            result = dataclasses.replace(result, is_proved=False)
-        return self._with_point(dataclasses.replace(result, statement=statement), point)
+def _priced_bound(
+    problem: Translation, prices: dict[str, Number], is_ray: bool
+) -> dict[str, Document]:
+    """The most that the arcs can weigh once the rows with dual variables are taken off them."""
+    side = problem.side
+    sign = -1 if side.question.minimize and not is_ray else 1
+    weights = [0 if is_ray else sign * weight for weight in side.instance.weights]
+    for row in {row.name: row for row in (*problem.program.rows, *side.rows)}.values():
+        for j, coefficient in row.terms.items() if row.name in prices else ():
+            if j < len(weights):
+                weights[j] -= sign * prices[row.name] * coefficient
+    question = dataclasses.replace(side.question, minimize=False)
+    priced = to_max_problem(side.instance.replace(weights=over_one_scale(weights)), question)
+    try:
+        return {"bound": certified(priced, find_optimum(priced))[0]}
+    except Infeasible as no:
+        return {"bound": no.certificate}
 
-    def _grain(self) -> Number:
-        """The least amount by which two solutions' objectives can differ, where there is one."""
-        priced = [column for column in self.program.columns if column.cost]
-        if not all(column.is_integer for column in priced):
-            return 0
-        costs = over_one_scale([column.cost for column in priced])
-        return ratio(math.gcd(*costs.numerators.tolist()), costs.scale)
 
-    def _with_bound(self, result: ExtendedSolution, relaxed: Outcome) -> ExtendedSolution:
-        prices = relaxed.prices[: len(self.program.rows)]
-        bound = simplest(bound_from(self.program, prices, self.arcs, self._ceiling))
-        return dataclasses.replace(
-            result, bound=bound, prices=self._by_row(prices), certificates=self.certificates
-        )
-
-    def _with_point(self, result: ExtendedSolution, point: Sequence[Number]) -> ExtendedSolution:
-        value_at(self.program, point)
-        x, statement = list(point[: self.arcs]), result.statement
-        if not self._check_membership(x):
-            statement += "\nThat the point is in the polytope rests on our exact minimum cuts."
-        values = dict(zip((column.name for column in self.program.columns), point, strict=True))
-        return dataclasses.replace(
-            result, statement=statement, values=values, point=x, certificates=self.certificates
-        )
-
-    def _by_row(self, prices: Sequence[Number]) -> dict[str, Number]:
-        pairs = zip(self.program.rows, prices, strict=True)
-        return {row.name: price for row, price in pairs if price}
-
-    def _ceiling(self, weights: Sequence[Number]) -> Number:
-        """The greatest weight in the polytope, as the checker has verified it."""
-        instance = self.polytope.instance.replace(weights=over_one_scale(weights))
-        problem = to_max_problem(instance, self.polytope.question)
-        self.certificates["bound"], value = certified(problem, find_optimum(problem))
-        return value
-
-    def _check_membership(self, x: list[Number]) -> bool:
-        """Have the checker confirm the point, unless it has no such claim or would take long."""
-        polytope, instance = self.polytope, self.polytope.instance
-        point, fractional = over_one_scale(x), sum(value.denominator != 1 for value in x)
-        if not polytope.has_exact_degrees:
-            if fractional * instance.m > _AFFORDABLE_COMBINATION:
-                return False
-            if not (membership := Membership(instance, point, 1)):
-                raise Refuted(membership.reason)
-            self.certificates["membership"] = membership.certificate
-        elif fractional:
-            return False
-        else:
-            parts = split(polytope, point.numerators.nonzero()[0])
-            if sum(map(len, parts)) != sum(x):
-                raise Refuted("the parts leave some of the arcs over")
-            keys = constraints_json(polytope.question)
-            keys["parts"] = parts_json((part, 1) for part in parts)
-            self.certificates["membership"] = certificate(instance, "packing", **keys)
-            require_valid(self.certificates["membership"], instance)
-        return True
+def _membership(problem: Translation, answer: Answer, x: list[Number]) -> dict[str, Document]:
+    """The point taken apart, where that is quick. The tree's certificate does not need it."""
+    instance, question = problem.side.instance, problem.side.question
+    fractional = sum(value.denominator != 1 for value in x)
+    if not question.is_packing and fractional * instance.m <= _AFFORDABLE_COMBINATION:
+        return {"membership": Membership(instance, over_one_scale(x), 1).certificate}
+    if fractional:
+        return {}
+    keys = constraints_json(question) | {"parts": (answer.certificate or {})["parts"]}
+    document = certificate(instance, "packing", **keys)
+    require_valid(document, instance)
+    return {"membership": document}
