@@ -13,6 +13,7 @@ import numpy as np
 
 from .instance import Instance
 from .question import Question
+from .support.lowered import lowered
 from .support.rationals import Array, Rationals, exact_sum, integer_array, with_headroom
 
 
@@ -84,8 +85,7 @@ def to_max_problem(instance: Instance, question: Question | None = None) -> Prob
         weights = Rationals(_raised(weights.numerators, slice(None), shift), weights.scale)
     if question.single_child is not None:
         # Some arc must leave the root, so the optimum has just one if any solution has.
-        penalty, leaving = _outweighing(weights.numerators), instance.tails == question.single_child
-        weights = Rationals(_raised(weights.numerators, leaving, -penalty), weights.scale)
+        weights, penalty = lowered(weights, instance.tails == question.single_child)
     if len(question.forced):
         bonus = _outweighing(weights.numerators)
         weights = Rationals(_raised(weights.numerators, question.forced, bonus), weights.scale)

@@ -8,6 +8,10 @@ from questions_support import random_questions
 from support import DATA, ROOT, in_degrees, is_b_branching, needs_data, weight
 
 import bbranching as bb
+from bbranching.calls.solve import full_question, solution_of
+from bbranching.combinatorial.greedy import greedy
+from bbranching.combinatorial.kernels.jit import Runtime
+from bbranching.instances.problem import to_max_problem
 
 NETWORK = ROOT / "examples" / "network.csv"
 ROADS = "tail,head,weight\nr,a,4\nr,b,9\na,b,2\nb,a,1\n"
@@ -37,13 +41,20 @@ def test_every_combination_of_keywords_agrees_with_enumeration():
             assert bb.verify(no.value.certificate)
 
 
+def test_the_compiled_greedy_takes_the_penalty_of_a_single_child():
+    for _, instance, keywords, solutions in random_questions(9, 300):
+        if keywords.get("single_child") and not instance.has_matroids:
+            problem = to_max_problem(instance, full_question(instance, **keywords))
+            best = solution_of(problem, greedy(problem, Runtime(compiled=True)), "fast")
+            assert best.value == weight(instance, solutions[0])
+            assert best.verify()
+
+
 def test_a_forged_single_child_is_rejected():
     star = bb.Instance([("r", "a", 5), ("r", "b", 5), ("a", "b", 2), ("b", "a", 1)])
     proof = bb.solve(star, root="r", single_child=True).certificate
     assert (proof["value"], proof["arcs"]) == ("7", [0, 2])
-    assert "side constraint" in bb.verify(proof | {"arcs": [0, 1], "value": "10"}).reasons[0] or (
-        "out of" in bb.verify(proof | {"arcs": [0, 1], "value": "10"}).reasons[0]
-    )
+    assert "out of" in bb.verify(proof | {"arcs": [0, 1], "value": "10"}).reasons[0]
     assert "leaves room" in bb.verify(proof | {"arcs": [1, 3], "value": "6"}).reasons[0]
     with pytest.raises(bb.Infeasible, match=r"fewest arcs that can leave the root are 2") as no:
         bb.solve(star, root="r", single_child=True, forbidden=[2, 3])

@@ -3,6 +3,7 @@
 import copy
 import itertools
 import random
+from unittest.mock import Mock
 
 import networkx as nx
 import pytest
@@ -66,7 +67,7 @@ def test_an_interrupted_ranking_goes_on_where_it_was(monkeypatch):
     found = bb.ranked(ROADS, root="r", minimize=True)
     next(found)
     with monkeypatch.context() as patch:
-        patch.setattr(ranking.Subproblems, "solve", lambda *_: exec("raise KeyboardInterrupt"))
+        patch.setattr(ranking.Subproblems, "solve", Mock(side_effect=KeyboardInterrupt))
         with pytest.raises(KeyboardInterrupt):
             next(found)
     assert [solution.value for solution in found] == [10, 13]

@@ -18,7 +18,7 @@ def expected_range(instance, arc, chosen, margin, minimize):
 
 def test_all_of_it_agrees_with_enumeration():
     for rng, instance, keywords, solutions in random_questions(5, 250):
-        report, values = bb.sensitivity(instance, **keywords), {}
+        report = bb.sensitivity(instance, **keywords)
         chosen, arcs = tuple(report.arcs.tolist()), range(instance.m)
         values = {solution: weight(instance, solution) for solution in solutions}
         optima = [solution for solution in solutions if values[solution] == values[solutions[0]]]
