@@ -1,4 +1,4 @@
-"""The best independent set of arcs into each vertex, and the prices that prove it best."""
+"""The best independent set of arcs into each vertex, and the dual that proves it best."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def numerators_at(weights: Rationals, arcs: Array) -> Array:
 
 
 def excess_prices(problem: Problem, is_best: Array, weakest: Array) -> tuple[Array, Rationals]:
-    """Without matroids: the arcs with q(a) = w(a) - theta(v) > 0, and those prices."""
+    """Without matroids: the arcs with q(a) = w(a) - theta(v) > 0, and those values of q."""
     weights, others = problem.weights, np.append(is_best, False)
     others[weakest] = False
     arcs = np.flatnonzero(others)
@@ -42,14 +42,14 @@ def excess_prices(problem: Problem, is_best: Array, weakest: Array) -> tuple[Arr
 
 @dataclass(frozen=True, eq=False)
 class Bases:
-    """The greedy basis at each vertex, of at most its quota of arcs.
+    """The greedy basis at each vertex, within its in-degree bound.
 
     Attributes:
         members: All the bases' arcs, vertex by vertex, in the order taken.
         ranks: For each member, its place in its basis, from 1.
         rival: For each arc, the member whose taking first spanned it, which is the lightest
             that it could replace; NONE if it was left out of account.
-        weakest: For each vertex, its last member if it reached its quota; else NONE.
+        weakest: For each vertex, its last member if it reached its bound; else NONE.
     """
 
     members: Array
@@ -62,7 +62,7 @@ class Bases:
         return np.asarray(self.rival == np.arange(len(self.rival)))
 
     def flats(self, keep: Array | None = None) -> tuple[Flats, Array]:
-        """The span of each prefix short of the quota, and the members that end those prefixes."""
+        """The span of each prefix short of the bound, and the members that end those prefixes."""
         is_last = np.zeros(len(self.rival) + 1, dtype=bool)
         is_last[self.weakest] = True
         keep = ~is_last[self.members] & (True if keep is None else keep)
@@ -76,7 +76,7 @@ class Bases:
         return Flats(Laminar(parents, numbers[self.rival]), self.ranks[keep]), keep
 
     def priced_flats(self, weights: Rationals) -> tuple[Flats, Rationals]:
-        """Each flat is priced at the drop in weight from its last member to the next."""
+        """A flat's dual variable is the drop in weight from its last member to the next."""
         own = weights.take(self.members).numerators
         drops = own - np.where(np.roll(self.ranks, -1) > 1, np.roll(own, -1), 0)
         flats, keep = self.flats(np.asarray(drops != 0))
@@ -176,7 +176,7 @@ def best_bases(
 def _ask_matroid(
     problem: Problem, matroid: Matroid, ordered: list[int], degree_bound: int, found: _Found
 ) -> None:
-    """Redo one vertex, with at most 2 + log2(quota) questions for each arc."""
+    """Redo one vertex, with at most 2 + log2(its bound) questions for each arc."""
     basis: list[int] = []
     names: list[int] = []
     for arc, name in zip(ordered, problem.original(np.array(ordered, int)).tolist(), strict=True):

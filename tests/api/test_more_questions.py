@@ -1,4 +1,4 @@
-"""A single child, unreached vertices, named arcs, even covers, and the options that ask for more."""
+"""A single child, unreached vertices, named arcs, even covers, and the further options."""
 
 import csv
 import json
