@@ -32,7 +32,7 @@ _READING_OPTIONS = [
     ("--weight", "COLUMN", "the column or attribute of the weights; none makes each 1"),
     ("--format", "NAME", f"one of {', '.join(FORMATS)}"),
     ("--encoding", "NAME", "the code page, such as cp1251"),
-    ("--delimiter", "MARK", "the character between cells, or tab or space"),
+    ("--delimiter", "MARK", "the character between cells, or tab, space or mixed (A,B 9)"),
     ("--decimal", "point|comma", "the decimal mark"),
     ("--header", _YES_OR_NO, "whether the first row names the columns"),
     ("--comments", _YES_OR_NO, "whether rows that start with #, %% or // are comments"),
@@ -98,16 +98,17 @@ def load_instance_and_columns(
 
 def load_degrees(arguments: Namespace, path: str, instance: Instance) -> list[list[int]]:
     """From a table ``vertex,b1,...,bk``: for each part, the in-degrees by vertex position."""
-    return read_degrees(side_table(path, _options(arguments)), instance)
+    return read_degrees(side_table(path, reading_options(arguments)), instance)
 
 
 def load_solution(arguments: Namespace, path: str, instance: Instance) -> list[int]:
     """The user's arcs. One that is listed more often than it exists is repeated."""
-    options = _options(arguments)
+    options = reading_options(arguments)
     return read_arcs(side_table(path, options), instance, options)
 
 
-def _options(arguments: Namespace) -> Options:
+def reading_options(arguments: Namespace) -> Options:
+    """What the options settle about a file."""
     fields = dataclasses.fields(Options)
     return Options(**{field.name: getattr(arguments, field.name) for field in fields})
 
@@ -118,7 +119,7 @@ def _load(
     path = arguments.file if path is None else path
     b = 1 if arguments.b is None else _b(arguments.b)
     files = arguments.b_file, arguments.matroid_file
-    instance, entries = load(path, _options(arguments), b, *files, columns)
+    instance, entries = load(path, reading_options(arguments), b, *files, columns)
     require_losing_infinities(instance, _minimizes(arguments))
     return instance, entries
 

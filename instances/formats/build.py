@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError, warn
 from ..instance import Instance
 from ..omitted import Omitted, record
+from ..support.labels import Numerals
 from ..support.messages import counted
 from ..support.rationals import Rationals
 from .labels import first_spellings, lookalike_doubts
@@ -87,7 +88,7 @@ def _require_finite_for_point(file: str, wanted: Sequence[Column]) -> None:
 def _with_labels_settled(network: Network, choice: str | None) -> Network:
     """Labels that look alike are merged on request, and otherwise are a doubt."""
     labels = network.labels
-    if choice == "exact" or not isinstance(labels, list | tuple):  # Others are 1 ... n.
+    if choice == "exact" or isinstance(labels, Numerals):
         return network
     if choice is None:
         return replace(network, doubts=[*network.doubts, *lookalike_doubts(labels)])

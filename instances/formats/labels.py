@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from ..support.messages import counted, excerpt
-from .tables.numerals import is_missing
 
 EXACT = "--labels exact"
 
@@ -22,6 +21,7 @@ _PUNCTUATION = re.compile(r"""[ \t._,;:"“”]+""")
 _BETWEEN_DIGITS = re.compile(r"(?<![^\W\d])[.,](?=\d)|(?<=\d)[ \t._,;:]+(?=\d)")
 _NUMERAL = re.compile(r"^(?:0\d{1,30}|\d{1,30}\.0+|\d(?:\.\d{1,30})?e\+\d\d)$", re.M | re.A)
 _QUOTED = re.compile(r"^['‘](.+)['’]$", re.M)
+_ATTACHED = re.compile(r"(?<=[^\s,;:=|])[\s,;:=|]++\(?[-+$€£]?\d[\d.,/]*+ ?[a-z%]{0,3}\)?$")
 _ARROW = re.compile(r"-+>|=>|<-|[→⟶←↔]")
 
 
@@ -90,11 +90,7 @@ def leftover_doubts(labels: Sequence[str]) -> list[str]:
     return []
 
 
-def placeholder_doubts(ends: Sequence[str]) -> list[str]:
-    """Among labels that are only tails or only heads: a word for none, as a root's parent has."""
-    return [
-        f"{excerpt(label)} is taken as a vertex; delete its rows if it stands for none, "
-        f"or give {EXACT}"
-        for label in ends
-        if is_missing(label)
-    ][:1]
+def stem(label: str) -> str:
+    """What stands before a number that could be a weight: B in ``B 9`` or ``B: 9 km``; else ""."""
+    attached = _ATTACHED.search(label[:200])
+    return label[: attached.start()] if attached else ""

@@ -9,6 +9,9 @@ from ..support.messages import excerpt
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 """By name, in the order of preference: a comma or a space is often part of a cell."""
 
+MIXED = "mixed"
+"""As a delimiter: one mark stands between the ends, and another before the weight."""
+
 
 @dataclass(frozen=True)
 class Options:
@@ -51,7 +54,7 @@ class Options:
     @property
     def delimiter_mark(self) -> str | None:
         """The delimiter as a character; a space stands for any run of spaces and tabs."""
-        return {**DELIMITERS, r"\t": "\t"}.get(self.delimiter or "", self.delimiter)
+        return {**DELIMITERS, r"\t": "\t", MIXED: None}.get(self.delimiter or "", self.delimiter)
 
     @property
     def decimal_mark(self) -> str | None:

@@ -85,18 +85,17 @@ def likely_weight(
     if not named:
         spare = set(columns).difference(taken, identifying_columns(table))
         measures = spare.intersection(table.called(column_names.MEASURES))
-        amounts = {
-            c for c in table.called(column_names.QUANTITIES) if is_quantity_column(table.columns[c])
-        }.difference(table.called({"time"}))
-        named = sorted(
-            c for c in spare if c in measures | amounts or is_numeric_column(table.columns[c])
-        )
+        amounts = spare.intersection(table.called(column_names.QUANTITIES - {"time"}))
+        rivals = measures | {c for c in amounts if is_quantity_column(table.columns[c])}
+        named = sorted(c for c in spare if c in rivals or is_numeric_column(table.columns[c]))
         if len(measures) == 1 and set(named) - set(table.called(column_names.STAMPS)) == measures:
             named = list(measures)
         # Text among numbers is a fault to report, and no reason to make each weight 1.
         named = named or sorted(c for c in spare if any(map(looks_numeric, table.columns[c])))
         if not named and table.noun == "column":
-            named = sorted(c for c in spare if is_quantity_column(table.columns[c]))
+            named = [
+                c for c in sorted(spare) if c in amounts or is_quantity_column(table.columns[c])
+            ]
     elif len(plain := table.called({"weight"})) == 1:
         named = plain
     if len(named) > 1:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..instance import ByVertex, Instance
 from ..support.messages import counted
 from ..support.rationals import Rationals
@@ -60,7 +60,8 @@ def read(
         group: A column; at most one arc with each of its values may enter a vertex.
         matroid_file: A table ``vertex,matroid,arcs,value``.
         encoding: The code page, such as ``"cp1251"``.
-        delimiter: The character between cells, or ``"tab"`` or ``"space"``.
+        delimiter: The character between cells, ``"tab"``, ``"space"``, or ``"mixed"`` for
+            lines like ``A,B 9``.
         decimal: ``"point"`` or ``"comma"``.
         header: Whether the first row names the columns.
         comments: Whether rows that start with ``#``, ``%`` or ``//`` are comments.
@@ -123,9 +124,9 @@ def load(
     return instance, entries
 
 
-def side_table(path: FilePath, options: Options) -> Table:
+def side_table(path: FilePath | Source, options: Options) -> Table:
     """A table that accompanies a graph. Its layout is its own, but conventions carry over."""
-    source = Source(path, options.encoding, prefer_utf8=True)
+    source = path if isinstance(path, Source) else Source(path, options.encoding, prefer_utf8=True)
     refuse_certificate(source)
     try:
         table = read_table(source, Options(decimal=options.decimal, comments=options.comments))
@@ -135,6 +136,8 @@ def side_table(path: FilePath, options: Options) -> Table:
         raise InputError(
             f"{error} (such options reach only the graph's file; edit this one)"
         ) from None
+    for doubt in table.doubts:
+        warn(f"{table.file}: {doubt.partition(';')[0]}; delete it if it is one, else move it down")
     # Commas between cells rule out a decimal comma, as in the tables that we write ourselves.
     is_plain = table.delimiter == "," and table.decimal == "," and not is_workbook(source)
     return replace(table, decimal=None) if is_plain else table

@@ -115,8 +115,11 @@ def _weight_error(network: Network, column: int, error: InputError) -> InputErro
         error = table.error(
             f"the weight {problem}; write one, or give --missing-weight a number or skip", faults[0]
         )
-    elif faults == [0] and len(cells) > 1 and table.names is None and table.noun == "column":
-        return InputError(f"{error} (if this row is a header, give --header yes)")
+    elif len(faults) == 1 and table.delimiter and _could_be_header(network, row := faults[0]):
+        cure = ", give --header yes"
+        if row or table.names:
+            cure = f" and only a title is above it, give --skip {(table.line(row) or 1) - 1}"
+        return InputError(f"{error} (if this row is the header{cure})")
     is_guess = column in network.candidates and column not in table.called(column_names.WEIGHTS)
     # Among numbers, a word is a fault in its row; --weight none would make that row an arc.
     is_stray = 2 * sum(map(looks_numeric, cells)) >= len(cells) or (
@@ -128,6 +131,13 @@ def _weight_error(network: Network, column: int, error: InputError) -> InputErro
     if table.names is None:
         cure = "give --tail and --head if it holds an end, else --weight none"
     return InputError(f"{error} (if {table.title(column)} is no weight, {cure})")
+
+
+def _could_be_header(network: Network, row: int) -> bool:
+    """Whether an early row is the only one with its labels."""
+    ends = [network.tails[row], network.heads[row]]
+    uses = np.isin(network.tails, ends).sum() + np.isin(network.heads, ends).sum()
+    return bool(uses == 2) and row < min(len(network.tails) - 1, 30)
 
 
 def _filler(missing: object) -> str:

@@ -8,7 +8,10 @@ _ENDS = """
     parent:child sender:receiver sender:recipient predecessor:successor departure:arrival
     u:v i:j s:t o:d row:col row:column node1:node2 nodea:nodeb vertex1:vertex2 v1:v2 id1:id2
     init:term von:nach quelle:ziel start:ziel de:vers origine:destination origen:destino
-    upstream:downstream
+    upstream:downstream head:dependent head:dependant head:dep head:modifier head:child
+    governor:dependent gov:dep ancestor:descendant ancestor:descendent parents:children
+    mother:daughter pred:succ prev:next previous:next caller:callee cause:effect
+    infector:infectee donor:recipient exporter:importer regulator:target
 """
 END_PAIRS = [(pair.split(":")[0], pair.split(":")[1]) for pair in _ENDS.split()]
 """Names for tail and head, the surest first."""
@@ -20,6 +23,13 @@ SURE_HEADS = frozenset(
     ["head", "target", "destination", "dest", "dst", "tgt", "to", "receiver", "recipient"]
 )
 """Names that tell which end they are, whatever the other is called."""
+
+_UPPER_ENDS = """
+    parent ancestor governor mother father manager boss supervisor superior predecessor pred prev
+    previous prerequisite supplier seller lender donor provider hypernym
+"""
+UPPER_ENDS = frozenset(_UPPER_ENDS.split())
+"""Names of the end that a tree's arcs usually leave, though a table often has it second."""
 
 WEIGHTS = frozenset(
     ["weight", "weights", "edgeweight", "arcweight", "w", "wt", "wgt", "gewicht", "poids", "peso"]
@@ -49,6 +59,8 @@ VERTICES = frozenset(
     ["vertex", "vertices", "node", "nodes", "label", "name", "id", "v", "vertexid", "nodeid"]
 )
 
+YEAR = re.compile(r"(19|20)\d\d")
+
 _UNIT = re.compile(r"(?<=\w)\s*[(\[].*")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")
 _FILLER = re.compile(r"(node|vertex)?(id|name|label)?$")
@@ -64,6 +76,16 @@ def end_key(name: str) -> str:
     return _FILLER.sub("", key(name), count=1) or key(name)
 
 
+def words(name: str) -> list[str]:
+    """``from_city`` and ``fromCity`` give ``from`` and ``city``."""
+    return list(map(str.lower, _WORD.findall(name[:200])))
+
+
+def are_sure_ends(tail: str, head: str) -> bool:
+    """Whether two cells are called like ``from`` and ``to``, and hardly like vertices."""
+    return end_key(tail) in SURE_TAILS and end_key(head) in SURE_HEADS
+
+
 def is_usual(name: str) -> bool:
     """Whether a cell reads like the name of a column in one of our tables."""
     known = (WEIGHTS, MEASURES, ARC_NUMBERS, VERTICES, TAILS, HEADS, {"b", "matroid"})
@@ -72,8 +94,7 @@ def is_usual(name: str) -> bool:
 
 def is_identifier(name: str) -> bool:
     """Whether a column is called like ``id`` or ``route_id``, or ``...1`` as R calls a blank."""
-    words = _WORD.findall(name[:200])
-    is_id = bool(words) and words[-1].lower() == "id"
+    is_id = words(name)[-1:] == ["id"]
     return is_id or key(name) in IDENTIFIERS or name == "...1"
 
 
@@ -102,10 +123,10 @@ def end_pair(header: list[str]) -> tuple[int, int] | None:
                 return keys.index(tail), keys.index(head)
         if pair := _sure_pair([[name] for name in keys]):
             return pair
-    return _sure_pair([list(map(str.lower, _WORD.findall(name[:200]))) for name in header])
+    return _sure_pair(list(map(words, header)))
 
 
-def _sure_pair(words: list[list[str]]) -> tuple[int, int] | None:
-    tails = [column for column, own in enumerate(words) if SURE_TAILS.intersection(own)]
-    heads = [column for column, own in enumerate(words) if SURE_HEADS.intersection(own)]
+def _sure_pair(names: list[list[str]]) -> tuple[int, int] | None:
+    tails = [column for column, own in enumerate(names) if SURE_TAILS.intersection(own)]
+    heads = [column for column, own in enumerate(names) if SURE_HEADS.intersection(own)]
     return (tails[0], heads[0]) if len(tails) == len(heads) == 1 and tails != heads else None

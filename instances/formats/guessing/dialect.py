@@ -6,7 +6,7 @@ from contextlib import suppress
 from ..options import DELIMITERS
 from ..tables.numerals import is_missing, is_numberlike
 from ..tables.records import BrokenQuote, Record, records
-from .column_names import is_usual
+from .column_names import YEAR, are_sure_ends, is_usual
 
 _SAMPLE_ROWS = 100
 
@@ -58,7 +58,10 @@ def _merit(rows: list[Record], delimiter: str) -> tuple[int, int, int]:
 def _is_clean(cells: list[str], delimiter: str) -> bool:
     """Whether the first cells are free of what would be a better delimiter."""
     if delimiter == " ":
-        return not any(mark in cell and " " not in cell for cell in cells[:2] for mark in ",;|")
+        bare = [cell for cell in cells[:2] if " " not in cell and cell[:1] + cell[-1:] != "()"]
+        return not any(mark in cell for cell in bare for mark in ",;|")
+    if cells[0].startswith("(") and ")" not in cells[0] and ") (" in delimiter.join(cells):
+        return False  # As in (0,0) (0,1).
     return not cells[0].endswith((",", ";")) or delimiter in ",;"
 
 
@@ -83,6 +86,23 @@ def first_row(rows: list[Record]) -> int:
         while titles < len(rows) - 1 and _is_caption(rows[titles], rows[titles + 1 :]):
             titles += 1
     return titles
+
+
+def title_doubts(rows: list[Record], titles: int) -> list[str]:
+    """For a line of the title that starts with a label, or has the form of an arc."""
+    data = rows[titles + 1 :]
+    for row in rows[:titles] if data else ():
+        numbers = _numeric_places(row)
+        is_dated = any(YEAR.fullmatch(row.cells[place]) for place in numbers)
+        is_alike = row.filled == data[0].filled and numbers == _numeric_places(data[0])
+        if (is_alike and not is_dated) or any(
+            row.cells[0] in other.cells[:2] for other in data if row.cells[0]
+        ):
+            return [
+                f"line {row.line} is skipped as a title, but could be data; give "
+                f"--skip {rows[titles].line - 1} if it is a title, else move it below the header"
+            ]
+    return []
 
 
 def _numeric_places(row: Record) -> set[int]:
@@ -115,7 +135,10 @@ def _is_title(row: Record, rest: list[Record]) -> bool:
         return False
     if _numeric_places(model) - _numeric_places(row):
         return is_named or is_set_off or is_other_size
-    return is_named and is_set_off
+    # A header is no arc if it has a word where the arcs have their weight, or is plainly from,to.
+    has_weights = any(place > 1 for place in _numeric_places(model))
+    is_plain = are_sure_ends(*header.cells[:2]) and data and not _shares_label(header, data)
+    return is_named and bool(is_set_off or has_weights or is_plain)
 
 
 def _shares_label(row: Record, others: list[Record]) -> bool:

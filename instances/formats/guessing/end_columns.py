@@ -12,6 +12,8 @@ from .row_numbers import counts_up, integers, named_identifiers
 
 _ARROW = re.compile(r"[-=]+>|[→⟶]")
 _OTHER_LINK = re.compile(r"<[-=]+>?|--+|[←↔]")
+_FRACTIONAL = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*(e[-+]?\d+)?|\d+e-\d+|\d+/\d+", re.I)
+_RELATIONS = ("relation", "rel", "predicate", "relationship")
 _INTERACTIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}  # Of Cytoscape's SIF.
 
 
@@ -33,13 +35,17 @@ def end_columns(table: Table, options: Options) -> tuple[int, int]:
 
 
 def unnamed_ends(table: Table) -> tuple[tuple[int, int], list[str]]:
-    """With no header, the first two columns, unless the third holds labels; and notes on doubts."""
+    """With no header, the first two columns, unless the third holds labels; and doubts."""
     if table.has_row_names:
         return (1, 2), []
     if len(table.columns) < 3 or not len(table):
         return (0, 1), []
     first, second, third = (column[:SAMPLE_ROWS] for column in table.columns[:3])
     if all(map(_ARROW.fullmatch, second)):
+        rest = zip(third, *(column[:SAMPLE_ROWS] for column in table.columns[3:]), strict=True)
+        for row, cells in enumerate(rest):
+            if cells[0].endswith(",") or any(map(_ARROW.fullmatch, cells)):
+                raise table.error("this row has several heads; write one arc on each line", row)
         return (0, 2), []
     if links := [row for row, cell in enumerate(second) if _OTHER_LINK.fullmatch(cell)]:
         raise table.error(
@@ -48,27 +54,67 @@ def unnamed_ends(table: Table) -> tuple[tuple[int, int], list[str]]:
             links[0],
         )
     are_words = not any(is_numberlike(cell) or is_missing(cell) for cell in third)
-    if _INTERACTIONS.issuperset(second) and (are_words or _overlap(first, third)):
+    if _INTERACTIONS.issuperset(second) and (are_words or overlap(first, third)):
         raise _either(table, (0, 1), (0, 2))
     if are_words:
         return _ends_among_words(table, first, second, third), []
+    _refuse_fractions(table, [0, 1, 2])
     if not counts_up(first):
         return (0, 1), []
     if table.quotes_row_names or _pair_up(first, second, third, len(table.columns) > 3):
         raise _either(table, (0, 1), (1, 2))
-    if len(first) > 2 and _overlap(second, third) >= 0.5:
-        return (0, 1), ["if column 1 only numbers the rows, give --tail 2 --head 3"]
+    are_loops = 2 * sum(map(str.__eq__, first, second)) > len(first)
+    share = overlap(second, third)
+    if len(first) > 2 and share >= 0.5 and (are_loops or share > overlap(first, second)):
+        return (0, 1), [
+            "column 1 is taken as the tails; give --tail 2 --head 3 if it only numbers the rows, "
+            "or --tail 1 --head 2"
+        ]
     return (0, 1), []
+
+
+def _refuse_fractions(table: Table, columns: list[int]) -> None:
+    """Of three columns, one that alone has fractions holds the weights, wherever it stands."""
+    cells = {column: table.columns[column][:SAMPLE_ROWS] for column in columns}
+    fractional = [c for c in columns if any(map(_FRACTIONAL.fullmatch, cells[c]))]
+    if len(fractional) == 1 and fractional[0] != columns[2]:
+        one, other = (column for column in columns if column != fractional[0])
+        values = cells[fractional[0]]
+        if all(map(is_numberlike, values)) and overlap(values, cells[one]) <= overlap(
+            cells[one], cells[other]
+        ):
+            raise _either(table, (columns[0], columns[1]), (one, other))
+
+
+def direction_doubts(table: Table, tail: int, head: int) -> list[str]:
+    """For names that suggest arcs the other way, as ``node,parent`` and ``word,head`` do."""
+    if not table.names:
+        return []
+    keys = list(map(column_names.end_key, table.names))
+    first, second = ({keys[end], *column_names.words(table.names[end])} for end in (tail, head))
+    if first & column_names.UPPER_ENDS:
+        return []
+    is_tree = second & column_names.UPPER_ENDS and not first & column_names.SURE_TAILS
+    is_parse = "head" in second and not first & column_names.TAILS
+    # In a knowledge graph, a triple head,relation,tail points from its head to its tail.
+    is_triple = head < tail and keys[head : tail + 1] in (["head", x, "tail"] for x in _RELATIONS)
+    if not (is_tree or is_parse or is_triple):
+        return []
+    one, other = table.titles([tail]), table.titles([head])
+    return [
+        f"arcs are taken from {one} to {other}, but the names suggest the reverse; give "
+        f"--tail {other} --head {one} for that, or --tail {one} --head {other}"
+    ]
 
 
 def _ends_among_words(
     table: Table, first: list[str], second: list[str], third: list[str]
 ) -> tuple[int, int]:
     """The third column is no weight; it may be an end, or a remark."""
-    if counts_up(first) and not any(map(is_numberlike, second)) and _overlap(second, third):
+    if counts_up(first) and not any(map(is_numberlike, second)) and overlap(second, third):
         return 1, 2
     pairs = {(0, 1): (first, second), (1, 2): (second, third), (0, 2): (first, third)}
-    best = max(pairs, key=lambda pair: _overlap(*pairs[pair]))
+    best = max(pairs, key=lambda pair: overlap(*pairs[pair]))
     if best == (0, 1) and is_numeric_column(first) and not is_numeric_column(second):
         best = (1, 2)
     if best != (0, 1):
@@ -76,7 +122,7 @@ def _ends_among_words(
     return best
 
 
-def _overlap(one: Sequence[str], other: Sequence[str]) -> float:
+def overlap(one: Sequence[str], other: Sequence[str]) -> float:
     """The share of their values that two columns have in common."""
     return len(set(one) & set(other)) / len({*one, *other})
 
@@ -87,12 +133,12 @@ def _pair_up(first: list[str], second: list[str], third: list[str], has_more: bo
     The tails of a path, a cycle or a list of parents count too. ``has_more`` says that a column
     would be left over if the first held the tails.
     """
-    shared, overlap = len(set(second) & set(third)), _overlap(second, third)
+    shared, share = len(set(second) & set(third)), overlap(second, third)
     if len(first) < 3 or not shared:
         return False
     if has_more:
-        return second[:-1] != first[1:] or overlap >= 0.5
-    if overlap < 0.8 or len(set(second)) == len(second):
+        return second[:-1] != first[1:] or share >= 0.5
+    if share < 0.8 or len(set(second)) == len(second):
         return False
     if set(first).isdisjoint(second):
         return shared >= 3
@@ -126,6 +172,8 @@ def _first_two(table: Table, options: Options, *given: int | None) -> tuple[int,
     if len(free) > 2 and free[0] not in given and _starts_with_row_numbers(table, free):
         free.pop(0)
     if len(free) >= 2 and set(given) <= {None, *free[:2]} and _hold_labels(table, free):
+        if len(free) > 2 and given == (None, None):
+            _refuse_fractions(table, free[:3])
         first, second = (column_names.end_key(table.names[column]) for column in free[:2])
         is_reversed = first in column_names.SURE_HEADS or second in column_names.SURE_TAILS
         if not is_reversed and not any(
@@ -150,9 +198,7 @@ def _starts_with_row_numbers(table: Table, free: list[int]) -> bool:
     if column_names.are_twins(*sorted(titles[:2])):
         return False
     if not counts_up(first, from_anywhere=True):
-        if column_names.are_twins(*titles[1:]) and _overlap(second, third) > _overlap(
-            first, second
-        ):
+        if column_names.are_twins(*titles[1:]) and overlap(second, third) > overlap(first, second):
             raise _either(table, (free[0], free[1]), (free[1], free[2]))
         return False
     if column_names.is_relative(titles[1]) and not column_names.is_relative(titles[2]):

@@ -1,7 +1,7 @@
 """Whether the first row of an edge list is an arc, the names of columns, or a line of counts.
 
 By convention a row with a number in it is an arc. It takes strong evidence to depart from that;
-where another reading is merely conceivable, a note says so.
+where another reading is merely conceivable, a warning says so.
 """
 
 import re
@@ -13,29 +13,41 @@ from ..options import Options
 from ..tables.numerals import is_missing, is_numberlike, is_numeric_column
 from ..tables.table import SAMPLE_ROWS, Table
 from . import column_names
+from .column_names import YEAR
 
-_YEAR = re.compile(r"(19|20)\d\d")
 _NEAR_A_YEAR = re.compile(r"\d{3,4}([.,]\d*)?")
 
 
 def below_header(table: Table, options: Options) -> tuple[Table, list[str]]:
-    """The rows that are arcs, under their names if they have any, and notes on what is in doubt."""
-    notes = []
+    """The rows that are arcs, under their names if they have any, and notes."""
+    doubts = list(table.doubts)
     if options.header is None and options.skip is None:
-        notes = _counts_note(table)
+        if _counts_words(table):
+            return table.take(range(1, len(table))), [f"line {table.line(0)} gives the size"]
+        doubts += _counts_doubts(table)
     if options.header or (options.header is None and _has_header(table, options)):
         if not _are_column_numbers(table.row(0)):
             return table.with_header(), []
         body = replace(table.take(range(1, len(table))), has_row_names=not table.columns[0][0])
         return body, [f"line {table.line(0)} numbers the columns"]
     if options.header is None and _resembles_header(table):
-        notes.append(
-            f"line {table.line(0)} is taken as an arc; if it is a header, give --header yes"
+        doubts.append(
+            f"line {table.line(0)} is taken as an arc; "
+            "give --header yes if it is a header, or --header no"
         )
-    return table, notes
+    return replace(table, doubts=doubts), []
 
 
-def _counts_note(table: Table) -> list[str]:
+def _counts_words(table: Table) -> bool:
+    """Whether the first row is ``n m``, above m arcs between n vertices that are no numbers."""
+    first = table.row(0)
+    if len(first) != 2 or first[1] != str(len(table) - 1):
+        return False
+    labels = {*table.columns[0][1:], *table.columns[1][1:]}
+    return first[0] == str(len(labels)) and not any(map(is_numberlike, labels))
+
+
+def _counts_doubts(table: Table) -> list[str]:
     """For a first row ``n m``, ``n m root`` or ``n n m``, above m arcs on n vertices."""
     first, m = table.row(0), len(table) - 1
     if len(first) > 3 or not all(cell.isdecimal() and len(cell) < 10 for cell in first):
@@ -61,7 +73,7 @@ def _counts_note(table: Table) -> list[str]:
         )
     return [
         f"line {table.line(0)} is taken as an arc; "
-        f"if it counts the vertices and arcs, give --skip {table.line(0)}"
+        f"give --skip {table.line(0)} if it counts the vertices and arcs, or --header no"
     ]
 
 
@@ -127,8 +139,8 @@ def _has_number_for_name(table: Table) -> bool:
     name, *values = table.columns[2][:SAMPLE_ROWS]
     kinds = set(map(_kind, table.row(0)[:2]))
     is_other_kind = kinds.isdisjoint(map(_kind, _labels_below(table)))
-    is_lone_year = bool(_YEAR.fullmatch(name)) and not any(map(_NEAR_A_YEAR.fullmatch, values))
-    if is_other_kind and (name == "0" or _YEAR.fullmatch(name)):
+    is_lone_year = bool(YEAR.fullmatch(name)) and not any(map(_NEAR_A_YEAR.fullmatch, values))
+    if is_other_kind and (name == "0" or YEAR.fullmatch(name)):
         return True
     if len(values) > 1 and (is_other_kind or is_lone_year):
         raise _header_or_arc(table)
@@ -154,7 +166,7 @@ def _resembles_header(table: Table) -> bool:
     first = table.row(0)
     if _are_column_numbers(first):
         return len(table) > 1 and (len(first) > 2 or not _recurs(table))
-    return _starts_with_strangers(table) and (first[2] == "0" or bool(_YEAR.fullmatch(first[2])))
+    return _starts_with_strangers(table) and (first[2] == "0" or bool(YEAR.fullmatch(first[2])))
 
 
 def _names_ends(table: Table, pair: tuple[int, int]) -> bool:
@@ -167,10 +179,7 @@ def _names_ends(table: Table, pair: tuple[int, int]) -> bool:
         return True
     rows = zip(table.columns[pair[0]], table.columns[pair[1]], strict=True)
     recur = any((u in ends or v in ends) and [u, v] != ends for u, v in rows)
-    is_sure = (
-        column_names.end_key(ends[0]) in column_names.SURE_TAILS
-        and column_names.end_key(ends[1]) in column_names.SURE_HEADS
-    )
+    is_sure = column_names.are_sure_ends(*ends)
     if others:
         return not recur and (is_sure or not others[0])
     if recur and (is_sure or first == ["u", "v"]):

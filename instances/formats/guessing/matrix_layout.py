@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...support.messages import excerpt
+from ..labels import plain_forms
 from ..options import Options
-from ..tables.numerals import ZERO, is_missing, is_numberlike, is_numeric_column
+from ..tables.numerals import ZERO, infinite_sign, is_missing, is_numberlike, is_numeric_column
 from ..tables.table import Table
 from . import column_names
 from .row_numbers import counts_up, integers
@@ -15,15 +16,22 @@ from .totals import without_margins
 _CORNERS = {"", *column_names.VERTICES, *column_names.TAILS, "fromto", "rowlabels"}
 
 
-def in_standard_layout(table: Table) -> tuple[Table, list[str]]:
+def in_standard_layout(table: Table, options: Options) -> tuple[Table, list[str]]:
     """With the labels, if there are any, along the top and down the left side alone; and notes."""
+    if not options.header and _lacks_top(side_first := _with_side_first(table)):
+        table = side_first.take([0, *range(len(table))])
+        for column, label in zip(table.columns, ["", *side_first.columns[0]], strict=True):
+            column[0] = label
+        return replace(table, is_labelled=True), []
+    if options.header is False:
+        return table, []
     if (
         len(table) > 2
         and column_names.key(table.columns[0][1]) in _CORNERS
         and _names_the_side(table)
     ):
         table = table.take([0, *range(2, len(table))])
-    table, notes = without_margins(_with_labels_first(table))
+    table, notes = without_margins(_with_labels_first(table), options.totals)
     first = table.row(0)
     if _lacks_side(table):
         return replace(table, columns=[["", *first], *table.columns]), notes
@@ -51,6 +59,27 @@ def _with_labels_first(table: Table) -> Table:
     return table
 
 
+def _with_side_first(table: Table) -> Table:
+    """The same table, unless it is a square of entries with a word at the end of each row."""
+    *body, side = table.columns
+    if len(body) == len(table) > 2 and not any(map(_is_entry, side)) and _is_hollow(body):
+        return replace(table, columns=[side, *body])
+    return table
+
+
+def _lacks_top(table: Table) -> bool:
+    """Whether each of n rows is a name of its own and n numbers."""
+    side, *body = table.columns
+    if len(body) != len(table) or not all(side) or len(set(side)) < len(side):
+        return False
+    is_pivot = column_names.key(side[0]) in _CORNERS and not _is_hollow(body)
+    return not is_pivot and all(_is_entry(cell) for column in body for cell in set(column))
+
+
+def _is_entry(cell: str) -> bool:
+    return is_numberlike(cell) or is_missing(cell)
+
+
 def _lacks_side(table: Table) -> bool:
     """Whether n names stand above n rows of n numbers."""
     top = table.row(0)
@@ -72,7 +101,9 @@ def is_matrix(table: Table, options: Options) -> bool:
     """Whether the same labels run along the top and down the side. Near misses are refused."""
     if not 1 < len(table) <= 2 * len(table.columns) + 100:
         return False
-    first, standard = table.row(0), in_standard_layout(table)[0]
+    first, standard = table.row(0), in_standard_layout(table, options)[0]
+    if standard.is_labelled:
+        return options.weight is None and _is_matrix_beside_names(standard)
     if _lacks_side(table):
         return _is_matrix_below_names(table, options)
     if not first[0] and _are_default_names(first[1:]) and integers(table.columns[0][1:]):
@@ -84,6 +115,21 @@ def _are_default_names(top: list[str]) -> bool:
     """Those that pandas and R give to the columns of matrices and of edge lists alike."""
     of_r = ([f"{letter}{place + 1}" for place in range(len(top))] for letter in "VX")
     return column_names.are_positions(top) or top in of_r
+
+
+def _is_matrix_beside_names(table: Table) -> bool:
+    """Such a table could also be n arcs into numbered heads, with further columns."""
+    side, *body = (column[1:] for column in table.columns)
+    are_words, is_hollow = not any(map(is_numberlike, side)), _is_hollow(body)
+    if len(side) > 2 and are_words and is_hollow:
+        return True
+    if len(side) > 2:
+        is_doubtful = are_words or is_hollow or len(side) > 4
+    else:
+        is_doubtful = len(side) == 2 and are_words and is_hollow
+    if is_doubtful:
+        raise _matrix_or_arcs(table)
+    return False
 
 
 def _is_matrix_below_names(table: Table, options: Options) -> bool:
@@ -130,9 +176,13 @@ def _has_matching_labels(table: Table) -> bool:
     if not all(_could_be_entries(column, side) for column in entries):
         return False
     is_square, shared = len(table) == width, set(top).intersection(side)
+    if not corner and len(shared) < len(top) and not any(map(is_numberlike, top)):
+        alike = set(plain_forms(top)).intersection(plain_forms(side))
+        if 2 * len(alike) > len(top):  # The reader warns of the others.
+            return True
     is_labelled = is_square and len(shared) == len(top)
     if is_numberlike(corner):
-        is_doubtful = is_square and (width > 4 or _has_zero_diagonal(table.columns))
+        is_doubtful = is_square and (width > 4 or _is_hollow(table.columns))
     elif is_labelled:
         is_hollow = _has_zero_diagonal([column[1:] for column in table.columns[1:]])
         is_corner = column_names.key(corner) in _CORNERS and (
@@ -187,3 +237,9 @@ def _are_entries(cells: list[str]) -> bool:
 
 def _has_zero_diagonal(columns: list[list[str]]) -> bool:
     return all(ZERO.fullmatch(column[row]) for row, column in enumerate(columns))
+
+
+def _is_hollow(columns: list[list[str]]) -> bool:
+    """Whether the diagonal says throughout, in one way or another, that there is no loop."""
+    diagonal = (column[row] for row, column in enumerate(columns))
+    return all(ZERO.fullmatch(x) or is_missing(x) or infinite_sign(x) for x in diagonal)

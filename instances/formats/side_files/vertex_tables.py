@@ -1,13 +1,18 @@
 """Tables with a row for each vertex: b, and prescribed in-degrees."""
 
+import re
+
 from ...instance import Instance
 from ...support.messages import excerpt
 from ..guessing import column_names
+from ..guessing.row_numbers import counts_up
+from ..guessing.totals import is_total
 from ..tables.numerals import is_missing, is_numberlike, is_numeric_column
 from ..tables.table import Table
 from .arc_table import VertexFinder
 
-_B_NAMES = {"b", "bv", "bound", "capacity", "limit", "indegree", "maxindegree"}
+_BOUNDS = {"b", "bv", "bound", "capacity", "cap", "limit", "max", "maxindegree"}
+_B_NAMES = {*_BOUNDS, "indegree"} - {"cap", "max"}
 
 
 def read_b(table: Table, instance: Instance) -> list[int]:
@@ -35,7 +40,7 @@ def read_degrees(table: Table, instance: Instance) -> list[list[int]]:
             f"there is no row for {instance.set_name(absent, 6)}; add one for every vertex, "
             "with 0 where no arc is to enter"
         )
-    columns = _part_columns(table, columns)
+    columns = _part_columns(table, _without_bounds(table, columns, vertices, instance))
     parts = []
     for column in columns:
         degrees = [0] * instance.n
@@ -52,13 +57,40 @@ def read_degrees(table: Table, instance: Instance) -> list[list[int]]:
     return parts
 
 
+def _without_bounds(
+    table: Table, columns: list[int], vertices: list[int], instance: Instance
+) -> list[int]:
+    """Beside the parts, a column called like b is b itself, as where one table serves twice."""
+    bounds = [column for column in table.called(_BOUNDS) if column in columns]
+    others = [column for column in columns if column not in bounds]
+    letters = [column_names.key((table.names or [])[column]) for column in others if bounds]
+    if not any(is_numeric_column(table.columns[c]) for c in others) or "a" in letters:
+        return columns  # The parts may be called a, b and c.
+    for column in bounds:
+        if table.whole_numbers(column, "b", 0) != instance.b[vertices].tolist():
+            raise table.error(
+                f"{table.title(column)} is not the b of this instance; give this table to "
+                "--b-file too if it is to be, or number the parts b1, b2, ... if it is one"
+            )
+    return others
+
+
 def _part_columns(table: Table, columns: list[int]) -> list[int]:
     """b1, b2, ... in that order; failing such names, the columns that hold numbers."""
     if table.names is None:
         return columns
     keys = {column: column_names.key(table.names[column]) for column in columns}
-    numbered = [column for column in columns if keys[column].rstrip("0123456789") == "b"]
+    numbered = [column for column in columns if re.fullmatch(r"b\d+", keys[column])]
     numeric = [column for column in columns if any(map(is_numberlike, table.columns[column]))]
+    series = [column for column in numeric if keys[column][-1:].isdecimal()]
+    for column in numeric if not numbered and len(numeric) > 1 else ():
+        name = table.names[column]
+        is_other = is_total(name) or column_names.is_identifier(name) or keys[column] in _B_NAMES
+        if (is_other and keys[column] != "b") or (series and column not in series):
+            raise table.error(
+                f"{table.title(column)} may or may not be a part; "
+                "call the parts b1, b2, ..., and delete any other column of numbers"
+            )
     if numbered and (others := set(numeric).difference(numbered)):
         raise table.error(
             f"{table.title(min(others))} may or may not be a part; "
@@ -76,7 +108,9 @@ def _by_vertex(table: Table, instance: Instance, form: str) -> tuple[Table, list
     finder = VertexFinder(instance)
     is_named = column_names.key(first[0]) in {"", *column_names.VERTICES} and first[0] not in finder
     are_words = not any(is_numberlike(cell) or is_missing(cell) for cell in first[1:])
-    if is_named or (
+    # ``vertex,1,2`` numbers its parts, but ``v,2`` is a row for a vertex that does not exist.
+    is_row = first[0] and all(map(is_numberlike, first[1:])) and not counts_up(first[1:])
+    if (is_named and not (is_row and len(first[0]) == 1)) or (
         are_words and (first[0] not in finder or any(map(column_names.is_usual, first[1:])))
     ):
         table = table.with_header()

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from ...support.messages import counted, excerpt
 from ..guessing import column_names, dialect
@@ -20,11 +21,46 @@ _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILI
 _QUOTED_ROW_NAME = re.compile(r'"\d+"[,;\t ]-?\d')
 
 
+class Page(NamedTuple):
+    """The text that holds a table, and what is known of it before it is split; see ``Table``."""
+
+    source: Source
+    text: str
+    delimiter: str | None
+    kind: str | None = None
+    stored: Collection[tuple[int, str]] = ()
+
+
 def read_table(source: Source, options: Options) -> Table:
     """All the rows from the header on, in columns of equal length."""
-    text, delimiter, kind = _text_and_delimiter(source, options)
+    return split_page(read_page(source, options), options)
+
+
+def read_page(source: Source, options: Options) -> Page:
+    """Lines that are to be skipped are left empty, so that the others keep their numbers."""
+    if is_workbook(source):
+        text, sheet, stored = sheet_text(source, options.sheet)
+        page = Page(source, text, ",", f"sheet {excerpt(sheet)} of a workbook", stored)
+    else:
+        page = Page(source, source.text, options.delimiter_mark)
+    text, delimiter = page.text, page.delimiter
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\u200b", "")
+    if options.skip:
+        *skipped, text = f"{text}\n".split("\n", min(options.skip, len(text) + 1))
+        text = "\n" * len(skipped) + text
+    if declared := _SEPARATOR_LINE.match(text):
+        text, delimiter = text[declared.end() :], delimiter or declared[1]
+    return page._replace(text=text, delimiter=delimiter)
+
+
+def split_page(page: Page, options: Options) -> Table:
+    """The table in a page."""
+    source, text, delimiter = page.source, page.text, page.delimiter or _likely_delimiter(page)
+    words = {mark: name for name, mark in DELIMITERS.items()}
+    kind = page.kind or f"{words.get(delimiter, excerpt(delimiter))}-separated text"
     try:
-        start, header, titles = _start(source, text, delimiter, options)
+        start, header, titles, doubts = _start(source, text, delimiter, options)
         columns, lines = _columns(source, text, delimiter, start, header, options.comments)
     except BrokenQuote as error:
         raise source.error(
@@ -45,13 +81,15 @@ def read_table(source: Source, options: Options) -> Table:
         delimiter=delimiter,
         notes=notes,
         quotes_row_names=bool(_QUOTED_ROW_NAME.match(text, start.offset)),
+        doubts=doubts,
+        stored=page.stored,
     )
 
 
 def _start(
     source: Source, text: str, delimiter: str, options: Options
-) -> tuple[Record, Record | None, int]:
-    """The row where reading starts, a header that is written as a comment, and the title's size."""
+) -> tuple[Record, Record | None, int, list[str]]:
+    """The first row, a header that is written as a comment, the title's size, and doubts on it."""
     everything = records(text, delimiter)
     first = next(everything, None)
     if first is None:
@@ -63,38 +101,22 @@ def _start(
     if options.comments is not False and _is_plain_comment(first, delimiter):
         first = next((row for row in everything if not _is_plain_comment(row, delimiter)), first)
     if options.header is False:
-        return first, None, 0
+        return first, None, 0, []
     found = dialect.sample(text, delimiter)
     rows = [row for row in found if not row.remark or options.comments is False] or found
     titles = dialect.first_row(rows) if options.skip is None else 0
     header = None if options.comments is False else _header_in_comment(found, rows[titles])
-    return rows[titles] if titles else first, header, titles
+    return rows[titles] if titles else first, header, titles, dialect.title_doubts(rows, titles)
 
 
-def _text_and_delimiter(source: Source, options: Options) -> tuple[str, str, str]:
-    """Lines that are to be skipped are left empty, so that the others keep their numbers."""
-    delimiter, kind = options.delimiter_mark, None
-    if is_workbook(source):
-        text, sheet = sheet_text(source, options.sheet, options.decimal_mark or ".")
-        delimiter, kind = ",", f"sheet {excerpt(sheet)} of a workbook"
-    else:
-        text = source.text
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text).replace("\u200b", "")
-    if options.skip:
-        *skipped, text = f"{text}\n".split("\n", min(options.skip, len(text) + 1))
-        text = "\n" * len(skipped) + text
-    if declared := _SEPARATOR_LINE.match(text):
-        text, delimiter = text[declared.end() :], delimiter or declared[1]
-    if delimiter is None:
-        delimiter, *rivals = dialect.likely_delimiters(text)
-        if rivals:
-            raise source.error(
-                "tabs alone give two cells in a row, and with spaces there are more; "
-                "give --delimiter tab or --delimiter space"
-            )
-    words = {mark: name for name, mark in DELIMITERS.items()}
-    return text, delimiter, kind or f"{words.get(delimiter, excerpt(delimiter))}-separated text"
+def _likely_delimiter(page: Page) -> str:
+    delimiter, *rivals = dialect.likely_delimiters(page.text)
+    if rivals:
+        raise page.source.error(
+            "tabs alone give two cells in a row, and with spaces there are more; "
+            "give --delimiter tab or --delimiter space"
+        )
+    return delimiter
 
 
 def _header_in_comment(found: list[Record], first: Record) -> Record | None:

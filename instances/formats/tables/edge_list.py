@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...support.rationals import Array
 from ..guessing.end_columns import end_columns, unnamed_ends
+from ..guessing.end_doubts import end_doubts
 from ..guessing.header import below_header
 from ..guessing.row_numbers import counts_up
-from ..guessing.totals import without_total_row
+from ..guessing.totals import without_totals
 from ..options import Options
 from ..parsed_graph import Network, numbered_ends
 from .numerals import is_numeric_column
@@ -25,24 +27,29 @@ def read_edge_list(table: Table, options: Options) -> Network:
             "cells with --delimiter, or the kind of file with --format",
             0,
         )
-    table, doubts = below_header(table, options)
+    table, notes = (table, []) if table.names else below_header(table, options)
+    doubts: list[str] = []
     if table.names is None and options.tail is None and options.head is None:
-        (tail, head), more_doubts = unnamed_ends(table)
-        doubts += more_doubts
+        (tail, head), doubts = unnamed_ends(table)
     else:
         tail, head = end_columns(table, options)
-    table, skipped = without_total_row(table, tail, head)
-    table.require_filled(tail, "the tail")
-    table.require_filled(head, "the head")
+    labels, tails, heads = _numbered(table, tail, head)
+    table, skipped = without_totals(table, tail, head, labels, options.totals)
+    if skipped:
+        labels, tails, heads = _numbered(table, tail, head)
+    if "" in labels:
+        table.require_filled(tail, "the tail")
+        table.require_filled(head, "the head")
     others = [column for column in range(len(table.columns)) if column not in (tail, head)]
-    labels, tails, heads = numbered_ends(*_spelled_alike(table.columns[tail], table.columns[head]))
     notes = [
         ", ".join([*table.notes, *(["no header"] if table.names is None else [])]),
         f"arcs from {table.title(tail)} to {table.title(head)}",
-        *doubts,
+        *notes,
         *skipped,
     ]
     network = Network(labels, tails, heads, table, notes, candidates=others)
+    doubts += [*table.doubts, *end_doubts(network, tail, head, options)]
+    network = replace(network, doubts=doubts)
     if table.names is None:
         return _with_unnamed_weight(network, max(tail, head))
     for column in set(table.called({"type"})).intersection(others):  # As Gephi exports it.
@@ -51,6 +58,10 @@ def read_edge_list(table: Table, options: Options) -> Network:
             others.remove(column)
             return replace(network, undirected=np.array(kinds) == "undirected", candidates=others)
     return network
+
+
+def _numbered(table: Table, tail: int, head: int) -> tuple[list[str], Array, Array]:
+    return numbered_ends(*_spelled_alike(table.columns[tail], table.columns[head]))
 
 
 def _with_unnamed_weight(network: Network, last_end: int) -> Network:

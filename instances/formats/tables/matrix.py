@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...omitted import Omitted, Zeros
-from ...support.messages import counted, excerpt
+from ...support.labels import counting_labels
+from ...support.messages import counted, excerpt, listing
 from ...support.rationals import Array
 from ..guessing.matrix_layout import in_standard_layout
-from ..numbered.vertices import counting_labels
+from ..guessing.row_numbers import counts_up, integers
+from ..labels import EXACT, plain_forms
 from ..options import Options
 from ..parsed_graph import Network
 from .numerals import ZERO, infinite_sign, is_missing, is_numberlike, tidied
@@ -19,10 +21,19 @@ _OTHER, _NOUGHT, _BLANK = range(3)
 
 def read_matrix(table: Table, options: Options) -> Network:
     """A matrix with labels along the top and down the side, or a square one with none."""
-    table, skipped = (table, []) if options.header is False else in_standard_layout(table)
-    is_labelled = _is_labelled(table) if options.header is None else options.header
+    table, skipped = in_standard_layout(table, options)
+    is_labelled = table.is_labelled or (
+        _is_labelled(table) if options.header is None else options.header
+    )
+    doubts = list(table.doubts)
     if is_labelled:
-        labels, rows, columns = _labels(table)
+        top, side = table.row(0)[1:], table.columns[0][1:]
+        if options.labels == "merge":
+            spellings = dict(zip(plain_forms(side), side, strict=True))
+            top = list(map(spellings.get, plain_forms(top), top))
+        labels, rows, columns = _labels(table, top, side)
+        doubts += [] if options.labels == "exact" else _one_sided_doubts(top, side)
+        doubts += _unlabelled_doubts(table) if options.header is None else []
     elif len(table) == len(table.columns):
         labels = list(counting_labels(len(table)))
         rows = columns = np.arange(len(table))
@@ -46,8 +57,9 @@ def read_matrix(table: Table, options: Options) -> Network:
     if np.array_equal(rows, columns) and body == [list(row) for row in zip(*body, strict=True)]:
         notes.append("it is symmetric, so each undirected edge is two arcs")
     omitted = omitted_entries(table.file, cells, kept, tails, heads, options)
+    doubts += _entry_doubts(_kinds(cells), tails, heads, options)
     network = Network(labels, tails[kept], heads[kept], entries, notes, 0)
-    return replace(network, weight_title="the entries", omitted=omitted)
+    return replace(network, weight_title="the entries", doubts=doubts, omitted=omitted)
 
 
 def _is_labelled(table: Table) -> bool:
@@ -57,9 +69,59 @@ def _is_labelled(table: Table) -> bool:
     return not corner and all(top) and not set(top).isdisjoint(table.columns[0][1:])
 
 
-def _labels(table: Table) -> tuple[list[str], Array, Array]:
+def _one_sided_doubts(top: list[str], side: list[str]) -> list[str]:
+    """A pivot table may lack a row or a column, or join two kinds of vertices; a slip does both."""
+    in_top, in_side = set(top), set(side)
+    rows = [excerpt(label) for label in side if label not in in_top]
+    columns = [excerpt(label) for label in top if label not in in_side]
+    if not rows or not columns or (len(rows) == len(side) != len(top)):
+        return []
+    are_alike = set(plain_forms(top)) == set(plain_forms(side))
+    return [
+        f"only the rows have {listing(rows, 4)} and only the columns have {listing(columns, 4)}, "
+        f"so these are {len(rows) + len(columns)} vertices; spell them alike if they are the "
+        f"same, or give {'--labels merge or ' * are_alike}{EXACT}"
+    ]
+
+
+def _unlabelled_doubts(table: Table) -> list[str]:
+    """A symmetric matrix with no labels and a blank diagonal has equal first row and column."""
+    corner, *top = table.row(0)
+    if corner or top != table.columns[0][1:] or table.is_labelled:
+        return []
+    numbers = integers(top)
+    if not all(map(is_numberlike, top)) or (numbers and counts_up(top, from_anywhere=True)):
+        return []
+    if any(column[row] for row, column in enumerate(table.columns)):
+        return []
+    return [
+        "the first row and column are taken as labels; give --format matrix --header no if they "
+        "are entries, or --header yes"
+    ]
+
+
+def _entry_doubts(kind: Array, tails: Array, heads: Array, options: Options) -> list[str]:
+    """For a matrix that fills one triangle, and one where a few blanks make many zeros arcs."""
+    doubts = []
+    blanks, zeros = (np.count_nonzero((kind == x) & (tails != heads)) for x in (_BLANK, _NOUGHT))
+    if options.zeros is None and 0 < 2 * blanks < zeros:
+        doubts.append(
+            f"the blanks are taken as no arcs, and so the {zeros} zeros as arcs of weight 0; "
+            "give --zeros no if they are none, or --zeros yes"
+        )
+    triangles = kind[tails < heads], kind[tails > heads]
+    for full, empty in (triangles, triangles[::-1]) if options.undirected is None else ():
+        is_void = (empty == _BLANK).all() or (len(empty) > 3 and (empty == _NOUGHT).all())
+        if len(full) == len(empty) > 1 and is_void and not np.isin(full, empty[0]).any():
+            doubts.append(
+                "only one triangle of the matrix is filled, and each entry is taken as one arc; "
+                "give --undirected for two, or --directed"
+            )
+    return doubts
+
+
+def _labels(table: Table, top: list[str], side: list[str]) -> tuple[list[str], Array, Array]:
     """The labels, those of the rows first, and the vertex of each row and of each column."""
-    top, side = table.row(0)[1:], table.columns[0][1:]
     for labels, is_side in ((top, False), (side, True)):
         seen = {""}
         for place, label in enumerate(labels, 1):
@@ -80,8 +142,7 @@ def arc_entries(cells: list[str], is_diagonal: Array, zeros: bool | None) -> tup
 
     A zero is the usual way to write "no arc", unless the matrix has blanks for that purpose.
     """
-    kinds = {cell: _kind(cell) for cell in set(cells)}
-    kind = np.fromiter(map(kinds.__getitem__, cells), np.int8, len(cells))
+    kind = _kinds(cells)
     is_blank, is_zero = kind == _BLANK, kind == _NOUGHT
     if zeros is None and (is_blank & ~is_diagonal).any():
         kept = ~is_blank & ~(is_zero & is_diagonal)
@@ -105,6 +166,11 @@ def omitted_entries(
         apart = {cells[place] for place in np.flatnonzero(tails != heads).tolist()}
         infinities = dict.fromkeys(sorted(set(map(infinite_sign, apart)) - {0}), file)
     return Omitted(zeros, infinities)
+
+
+def _kinds(cells: list[str]) -> Array:
+    kinds = {cell: _kind(cell) for cell in set(cells)}
+    return np.fromiter(map(kinds.__getitem__, cells), np.int8, len(cells))
 
 
 def _kind(cell: str) -> int:

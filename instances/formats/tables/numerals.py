@@ -54,6 +54,13 @@ def unwrapped(text: str) -> str:
     return text
 
 
+def without_mark(decimal: str) -> str:
+    """A float's text in a spelling that is the same in every convention: 7125e-3 for 7.125."""
+    digits, _, exponent = decimal.partition("e")
+    before, _, after = digits.partition(".")
+    return f"{before}{after}e{int(exponent or 0) - len(after)}"
+
+
 def is_missing(cell: str) -> bool:
     """Whether the cell says that it has no value."""
     return cell.lower() in MISSING

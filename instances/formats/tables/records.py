@@ -60,6 +60,21 @@ def records(text: str, delimiter: str, offset: int = 0, line: int = 1) -> Iterat
         offset, line = end + 1, line + breaks
 
 
+def content_lines(text: str, has_comments: bool) -> Iterator[tuple[int, int, str]]:
+    """The number, the end and the stripped text of each line that is not empty or a comment."""
+    line = offset = 0
+    while offset < len(text):
+        end = text.find("\n", offset)
+        end, line = len(text) if end < 0 else end, line + 1
+        content, offset = text[offset:end].strip(), end + 1
+        if has_comments and content.startswith(COMMENT_MARKS):
+            continue
+        if has_comments and "#" in content:
+            content = _END_COMMENT.split(content, maxsplit=1)[0].rstrip()
+        if content.strip(",;") and not _DECORATION.fullmatch(content):
+            yield line, end, content
+
+
 def _plain_cells(content: str, delimiter: str) -> list[str]:
     if delimiter != " ":
         return [cell.strip() for cell in content.split(delimiter)]

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...support.messages import excerpt, listing
 from ...support.rationals import Rationals
 from ..guessing.column_names import key
-from .numerals import parse_column, points_seem_to_group
+from .numerals import parse_column, points_seem_to_group, without_mark
 
 SAMPLE_ROWS = 2000
 """How many rows are looked at to tell what a column holds."""
@@ -22,6 +22,8 @@ class Table:
     ``names`` is None where there is no header. ``line`` gives a row's line in the file, or None.
     ``decimal`` is the decimal mark if it is known. ``has_row_names`` says that the first column
     is a frame's index, and ``quotes_row_names`` that it alone is in quotes, as R writes one.
+    ``is_labelled`` marks a matrix whose labels were copied from its side to its top.
+    ``stored`` has the line and the text of each fraction that a workbook holds as a number.
     """
 
     file: str
@@ -34,6 +36,9 @@ class Table:
     notes: list[str] = field(default_factory=list)
     has_row_names: bool = False
     quotes_row_names: bool = False
+    is_labelled: bool = False
+    doubts: list[str] = field(default_factory=list)
+    stored: Collection[tuple[int, str]] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -104,6 +109,11 @@ class Table:
     def numbers(self, column: int, what: str) -> Rationals:
         """A column's exact values; ``what`` is one of them in an error, such as "the weight"."""
         cells = self.columns[column]
+        if self.stored:
+            cells = [
+                without_mark(cell) if (self.line(row), cell) in self.stored else cell
+                for row, cell in enumerate(cells)
+            ]
         return parse_column(
             cells,
             lambda row: f"{self.where(row)}, {what}",

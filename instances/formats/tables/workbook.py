@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -16,14 +17,19 @@ MAX_ROWS = 2**20
 MAX_CELLS = 50_000_000
 MAX_EMPTY_CELLS = 5_000_000
 
+_FORMULA = re.compile(rb"f(?<=[<:]f)[ />]")
+
 
 def is_workbook(source: Source) -> bool:
     """Whether the bytes are a zip archive, as xlsx is, or an old Excel file."""
     return source.data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
 
 
-def sheet_text(source: Source, wanted: str | None, decimal: str) -> tuple[str, str]:
-    """The text and the name of the wanted sheet, or of the only one that could hold the table."""
+def sheet_text(source: Source, wanted: str | None) -> tuple[str, str, set[tuple[int, str]]]:
+    """The text and the name of the wanted sheet, or of the only one that could hold the table.
+
+    With them come the line and the text of each number that has a point, which is never in doubt.
+    """
     try:
         import openpyxl
     except ImportError:
@@ -31,17 +37,18 @@ def sheet_text(source: Source, wanted: str | None, decimal: str) -> tuple[str, s
             'xlsx needs openpyxl; run pip install ".[xlsx]" in a clone, or save the sheet as CSV'
         ) from None
     try:
-        _require_modest(source)
+        has_formulas, awaits_calculation = _surveyed(source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They concern styles and extensions, never values.
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=computed)
                 for computed in (True, False)
             )
-            sheet = _chosen_sheet(source, values.worksheets, wanted)
-            rows = _rows(source, sheet, decimal)
-            if not all(map(all, rows)) or len(set(map(len, rows))) > 1:
-                _require_computed(source, rows, formulas[sheet.title])
+            title = _chosen_sheet(source, formulas.worksheets, wanted).title
+            values[title].reset_dimensions()
+            rows, stored = _rows(source, values[title])
+            if has_formulas:
+                _require_computed(source, values[title], formulas[title], awaits_calculation)
     except (InputError, Undecided):
         raise
     except Exception as error:  # A damaged workbook fails in openpyxl with almost any exception.
@@ -49,11 +56,14 @@ def sheet_text(source: Source, wanted: str | None, decimal: str) -> tuple[str, s
             f"this is not a readable xlsx workbook ({printable(error)[:80]}); "
             "unpack it if it is an archive, or save it as xlsx or CSV"
         ) from None
-    return _as_text(rows), sheet.title
+    return _as_text(rows), title, stored
 
 
-def _require_modest(source: Source) -> None:
-    """Refuse what would unpack or expand without bound. zipfile enforces the declared sizes."""
+def _surveyed(source: Source) -> tuple[bool, bool]:
+    """Whether there may be formulas, and whether the workbook asks to have them calculated.
+
+    What would unpack or expand without bound is refused. zipfile enforces the declared sizes.
+    """
     import zipfile
 
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
@@ -63,8 +73,14 @@ def _require_modest(source: Source) -> None:
             part.file_size > expansion_limit(part.compress_size) for part in parts
         ):
             raise source.too_packed()
-        if any(b"<!ENTITY" in archive.read(part).replace(b"\0", b"") for part in parts):
-            raise source.error("the workbook declares XML entities; save it again, or as CSV")
+        has_formulas = awaits_calculation = False
+        for part in parts:
+            content = archive.read(part).replace(b"\0", b"")
+            if b"<!ENTITY" in content:
+                raise source.error("the workbook declares XML entities; save it again, or as CSV")
+            has_formulas |= bool(_FORMULA.search(content))
+            awaits_calculation |= b'fullCalcOnLoad="1"' in content
+    return has_formulas, awaits_calculation
 
 
 def _chosen_sheet(source: Source, sheets: list[Any], wanted: str | None) -> Any:
@@ -96,8 +112,10 @@ def _is_no_vertex_list(sheet: Any) -> bool:
     return column_names.key(sheet.title) not in ("nodes", "vertices")
 
 
-def _rows(source: Source, sheet: Any, decimal: str) -> list[Sequence[str]]:
-    """The cells of each row, up to the last that is filled."""
+def _rows(source: Source, sheet: Any) -> tuple[list[Sequence[str]], set[tuple[int, str]]]:
+    """The cells of each row, up to the last that is filled, and the numbers that have a point."""
+    stored: set[tuple[int, str]] = set()
+    breaks = 0
     rows: list[Sequence[str]] = []
     width = filled_rows = empty = 0
     for values in itertools.islice(sheet.values, MAX_ROWS + 1):
@@ -105,7 +123,10 @@ def _rows(source: Source, sheet: Any, decimal: str) -> list[Sequence[str]]:
             rows.append(())
             continue
         checkpoint()
-        row = ["" if value is None else _cell_text(value, decimal) for value in values]
+        row = ["" if value is None else _cell_text(value) for value in values]
+        line = len(rows) + breaks + 1
+        stored.update((line, repr(x)) for x in values if isinstance(x, float))
+        breaks += "".join(row).count("\n")
         while row and not row[-1]:
             row.pop()
         rows.append(row)
@@ -115,7 +136,7 @@ def _rows(source: Source, sheet: Any, decimal: str) -> list[Sequence[str]]:
             raise _too_large(source)
     if len(rows) > MAX_ROWS:
         raise _too_large(source)
-    return rows
+    return rows, stored
 
 
 def _too_large(source: Source) -> InputError:
@@ -125,25 +146,30 @@ def _too_large(source: Source) -> InputError:
     )
 
 
-def _cell_text(value: object, decimal: str) -> str:
+def _cell_text(value: object) -> str:
     """A number is the shortest decimal that gives its float, which is what was typed."""
     if isinstance(value, float):
-        return repr(value).removesuffix(".0").replace(".", decimal)
+        return repr(value).removesuffix(".0")
     return str(value)
 
 
-def _require_computed(source: Source, rows: list[Sequence[str]], formulas: Any) -> None:
-    """A formula that no spreadsheet has evaluated would pass for an empty cell."""
-    formulas.reset_dimensions()
-    for line, (row, entries) in enumerate(zip(rows, formulas.values, strict=True), 1):
-        for column, entry in enumerate(entries):
-            is_empty = column >= len(row) or not row[column]
-            if is_empty and str(entry).startswith("=") and '""' not in entry:
-                raise source.error(
-                    f"the formula {excerpt(entry)} has no stored value; "
-                    "open the workbook in a spreadsheet program and save it",
-                    line,
-                )
+def _require_computed(source: Source, values: Any, formulas: Any, awaits_calculation: bool) -> None:
+    """A formula that no spreadsheet has evaluated would pass for an empty cell, or for 0."""
+    results = [
+        (entry, result)
+        for entries, row in zip(formulas.rows, values.rows, strict=True)
+        for entry, result in zip(entries, row, strict=True)
+        if entry.data_type == "f"
+    ]
+    # XlsxWriter stores 0 for every formula. A result that is empty text has the type "str".
+    are_zeros = awaits_calculation and all(result.value == 0 for _, result in results)
+    for entry, result in results:
+        if are_zeros or (result.value is None and result.data_type not in ("str", "s")):
+            raise source.error(
+                f"the formula {excerpt(getattr(entry.value, 'text', entry.value))} has no stored "
+                "value; open the workbook in a spreadsheet program, recalculate it and save it",
+                entry.row,
+            )
 
 
 def _as_text(rows: list[Sequence[str]]) -> str:

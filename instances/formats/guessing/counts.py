@@ -1,0 +1,68 @@
+"""A first line that counts the vertices and the arcs, as textbooks and contests have it."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from ..parsed_graph import Network
+from ..tables.records import content_lines
+
+_INTEGERS = re.compile(r"(\d{1,9}(?:([ \t]+|[,;] ?)\d{1,9}){0,2})([,;]*)", re.ASCII)
+
+
+class Counts(NamedTuple):
+    """Numbers on the lines up to ``line``, which ends at ``end``. Empty cells may pad them."""
+
+    numbers: list[int]
+    line: int
+    end: int
+    is_padded: bool
+
+
+def leading_counts(text: str, has_comments: bool) -> Counts | None:
+    """Up to three integers above rows of another width; n and m may have a line each."""
+    rows = list(islice(content_lines(text, has_comments), 3))
+    matches = [_INTEGERS.fullmatch(content) for _, _, content in rows[:2]]
+    if len(rows) < 2 or not (first := matches[0]):
+        return None
+    numbers, used = re.findall(r"\d+", first[1]), 1
+    if first[2]:
+        mark = first[2].strip()[:1] or None
+        if len(rows[1][2].rstrip(",;").split(mark)) == len(numbers):
+            return None
+    elif (second := matches[1]) and not second[2] and len(rows) > 2:
+        numbers, used = [*numbers, second[1]], 2
+    line, end, _ = rows[used - 1]
+    return Counts(list(map(int, numbers)), line, end, bool(first[3]))
+
+
+def with_counts(network: Network, counts: Counts) -> Network | None:
+    """The network below the counts, with its isolated vertices; None if they do not fit."""
+    labels, m = list(network.labels), len(network.tails)
+    n, *others = counts.numbers
+    notes = [*network.notes, f"line {counts.line} gives the size"]
+    is_matrix = network.omitted is not None
+    if (is_matrix and {n, *others} == {len(labels)}) or (not others and n == m):
+        return replace(network, notes=notes)
+    if others and (others[0] != m and others != [n, m]):
+        return None
+    doubts = list(network.doubts)
+    absent = _absent(labels, n)
+    if absent is None or (not others and absent and max(map(int, labels)) < n - 1):
+        if len(labels) > n or (len(labels) < n and not others):
+            return None
+        doubts += [
+            f"line {counts.line} counts {n} vertices, but the arcs name {len(labels)}; "
+            f"give --skip {counts.line} to do without the others"
+        ] * (len(labels) < n)
+    return replace(network, labels=labels + (absent or []), notes=notes, doubts=doubts)
+
+
+def _absent(labels: list[str], n: int) -> list[str] | None:
+    """Those of 0 ... n-1, or of 1 ... n, that no arc names; None if the labels are others."""
+    if n > 1_000_000 + 2 * len(labels):
+        return None
+    first, known = int("0" not in labels), set(labels)
+    absent = [label for label in map(str, range(first, first + n)) if label not in known]
+    return absent if len(absent) + len(labels) == n else None

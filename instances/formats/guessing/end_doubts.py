@@ -1,0 +1,119 @@
+"""Tests of the tails and heads that were taken from a table: do they look like a digraph's?"""
+
+import numpy as np
+
+from ...support.messages import excerpt
+from ..labels import EXACT, leftover_doubts, stem
+from ..options import MIXED, Options
+from ..parsed_graph import Network
+from ..tables.numerals import MISSING, is_numberlike
+from ..tables.table import SAMPLE_ROWS, Table
+from . import column_names
+from .end_columns import direction_doubts, overlap
+
+_PLACEHOLDERS = frozenset(
+    form for word in (*MISSING, "nan", "<na>", "\\n") for form in (word, word.upper(), word.title())
+) | {"NaN", "--"}
+
+
+def end_doubts(network: Network, tail: int, head: int, options: Options) -> list[str]:
+    """What speaks against these columns, unless the user or the header has settled it."""
+    table = network.attributes
+    is_given = options.tail is not None or options.head is not None
+    is_named = is_given or column_names.end_pair(table.names or []) is not None
+    doubts = [] if is_given else direction_doubts(table, tail, head)
+    if options.labels == "exact" or not len(table):
+        return doubts
+    doubts += _placeholder_doubts(network)
+    is_bare = len(table.columns) == 2
+    if is_bare and table.names is None and options.header is None and options.skip is None:
+        doubts += _header_doubts(table, tail, head)
+    if is_bare and not is_given and options.delimiter is None:
+        doubts += _attached_weight_doubts(network, tail, head)
+    if is_bare or not is_named:
+        doubts += leftover_doubts(network.labels)
+    return doubts if is_named else doubts or _kind_doubts(table, tail, head)
+
+
+def _placeholder_doubts(network: Network) -> list[str]:
+    """A word for none, at one end only, is how a list of parents marks its root."""
+    labels = list(network.labels)
+    for label in sorted(_PLACEHOLDERS.intersection(labels)):
+        vertex = labels.index(label)
+        is_code = label == "NA" and all(len(x) == 2 and x.isupper() for x in labels[:50])
+        if not is_code and not (
+            np.any(network.tails == vertex) and np.any(network.heads == vertex)
+        ):
+            return [
+                f"{excerpt(label)} is taken as a vertex; delete its rows if it stands for none, "
+                f"or give {EXACT}"
+            ]
+    return []
+
+
+def _header_doubts(table: Table, tail: int, head: int) -> list[str]:
+    """With no weights, nothing but its words tells a header below a title from an arc."""
+    tails, heads = table.columns[tail], table.columns[head]
+    for row in range(1, min(len(table) - 1, 30)):
+        ends = tails[row], heads[row]
+        is_named = column_names.are_sure_ends(*ends)
+        if is_named and all(tails.count(end) + heads.count(end) == 1 for end in ends):
+            line = table.line(row) or 1
+            return [
+                f"line {line} is taken as an arc; give --skip {line - 1} if it is the header, "
+                "or --header no"
+            ]
+    return []
+
+
+def _attached_weight_doubts(network: Network, tail: int, head: int) -> list[str]:
+    """Heads like ``B 9``, where no tail ends in a number."""
+    tails, heads = (network.attributes.columns[end][:SAMPLE_ROWS] for end in (tail, head))
+    stems = set(map(stem, heads))
+    is_series = len(stems) == 1 and len(heads) > 1  # Gate 1, Gate 2 ...
+    if any(map(stem, tails)) or (stems.isdisjoint(tails) and ("" in stems or is_series)):
+        return []
+    return [
+        f"the head {excerpt(next(filter(stem, heads)))} ends in a number, and each weight is 1; "
+        f"give --delimiter {MIXED} if that is the weight, or {EXACT}"
+    ]
+
+
+def _kind_doubts(table: Table, tail: int, head: int) -> list[str]:
+    """Tails and heads are usually of one kind, and have labels in common."""
+    cells = [column[:SAMPLE_ROWS] for column in table.columns]
+    cure = f"give --tail {tail + 1} --head {head + 1}"
+    for end, other, noun in ((head, tail, "heads"), (tail, head, "tails")):
+        are_numbers = all(map(is_numberlike, cells[end]))
+        if are_numbers and not any(map(is_numberlike, cells[other])):
+            return [
+                f"the {noun} are all numbers, like {excerpt(cells[end][0])}, and the other ends "
+                f"never are, like {excerpt(cells[other][0])}; {cure} if they are vertices, "
+                "else write each row as tail,head,weight"
+            ]
+        if (
+            are_numbers
+            and not any(map(str.isdecimal, cells[end]))
+            and _are_apart(cells, end, other)
+        ):
+            return [
+                f"the {noun} look like weights, such as {excerpt(cells[end][0])}; "
+                f"{cure} if they are vertices, else write each row as tail,head,weight"
+            ]
+    third = max(tail, head) + 1
+    if third < len(cells) and overlap(cells[tail], cells[head]) <= 0.25:
+        for end in (head, tail):
+            shared = set(cells[end]) & set(cells[third])
+            if len(shared) > 2 and overlap(cells[end], cells[third]) >= 0.75:
+                return [
+                    f"{table.title(end)} has more in common with {table.title(third)} than with "
+                    f"the other end; give --tail {end + 1} --head {third + 1} if those are the "
+                    f"ends, else {cure.removeprefix('give ')}"
+                ]
+    return []
+
+
+def _are_apart(cells: list[list[str]], end: int, other: int) -> bool:
+    """Whether only the other end is in integers, and these are not the same with a ``.0``."""
+    integers = {cell.removesuffix(".0") for cell in cells[end]}
+    return all(map(str.isdecimal, cells[other])) and integers.isdisjoint(cells[other])

@@ -1,0 +1,182 @@
+"""PHYLIP's distance matrices: the number of taxa, then a name and its distances for each.
+
+A row may go on over further lines. The matrix is square or a triangle, with or without its
+diagonal. Every distance off the diagonal is an arc, a zero too, and those of a triangle are edges.
+"""
+
+import re
+from collections.abc import Callable
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ...support.messages import excerpt
+from ...support.time_limit import checkpoint
+from ..options import Options
+from ..parsed_graph import Network
+from .delimited import Page
+from .numerals import ZERO, is_missing, is_numberlike
+from .records import content_lines
+from .table import Table
+
+_NAME_WIDTH = 10
+_NO_DISTANCE = re.compile(r"-1\.0+")
+
+_SHAPES: dict[str, Callable[[int, int], range]] = {
+    # The columns that row i of n has.
+    "square": lambda i, n: range(n),
+    "lower triangle": lambda i, n: range(i),
+    "lower triangle with its diagonal": lambda i, n: range(i + 1),
+    "upper triangle": lambda i, n: range(i + 1, n),
+    "upper triangle with its diagonal": lambda i, n: range(i, n),
+}
+
+
+class _Row(NamedTuple):
+    line: int
+    name: str
+    cells: list[str]
+
+
+Split = Callable[[str, int], tuple[str, list[str]]]
+
+
+def _first_word(text: str, count: int) -> tuple[str, list[str]]:
+    name, *cells = text.split()
+    return name, cells
+
+
+def _all_but_the_entries(text: str, count: int) -> tuple[str, list[str]]:
+    name, *cells = text.strip().rsplit(None, count)
+    return name, cells
+
+
+def _ten_characters(text: str, count: int) -> tuple[str, list[str]]:
+    """As PHYLIP itself has it: a name may hold blanks, and the first distance may touch it."""
+    return text[:_NAME_WIDTH].strip(), text[_NAME_WIDTH:].split()
+
+
+def read_phylip(page: Page, options: Options, *, is_named: bool) -> Network | None:
+    """The matrix; None for a file of another kind, unless the user has named this one."""
+    lines = content_lines(page.text, options.comments is not False)
+    first, _, count = next(lines, (1, 0, ""))
+    if not (count.isascii() and count.isdecimal() and 0 < int(count[:19]) < len(page.text)):
+        if is_named:
+            raise page.source.error("expected the number of rows alone on a line; add it", first)
+        return None
+    n, raw = int(count[:19]), page.text.split("\n")
+    start = list(islice(lines, 3))
+    if not is_named and not all(_is_entry(text.split()[-1]) for _, _, text in start[1:2]):
+        return None
+    body = [(line, raw[line - 1]) for line, _, _ in (*start, *lines)]
+    readings = (
+        (rows, shape)
+        for split in (_first_word, _ten_characters, _all_but_the_entries)
+        for shape in _SHAPES
+        if (rows := _rows(body, n, shape, split))
+        and (is_named or _is_convincing(rows, shape, split))
+    )
+    repeating = []
+    for rows, shape in readings:
+        if len({row.name for row in rows}) == n:
+            return _network(page, rows, shape, options)
+        repeating.append(rows)
+    for rows in repeating:
+        row = next(x for i, x in enumerate(rows) if any(x.name == y.name for y in rows[:i]))
+        raise page.source.error(
+            f"the name {excerpt(row.name)} is repeated; give each row its own", row.line
+        )
+    words = [text.split() for _, text in body[:3]]
+    if is_named or (
+        len(words) > 1
+        and not any(_is_entry(cells[0]) for cells in words[:1])
+        and all(_is_entry(cell) for cells in words for cell in cells[1:])
+        and any(len(cells) != 3 for cells in words)
+    ):
+        raise page.source.error(
+            f"this calls for a PHYLIP matrix of {n} rows, each a name and its distances, as a "
+            "square or a triangle, and the lines below do not fit; correct them or the number, "
+            "and give each matrix a file of its own",
+            first,
+        )
+    return None
+
+
+def _is_entry(cell: str) -> bool:
+    return is_numberlike(cell) or is_missing(cell)
+
+
+def _rows(body: list[tuple[int, str]], n: int, shape: str, split: Split) -> list[_Row] | None:
+    """None unless all the lines, and no more, make n rows of this shape."""
+    rows, place = [], 0
+    for index in range(n):
+        checkpoint()
+        if place == len(body):
+            return None
+        (line, text), count = body[place], len(_SHAPES[shape](index, n))
+        name, cells = split(text, count)
+        place += 1
+        while len(cells) < count and place < len(body):
+            more = body[place][1]
+            if is_numberlike(name) and not more[0].isspace():  # It could be the next row.
+                return None
+            cells += more.split()
+            place += 1
+        if not name or len(cells) != count or not all(map(_is_entry, set(cells))):
+            return None
+        rows.append(_Row(line, name, cells))
+    return rows if place == len(body) else None
+
+
+def _is_convincing(rows: list[_Row], shape: str, split: Split) -> bool:
+    """Lists of arcs, and matrices with no names, can fit a shape by chance."""
+    n, names = len(rows), [row.name for row in rows]
+    diagonal = [
+        row.cells[columns.index(index)]
+        for index, row in enumerate(rows)
+        if index in (columns := _SHAPES[shape](index, n))
+    ]
+    is_hollow = all(ZERO.fullmatch(cell) or is_missing(cell) for cell in diagonal)
+    has_numbers = any(all(map(is_numberlike, name.split())) for name in names)
+    if split is not _first_word:
+        endings = {is_numberlike(name.split()[-1]) for name in names}
+        if has_numbers or (not diagonal and (n < 3 or (len(endings) > 1 and n < 5))):
+            return False
+        if not diagonal and all(ZERO.fullmatch(row.cells[0]) for row in rows if row.cells):
+            return False
+    if has_numbers and not diagonal:
+        ends_in_zeros = all(ZERO.fullmatch([row.name, *row.cells][-1]) for row in rows)
+        return n > 2 and len(set(names)) == n and not ends_in_zeros
+    return is_hollow or (not has_numbers and n > 2 and split is _first_word)
+
+
+def _network(page: Page, rows: list[_Row], shape: str, options: Options) -> Network:
+    n = len(rows)
+    spans = [_SHAPES[shape](index, n) for index in range(n)]
+    tails = np.repeat(np.arange(n), [len(span) for span in spans])
+    heads = np.concatenate([np.arange(span.start, span.stop) for span in spans])
+    cells = [cell for row in rows for cell in row.cells]
+    is_arc = tails != heads
+    if options.zeros is False:
+        is_arc &= np.array([not ZERO.fullmatch(cell) for cell in cells], bool)
+    tails, heads = tails[is_arc], heads[is_arc]
+    column = [cells[place] for place in np.flatnonzero(is_arc).tolist()]
+    table = Table(
+        page.source.name,
+        [column],
+        lambda arc: rows[tails[arc]].line,
+        ["weight"],
+        "field",
+        options.decimal_mark,
+    )
+    zero = "no arc" if options.zeros is False else "an arc"
+    note = f"a PHYLIP matrix ({shape}), with arcs from row to column; a zero is {zero}"
+    doubts = [
+        "the distance -1.0, which PHYLIP writes where it has none, is taken as a weight; write NA "
+        "there and give --missing-weight skip, or give --zeros yes to take every entry as it is"
+    ] * (options.zeros is None and any(map(_NO_DISTANCE.fullmatch, set(column))))
+    labels = [row.name for row in rows]
+    return Network(
+        labels, tails, heads, table, [note], 0, (), shape != "square", "the entries", doubts
+    )
