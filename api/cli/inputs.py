@@ -12,7 +12,7 @@ from bbranching.instances.formats.detection import FORMATS
 from bbranching.instances.formats.options import Options
 from bbranching.instances.formats.read import load, side_table
 from bbranching.instances.formats.side_files.solution_table import read_arcs
-from bbranching.instances.formats.side_files.vertex_tables import read_degrees
+from bbranching.instances.formats.side_files.vertex_tables import read_degrees, read_out_degrees
 from bbranching.instances.omitted import require_losing_infinities
 from bbranching.instances.support.exact import looks_numeric, whole
 from bbranching.instances.support.rationals import Rationals
@@ -99,6 +99,11 @@ def load_instance_and_columns(
 def load_degrees(arguments: Namespace, path: str, instance: Instance) -> list[list[int]]:
     """From a table ``vertex,b1,...,bk``: for each part, the in-degrees by vertex position."""
     return read_degrees(side_table(path, reading_options(arguments)), instance)
+
+
+def load_out_degrees(arguments: Namespace, path: str, instance: Instance) -> dict[int, int]:
+    """From a table ``vertex,out_degree``: the bound at each vertex that it names, by position."""
+    return read_out_degrees(side_table(path, reading_options(arguments)), instance)
 
 
 def load_solution(arguments: Namespace, path: str, instance: Instance) -> list[int]:

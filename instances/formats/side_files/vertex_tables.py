@@ -1,4 +1,4 @@
-"""Tables with a row for each vertex: b, and prescribed in-degrees."""
+"""Tables with a row for each vertex: b, prescribed in-degrees, and bounds on out-degrees."""
 
 import re
 
@@ -13,22 +13,36 @@ from .arc_table import VertexFinder
 
 _BOUNDS = {"b", "bv", "bound", "capacity", "cap", "limit", "max", "maxindegree"}
 _B_NAMES = {*_BOUNDS, "indegree"} - {"cap", "max"}
+_OUT_NAMES = {"out", "outdegree", "maxoutdegree", "limit", "max", "n"}
 
 
 def read_b(table: Table, instance: Instance) -> list[int]:
     """b by position: the table's, or the instance's where the table is silent."""
-    table, vertices, columns = _by_vertex(table, instance, "vertex,b")
-    named = [column for column in table.called(_B_NAMES) if column in columns]
-    numeric = [column for column in columns if is_numeric_column(table.columns[column])]
-    candidates = table.called({"b"}) or named or numeric or columns
-    if len(candidates) > 1:
-        raise table.error(
-            f"b could be any of the columns {table.titles(candidates)}; call the right one b"
-        )
     b: list[int] = instance.b.tolist()
-    for vertex, value in zip(vertices, table.whole_numbers(candidates[0], "b", 1), strict=True):
+    for vertex, value in _integers(table, instance, "b", _B_NAMES, 1).items():
         b[vertex] = value
     return b
+
+
+def read_out_degrees(table: Table, instance: Instance) -> dict[int, int]:
+    """By position, the most arcs that may leave each vertex that the table names."""
+    return _integers(table, instance, "out_degree", _OUT_NAMES, 0)
+
+
+def _integers(
+    table: Table, instance: Instance, name: str, aliases: set[str], least: int
+) -> dict[int, int]:
+    """The column with this name, else with one like it, else the only one of numbers."""
+    table, vertices, columns = _by_vertex(table, instance, f"vertex,{name}")
+    named = [column for column in table.called(aliases) if column in columns]
+    numeric = [column for column in columns if is_numeric_column(table.columns[column])]
+    candidates = table.called({column_names.key(name)}) or named or numeric or columns
+    if len(candidates) > 1:
+        raise table.error(
+            f"{name} could be any of the columns {table.titles(candidates)}; "
+            f"call the right one {name}"
+        )
+    return dict(zip(vertices, table.whole_numbers(candidates[0], name, least), strict=True))
 
 
 def read_degrees(table: Table, instance: Instance) -> list[list[int]]:
