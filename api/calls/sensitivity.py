@@ -1,7 +1,7 @@
 """``sensitivity``: whether the optimum is unique, and how far each weight can move."""
 
-import dataclasses
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -95,7 +95,7 @@ class Sensitivity(Result, _Convertible):
         """The arcs whose range has an end, the smallest margin first."""
         arcs = np.concatenate([self.arcs, np.flatnonzero(~self._is_chosen)])
         arcs = arcs[self._losses[arcs] >= 0]
-        return arcs[np.argsort(self._losses[arcs], kind="stable")]
+        return np.take(arcs, np.argsort(self._losses[arcs], kind="stable"))
 
     def range_certificate(self, arc: ArcName) -> Document:
         """The verified proof of an arc's range, given that of the optimum.
@@ -109,8 +109,10 @@ class Sensitivity(Result, _Convertible):
         question, margin = self._problem.question, None
         if index in question.forced or index in question.forbidden:
             return self.certificate  # The question itself settles the arc.
-        key = "forbidden" if self._is_chosen[index] else "forced"
-        question = dataclasses.replace(question, **{key: np.union1d(getattr(question, key), index)})
+        if self._is_chosen[index]:
+            question = replace(question, forbidden=np.union1d(question.forbidden, index))
+        else:
+            question = replace(question, forced=np.union1d(question.forced, index))
         with limited_to(self._time_limit):
             try:
                 rival = solve_problem(to_max_problem(self.instance, question), "fast")

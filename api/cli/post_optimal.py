@@ -14,12 +14,13 @@ from bbranching.certificates.verification import require_valid
 from bbranching.certificates.writer import save
 from bbranching.cli.options import named_arcs
 from bbranching.cli.report import Report, report
-from bbranching.instances import InputError, Instance
+from bbranching.instances import InputError, Instance, Undecided
 from bbranching.instances.formats.side_files.arc_table import arc_table
 from bbranching.instances.support.exact import Number, number_text
 from bbranching.instances.support.messages import counted, printable
 
 _LISTED_PROOFS = 12
+_MOST_TIES, _MOST_ARCS_IN_TIES = 100_000, 10_000_000
 
 
 def add_options(group: Any) -> None:
@@ -52,7 +53,15 @@ def unreached_data(result: Any) -> dict[str, Any]:
 
 def ranking_report(arguments: argparse.Namespace, instance: Instance, **question: Any) -> Report:
     ranking = ranked(instance, arguments.best, **question)
-    solutions, document = list(ranking), ranking.certificate
+    seeks_ties = how_many(arguments.best) == TIES
+    for solution in ranking:
+        most = min(_MOST_TIES, _MOST_ARCS_IN_TIES // max(len(solution.arcs), 1) + 1)
+        if seeks_ties and solution.rank > most:  # Their number can be exponential.
+            raise Undecided(
+                f"there are over {most} optima, too many to list; --best K lists any K of them, "
+                "and --sensitivity says which arcs they use"
+            )
+    solutions, document = ranking.solutions, ranking.certificate
     statement = require_valid(document, instance).statement
     data = document["solutions"][0] | {key: document[key] for key in ("solutions", "others")}
     data |= unreached_data(ranking) if arguments.reachable else {}

@@ -54,7 +54,7 @@ def test_a_forged_single_child_is_rejected():
     star = bb.Instance([("r", "a", 5), ("r", "b", 5), ("a", "b", 2), ("b", "a", 1)])
     proof = bb.solve(star, root="r", single_child=True).certificate
     assert (proof["value"], proof["arcs"]) == ("7", [0, 2])
-    assert "out of" in bb.verify(proof | {"arcs": [0, 1], "value": "10"}).reasons[0]
+    assert "2 > 1" in bb.verify(proof | {"arcs": [0, 1], "value": "10"}).reasons[0]
     assert "leaves room" in bb.verify(proof | {"arcs": [1, 3], "value": "6"}).reasons[0]
     with pytest.raises(bb.Infeasible, match=r"fewest arcs that can leave the root are 2") as no:
         bb.solve(star, root="r", single_child=True, forbidden=[2, 3])
@@ -79,6 +79,11 @@ def test_the_flights_from_atlanta(run):
     graph = nx.DiGraph(row[:2] for row in list(csv.reader(path.read_text().splitlines()))[1:])
     report = run("solve", path, "--root", "ATL", "--reachable", "--json").report
     assert set(report["unreached"]) == set(graph) - nx.descendants(graph, "ATL") - {"ATL"}
+
+
+def test_a_forced_arc_is_not_left_out_in_silence(table):
+    with pytest.raises(bb.InputError, match=r"\(y -> a\) is forced, but no path"):
+        bb.solve(bb.read(table(ISLAND)), root="r", reachable=True, forced=["y->a"])
 
 
 def test_forged_unreached_vertices_are_rejected(table):
@@ -194,6 +199,13 @@ def test_the_best_are_reported_and_written(run, table, tmp_path):
     rows = (tmp_path / "best.csv").read_text().splitlines()
     assert rows[::3] == ["arc,tail,head,weight,solution,total", "1,r,b,9,2,10", "1,r,b,9,3,13"]
     assert len(run("solve", "cycle:5", "--best", "ties", "--json").report["solutions"]) == 5
+
+
+def test_too_many_ties_are_undecided(run, monkeypatch):
+    monkeypatch.setattr("bbranching.cli.post_optimal._MOST_TIES", 4)
+    outcome = run("solve", "cycle:5", "--best", "ties")
+    assert (outcome.status, "over 4 optima" in outcome.err) == (3, True)
+    assert run("solve", "cycle:5", "--best", 5).status == 0
 
 
 def test_sensitivity_says_what_the_checker_has_seen(run, table, tmp_path):
