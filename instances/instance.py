@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import itertools
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
@@ -13,8 +12,9 @@ from .convert.to_objects import AUTO
 from .errors import InputError
 from .matroid_axioms import require_matroid
 from .matroids import Matroid, is_built_in, require_ground
+from .omitted import record
 from .support.exact import Number, whole
-from .support.labels import Numerals
+from .support.labels import MAX_SIZE, Numerals, frozen, group_numbers, numbered, vertex_array
 from .support.messages import counted, excerpt, label_text, listing
 from .support.rationals import Array, Rationals, integer_array
 
@@ -24,9 +24,6 @@ if TYPE_CHECKING:
 ArcName: TypeAlias = int | str | tuple[Hashable, Hashable]
 ByVertex: TypeAlias = int | Mapping[Any, int] | Sequence[int] | Array
 """One number for all vertices, a mapping from labels, or one number for each in order."""
-
-MAX_SIZE = 2**31 - 2
-"""Vertices and arcs are numbered in 32 bits."""
 
 
 class Instance:
@@ -81,7 +78,7 @@ class Instance:
                 f"Instance takes (tail, head, weight) triples, not a {type(arcs).__name__}; "
                 "use read() for a file and Instance.from_networkx() for a graph"
             )
-        positions = _numbered(vertices, "vertices")
+        positions = numbered(vertices, "vertices")
         ends, weights = [], []
         for index, arc in enumerate(arcs):
             try:
@@ -97,7 +94,7 @@ class Instance:
                 ) from None
             weights.append(weight)
         self.labels, self._positions = tuple(positions), positions
-        self.tails, self.heads = _vertex_array(ends[::2]), _vertex_array(ends[1::2])
+        self.tails, self.heads = vertex_array(ends[::2]), vertex_array(ends[1::2])
         self.matroids = {}
         self._update(weights, 1 if b is None else b, groups, matroids)
 
@@ -120,7 +117,7 @@ class Instance:
         <Instance: 3 vertices, 2 arcs, b = 2>
         """
         self = cls.__new__(cls)
-        self.tails, self.heads = _vertex_array(tails, "tails"), _vertex_array(heads, "heads")
+        self.tails, self.heads = vertex_array(tails, "tails"), vertex_array(heads, "heads")
         if len(self.tails) != len(self.heads):
             raise InputError(
                 f"there are {len(self.tails)} tails and {len(self.heads)} heads; "
@@ -135,7 +132,7 @@ class Instance:
         else:
             self.labels = tuple(labels) if isinstance(labels, Iterable) else ()
             if not isinstance(labels, Numerals):
-                self._positions = _numbered(self.labels, "labels")
+                self._positions = numbered(self.labels, "labels")
             if len(self._positions or self.labels) < self.n or n not in (None, self.n):
                 raise InputError("labels must name each of the n vertices once, with no repeats")
         if needed > self.n:
@@ -186,7 +183,9 @@ class Instance:
         """A dense matrix: entry (i, j) weighs i -> j, unless it is masked or equals ``no_arc``.
 
         ``no_arc`` is 0 by default, but None for a masked array: then every value is a weight.
-        It may be NaN or infinity. ``loops=False`` ignores the diagonal.
+        It may be NaN or infinity. ``loops=False`` ignores the diagonal. With the default, a call
+        warns if the zeros as arcs would change its answer, and where infinities off the diagonal
+        mark the missing arcs, the zeros there are arcs.
 
         >>> Instance.from_numpy([[0, 0], [5, 0]]).m, Instance.from_numpy([[0]], no_arc=None).m
         (1, 1)
@@ -205,15 +204,18 @@ class Instance:
         head: Hashable | None = None,
         weight: Hashable | None = None,
         group: Hashable | None = None,
+        no_arc: object = AUTO,
+        loops: bool = True,
     ) -> Instance:
         """A pandas frame with a row for each arc, or a matrix with the same labels both ways.
 
         Columns that are not named here are chosen as in a file; ``weight="none"`` makes each 1.
+        ``no_arc`` and ``loops`` are as in ``from_numpy``, and a gap in a matrix is never an arc.
         """
-        from .convert import from_objects
+        from .convert import from_frames
 
         columns = {"tail": tail, "head": head, "weight": weight, "group": group}
-        return cls._converted(from_objects.from_dataframe(frame, columns), b)
+        return cls._converted(from_frames.from_dataframe(frame, columns, no_arc, loops), b)
 
     @classmethod
     def _converted(cls, arrays: Arrays, b: ByVertex) -> Instance:
@@ -221,7 +223,9 @@ class Instance:
         try:
             self = cls.from_arrays(arrays.tails, arrays.heads, arrays.weights, **named)
         except InputError as error:
-            raise InputError(f"{error}{arrays.cure * ('finite' in str(error))}") from None
+            cure = f" (if it stands for no arc, {arrays.cure})" * ("finite" in str(error))
+            raise InputError(f"{error}{cure}") from None
+        record(self, arrays.omitted)
         self.notes, self._source = arrays.notes, arrays.origin(self.weights)
         return self.replace(b=b)
 
@@ -248,9 +252,9 @@ class Instance:
         if weights is not None:
             self.weights = self.by_arc(weights, "weight")
         if b is not None:
-            self.b = _frozen(self.by_vertex(b, "b", least=1, default=1))
+            self.b = frozen(self.by_vertex(b, "b", least=1, default=1))
         if groups is not None:
-            self.groups = _frozen(_group_numbers(groups, self.m))
+            self.groups = frozen(group_numbers(groups, self.m))
         if matroids is not None:
             if not isinstance(matroids, Mapping):
                 raise InputError("matroids must map each restricted vertex to its Matroid")
@@ -316,7 +320,7 @@ class Instance:
     def position(self, label: Hashable) -> int:
         """A vertex's position. Failing an equal label, one that prints alike will do: 1 for "1"."""
         if self._positions is None:
-            self._positions = _numbered(self.labels, "labels")
+            self._positions = numbered(self.labels, "labels")
         if isinstance(label, Hashable) and label in self._positions:
             return self._positions[label]
         if self._positions_by_text is None:
@@ -330,7 +334,7 @@ class Instance:
         return position
 
     def by_vertex(self, values: ByVertex, name: str, *, least: int, default: int) -> Array:
-        """A whole number for each vertex, in a fresh array."""
+        """An integer for each vertex, in a fresh array."""
         if hasattr(values, "items"):
             numbers, given = [default] * self.n, set()
             for label, value in values.items():
@@ -433,52 +437,3 @@ def _is_list(values: object) -> TypeGuard[Iterable[Any]]:
     """Whether these are several values in an order of their own."""
     is_several = isinstance(values, Iterable) and getattr(values, "ndim", 1) > 0
     return is_several and not isinstance(values, str | bytes | Mapping | Set)
-
-
-def _frozen(array: Array) -> Array:
-    array.flags.writeable = False
-    return array
-
-
-def _numbered(labels: Iterable[Hashable], name: str) -> dict[Hashable, int]:
-    try:
-        listed = tuple(labels)
-        positions = dict(zip(listed, itertools.count()))
-        if len(positions) < len(listed):  # A repeat has taken a later number.
-            positions = dict(zip(positions, itertools.count()))
-        return positions
-    except TypeError:
-        raise InputError(f"{name} must be a list of hashable labels") from None
-
-
-def _vertex_array(values: Sequence[int] | Array, name: str = "arcs") -> Array:
-    try:
-        array = np.asarray(values)
-    except ValueError:  # Its rows are ragged.
-        array = np.asarray(values, dtype=object)
-    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
-        raise InputError(
-            f"{name} must be a flat array of integers; for other labels use Instance(arcs)"
-        )
-    if array.size and not 0 <= array.min() <= array.max() < MAX_SIZE:
-        index = int(np.argmax((array < 0) | (array >= MAX_SIZE)))
-        raise InputError(
-            f"{name}[{index}] is {array[index]}; number the vertices from 0, or use Instance(arcs)"
-        )
-    return _frozen(array.astype(np.int32))
-
-
-def _group_numbers(groups: Iterable[Hashable], m: int) -> Array:
-    if not isinstance(groups, Iterable) or isinstance(groups, Mapping | Set):
-        raise InputError("groups must be a list with a label for each arc, in input order")
-    is_numbered = isinstance(groups, np.ndarray) and groups.dtype.kind in "iu" and groups.size > 0
-    if isinstance(groups, np.ndarray) and is_numbered and 0 <= groups.min() <= groups.max() <= m:
-        numbers = groups.astype(np.int32)
-    else:
-        # A label unequal to itself is a NaN, which is how data frames say "none".
-        labels = [None if isinstance(x, float) and x != x else x for x in groups]
-        known = _numbered([None, *labels], "groups")
-        numbers = np.array([known[label] - 1 for label in labels], dtype=np.int32)
-    if numbers.shape != (m,):
-        raise InputError(f"there are {numbers.size} group labels; give one for each of {m} arcs")
-    return numbers

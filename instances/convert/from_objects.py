@@ -1,31 +1,35 @@
-"""The arcs of a networkx graph, a matrix or a data frame; ``to_objects`` is the way back."""
+"""The arcs of a networkx graph or a matrix; ``to_objects`` is the way back.
+
+An infinite weight is left out with a record, since only the question can tell if it would lose.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
+import math
+import numbers
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..formats.guessing.end_columns import end_columns
-from ..formats.guessing.totals import MARGINS
-from ..formats.options import Options
-from ..formats.parsed_graph import both_ways, doubling_note, likely_weight, numbered_ends
-from ..formats.tables.table import SAMPLE_ROWS, Table
+from ..errors import InputError, warn
+from ..formats.guessing.column_names import is_identifier
+from ..formats.parsed_graph import both_ways, doubling_note
+from ..omitted import Omitted, Zeros
 from ..support.messages import counted, excerpt, listing
 from ..support.rationals import Array
-from .to_objects import AUTO, FrameOrigin, GraphOrigin, MatrixOrigin, Origin
+from .to_objects import AUTO, GraphOrigin, MatrixOrigin, Origin
+
+NO_ARC_CURE = "give it as no_arc="
 
 
 @dataclass(frozen=True)
 class Arrays:
     """The arguments of ``Instance.from_arrays``, with notes on the object that they came from.
 
-    ``origin`` takes the exact weights. ``cure`` is added to the error for one that is not finite.
+    ``origin`` takes the exact weights. ``cure`` says what to do with a NaN that means no arc.
     """
 
     tails: Array
@@ -36,7 +40,35 @@ class Arrays:
     n: int | None = None
     labels: Iterable[Hashable] | None = None
     groups: Iterable[Hashable] | None = None
-    cure: str = ""
+    cure: str = "remove it"
+    omitted: Omitted = field(default_factory=Omitted)
+
+
+def infinite_signs(weights: Array | list[Any]) -> Array:
+    """1 for each infinity, -1 for each negative one, and 0 for anything else."""
+    if isinstance(weights, np.ndarray) and weights.dtype != object:
+        if weights.dtype.kind != "f":
+            return np.zeros(weights.shape, np.int8)
+        signs: Array = (weights == np.inf).astype(np.int8) - (weights == -np.inf)
+        return signs
+    return np.array(
+        [
+            math.copysign(1, x) if isinstance(x, float | np.floating) and np.isinf(x) else 0
+            for x in weights
+        ],
+        np.int8,
+    )
+
+
+def as_omitted(signs: Array, place: Callable[[int], str], cure: str) -> Omitted:
+    """The record of these infinities; ``place`` names an entry."""
+    firsts = {sign: place(int((signs == sign).argmax())) for sign in (1, -1) if sign in signs}
+    return Omitted(infinities=firsts, in_matrix=False, infinity_cure=cure)
+
+
+def _infinity_note(signs: Array) -> list[str]:
+    count = int(np.count_nonzero(signs))
+    return [f"left out {counted(count, 'infinite weight')}"] if count else []
 
 
 def from_networkx(
@@ -47,6 +79,11 @@ def from_networkx(
         raise InputError(f"expected a networkx graph, not a {type(graph).__name__}")
     is_multigraph = graph.is_multigraph()
     edges = list(graph.edges(keys=True, data=True) if is_multigraph else graph.edges(data=True))
+    if weight == "weight" and not any(weight in edge[-1] for edge in edges):
+        _warn_of_other_numbers([edge[-1] for edge in edges], group)
+    signs = infinite_signs([1 if weight is None else x[-1].get(weight, default) for x in edges])
+    omitted = as_omitted(signs, lambda row: f"the edge {excerpt(edges[row][:2])}", "remove it")
+    edges = [edge for edge, sign in zip(edges, signs.tolist(), strict=True) if not sign]
     positions = {node: position for position, node in enumerate(graph)}
     ends = (np.array([positions[edge[side]] for edge in edges], np.int64) for side in (0, 1))
     tails, heads, rows = both_ways(next(ends), next(ends), not graph.is_directed())
@@ -67,11 +104,23 @@ def from_networkx(
         tails,
         heads,
         None if weight is None else [own.get(weight, default) for own in data],
-        (_weight_note(data, weight, default), *doubling_note(rows)),
+        (_weight_note(data, weight, default), *_infinity_note(signs), *doubling_note(rows)),
         origin,
         labels=positions,
         groups=None if group is None else [own.get(group) for own in data],
+        omitted=omitted,
     )
+
+
+def _warn_of_other_numbers(data: list[dict[Any, Any]], group: Hashable | None) -> None:
+    for name, value in (entry for own in data[:100] for entry in own.items()):
+        is_number = isinstance(value, numbers.Number) and not isinstance(value, bool)
+        if is_number and name != group and not is_identifier(str(name)):
+            warn(
+                f'no edge has the attribute "weight", and the numbers in {excerpt(name)} are not '
+                f"used; give weight={excerpt(name)}, or weight=None for weights of 1"
+            )
+            return
 
 
 def _weight_note(data: list[dict[Any, Any]], weight: Hashable | None, default: object) -> str:
@@ -94,14 +143,23 @@ def from_scipy(matrix: Any, labels: Iterable[Hashable] | None) -> Arrays:
     notes = ["a sparse matrix, with an arc from row to column for each stored entry"]
     if matrix.format in ("bsr", "dia"):  # These store zeros merely to fill blocks and diagonals.
         entries.eliminate_zeros()
+        notes.append("in this format a stored zero is padding, so no arc")
     if not getattr(matrix, "has_canonical_format", True):
         summed = entries.copy()
         summed.sum_duplicates()
         if summed.nnz < entries.nnz:
             entries = summed
             notes.append("entries at the same place are added up, as SciPy does")
-    origin = partial(MatrixOrigin, entries=entries.data, sparse_type=type(matrix))
-    return Arrays(entries.row, entries.col, entries.data, tuple(notes), origin, n, labels)
+    signs = infinite_signs(entries.data)
+    omitted = as_omitted(signs, _entry_names(entries.row, entries.col), "remove it")
+    tails, heads, weights = (x[signs == 0] for x in (entries.row, entries.col, entries.data))
+    origin = partial(MatrixOrigin, entries=weights, sparse_type=type(matrix))
+    notes += _infinity_note(signs)
+    return Arrays(tails, heads, weights, tuple(notes), origin, n, labels, omitted=omitted)
+
+
+def _entry_names(tails: Array, heads: Array) -> Callable[[int], str]:
+    return lambda arc: f"the entry ({tails[arc]}, {heads[arc]})"
 
 
 def from_numpy(
@@ -110,28 +168,75 @@ def from_numpy(
     """See ``Instance.from_numpy``."""
     if hasattr(matrix, "tocoo"):
         raise InputError("this matrix is sparse; use Instance.from_scipy")
-    is_masked = isinstance(matrix, np.ma.MaskedArray)
     # Lists stay objects, since NumPy would round a large integer that stands beside a float.
     values = np.asarray(matrix, dtype=None if hasattr(matrix, "shape") else object)
     n = _side(values.shape)
-    if no_arc is AUTO:
-        no_arc = None if is_masked else 0
-    is_arc = ~np.ma.getmaskarray(matrix) if is_masked else np.ones((n, n), bool)
-    if no_arc is not None:
+    if hasattr(matrix, "iloc") and _is_permuted(matrix.index.tolist(), matrix.columns.tolist()):
+        raise InputError(
+            "the columns are not in the order of the rows; use Instance.from_dataframe"
+        )
+    if not isinstance(matrix, np.ma.MaskedArray):
+        return from_dense(values, np.zeros((n, n), bool), no_arc, loops, labels)
+    no_arc = None if no_arc is AUTO else no_arc
+    arrays = from_dense(values, np.ma.getmaskarray(matrix), no_arc, loops, labels, "a masked entry")
+    return replace(arrays, origin=partial(arrays.origin, is_masked=True))
+
+
+def _is_permuted(rows: list[Hashable], columns: list[Hashable]) -> bool:
+    return rows != columns and set(rows) == set(columns)
+
+
+def from_dense(
+    values: Array,
+    is_gap: Array,
+    no_arc: object,
+    loops: bool,
+    labels: Iterable[Hashable] | None,
+    gap: str = "nan",
+) -> Arrays:
+    """A square of values, less its gaps.
+
+    By default a zero is no arc, unless gaps or infinities off the diagonal have that job.
+    """
+    n, is_default = len(values), no_arc is AUTO
+    is_apart = ~np.eye(n, dtype=bool)
+    is_arc = ~is_gap & (is_apart | loops)
+    if not is_default and no_arc is not None:
         is_arc &= values == values if no_arc != no_arc else values != no_arc
-    if not loops:
-        np.fill_diagonal(is_arc, False)
+    signs = infinite_signs(values.ravel()).reshape(n, n) * is_arc
+    is_arc &= signs == 0
+    signs *= is_apart
+    omitted = as_omitted(signs.ravel(), lambda x: f"the entry {divmod(x, n)}", NO_ARC_CURE)
+    absent = [gap] * bool(is_gap.any()) + ["inf"] * bool(signs.any())
+    filler: object = None  # What stands for no arc on the way back.
+    if (is_gap & is_apart).any():
+        filler = math.nan
+    elif signs.any():
+        filler = math.copysign(math.inf, signs[signs != 0][0])
+    if is_default and filler is None:
+        is_zero = is_arc & (values == 0)
+        is_arc &= ~is_zero
+        filler, absent = 0, ["0"]
+        omitted = replace(omitted, zeros=_doubtful_zeros(is_zero & is_apart, is_arc))
+    elif is_default:
+        is_arc &= is_apart | (values != 0)
+    elif no_arc is not None:
+        filler, absent = no_arc, [*absent, str(no_arc)]
     tails, heads = np.nonzero(is_arc)
     entries = values[tails, heads]
-    absent = ["a masked entry"] * is_masked + [str(no_arc)] * (no_arc is not None)
-    note = _matrix_note(" or ".join(absent) or "nothing")
-    origin = partial(MatrixOrigin, entries=entries, no_arc=no_arc, is_masked=is_masked)
-    cure = " (if it stands for no arc, give it as no_arc=)"
-    return Arrays(tails, heads, entries, (note,), origin, n, labels, cure=cure)
+    marks = " or ".join(dict.fromkeys(absent)) or "nothing"
+    note = f"a matrix, with arcs from row to column; {marks} means no arc"
+    origin = partial(MatrixOrigin, entries=entries, no_arc=filler)
+    return Arrays(tails, heads, entries, (note,), origin, n, labels, None, NO_ARC_CURE, omitted)
 
 
-def _matrix_note(absent: object) -> str:
-    return f"a matrix, with arcs from row to column; {absent} means no arc"
+def _doubtful_zeros(is_zero: Array, is_arc: Array) -> Zeros | None:
+    if not is_zero.any():
+        return None
+    no_loops = "" if is_arc.diagonal().any() else ", loops=False"
+    vertices = np.arange(len(is_zero))
+    cure = f"give no_arc=None{no_loops} if they are arcs, or no_arc=0"
+    return Zeros(is_zero, vertices[:, None], vertices, cure=cure)
 
 
 def _side(shape: tuple[int, ...]) -> int:
@@ -141,119 +246,3 @@ def _side(shape: tuple[int, ...]) -> int:
             "for rows of tail, head and weight, use Instance(arcs)"
         )
     return shape[0]
-
-
-def from_dataframe(frame: Any, given: Mapping[str, Hashable | None]) -> Arrays:
-    """See ``Instance.from_dataframe``; ``given`` has its keywords that name columns."""
-    if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
-        raise InputError(f"expected a pandas DataFrame, not a {type(frame).__name__}")
-    if all(name is None for name in given.values()) and _is_matrix(frame):
-        return _from_labelled_matrix(frame)
-    table = _sample_table(frame)
-    try:
-        tail, head, weight, group = _columns(frame, table, given)
-    except InputError as error:
-        message = str(error).replace("--weight none", 'weight="none"')
-        message = message.replace(", or give --format matrix", "")
-        raise InputError(re.sub(r'--(tail|head|weight)( (?="))?', r"\1=", message)) from None
-    for column in (tail, head):
-        if (is_missing := frame.iloc[:, column].isna()).any():
-            raise InputError(
-                f"{table.title(column)} has no label in the row "
-                f"{excerpt(frame.index[is_missing.to_numpy().argmax()])}; fill it in, or drop it"
-            )
-    try:
-        labels, tails, heads = numbered_ends(*(frame.iloc[:, c].tolist() for c in (tail, head)))
-    except TypeError:
-        raise InputError("the labels must be hashable; turn lists into tuples") from None
-    weights = None if weight is None else _values(frame.iloc[:, weight])
-    groups = None
-    if group is not None:
-        groups = [
-            None if code < 0 else code for code in frame.iloc[:, group].factorize()[0].tolist()
-        ]
-    notes = (
-        f"arcs from {table.title(tail)} to {table.title(head)}",
-        "each weight is 1" if weight is None else f"weights from {table.title(weight)}",
-    )
-    origin = partial(FrameOrigin, frame=frame.copy(), tail=tail, head=head, weight=weight)
-    return Arrays(tails, heads, weights, notes, origin, labels=labels, groups=groups)
-
-
-def _values(column: Any) -> Any:
-    """A column's own numbers: ``to_numpy`` would turn nullable integers into floats."""
-    return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.tolist()
-
-
-def _is_matrix(frame: Any) -> bool:
-    rows, columns = frame.index.tolist(), frame.columns.tolist()
-    if not rows or len(rows) != len(columns) or set(rows) != set(columns):
-        return False
-    if columns != list(range(len(columns))):
-        return True
-    if len(columns) > 3:
-        raise InputError(
-            "this frame could be a matrix or a list of arcs; use Instance.from_numpy for a "
-            "matrix, or name the columns with tail= and head="
-        )
-    return False
-
-
-def _from_labelled_matrix(frame: Any) -> Arrays:
-    """As in a file, a zero is no arc unless there are gaps off the diagonal to say so."""
-    if not frame.index.is_unique:
-        raise InputError("the matrix repeats a label; give each row and column its own")
-    if frame.index[-1] in MARGINS:
-        raise InputError(
-            f"the row and the column {excerpt(frame.index[-1])} look like totals; "
-            "drop them, or use Instance.from_numpy if they are a vertex"
-        )
-    square = frame.iloc[:, frame.columns.get_indexer(frame.index)]
-    is_gap, is_diagonal = square.isna().to_numpy(), np.eye(len(square), dtype=bool)
-    values = square.to_numpy(dtype=None if len(set(square.dtypes)) == 1 else object, copy=True)
-    values[is_gap] = 0
-    has_gaps = bool((is_gap & ~is_diagonal).any())
-    is_absent = is_gap | ((values == 0) & (is_diagonal | (not has_gaps)))
-    arrays = from_numpy(np.ma.array(values, mask=is_absent), None, True, frame.index.tolist())
-    absent = np.nan if has_gaps else 0
-    axes = frame.index, frame.columns
-    return replace(
-        arrays,
-        notes=(_matrix_note(absent),),
-        origin=partial(arrays.origin, no_arc=absent, is_masked=False, axes=axes),
-    )
-
-
-def _sample_table(frame: Any) -> Table:
-    """The first rows as text, so that columns are chosen by the same rules as in a file."""
-    start = frame.iloc[:SAMPLE_ROWS]
-    columns = [list(map(str, start.iloc[:, c].tolist())) for c in range(len(frame.columns))]
-    if len(columns) < 2:
-        raise InputError("the frame needs a column of tails and a column of heads")
-    is_unnamed = frame.columns.tolist() == list(range(len(columns)))
-    names = None if is_unnamed else list(map(str, frame.columns))
-    return Table("the frame", columns, lambda row: None, names)
-
-
-def _columns(
-    frame: Any, table: Table, given: Mapping[str, Hashable | None]
-) -> tuple[int, int, int | None, int | None]:
-    """The positions of the columns for tail, head, weight and group."""
-    labels = frame.columns.tolist()
-    is_unweighted = given["weight"] == "none" and "none" not in labels
-    places: dict[str, int] = {}
-    for keyword, label in given.items():
-        if label in labels:
-            places[keyword] = labels.index(label)
-        elif label is not None and not (keyword == "weight" and is_unweighted):
-            known = listing(list(map(excerpt, labels)))
-            raise InputError(
-                f"the frame has no column {excerpt(label)}; give {keyword}= one of {known}"
-            )
-    numbers: dict[str, Any] = {keyword: place + 1 for keyword, place in places.items()}
-    tail, head = end_columns(table, Options(**numbers))
-    weight, group = places.get("weight"), places.get("group")
-    others = [column for column in range(len(labels)) if column not in (tail, head, group)]
-    if weight is None and others and not is_unweighted:
-        weight = others[0] if table.names is None else likely_weight(table, others, ())
-    return tail, head, weight, group

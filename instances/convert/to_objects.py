@@ -49,13 +49,16 @@ class GraphOrigin(Origin):
 
 @dataclass(frozen=True)
 class MatrixOrigin(Origin):
-    """Each arc's entry, and the kind of matrix. ``axes`` are a data frame's index and columns."""
+    """Each arc's entry, and the kind of matrix.
+
+    ``axes`` are a data frame's index, its columns, and the column of each row's label.
+    """
 
     entries: Array
     sparse_type: type | None = None
     no_arc: object = 0
     is_masked: bool = False
-    axes: tuple[Any, Any] | None = None
+    axes: tuple[Any, Any, list[int]] | None = None
 
 
 @dataclass(frozen=True)
@@ -148,9 +151,8 @@ def to_dataframe(instance: Instance, arcs: Iterable[int]) -> Any:
             frame[name] = list(instance.weights.take(chosen))
         return frame
     if isinstance(origin, MatrixOrigin) and origin.axes:
-        index, columns = origin.axes
-        square = pandas.DataFrame(to_numpy(instance, chosen), index=index, columns=index)
-        return square.reindex(columns=columns)
+        index, columns, order = origin.axes
+        return pandas.DataFrame(to_numpy(instance, chosen)[:, np.argsort(order)], index, columns)
     index = pandas.Index(chosen, name="arc")
     columns = dict(zip(("tail", "head"), _ends(instance, chosen), strict=True))
     if isinstance(origin, GraphOrigin) and origin.keys is not None:

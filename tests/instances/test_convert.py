@@ -1,15 +1,19 @@
 """Graphs, matrices and frames go in, and chosen arcs come back in the same form."""
 
+import ast
 import copy
+import io
 from fractions import Fraction
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from graph_samples import with_warnings
 from reading_support import arcs_of
 from scipy import sparse
 
+import bbranching as bb
 from bbranching.instances import InputError, Instance
 from bbranching.instances.convert.to_objects import to_dataframe, to_networkx, to_numpy, to_scipy
 
@@ -166,3 +170,133 @@ def test_any_instance_converts_to_each_form():
 def test_bad_objects_are_refused(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+# With the zeros as arcs, the least arborescence from 0 is 0 -> 1 -> 2, of weight 4; else it is 9.
+ZEROS = np.array([[0, 0, 5], [0, 0, 4], [5, 4, 0]])
+
+
+def as_frame(matrix, **keywords):
+    return Instance.from_dataframe(
+        pd.DataFrame(matrix, columns=["0", "1", "2"]).iloc[::-1], **keywords
+    )
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("convert", [Instance.from_numpy, as_frame])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_zeros_that_would_change_the_answer_get_a_warning_and_a_choice(convert, sign):
+    matrix, question = sign * ZEROS.astype(float), {"root": 0, "minimize": sign > 0}
+    best, doubt = with_warnings(bb.solve, convert(matrix), **question)
+    assert best.value == 9 * sign
+    assert "give no_arc=None, loops=False if they are arcs, or no_arc=0" in doubt
+    assert bb.solve(convert(matrix, no_arc=None, loops=False), **question).value == 4 * sign
+    assert bb.solve(convert(matrix, no_arc=0), **question).value == 9 * sign
+    assert bb.solve(convert(matrix), root=0, minimize=sign < 0).value == 9 * sign
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("convert", [Instance.from_numpy, as_frame])
+def test_log_probabilities_with_impossible_arcs(convert):
+    scores = np.array([[-np.inf, 0, -5], [-np.inf, -np.inf, -4], [-np.inf, -4, -np.inf]])
+    best = bb.solve(convert(scores), root=0)
+    assert best.value == -4
+    assert np.isfinite(best.to_numpy()).sum() == 2
+
+
+def with_infinity():
+    arcs = [("r", "a", 1.0), ("a", "b", 2.0), ("r", "b", -np.inf)]
+    matrix = np.array([[0, 1, -np.inf], [-np.inf, 0, 2], [-np.inf] * 3])
+    return [
+        Instance.from_networkx(nx.DiGraph((u, v, {"weight": w}) for u, v, w in arcs)),
+        Instance.from_dataframe(pd.DataFrame(arcs)),
+        Instance.from_scipy(sparse.csr_array(matrix)),
+        Instance.from_numpy(matrix.tolist()),
+    ]
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_infinity_is_no_arc_only_on_the_losing_side():
+    for instance in with_infinity():
+        best = bb.solve(instance)
+        assert (instance.m, best.value, best.to_scipy().sum()) == (2, 3, 3)
+        with pytest.raises(InputError, match="not finite"):
+            bb.solve(instance, minimize=True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_rows_that_are_no_arcs():
+    frame = pd.DataFrame({"u": [*"rraa"], "v": [*"baba"], "w": [-np.inf, 1, np.nan, 2]})
+    instance, doubt = with_warnings(Instance.from_dataframe, frame, no_arc=np.nan)
+    assert "to_dataframe()" in doubt
+    assert bb.solve(instance).to_dataframe().index.tolist() == [1]
+    instance = Instance.from_dataframe(frame.dropna(), no_arc=-np.inf, loops=False)
+    assert (arcs_of(instance), instance.n) == ([("r", "a", 1)], 3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("last", [("Total", "-", 5), ("Total", None, 5), (None, None, 5)])
+def test_a_total_is_no_arc(last):
+    frame = pd.DataFrame([("a", "b", 2), ("b", "c", 3), last], columns=["from", "to", "km"])
+    frame.index = [0, 1, 2 if last[0] else "Total"]
+    assert arcs_of(Instance.from_dataframe(frame)) == [("a", "b", 2), ("b", "c", 3)]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("names", [("dependent", "head"), ("descendant", "ancestor")])
+def test_arcs_point_from_a_head_to_its_dependents(names):
+    frame = pd.DataFrame([("a", "R", 3), ("b", "R", 2)], columns=[*names, "score"])
+    assert bb.solve(Instance.from_dataframe(frame)).value == 5
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("rows", "names", "advice", "first"),
+    [
+        ([("a", "R", 3), ("b", "R", 2)], ["node", "parent", "w"], 'tail="parent", head="node"', 0),
+        ([(0.5, 1, 2), (0.7, 2, 3), (1.5, 3, 1)], None, "tail=1, head=2", (1, 2, 0.5)),
+        ([("a", "b", 1, 7), ("b", "c", 5, 9)], None, "weight=3", ("a", "b", 7)),
+        ([(0, 2, 1), (3, 0, 1), (4, 5, 0)], None, "no_arc=0", (0, 1, 2)),
+    ],
+)
+def test_the_keywords_that_a_message_names_lead_to_the_right_arcs(rows, names, advice, first):
+    frame = pd.DataFrame(rows, columns=names)
+    with pytest.raises((InputError, bb.InputWarning), match=advice):
+        Instance.from_dataframe(frame)
+    keywords = {k: ast.literal_eval(x) for k, x in (y.split("=") for y in advice.split(", "))}
+    assert Instance.from_dataframe(frame, **keywords).arc(0) == (first or ("R", "a", 3))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda frame: frame.rename(columns={"c": "cx"}), '"c", "cx"'),
+        (lambda frame: frame.rename(columns=str.upper), '"A"'),
+        (lambda frame: frame.reset_index(), r'set_index\("index"\)'),
+        (lambda frame: frame.reset_index(drop=True), "set_axis"),
+    ],
+)
+def test_a_matrix_with_its_labels_out_of_place_is_no_list_of_arcs(change, words):
+    with pytest.raises(InputError, match=words):
+        Instance.from_dataframe(change(pd.DataFrame(ZEROS, list("abc"), list("abc"))))
+
+
+def test_a_matrix_from_read_csv_has_numbers_down_the_side_and_text_on_top():
+    frame = pd.read_csv(io.StringIO(",2,1\n1,7,0\n2,0,3\n"), index_col=0)
+    instance = Instance.from_dataframe(frame)
+    assert arcs_of(instance) == [(1, 2, 7), (2, 1, 3)]
+    pd.testing.assert_frame_equal(to_dataframe(instance, [0, 1]), frame)
+
+
+@pytest.mark.parametrize("pair", [("East End", "East.End"), (1, "1")])
+def test_labels_that_look_alike_get_a_warning(pair):
+    frame = pd.DataFrame({"from": [pair[0], "x"], "to": ["x", pair[1]]})
+    instance, doubt = with_warnings(Instance.from_dataframe, frame)
+    assert (instance.n, "look alike" in doubt) == (3, True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_graph_whose_numbers_have_another_name():
+    graph = nx.DiGraph([(1, 2, {"id": 7, "cost": 4})])
+    assert 'weight="cost", or weight=None' in with_warnings(Instance.from_networkx, graph)[1]
+    assert [Instance.from_networkx(graph, weight=x).weights[0] for x in ("cost", None)] == [4, 1]

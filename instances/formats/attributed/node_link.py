@@ -1,6 +1,7 @@
 """networkx's node-link JSON, with numbers kept as the text that was written."""
 
 import json
+import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -18,6 +19,8 @@ from .attributes import (
     too_deep,
     undirected_by_option,
 )
+
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 
 
 class _Numeral(str):
@@ -46,7 +49,8 @@ def read_node_link(source: Source, options: Options) -> Network:
                     f"edge {number} has no {excerpt(key)}; add it, or name its key with {option}"
                 )
     labels = _labels(source, nodes)
-    named = [link[key] for link in links for key in ends]
+    known = set(labels)
+    named = [_as_id(link[key], known) for link in links for key in ends]
     vertices: dict[Hashable, str] = {x: x for x in labels or map(_text, named)}
     note = "node-link JSON"
     if _are_positions(named, nodes):
@@ -54,14 +58,19 @@ def read_node_link(source: Source, options: Options) -> Network:
         note += ", whose edges name nodes by position"
     values = [_attributes(link, ends) for link in links]
     edges = [
-        Edge(
-            None, _text(link[ends[0]]), _text(link[ends[1]]), {k: _text(x) for k, x in own.items()}
-        )
-        for link, own in zip(links, values, strict=True)
+        Edge(None, _text(tail), _text(head), {key: _text(value) for key, value in own.items()})
+        for tail, head, own in zip(named[::2], named[1::2], values, strict=True)
     ]
     texts = only_strings((k, type(x) is str) for own in values for k, x in own.items() if x)
     are_undirected = np.array([_is_undirected(link, undirected) for link in links], bool)
     return attributed_network(source, options, vertices, edges, [note], are_undirected, texts)
+
+
+def _as_id(end: object, labels: set[str]) -> object:
+    """In JSON, 1.0 is the number 1."""
+    if isinstance(end, _Numeral) and end not in labels and end.removesuffix(".0") in labels:
+        return _Numeral(end.removesuffix(".0"))
+    return end
 
 
 def _attributes(link: dict[str, Any], ends: tuple[str, str]) -> dict[str, Any]:
@@ -88,7 +97,7 @@ def _document(source: Source) -> Any:
 
     try:
         document = json.loads(
-            source.text,
+            _FENCE.sub("", source.text),
             parse_int=_Numeral,
             parse_float=_Numeral,
             parse_constant=_Numeral,

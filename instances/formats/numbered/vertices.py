@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...support.labels import counting_labels as counting_labels
 from ...support.messages import excerpt
 from ...support.rationals import Array
 from ...support.time_limit import checkpoint
@@ -30,7 +29,7 @@ def content_lines(source: Source, comments: str | tuple[str, ...]) -> Iterator[t
 def declared_count(source: Source, text: str, what: str, line: int) -> int:
     """A size from a file's heading, refused before anything that large is made."""
     if not (text.isascii() and text.isdecimal()):
-        raise source.error(f"the number of {what} is {excerpt(text)}; write a whole number", line)
+        raise source.error(f"the number of {what} is {excerpt(text)}; write an integer", line)
     limit = FREE_VERTICES + len(source.data)
     if len(text) > 18 or int(text) > limit:
         raise source.error(

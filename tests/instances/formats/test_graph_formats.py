@@ -135,6 +135,12 @@ def test_gexf_attributes_have_defaults_and_only_one_value(tmp_path):
     refusal(save(tmp_path, text.replace('<attvalue for="0" value="8"/>', changing)), "line 14")
 
 
+def test_json_as_a_spreadsheet_or_a_chat_passes_it_on(tmp_path):
+    text, expected = SAMPLES["json"]
+    changed = "```json\n" + text.replace('"source": 1', '"source": 1.0') + "```\n"
+    assert described(read(save(tmp_path, changed))) == expected
+
+
 def test_a_workbook_with_a_title_and_a_margin(tmp_path):
     rows = [
         [None, "Flights"],
