@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from ..instances import InputError
+from ..instances.errors import warn
 from ..instances.support.exact import Number, exact, number_text
 from ..instances.support.messages import excerpt
 from ..instances.support.time_limit import checkpoint
@@ -16,7 +17,31 @@ from .linear_program import Column, Program, Relation, Row, Terms
 LpProblem: TypeAlias = Any
 LpVariable: TypeAlias = Any
 
+_OBJECTIVE = "OBJ"
 _RELATIONS: dict[int, Relation] = {-1: "<=", 0: "=", 1: ">="}
+
+
+class _Cost(float):
+    """A cost of ours, which remembers its exact value for as long as PuLP only passes it on."""
+
+    exact: Number
+
+    @classmethod
+    def of(cls, number: Number) -> float:
+        if (rounded := _float(number)) == number:
+            return rounded
+        cost = cls(rounded)
+        cost.exact = number
+        return cost
+
+    def __mul__(self, factor: Any) -> Any:
+        is_sign = isinstance(factor, int | float) and factor in (1, -1)
+        return _Cost.of(self.exact * int(factor)) if is_sign else super().__mul__(factor)
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> float:
+        return _Cost.of(-self.exact)
 
 
 def to_pulp(program: Program) -> LpProblem:
@@ -39,8 +64,12 @@ def to_pulp(program: Program) -> LpProblem:
         return from_pairs([(variables[column], _float(value)) for column, value in terms])
 
     # Zero costs are written too: PuLP 3 knows only the variables that it has seen in use.
-    costs = expression(enumerate(column.cost for column in program.columns))
-    problem.setObjective(costs + _float(program.constant))
+    costs = from_pairs(
+        [(x, _Cost.of(c.cost)) for x, c in zip(variables, program.columns, strict=True)]
+    )
+    objective = costs + _float(program.constant)
+    objective.name = _OBJECTIVE
+    problem.setObjective(objective)
     for row in program.rows:
         checkpoint()
         left, right = expression(row.terms.items()), _float(row.right)
@@ -72,7 +101,7 @@ def variables_by_name(problem: LpProblem) -> dict[str, LpVariable]:
 def from_pulp(problem: LpProblem, original: Program, decimals: bool) -> Program:
     """The problem as it now stands. It was made from ``original``, whose columns stay first.
 
-    A cost or a right side that is still the float that we put there gets its exact value back.
+    A cost or a right side that is still the one that we put there gets its exact value back.
     Any other float means its binary value; with ``decimals``, the decimal that it prints as.
     """
     import pulp
@@ -81,12 +110,28 @@ def from_pulp(problem: LpProblem, original: Program, decimals: bool) -> Program:
         raise InputError("special ordered sets are not supported; use binary variables and rows")
 
     def number(value: Any, where: str, ours: Number = 0) -> Number:
-        if value == float(ours):
+        if value == float(ours) and isinstance(value, float):
             return ours
         try:
             return exact(repr(float(value)) if decimals and isinstance(value, float) else value)
         except InputError as error:
             raise InputError(f"in {excerpt(where)}: {error}") from None
+
+    def cost_of(value: Any, name: str) -> Number:
+        ours = our_costs.get(name, 0)
+        if isinstance(value, _Cost):
+            return value.exact
+        if isinstance(objective, dict):  # PuLP 3 would have kept a cost of ours.
+            return number(value, "the objective")
+        # PuLP 4 keeps bare floats, and in a new objective an integer may well have been typed.
+        if objective.name != _OBJECTIVE and value == float(ours) != ours and value.is_integer():
+            warn(
+                f"the new objective has {int(value)} for {name}, whose weight is "
+                f"{number_text(ours)}, and PuLP cannot tell them apart; the former is taken. "
+                f'For the exact weights, set problem.objective to one named "{_OBJECTIVE}"'
+            )
+            return int(value)
+        return number(value, "the objective", ours)
 
     def bound(value: Any, infinite: float, where: str) -> Number | None:
         return None if value is None or value == infinite else number(value, where)
@@ -103,7 +148,7 @@ def from_pulp(problem: LpProblem, original: Program, decimals: bool) -> Program:
     program.constant = number(objective.constant, "the objective")
     for name in positions:
         variable = variables[name]
-        cost = number(costs.get(name, 0), "the objective", our_costs.get(name, 0))
+        cost = cost_of(costs.get(name, 0.0), name)
         lower = bound(variable.lowBound, -math.inf, name)
         upper = bound(variable.upBound, math.inf, name)
         program.columns.append(Column(name, cost, lower, upper, variable.cat != pulp.LpContinuous))

@@ -144,13 +144,16 @@ class Model:
 
     def conditions(self) -> str:
         """What narrows or widens the claim, in words that rest on no name."""
-        words = []
-        if len(self.constraints) == 1 and (only := self.constraints[0]).leaving is not None:
-            amount = {"<=": "at most", "=": "exactly", ">=": "at least"}[only.relation]
-            arcs = f"{text(only.right)} arc{'s' * (only.right != 1)}"
-            words.append(f"{amount} {arcs} out of {self.digraph.set_name(only.leaving)}")
-        elif self.constraints:
-            words.append(counted(len(self.constraints), "side constraint"))
+        words, others = [], len(self.constraints)
+        degrees = [x for x in self.constraints if x.leaving is not None]
+        is_each = sorted(x.leaving or [] for x in degrees) == [[v] for v in range(self.digraph.n)]
+        if len({(x.relation, x.right) for x in degrees}) == 1 and (is_each or len(degrees) == 1):
+            (*_, relation, right, leaving), others = degrees[0], others - len(degrees)
+            amount = {"<=": "at most", "=": "exactly", ">=": "at least"}[relation]
+            place = "each vertex" if is_each else self.digraph.set_name(leaving or [])
+            words.append(f"{amount} {text(right)} arc{'s' * (right != 1)} out of {place}")
+        if others:
+            words.append(counted(others, "side constraint"))
         if self.variables:
             words.append(counted(len(self.variables), "further variable"))
         if self.continuous:

@@ -66,9 +66,11 @@ def _violation(certificate: Certificate) -> str:
     model = Model(certificate)
     if not model.is_plain:
         raise Malformed("where only arcs are checked, side may hold only constraints")
-    if (reason := model.violation(Counter(certificate.arcs))) is None:
-        raise Refuted("the arcs meet every side constraint")
-    return f"the arcs are no solution: they break {reason}"
+    try:  # Each of those tests is exact, so one that fails proves as much as all that pass.
+        _arc_set(certificate, model, [certificate.arcs], "their set")
+    except Refuted as reason:
+        return f"the arcs are no solution: {reason}"
+    raise Refuted("the arcs meet every constraint")
 
 
 def _ranking(certificate: Certificate) -> str:
@@ -163,6 +165,8 @@ def _solution(certificate: Certificate, model: Model) -> Point:
     own = _own_values(certificate, model, "values")
     if "point" in given:
         require_inside(certificate, x := certificate.point)
+        if certificate.digraph.has_matroids and len(certificate.degrees) > 1:
+            raise Refuted("the packing polytope is not known with matroids")
         if certificate.digraph.has_matroids or certificate.parts:
             require_sum(certificate, x, 1)  # The parts are then a convex combination.
         arcs = {arc: Fraction(amount, x.scale) for arc, amount in enumerate(x.numerators) if amount}
@@ -202,7 +206,7 @@ def _arc_set(
 
 def _within(model: Model, point: Point, name: str) -> Point:
     if reason := model.violation(point):
-        raise Refuted(f"{name} breaks {reason}")
+        raise Refuted(f"{name} violates {reason}")
     return point
 
 

@@ -1,16 +1,13 @@
-"""What a point, prices or a ray prove about a ``Program``, by rational arithmetic alone.
+"""What a point and dual variables prove about a ``Program``, by rational arithmetic alone.
 
 Nothing here is shared with a solver. Each function returns what it has established, or raises
 ``Refuted``.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from ...instances.support.exact import Number
 from ..linear_program import Program
-
-Ceiling = Callable[[Sequence[Number]], Number]
-"""Given weights for the first columns, a proved bound on the greatest weight that they reach."""
 
 
 class Refuted(Exception):
@@ -23,7 +20,7 @@ def value_at(program: Program, point: Sequence[Number]) -> Number:
         is_below = column.lower is not None and x < column.lower
         is_above = column.upper is not None and x > column.upper
         if is_below or is_above or (column.is_integer and x.denominator != 1):
-            raise Refuted(f"{column.name} is out of bounds, or not whole")
+            raise Refuted(f"{column.name} is out of bounds, or not integer")
     for row in program.rows:
         left = sum(coefficient * point[column] for column, coefficient in row.terms.items())
         if not _holds(left - row.right, row.relation):
@@ -31,59 +28,33 @@ def value_at(program: Program, point: Sequence[Number]) -> Number:
     return program.constant + _objective(program, point)
 
 
-def bound_from(
-    program: Program, prices: Sequence[Number], arcs: int = 0, ceiling: Ceiling | None = None
-) -> Number:
+def bound_from(program: Program, prices: Sequence[Number]) -> Number:
     """A value that no feasible point improves on, by weak duality.
 
-    The objective is the priced rows plus a remainder. The columns' bounds limit the remainder,
-    but on the first ``arcs`` columns ``ceiling`` does, which speaks for rows that are not here.
+    The objective is a combination of the rows plus a remainder, which the columns' bounds limit.
     """
     sign = 1 if program.maximize else -1
     bound, remainder = sign * program.constant, [sign * column.cost for column in program.columns]
     for row, price in zip(program.rows, prices, strict=True):
         if row.relation != "=" and not _holds(-sign * price, row.relation):
-            raise Refuted(f"the price of the row {row.name} has the wrong sign")
+            raise Refuted(f"the dual variable of the row {row.name} has the wrong sign")
         bound += sign * price * row.right
         for position, coefficient in row.terms.items() if price else ():
             remainder[position] -= sign * price * coefficient
-    for column, gain in zip(program.columns[arcs:], remainder[arcs:], strict=True):
+    for column, gain in zip(program.columns, remainder, strict=True):
         limit = column.upper if gain > 0 else column.lower if gain < 0 else 0
         if limit is None:
-            raise Refuted(f"the prices leave {column.name} a gain without bound")
+            raise Refuted(f"the dual variables leave {column.name} a gain without bound")
         bound += gain * limit
-    return sign * (bound + (ceiling(remainder[:arcs]) if ceiling else 0))
+    return sign * bound
 
 
 def optimum_from(program: Program, point: Sequence[Number], prices: Sequence[Number]) -> Number:
     """The optimum, where the point reaches the prices' bound."""
     value = value_at(program, point)
     if value != bound_from(program, prices):
-        raise Refuted("the point does not reach the bound of the prices")
+        raise Refuted("the point does not reach the bound of the dual variables")
     return value
-
-
-def require_empty(
-    program: Program, prices: Sequence[Number], arcs: int = 0, ceiling: Ceiling | None = None
-) -> None:
-    """Farkas's lemma: these prices bound the objective 0 by a negative number, as if maximised."""
-    columns = [column._replace(cost=0) for column in program.columns]
-    if bound_from(Program("", True, columns, program.rows), prices, arcs, ceiling) >= 0:
-        raise Refuted("the priced rows do not contradict each other")
-
-
-def require_ray(program: Program, ray: Sequence[Number]) -> None:
-    """Any feasible point stays feasible along this direction, and improves without end."""
-    for column, step in zip(program.columns, ray, strict=True):
-        if step and (column.upper if step > 0 else column.lower) is not None:
-            raise Refuted(f"the ray meets a bound of {column.name}")
-    for row in program.rows:
-        if not _holds(
-            sum(value * ray[column] for column, value in row.terms.items()), row.relation
-        ):
-            raise Refuted(f"the ray meets the row {row.name}")
-    if _objective(program, ray) * (1 if program.maximize else -1) <= 0:
-        raise Refuted("the ray does not improve the objective")
 
 
 def _objective(program: Program, point: Sequence[Number]) -> Number:

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import contextvars
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -33,6 +33,8 @@ _SEARCH_SHARE = 0.85  # Of the time that is left; the rest is for writing and ch
 _UNBOUNDED_NODES = 2000  # With an unbounded integer variable the tree may have no end.
 _MIP_ROUNDS = 200
 
+_Result = TypeVar("_Result")
+
 
 @dataclass(frozen=True, eq=False)
 class Answer:
@@ -47,7 +49,7 @@ class Answer:
         ray: If unbounded, a step for each of the user's variables.
     """
 
-    status: Literal["optimal", "infeasible", "unbounded", "stopped", "reported"]
+    status: Literal["optimal", "feasible", "infeasible", "unbounded", "stopped", "reported"]
     certificate: Document | None
     statement: str
     point: Terms | None = None
@@ -67,14 +69,23 @@ class Answer:
         return sum("branch" not in node and "fix" not in node for node in nodes)
 
 
-def prove(side: SideProblem, solver: Any = None) -> Answer:
-    """``solver`` is one of PuLP's, and only proposes."""
+def prove(side: SideProblem, solver: Any = None, start: Terms | None = None) -> Answer:
+    """``solver`` is one of PuLP's, and only proposes. A solution ``start`` is kept if optimal."""
     model = Model(side)
     try:
-        return _prove_bounded(model, solver)
+        return _prove_bounded(model, solver, start)
     except Unbounded as direction:
         ray = over_one_scale(direction.args[0]).numerators.tolist()  # Integers stay integers.
     # The problem is unbounded too, if it has a solution at all.
+    some = prove_feasible(side, solver, ray=list(map(number_text, ray)))
+    if some.point is None:
+        return some
+    return dataclasses.replace(some, status="unbounded", value=None, ray=ray)
+
+
+def prove_feasible(side: SideProblem, solver: Any = None, **keys: Any) -> Answer:
+    """Any solution will do, whatever its weight."""
+    model = Model(side)
     instance = side.instance.replace(weights=[0] * side.instance.m)
     variables = [column._replace(cost=0) for column in side.variables]
     some = prove(dataclasses.replace(side, instance=instance, variables=variables), solver)
@@ -82,11 +93,19 @@ def prove(side: SideProblem, solver: Any = None) -> Answer:
         return conclude(model, (some.certificate or {})["tree"], None)
     if some.point is None:
         return Answer(some.status, None, "")
-    keys = solution_json(model, some.point) | {"ray": list(map(number_text, ray))}
-    return Answer("unbounded", *verified(side, "constrained-feasible", **keys), some.point, ray=ray)
+    keys |= solution_json(model, some.point)
+    proved = verified(side, "constrained-feasible", **keys)
+    return Answer("feasible", *proved, some.point, side.value(some.point))
 
 
-def _prove_bounded(model: Model, solver: Any) -> Answer:
+def without_time_limit(function: Callable[..., _Result], *arguments: Any, **more: Any) -> _Result:
+    """What has been found is worth the time that it takes to check and report."""
+    if seconds_left() == np.inf:
+        return function(*arguments, **more)
+    return contextvars.Context().run(function, *arguments, **more)
+
+
+def _prove_bounded(model: Model, solver: Any, start: Terms | None) -> Answer:
     side = model.side
     try:
         free = find_optimum(model.problem)
@@ -95,9 +114,13 @@ def _prove_bounded(model: Model, solver: Any) -> Answer:
         return conclude(model, {"nodes": [{kind: no.certificate["witness"]}]}, None)
     point: Terms = dict.fromkeys(model.problem.original(free.arcs).tolist(), 1)
     if not side.variables and not side.violated_rows(point):
-        return conclude(model, {"nodes": [free_leaf(model.problem, free)]}, point)
+        is_tied = start is not None and model.score(start) == model.score(point)
+        leaf = free_leaf(model.problem, free)
+        return conclude(model, {"nodes": [leaf]}, start if is_tied else point)
     is_finite = all(None not in (x.lower, x.upper) for x in side.variables if x.is_integer)
     search, is_reported = Search(model, free, solver), False
+    if start is not None:
+        search.nodes.accept(start)
     left = seconds_left()
     try:
         with limited_to(max(left * _SEARCH_SHARE, 1e-9) if left < np.inf else None):
@@ -113,9 +136,7 @@ def _prove_bounded(model: Model, solver: Any) -> Answer:
     except Undecided:
         if seconds_left() > left * (1 - _SEARCH_SHARE) or left == np.inf:
             raise
-    # What has been found is worth the time that it takes to check, even past the limit.
-    with_time = contextvars.Context() if left < np.inf else contextvars.copy_context()
-    return with_time.run(_finish, search, free, is_reported)
+    return without_time_limit(_finish, search, free, is_reported)
 
 
 def _finish(search: Search, free: Optimum, is_reported: bool) -> Answer:

@@ -60,11 +60,15 @@ class Search:
             self.root.leaf = self.root.leaf or {"infeasible": True}
             return True
         node: Node | None = self.root
-        help_at = 1 if self.solver else _FIRST_HELP
+        help_at, sibling = 1 if self.solver else _FIRST_HELP, None
         while node or self._open:
             node = node or heapq.heappop(self._open)[2]
             checkpoint(self._progress(node))
-            node = self._visit(node)
+            parent, node = node, self._visit(node)
+            if node is not None:
+                sibling = parent.children[node is parent.children[0]]
+            elif sibling is not None and self.nodes.best is None:
+                node, sibling = sibling, None  # Until there is a solution, go on downwards.
             if self.count >= most_nodes:
                 return False
             if self.count >= help_at and (node or self._open):
@@ -78,6 +82,8 @@ class Search:
 
     def _visit(self, node: Node) -> Node | None:
         """Close or split the node, and return the child to follow, if any."""
+        if node.leaf is not None or node.children:
+            return None
         box = self.box.narrowed(node.changes)
         if (box.lower > box.upper).any():
             return None  # An arc has been fixed the other way since, so the tree will skip this.

@@ -6,7 +6,6 @@ one certificate that holds the whole problem, which the stand-alone checker veri
 
 from __future__ import annotations
 
-import contextvars
 import dataclasses
 import html
 from dataclasses import dataclass, field
@@ -27,7 +26,7 @@ from ..pulp_models import origin
 from ..solved_model import certified, find_optimum
 from .from_program import Translation
 from .model import over_one_scale
-from .proof import Answer, prove
+from .proof import Answer, prove, without_time_limit
 
 _AFFORDABLE_COMBINATION = 2_000_000  # Fractional coordinates times arcs.
 
@@ -182,7 +181,7 @@ def _solve(problem: Translation, solver: Any) -> ExtendedSolution:
         return result
     point = [answer.point.get(arc, 0) for arc in range(side.instance.m)]
     # The answer is proved, so no time limit may lose it now.
-    result.certificates.update(contextvars.Context().run(_membership, problem, answer, point))
+    result.certificates.update(without_time_limit(_membership, problem, answer, point))
     return dataclasses.replace(result, point=point, values=_by_name(problem, answer))
 
 

@@ -9,6 +9,21 @@ import pytest
 from support import all_b_branchings, in_degrees, random_instance, weight
 
 import bbranching as bb
+from bbranching.lp_models.side_constraints import proof, search
+
+CASES_FACTOR = int(os.environ.get("BBRANCHING_CASES", "1"))
+
+
+def stop_search_after(nodes, monkeypatch):
+    """Let time run out at a given node of an integer search, whatever the clock says."""
+
+    def progress(self, node):
+        if self.count >= nodes and self.model.is_integer.any():
+            monkeypatch.setattr(proof, "seconds_left", lambda: 0)
+            raise bb.Undecided("the time limit passed")
+
+    monkeypatch.setattr(proof, "seconds_left", lambda: 1000)
+    monkeypatch.setattr(search.Search, "_progress", progress)
 
 
 def require_program(name):
@@ -60,7 +75,7 @@ def random_question(rng):
     if rng.random() < 0.3:
         keywords["degrees"] = in_degrees(instance, model)
         solutions = [s for s in solutions if in_degrees(instance, s) == keywords["degrees"]]
-    if rng.random() < 0.3 and not ("degrees" in keywords and instance.has_matroids):
+    if rng.random() < 0.3:
         forced = {arc for arc in model if rng.random() < 0.3}
         forbidden = {arc for arc in range(instance.m) if arc not in model and rng.random() < 0.3}
         keywords |= {"forced": sorted(forced), "forbidden": sorted(forbidden)}

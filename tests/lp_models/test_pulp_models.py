@@ -4,6 +4,7 @@ import random
 import subprocess
 import sys
 
+import pulp
 import pytest
 from models_support import best_weight, glpk, pulp_value, random_packing, random_question
 from support import CASES, DATA, data_rows, needs_data
@@ -137,3 +138,19 @@ def test_importing_the_package_loads_no_solver():
         "print({'pulp', 'scipy', 'highspy', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+@pytest.mark.filterwarnings("ignore::bbranching.InputWarning")
+@pytest.mark.parametrize("typed", [2**53, float(2**53)])
+def test_a_new_objective_is_not_taken_for_the_weight_that_rounds_to_it(typed):
+    problem = primal_problem(bb.Instance([("a", "b", 2**53 + 1)]))
+    assert bb.lp_models.solve_extended(problem).value == 2**53 + 1
+    problem.setObjective(typed * arc_variables(problem)[0])
+    assert bb.lp_models.solve_extended(problem).value == 2**53
+
+
+def test_an_extended_objective_keeps_the_exact_weights():
+    problem = primal_problem(bb.Instance([("a", "b", "1/3")]))
+    y = problem.add_variable("y", 0, 1)
+    problem.setObjective(pulp.lpSum([2 * y, problem.objective]) - y)
+    assert bb.lp_models.solve_extended(problem).value * 3 == 4

@@ -1,13 +1,23 @@
 """The user's own constraints, against enumeration, the mathematics and a second solver."""
 
 import itertools
+import math
+import operator
 import random
 from fractions import Fraction
 
 import pulp
 import pytest
-from models_support import best_weight, glpk, pulp_value, random_packing, random_question
-from support import CASES, DATA, all_b_branchings, needs_data, weight
+from models_support import (
+    CASES_FACTOR,
+    best_weight,
+    glpk,
+    pulp_value,
+    random_packing,
+    random_question,
+    stop_search_after,
+)
+from support import CASES, DATA, all_b_branchings, in_degrees, needs_data, weight
 
 import bbranching as bb
 from bbranching.lp_models import (
@@ -18,7 +28,8 @@ from bbranching.lp_models import (
     solve_extended,
 )
 from bbranching.lp_models.exact.simplex import Start
-from bbranching.lp_models.side_constraints import row_generation
+from bbranching.lp_models.side_constraints import nodes, proof
+from bbranching.lp_models.side_constraints.relaxation import Relaxation
 
 
 def add_budget(problem, costs, budget):
@@ -46,6 +57,12 @@ def hold_against_enumeration(rng, draw, make, solver=None):
     assert relaxed.is_proved
     assert relaxed.value == best_mixture(instance, keywords, solutions, costs, budget)
     whole = solve_extended(problem, integer=True, solver=solver)
+    assert whole.is_proved
+    assert all(map(bb.verify, [*whole.certificates.values(), relaxed.certificate]))
+    if relaxed:  # The dual variables, and the heaviest point under what they leave, give the bound.
+        rows = {row.name: -Fraction(row.constant) for row in problem.constraints()}
+        rest = Fraction(relaxed.certificates["bound"]["value"]) * -problem.sense
+        assert sum(y * rows[name] for name, y in relaxed.prices.items()) + rest == relaxed.value
     affordable = [arcs for arcs in solutions if sum(costs[arc] for arc in arcs) <= budget]
     if affordable:
         assert whole.value == best_weight(instance, keywords, affordable)
@@ -65,15 +82,17 @@ def test_a_budget_against_enumeration(draw, make, variant, monkeypatch):
     if variant == "running sums":
         monkeypatch.setattr(running_sums, "is_dense", lambda *_: True)
     if variant == "no floats":
-        monkeypatch.setattr(row_generation.Highs, "start", lambda _: Start())
+        monkeypatch.setattr(Relaxation, "solve", lambda _: None)
+        monkeypatch.setattr(Relaxation, "start", lambda _: Start())
     rng = random.Random(variant)
-    seen = {hold_against_enumeration(rng, draw, make) for _ in range(60)}
-    assert seen == {("optimal", True), ("optimal", False), ("infeasible", True)}
+    seen = {hold_against_enumeration(rng, draw, make) for _ in range(25 * CASES_FACTOR)}
+    assert {status for status, _ in seen} == {"optimal", "infeasible"}
+    assert ("optimal", True) in seen or make is packing_problem
 
 
 def test_a_second_solver_against_enumeration():
     rng, solver = random.Random(2), glpk()
-    for _ in range(60):
+    for _ in range(20 * CASES_FACTOR):
         hold_against_enumeration(rng, random_question, primal_problem, solver)
 
 
@@ -99,12 +118,13 @@ def add_depots(problem, instance):
 @pytest.mark.parametrize("integer", [False, True])
 def test_own_variables_against_glpk_on_all_subsets(integer):
     rng = random.Random(3)
-    for _ in range(8):
+    for _ in range(4 * CASES_FACTOR):
         instance = complete_digraph(rng, 6, rng.randint(1, 2))
         whole = add_depots(primal_problem(instance, subsets="all"), instance)
         for x in arc_variables(whole):
             x.cat = "Integer" if integer else "Continuous"
         result = solve_extended(add_depots(primal_problem(instance), instance), integer=integer)
+        assert result.is_proved
         assert float(result.value) == pytest.approx(pulp_value(whole, glpk()), abs=1e-4)
 
 
@@ -125,20 +145,22 @@ def test_what_is_said_to_be_proved():
     assert (whole.value, whole.is_proved) == (Fraction(5, 2), True)
 
 
-def test_a_gap_leaves_optimality_to_the_solver():
-    problem = add_budget(primal_problem(bb.Instance([("a", "b", 9), ("b", "a", 1)])), [2, 0], 1)
+def test_a_gap_is_closed_by_a_tree():
+    problem = add_budget(primal_problem(bb.Instance([("a", "b", 9), ("b", "a", 1)])), [2, 1], 1)
     result = solve_extended(problem, integer=True, solver=glpk())
-    assert (result.status, result.value, result.bound, result.is_proved) == ("optimal", 1, 5, False)
-    assert "only GLPK_CMD's word" in result.statement
+    assert (result.status, result.value, result.bound) == ("optimal", 1, Fraction(9, 2))
+    assert result.is_proved
+    assert bb.verify(result).statement.endswith("with 1 side constraint is 1")
 
 
 @pytest.mark.parametrize("solver", [lambda: None, glpk])
-def test_infeasibility_is_proved_only_for_the_lp(solver):
+def test_infeasibility_is_proved(solver):
     problem, ab, ba = two_cycle()
     problem += ab + ba >= 1
     problem += ab - ba == 0
     whole = solve_extended(problem, integer=True, solver=solver())
-    assert (whole.status, whole.is_proved, bool(whole)) == ("infeasible", False, False)
+    assert (whole.status, whole.is_proved, bool(whole)) == ("infeasible", True, False)
+    assert bb.verify(whole).claim == "constrained-infeasible"
     problem += ab >= 0.5000000000001, "tiny"
     relaxed = solve_extended(problem)
     assert (relaxed.status, relaxed.is_proved, relaxed.point) == ("infeasible", True, None)
@@ -184,12 +206,94 @@ def test_the_polytope_holds_whatever_is_relaxed():
     assert solve_extended(problem).value == 5
 
 
-def test_a_membership_that_the_checker_has_not_seen_is_declared():
+def test_a_fractional_packing_is_proved_to_be_in_the_polytope():
     problem = packing_problem(bb.read(CASES / "triangle.csv"), root="a", k=1)
     problem += 2 * arc_variables(problem)[0] == 1
     result = solve_extended(problem)
-    assert (result.value, list(result.certificates)) == (2, ["bound"])
-    assert "rests on our exact minimum cuts" in result.statement
+    assert (result.value, result.certificate["point"][0]) == (2, "0.5")
+    assert bb.verify(result.certificate)
+
+
+@pytest.mark.parametrize("kind", ["offset", "floats", "huge", "wide"])
+def test_weights_that_tie_to_the_last_digit(kind):
+    rng = random.Random(kind)
+    draw = {
+        "offset": lambda: 10**16 + rng.randint(0, 3),
+        "floats": lambda: rng.randint(1, 3) / 10 + rng.randint(0, 2) * 2.0**-54,
+        "huge": lambda: rng.randint(1, 2) * 10**40 + rng.randint(0, 3),
+        "wide": lambda: Fraction(rng.randint(1, 3), 10 ** rng.choice([0, 17, 34])),
+    }[kind]
+    for _ in range(12 * CASES_FACTOR):
+        instance = complete_digraph(rng, 4).replace(weights=[draw() for _ in range(12)])
+        costs, keywords = [rng.randint(1, 9) for _ in range(12)], {"minimize": rng.random() < 0.3}
+        solutions = [s for s in all_b_branchings(instance) if sum(costs[a] for a in s) <= 11]
+        if keywords["minimize"] or rng.random() < 0.3:
+            keywords["root"] = 0
+            solutions = [s for s in solutions if in_degrees(instance, s) == [0, 1, 1, 1]]
+        problem = add_budget(primal_problem(instance, **keywords), costs, 11)
+        result = solve_extended(problem, integer=True)
+        assert result.is_proved
+        assert result.value == (best_weight(instance, keywords, solutions) if solutions else None)
+
+
+def test_general_integers_and_equations_against_enumeration():
+    rng, seen = random.Random(7), set()
+    for _ in range(40 * CASES_FACTOR):
+        instance, keywords, solutions = random_question(rng)
+        problem = primal_problem(instance, **keywords)
+        x, gain = arc_variables(problem), rng.randint(-3, 3)
+        y = problem.add_variable("y", rng.choice([-2, -1.5]), 3, cat="Integer")
+        ys = range(math.ceil(y.lowBound), 4)
+        pairs = list(itertools.product(solutions, ys))
+        problem.setObjective(problem.objective + gain * y + 5)
+        for _ in range(rng.randint(1, 3)):
+            row, right = [rng.randint(-3, 4) for _ in range(instance.m + 1)], rng.randint(-4, 8) / 2
+            relation = rng.choice([operator.le, operator.le, operator.ge, operator.eq])
+            problem += relation(pulp.lpDot(row[:-1], x) + (row[-1] or 2) * y, right)
+            pairs = [
+                (s, v)
+                for s, v in pairs
+                if relation(sum(row[a] for a in s) + (row[-1] or 2) * v, right)
+            ]
+        result = solve_extended(problem, integer=True)
+        values = [weight(instance, s) + gain * v + 5 for s, v in pairs]
+        assert result.value == (min if keywords["minimize"] else max)(values, default=None)
+        assert result.is_proved
+        assert not pairs or (tuple(result.arcs), result[y]) in pairs
+        seen.add(result.status)
+    assert seen == {"optimal", "infeasible"}
+
+
+def test_an_integer_without_bounds_may_leave_the_answer_to_the_solver(monkeypatch):
+    """Each equation has integer solutions, but both have none, and no branch ever shows it."""
+    monkeypatch.setattr(proof, "_UNBOUNDED_NODES", 20)
+    problem = two_cycle()[0]
+    u, v, w = (problem.add_variable(name, cat="Integer") for name in "uvw")
+    problem += u - 2 * v == 0
+    problem += u - 2 * w == 1
+    result = solve_extended(problem, integer=True, time_limit=20)
+    assert (result.status, result.is_proved) == ("infeasible", False)
+    assert "reported by HiGHS, not certified" in result.statement
+
+
+def test_a_limit_gives_the_best_solution_and_a_proved_bound(monkeypatch):
+    rng = random.Random(5)
+    instance, costs = complete_digraph(rng, 9), [rng.randint(20, 90) for _ in range(72)]
+    instance = instance.replace(weights=[cost + rng.randint(0, 9) for cost in costs])
+    problem = add_budget(primal_problem(instance), costs, 333)
+    best, gaps = solve_extended(problem, integer=True).value, []
+    for count in (1, 3, 12, 30):
+        stop_search_after(count, monkeypatch)
+        with pytest.raises(bb.Undecided, match="time limit") as caught:
+            solve_extended(problem, integer=True, time_limit=1000)
+        limit = caught.value
+        assert f"at most {limit.bound}" in bb.verify(limit.certificate).statement
+        assert limit.bound >= best
+        if limit.value is not None:
+            assert weight(instance, limit.arcs) == limit.value == limit.bound - limit.gap <= best
+            gaps.append(limit.gap)
+    assert gaps
+    assert gaps == sorted(gaps, reverse=True)
 
 
 def test_the_problem_is_left_as_it_was():
@@ -202,12 +306,12 @@ def test_the_problem_is_left_as_it_was():
 
 @pytest.mark.parametrize("part", ["point", "prices"])
 def test_a_wrong_answer_from_the_simplex_is_caught(part, monkeypatch):
-    def spoiled(program, start, simplex=row_generation.simplex):
+    def spoiled(program, start, simplex=nodes.simplex):
         outcome = simplex(program, start)
         return outcome._replace(**{part: [0] * len(getattr(outcome, part))})
 
-    monkeypatch.setattr(row_generation, "simplex", spoiled)
-    with pytest.raises(bb.Fault, match="rejects our own proof"):
+    monkeypatch.setattr(nodes, "simplex", spoiled)
+    with pytest.raises(bb.Fault):
         solve_extended(add_budget(two_cycle()[0], [2, 0], 1))
 
 

@@ -12,8 +12,6 @@ from bbranching.lp_models.exact.verify_lp import (
     Refuted,
     bound_from,
     optimum_from,
-    require_empty,
-    require_ray,
     value_at,
 )
 from bbranching.lp_models.linear_program import Column, Program, Row, Solved
@@ -61,6 +59,21 @@ def start_anywhere(rng, program):
     return Start(rng.sample(variables, len(program.rows)), rng.sample(variables, 2), 0)
 
 
+def is_contradiction(program, prices):
+    """Farkas's lemma: the objective 0 gets a negative upper bound."""
+    columns = [column._replace(cost=0) for column in program.columns]
+    return bound_from(Program("", True, columns, program.rows), prices) < 0
+
+
+def improves_forever(program, ray):
+    columns = [
+        x._replace(lower=None if x.lower is None else 0, upper=None if x.upper is None else 0)
+        for x in program.columns
+    ]
+    cone = Program("", True, columns, [row._replace(right=0) for row in program.rows])
+    return value_at(cone, ray) * (1 if program.maximize else -1) > 0
+
+
 @pytest.mark.parametrize("start", [start_from_highs, start_anywhere])
 def test_every_outcome_is_proved_and_agrees_with_scipy(start):
     rng, seen = random.Random(1), set()
@@ -74,7 +87,7 @@ def test_every_outcome_is_proved_and_agrees_with_scipy(start):
             assert optimum_from(*solved_dual(Solved(program, point, prices))) == value
         else:
             assert scipy_value(program) is None
-            require_ray(program, ray) if ray else require_empty(program, prices)
+            assert improves_forever(program, ray) if ray else is_contradiction(program, prices)
     assert seen == {"optimal", "infeasible", "unbounded"}
 
 
@@ -87,16 +100,11 @@ PROGRAM = Program("small", True, COLUMNS, [Row("r", {0: 1, 1: 1}, "<=", 3)])
     [
         (value_at, [[2, 0]], "x is out of bounds"),
         (value_at, [[0, -1]], "y is out of bounds"),
-        (value_at, [[Fraction(1, 2), 0]], "not whole"),
+        (value_at, [[Fraction(1, 2), 0]], "not integer"),
         (value_at, [[1, 2 + Fraction(1, 10**40)]], "row r does not hold"),
         (bound_from, [[-1]], "wrong sign"),
         (bound_from, [[Fraction(1, 2)]], "without bound"),
         (optimum_from, [[1, 2], [2]], "does not reach"),
-        (require_empty, [[0]], "do not contradict"),
-        (require_empty, [[1]], "do not contradict"),
-        (require_ray, [[0, 1]], "meets the row"),
-        (require_ray, [[1, -1]], "meets a bound"),
-        (require_ray, [[0, 0]], "does not improve"),
     ],
 )
 def test_the_check_refutes(check, numbers, message):

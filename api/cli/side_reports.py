@@ -1,0 +1,212 @@
+"""What the commands do and say about a problem with side constraints."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bbranching.calls.export import format_of, write_text
+from bbranching.certificates.verification import verdict_on
+from bbranching.certificates.writer import certificate
+from bbranching.cli.report import Report, heading, report, summary
+from bbranching.instances import InputError, Instance
+from bbranching.instances.formats.side_files.arc_table import arc_table
+from bbranching.instances.support.exact import Number, count_json, number_text, whole
+from bbranching.instances.support.messages import counted, printable
+from bbranching.instances.support.time_limit import tell
+from bbranching.lp_models.files.integer_programs import ENDINGS, written
+from bbranching.lp_models.side_constraints.model import SideProblem
+from bbranching.lp_models.side_constraints.proof import (
+    Answer,
+    prove,
+    prove_feasible,
+    verified,
+    without_time_limit,
+)
+
+_LISTED_ARCS, _LISTED_STOPS, _LISTED_PARTS = 12, 200, 10
+_STATUSES = {"infeasible": 1, "stopped": 3}
+
+
+def optimum(arguments: argparse.Namespace, instance: Instance, side: SideProblem) -> Report:
+    """``instance`` is the file's, which differs from the problem's only for a tour."""
+    return without_time_limit(_report, arguments, instance, side, prove(side))
+
+
+def packing(arguments: argparse.Namespace, side: SideProblem, seeks_most: bool) -> Report:
+    """To find the most parts, it starts from the most that there are without side constraints."""
+    solve, notes = prove if arguments.minimize or arguments.maximize else prove_feasible, []
+    while (answer := solve(side)).status == "infeasible" and seeks_most:
+        if side.question.degrees is None or len(side.question.degrees) == 1:
+            break
+        question = dataclasses.replace(side.question, degrees=side.question.degrees[1:])
+        side = dataclasses.replace(side, question=question)
+    if seeks_most and answer.status != "stopped":
+        notes = ["No more parts exist. That was checked too; --k writes the proof for a number."]
+    return without_time_limit(_report, arguments, side.instance, side, answer, notes)
+
+
+def verdict(
+    arguments: argparse.Namespace, instance: Instance, side: SideProblem, mine: Sequence[int]
+) -> Report:
+    """The user's arcs are infeasible, suboptimal or optimal."""
+    arcs, value = sorted(map(int, mine)), side.instance.weights.take(np.array(mine, int)).total()
+    document = certificate(
+        side.instance, "constrained-violation", **side.question_json(), arcs=arcs
+    )
+    if violation := verdict_on(document, side.instance):
+        answer = Answer("infeasible", document, violation.statement)
+        yours = _yours("infeasible", value, None, [violation.statement])
+        return _report(arguments, instance, side, answer, ["Yours is infeasible."], yours=yours)
+    point = dict.fromkeys(arcs, 1)
+    best = prove(side, start=dict(point))
+    if best.status == "stopped":
+        return without_time_limit(_report, arguments, instance, side, best)
+    if best.point == point:
+        notes, yours = ["Yours is optimal."], _yours("optimal", value, value)
+        return without_time_limit(_report, arguments, instance, side, best, notes, yours=yours)
+    assert best.value is not None
+    gap = max(best.value - value, value - best.value)
+    keys = {"value": number_text(value), "arcs": arcs, "better": sorted(best.point or ())}
+    proved = without_time_limit(verified, side, "constrained-feasible", **keys)
+    answer = Answer("feasible", *proved, dict(point), value)
+    notes = [f"Yours is feasible but not optimal; the gap is {number_text(gap)}."]
+    notes.append(f"Proved: {best.statement}.")
+    data = {"best": number_text(best.value), "gap": number_text(gap)}
+    yours = _yours("suboptimal", value, best.value)
+    found = without_time_limit(
+        _report, arguments, instance, side, answer, notes, yours=yours, **data
+    )
+    return dataclasses.replace(found, status=1)
+
+
+def _yours(
+    word: str, value: Number, best: Number | None, reasons: Sequence[str] = ()
+) -> dict[str, Any]:
+    primal = {"verdict": word, "value": number_text(value), "reasons": list(reasons)}
+    return {"optimum": _text(best), "primal": primal}
+
+
+def exported(arguments: argparse.Namespace, instance: Instance, side: SideProblem) -> Report:
+    ending = format_of(arguments.to, arguments.to_format)
+    if ending not in ENDINGS:
+        raise InputError(
+            f"side constraints make an integer program; export to {', '.join(ENDINGS)}"
+        )
+    if arguments.digits is not None and ending == ".vipr":
+        raise InputError(".vipr holds every weight exactly; leave out the digits")
+    digits = None if arguments.digits is None else whole(arguments.digits, "digits", 1)
+    answer, name = prove(side), printable(arguments.to)
+    file = None if answer.status == "stopped" else written(side, answer, ending, digits)
+    if file is None:
+        found = without_time_limit(_report, arguments, instance, side, answer)
+        return dataclasses.replace(found, text=f"{found.text}\nSo {name} was not written.")
+    write_text(arguments.to, file.text)
+    size = f"{counted(file.variables, 'variable')}, {counted(file.rows, 'row')}"
+    notes = ["\n  ".join([f"Wrote {name} ({file.format}; {size}).", *file.notes])]
+    data = {"to": arguments.to, "format": file.format, "dual": False, "all_rows": False}
+    data |= {"variables": file.variables, "rows": file.rows, "factor": count_json(file.factor)}
+    return _report(arguments, instance, side, answer, notes, subsets="generated", **data)
+
+
+def _text(number: Number | None) -> str | None:
+    return None if number is None else number_text(number)
+
+
+def _report(
+    arguments: argparse.Namespace,
+    instance: Instance,
+    side: SideProblem,
+    answer: Answer,
+    notes: Sequence[str] = (),
+    **data: Any,
+) -> Report:
+    document, status = answer.certificate, _STATUSES.get(answer.status, 0)
+    lines = [*notes, f"{'No. ' * (status == 1 and not notes)}Proved: {answer.statement}."]
+    if answer.leaves:
+        data["leaves"] = answer.leaves
+        lines.append(f"The proof is a tree of {counted(answer.leaves, 'leaf', 'leaves')}.")
+    if answer.status == "stopped":
+        tell(
+            "bbranching: undecided: the time limit passed before the search ended; allow more time"
+        )
+        keys = {"value": answer.value, "bound": answer.bound, "gap": answer.gap}
+        data |= {key: _text(number) for key, number in keys.items()}
+        if document is None:
+            data |= {"claim": None, "verified": False}
+            return Report(
+                f"{heading(arguments, instance)}\n\nUndecided.", summary(instance) | data, 3
+            )
+        lines.insert(0, f"Undecided at the time limit. {_progress(side, answer)}")
+    assert document is not None
+    table = None
+    if answer.point is not None:
+        arcs = sorted(answer.point)
+        parts = [part["arcs"] for part in document.get("parts", [])]
+        table = partial(_table, instance, arcs, parts)
+        data["arcs"] = arcs
+        lines += ["", *_solution_lines(arguments, instance, side, arcs, parts, data)]
+    return report(
+        arguments, instance, document, answer.statement, "\n".join(lines), table, status, **data
+    )
+
+
+def _progress(side: SideProblem, answer: Answer) -> str:
+    if answer.gap is None:
+        return "No solution was found." if answer.point is None else "No bound was found."
+    among = ", among solutions with as many arcs" * side.question.spanning
+    return f"The gap is {number_text(answer.gap)}{among}."
+
+
+def _table(instance: Instance, arcs: list[int], parts: list[list[int]]) -> str:
+    if not parts:
+        return arc_table(instance, np.array(arcs, dtype=int))
+    owners = [str(position) for position, part in enumerate(parts) for _ in part]
+    in_order = np.array([arc for part in parts for arc in part], dtype=int)
+    return arc_table(instance, in_order, {"part": owners})
+
+
+def _solution_lines(
+    arguments: argparse.Namespace,
+    instance: Instance,
+    side: SideProblem,
+    arcs: list[int],
+    parts: list[list[int]],
+    data: dict[str, Any],
+) -> list[str]:
+    """The arcs, and what they use of each column's limit. ``data`` gets the same."""
+    weight, name = number_text(side.value(dict.fromkeys(arcs, 1))), instance.vertex_name
+    if arguments.tour:
+        successor = dict(
+            zip(instance.tails[arcs].tolist(), instance.heads[arcs].tolist(), strict=True)
+        )
+        stops = [instance.position(arguments.root[0])]
+        while len(stops) < instance.n:
+            stops.append(successor[stops[-1]])
+        data["tour"] = [str(instance.labels[vertex]) for vertex in stops]
+        shown = [*map(name, stops[:_LISTED_STOPS]), *["..."] * (len(stops) > _LISTED_STOPS)]
+        lines = [f"A tour of weight {weight}", f"  {' -> '.join([*shown, name(stops[0])])}"]
+    elif parts:
+        lines = [f"{counted(len(parts), 'disjoint b-branching')}, of total weight {weight}"]
+        for position, part in enumerate(parts[:_LISTED_PARTS]):
+            ends = [f"{name(instance.tails[a])} -> {name(instance.heads[a])}" for a in part[:6]]
+            ends += [f"... ({len(part) - 6} more)"] * (len(part) > 6)
+            lines.append(f"  part {position}: {', '.join(ends) or 'no arcs'}")
+    else:
+        lines = [f"A b-branching of weight {weight}, with {counted(len(arcs), 'arc')}"]
+        for arc in arcs[:_LISTED_ARCS]:
+            lines.append(f"  {instance.arc_name(arc)}: {number_text(instance.weights[arc])}")
+        lines += [f"  ... and {len(arcs) - _LISTED_ARCS} more"] * (len(arcs) > _LISTED_ARCS)
+    data["sums"] = []
+    for row in (row for row in side.rows if row.key[0] != "leaving"):
+        total, limit = number_text(sum(row.terms.get(a, 0) for a in arcs)), number_text(row.right)
+        data["sums"].append(
+            {"column": row.name, "sum": total, "relation": row.relation, "limit": limit}
+        )
+        lines.append(f"Sum of {printable(row.name)}: {total} {row.relation} {limit}")
+    return lines
