@@ -16,24 +16,30 @@ import numpy as np
 from ..combinatorial.components import strong_components
 from ..instances.errors import Undecided
 from ..instances.instance import Instance
+from ..instances.question import Question
 from ..instances.support.time_limit import checkpoint
+from ..lp_models.exact.integer_matrices import determinant
 from . import limits
-from .connectivity import reached
+from .connectivity import connected_sets, reached, strong_component
 
 _MOST_IN_MEMORY = 24
 
 
 class Branchings:
-    """The family of b-branchings, matroids included, each a rising tuple of arc indices."""
+    """The family of b-branchings, matroids included, each a rising tuple of arc indices.
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    If the instance is part of a larger one, ``positions`` says where its vertices stand in that.
+    """
+
+    def __init__(self, instance: Instance, positions: Sequence[int] | None = None) -> None:
+        self.instance, self.question = instance, Question()
+        self.positions = range(instance.n) if positions is None else positions
         self.tails: list[int] = instance.tails.tolist()
         self.heads: list[int] = instance.heads.tolist()
         self.b: list[int] = instance.b.tolist()
 
     def fits(self, entering: Sequence[int], arc: int) -> bool:
-        """Whether the arc may join these, which enter its head, as far as rows (1) go."""
+        """Whether the arc may join these, which enter its head, as far as that vertex goes."""
         if len(entering) >= self.b[self.heads[arc]]:
             return False
         instance = self.instance
@@ -49,20 +55,26 @@ class Branchings:
         ]
 
     @cached_property
-    def entering(self) -> list[list[int]]:
-        """The usable arcs into each vertex."""
-        arcs: list[list[int]] = [[] for _ in self.b]
+    def entering(self) -> dict[int, list[int]]:
+        """The usable arcs into each vertex that has any."""
+        arcs: dict[int, list[int]] = {}
         for arc in self.usable:
-            arcs[self.heads[arc]].append(arc)
+            arcs.setdefault(self.heads[arc], []).append(arc)
         return arcs
+
+    @property
+    def most_dimension(self) -> int:
+        """A quick upper bound on the polytope's dimension."""
+        return len(self.usable)
+
+    def _can_saturate(self, vertex: int) -> bool:
+        return self.instance.entering_rank(self.entering[vertex]) == self.b[vertex]
 
     @cached_property
     def cores(self) -> list[list[int]]:
         """The cores that hold an arc."""
-        rank = self.instance.entering_rank
-        can_saturate = np.array(
-            [rank(arcs) == b for arcs, b in zip(self.entering, self.b, strict=True)], dtype=bool
-        )
+        can_saturate = np.zeros(self.instance.n, dtype=bool)
+        can_saturate[list(filter(self._can_saturate, self.entering))] = True
         tails, heads = self.instance.tails[self.usable], self.instance.heads[self.usable]
         inner = can_saturate[tails] & can_saturate[heads]
         tails, heads = tails[inner], heads[inner]
@@ -72,20 +84,33 @@ class Branchings:
             cores.setdefault(component[vertex], []).append(vertex)
         return list(cores.values())
 
+    def strong_sets(self, core: list[int] | None = None) -> list[tuple[int, ...]]:
+        """The strongly connected sets in this core, or in any, the smaller first."""
+        ends = sorted({(self.tails[arc], self.heads[arc]) for arc in self.usable})
+        found = []
+        for vertices in self.cores if core is None else [core]:
+            for inside in connected_sets(vertices, ends):
+                checkpoint()
+                members = set(inside)
+                inner = [pair for pair in ends if members.issuperset(pair)]
+                if len(strong_component(inside[0], inner)) == len(inside):
+                    found.append(inside)
+        return sorted(found, key=lambda inside: (len(inside), inside))
+
     @cached_property
     def _outside_cores(self) -> list[int]:
-        return sorted(set(range(len(self.b))).difference(*self.cores))
+        return sorted(set(self.entering).difference(*self.cores))
 
     @cached_property
     def factors(self) -> list[list[int]]:
         """The usable arcs in groups, such that the polytope is the product of the groups'."""
-        groups = [
-            sorted(a for vertex in core for a in self.entering[vertex]) for core in self.cores
-        ]
-        for arcs in (self.entering[vertex] for vertex in self._outside_cores):
-            is_cube = self.instance.entering_rank(arcs) == len(arcs)
-            groups += [[arc] for arc in arcs] if is_cube else [arcs]
-        return groups
+        groups = [sorted(a for v in core for a in self.entering[v]) for core in self.cores]
+        return groups + [arcs for v in self._outside_cores for arcs in self._groups_at(v)]
+
+    def _groups_at(self, vertex: int) -> list[list[int]]:
+        arcs = self.entering[vertex]
+        is_cube = self.instance.entering_rank(arcs) == len(arcs)
+        return [[arc] for arc in arcs] if is_cube else [arcs]
 
     def within(self, arcs: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """The b-branchings among these arcs, lazily, from the empty one on."""
@@ -123,7 +148,7 @@ class Branchings:
         return any(len(into[ancestor]) < self.b[ancestor] for ancestor in ancestors)
 
     def independent_sets(self, arcs: Sequence[int]) -> list[tuple[int, ...]]:
-        """The subsets of these arcs into one vertex that rows (1) allow, the smaller first."""
+        """The subsets of these arcs into one vertex that it admits, the smaller first."""
         found: list[tuple[int, ...]] = [()]
         for chosen in found:  # The list grows as it is read.
             checkpoint()
@@ -134,12 +159,19 @@ class Branchings:
 
     @cached_property
     def count(self) -> int:
-        """The number of b-branchings, in 3^n steps for a core of n vertices."""
+        """Their number. A core of n vertices takes 3^n steps, or n^3 where b = 1."""
         limits.COUNT_ARCS.require(len(self.tails))
-        limits.COUNT.require(max(map(len, self.cores), default=0))
+        for core in self.cores:
+            self._require_countable(core)
         free = Counter(self._choices(vertex) for vertex in self._outside_cores)
         powers = (choices**times for choices, times in free.items())
         return math.prod(powers) * math.prod(map(self._count_core, self.cores))
+
+    def _has_unit_b(self, core: list[int]) -> bool:
+        return all(self.b[vertex] == 1 for vertex in core)
+
+    def _require_countable(self, core: list[int]) -> None:
+        (limits.DETERMINANT if self._has_unit_b(core) else limits.COUNT).require(len(core))
 
     def least_count(self, arcs: Sequence[int]) -> int:
         """A quick lower bound on the number of b-branchings among these usable arcs."""
@@ -156,7 +188,7 @@ class Branchings:
         return self.instance.groups is None and vertex not in self.instance.matroids
 
     def _choices(self, vertex: int) -> int:
-        """The number of ways to choose the arcs into a vertex, as far as rows (1) go."""
+        """The number of ways to choose the arcs into a vertex, as far as that vertex goes."""
         degree = len(self.entering[vertex])
         if self.instance.entering_rank(self.entering[vertex]) == degree:
             return 1 << degree
@@ -187,6 +219,8 @@ class Branchings:
         A tail outside the core feeds, and one in the core but outside R does not. The rest of R
         is saturated from outside Y, so all choices = the sum over Y of fed(Y) · saturations.
         """
+        if self._has_unit_b(core):
+            return self._count_forests(core)
         if len(core) > _MOST_IN_MEMORY:
             raise Undecided(f"counting over the 2^{len(core)} subsets of a core is out of reach")
         bits = {vertex: 1 << place for place, vertex in enumerate(core)}
@@ -205,3 +239,11 @@ class Branchings:
                     terms = np.concatenate([terms, terms * times])
             fed[supersets[1:]] -= terms[1:]
         return int(fed[everything])
+
+    def _count_forests(self, core: list[int]) -> int:
+        """The matrix-tree theorem, where each choice that feeds a vertex is an arc from a root."""
+        matrix = []
+        for head in core:
+            tails = Counter(self.tails[arc] for arc in self.entering[head])
+            matrix.append([self._choices(head) if v == head else -tails[v] for v in core])
+        return determinant(matrix)

@@ -6,6 +6,17 @@ from typing import Any, Protocol
 
 from ..instances.support.exact import Number, count_json, number_text
 
+BASES = {
+    "checker": "the stand-alone checker",
+    "normaliz": "an exact computation by Normaliz",
+    "exact": "an exact computation by bbranching, outside the checker",
+    "theorem": "a theorem of the paper",
+    "sample": "a sample, which is no proof",
+    "igraph": "igraph, for having missed no symmetry",
+    "function": "your function",
+}
+"""What an answer can rest on."""
+
 
 class Witness(Protocol):
     """Why a property fails. ``str`` gives it in words."""
@@ -23,12 +34,15 @@ class Finding:
         reason: What was examined, or the witness in words.
         witness: None for a yes.
         sample: How many weight vectors were tried, if a yes rests on a sample and is no proof.
+        rests_on: What must be trusted: ``checker``, ``normaliz``, ``exact`` (our own integer
+            arithmetic), ``theorem``, ``sample`` or ``function`` (the user's).
     """
 
     holds: bool
     reason: str
     witness: Witness | None = None
     sample: int | None = None
+    rests_on: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.holds
@@ -44,12 +58,17 @@ class Finding:
             data["witness"] = self.witness.as_json()
         if self.sample is not None:
             data["sample"] = self.sample
-        return data
+        return data | {"rests_on": list(self.rests_on)}
 
 
 def refuted(witness: Witness) -> Finding:
     """The no that this witness proves."""
-    return Finding(False, str(witness), witness)
+    return Finding(False, str(witness), witness, rests_on=("exact",))
+
+
+def by_normaliz(reason: str) -> Finding:
+    """A yes that takes Normaliz's word."""
+    return Finding(True, reason, rests_on=("normaliz",))
 
 
 def point_json(point: Iterable[Number]) -> list[str]:
@@ -87,7 +106,7 @@ class DualGap:
     """Integer weights for which the best integral dual is worse than the best fractional one.
 
     ``point`` and ``fractional_dual`` both have the value ``fractional_optimum``. A dual maps the
-    index of a row to its price. The integral fields are None if no integral dual is feasible.
+    index of a row to its variable. The integral fields are None if no integral dual is feasible.
     """
 
     weights: tuple[int, ...]
@@ -115,14 +134,14 @@ class DualGap:
             "weights": point_json(self.weights),
             "point": point_json(self.point),
             "fractional_optimum": number_text(self.fractional_optimum),
-            "fractional_dual": _prices_json(self.fractional_dual),
+            "fractional_dual": _dual_json(self.fractional_dual),
             "integral_optimum": None if integral is None else number_text(integral),
-            "integral_dual": _prices_json(self.integral_dual),
+            "integral_dual": _dual_json(self.integral_dual),
         }
 
 
-def _prices_json(prices: Mapping[int, Number] | None) -> list[Sequence[Any]] | None:
-    return None if prices is None else [[row, number_text(y)] for row, y in prices.items()]
+def _dual_json(dual: Mapping[int, Number] | None) -> list[Sequence[Any]] | None:
+    return None if dual is None else [[row, number_text(y)] for row, y in dual.items()]
 
 
 @dataclass(frozen=True)

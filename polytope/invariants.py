@@ -10,11 +10,12 @@ import numpy as np
 from ..instances.support.exact import Number, simplest
 from ..instances.support.rationals import Array
 from ..instances.support.time_limit import checkpoint
-from ..lp_models.exact.integer_matrices import Vector
+from ..lp_models.exact.integer_matrices import Vector, incidence, rank
 from . import limits
 from .enumeration import Branchings
+from .packings import Packings
 from .systems import normaliz
-from .systems.polyhedron import Row
+from .systems.rows import Row
 
 
 def _points(family: Branchings, arcs: list[int]) -> Iterator[Vector]:
@@ -27,10 +28,25 @@ def _of_each_factor(
 ) -> Iterator[tuple[int, Any]]:
     """Each factor's dimension, with what Normaliz says of the hull of its vertices."""
     limits.ARCS.require(family.instance.m)
-    limit.require(max(map(len, family.factors), default=0))
-    for arcs in family.factors:
-        points, is_large = _points(family, arcs), len(arcs) > limit.cheap
-        yield len(arcs), normaliz.compute(goal, *options, parallel=is_large, polytope=points)
+    sizes = [_most_dimension(family, arcs) for arcs in family.factors]
+    limit.require(max(sizes, default=0))
+    for arcs, size in zip(family.factors, sizes, strict=True):
+        points = list(_points(family, arcs))
+        if dimension := _dimension(family, points):
+            is_large = size > limit.cheap
+            yield dimension, normaliz.compute(goal, *options, parallel=is_large, polytope=points)
+
+
+def _most_dimension(family: Branchings, arcs: list[int]) -> int:
+    return len(arcs) - len({family.heads[arc] for arc in arcs}) * isinstance(family, Packings)
+
+
+def _dimension(family: Branchings, points: list[Vector]) -> int:
+    """That of a factor, which is full unless in-degrees are exact."""
+    if not isinstance(family, Packings):
+        return len(points[0])
+    table = np.array([(*point, 1) for point in points])
+    return rank((table.T @ table).tolist()) - 1
 
 
 def _product(polynomials: Iterable[Sequence[Number]]) -> list[Number]:
@@ -49,9 +65,9 @@ def f_vector(family: Branchings) -> tuple[int, ...]:
 
 def volume(family: Branchings) -> int:
     """The volume in units of the smallest lattice simplex."""
-    factors = _of_each_factor(family, limits.VOLUME, "Multiplicity", "Descent")
+    factors = list(_of_each_factor(family, limits.VOLUME, "Multiplicity", "Descent"))
     euclidean = math.prod(Fraction(*pair) / math.factorial(size) for size, pair in factors)
-    return int(euclidean * math.factorial(len(family.usable)))
+    return int(euclidean * math.factorial(sum(size for size, _ in factors)))
 
 
 def ehrhart(family: Branchings) -> tuple[Number, ...]:
@@ -72,7 +88,7 @@ def h_star(polynomial: Sequence[Number]) -> tuple[int, ...]:
     size = len(polynomial)
     counts = [sum(c * k**power for power, c in enumerate(polynomial)) for k in range(size)]
     numerator = _product([counts, *[[1, -1]] * size])[:size]
-    while not numerator[-1]:
+    while numerator and not numerator[-1]:
         numerator.pop()
     return tuple(map(int, numerator))
 
@@ -93,12 +109,16 @@ def factor_points(family: Branchings) -> list[list[Vector]]:
 
 def diameter(family: Branchings, listed: list[list[Vector]], facets: Sequence[Row]) -> int:
     """The longest distance along edges: in a product, the sum of the factors'."""
-    total = 0
+    total, size = 0, family.instance.m
+    normals = np.array([row.coefficients for row in facets]).reshape(len(facets), size).T
+    corner = np.array(incidence(next(family.within(family.usable)), size))
     for arcs, points in zip(family.factors, listed, strict=True):
-        own = [row for row in facets if any(row.coefficients[arc] for arc in arcs)]
-        normals = np.array([[row.coefficients[arc] for row in own] for arc in arcs])
-        tight = np.array(points) @ normals == [row.bound for row in own]
-        total += _longest_distance([_neighbours(tight, at, len(arcs)) for at in range(len(points))])
+        # A facet of the product may be written with the arcs of other factors, which are fixed.
+        table = np.tile(corner, (len(points), 1))
+        table[:, arcs] = points
+        tight = table @ normals == [row.bound for row in facets]
+        tight, size = tight[:, tight.any(axis=0) & ~tight.all(axis=0)], _dimension(family, points)
+        total += _longest_distance([_neighbours(tight, at, size) for at in range(len(points))])
     return total
 
 
@@ -107,7 +127,7 @@ def _neighbours(tight: Array, vertex: int, dimension: int) -> list[int]:
     checkpoint(f"edges: vertex {vertex} of {len(tight)}")
     shared = tight[:, tight[vertex]]
     sizes = shared.sum(axis=1)
-    sizes[vertex] = -1
+    sizes[vertex] = -2
     near = np.flatnonzero(sizes >= dimension - 1)
     flags = shared[near].astype(np.float32)  # Sums of zeros and ones are exact in floats.
     holders = (flags @ flags.T == sizes[near, np.newaxis]).sum(axis=1)

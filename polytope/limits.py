@@ -61,6 +61,7 @@ _SMALLER = "ask for the dimension, take a smaller digraph"
 _SAMPLE = "ask for tdi_sample (sample_tdi in Python), which tries seeded weights"
 _ONE_POINT = "test single points with the decompose command"
 _VERTICES = "a lower bound on the number of the polytope's vertices"
+_WORK = "the vertices left after symmetry, doubled for each dimension above 24,"
 _FACTOR = "the dimension of the largest factor"
 
 COUNT = Limit("the count", "the number of vertices in the largest core", 12, 17, _SMALLER)
@@ -70,7 +71,7 @@ SUBSETS = Limit("a matroid", "the number of arc sets met so far", 2_000, 200_000
 ROWS = Limit("writing the rows", "the number of sets met so far", 300, 20_000, _SMALLER)
 ALL_ROWS = Limit("writing every row", "the number of vertices", 0, 14, "ask for the facets")
 ARCS = Limit("this question", "the number of arcs", 60, 400, _SMALLER)
-FACETS = Limit("the facets", "rows times dimension", 5_000, 150_000, _SMALLER)
+FACETS = Limit("the facets", "the orbits of rows times the dimension", 5_000, 150_000, _SMALLER)
 F_VECTOR = Limit("the f-vector", _FACTOR, 10, 14, _BASICS)
 VOLUME = Limit("the volume", _FACTOR, 10, 15, _BASICS)
 EHRHART = Limit("h* and the Ehrhart polynomial", _FACTOR, 8, 12, "ask for the volume or the count")
@@ -78,9 +79,18 @@ DIAMETER = Limit(
     "the diameter", "a lower bound on the vertices of one factor", 600, 20_000, _BASICS
 )
 VARIABLES = Limit("finding the system's vertices", "the number of variables", 12, 24, _SAMPLE)
-HULL = Limit("the hull test", _VERTICES, 1_000, 50_000, _SAMPLE)
-TDI = Limit("the TDI test", _VERTICES, 300, 20_000, _SAMPLE)
-IDP = Limit("integer decomposition", "the number of variables", 12, 20, _ONE_POINT)
+TESTED_ARCS = Limit("finding the system's vertices", "the number of arcs", 12, 60, _SAMPLE)
+ORBITS = Limit("listing the vertices in their orbits", _VERTICES, 2_500, 1_000_000, _SAMPLE)
+HULL = Limit("the hull test", _WORK, 1_000, 50_000, _SAMPLE)
+TDI = Limit("the TDI test", _WORK, 300, 20_000, _SAMPLE)
+DESCRIPTION = Limit(
+    "a system's facets", "rows times variables", 600, 20_000, "use a smaller system"
+)
+FACE = Limit("a dimension", "the number of arcs found to vary", 60, 1_500, "take a smaller digraph")
+FACE_BY_LP = Limit("a dimension", "the number of arcs found to vary", 30, 400, "take fewer arcs")
+DETERMINANT = Limit("the count", "the number of vertices in a core with b = 1", 40, 300, _SMALLER)
+UNIONS = Limit("the count", "partial choices times cuts", 10**6, 10**9, _SMALLER)
+IDP = Limit("integer decomposition", "the number of free variables", 12, 20, _ONE_POINT)
 IDP_VERTICES = Limit("integer decomposition", _VERTICES, 2_500, 20_000, _ONE_POINT)
 IDP_BOX = Limit(
     "integer decomposition",

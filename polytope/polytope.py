@@ -1,93 +1,189 @@
-"""The b-branching polytope of one instance, with each property computed when asked."""
+"""The polytope of one instance, with each property computed when asked."""
 
 from __future__ import annotations
 
-import contextlib
-import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
-from ..certificates.verification import has_integral_dual, our_fault, require_valid
-from ..certificates.writer import optimum_certificate
-from ..combinatorial.greedy import greedy
+import numpy as np
+
+from ..combinatorial.separation.feasibility import require_feasible
 from ..combinatorial.separation.membership import Membership, membership
-from ..instances.errors import Infeasible, InputError
+from ..instances.errors import Infeasible, InputError, Undecided
 from ..instances.instance import ByVertex, Instance
 from ..instances.problem import to_max_problem
-from ..instances.question import require_instance
+from ..instances.question import Question, degree_table, make_packing_question
 from ..instances.support.exact import Number, whole
-from ..instances.support.messages import counted
-from ..instances.support.time_limit import checkpoint
+from ..instances.support.rationals import Array
 from ..lp_models.exact.integer_matrices import Vector, incidence
 from . import invariants, limits
 from .caching import Questioned, question
 from .enumeration import Branchings
-from .faces import Face, equation_rows, facet_rows
+from .faces import Face, Faces
 from .findings import Finding
-from .inequalities import Sparsity, all_sets, joined_sets, rows_for
-from .report import SUMMARY, html_table
-from .systems.normaliz import NotInstalled
-from .systems.polyhedron import Row
+from .inequalities import ArcNotation, Sparsity, all_sets, rows_for
+from .orbits import Orbits, automorphisms, facet_orbits, vertex_orbits
+from .packings import Packings
+from .report import bases_of, html_table
+from .systems.description import irredundant, others
+from .systems.rows import Row
+from .systems.symmetry import Group, is_wanted
 from .systems.system import System, system_of
-from .systems.tdi import sample_finding, sample_weights
+from .theorems.integrality import Theorems
+from .validity import Validity, as_inequality, on_polytope
 
 
 class Polytope(Questioned):
     """The convex hull of the b-branchings of an instance, matroids included.
 
-    A point has a coordinate for each arc, in input order. A question that is too large raises
-    ``Undecided`` at once, unless ``size_limits`` is false. ``time_limit`` holds for each question.
+    With ``root``, ``roots`` or ``degrees``, as in ``pack``, it is that of the unions of ``k``
+    disjoint b-branchings with those in-degrees; k is 1 unless given. A point has a coordinate for
+    each arc, in input order. A question that is too large raises ``Undecided`` at once, unless
+    ``size_limits`` is false. ``time_limit`` holds for each question. ``symmetry`` is used where it
+    pays, unless it is true or false.
 
-    >>> polytope = Polytope(Instance([("a", "b"), ("b", "a")]))
+    >>> instance = Instance([("a", "b"), ("b", "a")])
+    >>> polytope = Polytope(instance)
     >>> polytope.dimension, polytope.count, list(polytope.vertices)
     (2, 3, [(0, 0), (1, 0), (0, 1)])
-    >>> polytope.facets[-1]
-    set {a, b}: x ≤ 1
+    >>> polytope.facets[-1], Polytope(instance, root="a").equations
+    (x(a→b) + x(b→a) ≤ 1, (x(a→b) = 1, x(b→a) = 0))
     """
 
+    _TESTS = ("hull", "tdi", "idp")
+    _SUMMARY: tuple[str, ...] = (
+        *("dimension", "count", "facets"),
+        *("f_vector", "volume", "h_star", "ehrhart", "diameter", *_TESTS),
+    )
+
     def __init__(
-        self, instance: Instance, *, time_limit: float | None = None, size_limits: bool = True
+        self,
+        instance: Instance,
+        *,
+        root: Hashable | None = None,
+        roots: Iterable[Hashable] | None = None,
+        degrees: ByVertex | Sequence[ByVertex] | Mapping[Any, Sequence[int]] | None = None,
+        k: int | None = None,
+        time_limit: float | None = None,
+        size_limits: bool = True,
+        symmetry: bool | None = None,
     ) -> None:
-        require_instance(instance)
-        super().__init__(time_limit, size_limits)
-        self.instance = instance
-        self._family = Branchings(instance)
+        super().__init__(time_limit, size_limits, symmetry)
+        self.instance, self._question = instance, Question()
+        if (table := degree_table(instance, root, roots, degrees)) is not None:
+            self._question = Question(degrees=table)
+            self._SUMMARY = ("dimension", "equations", *Polytope._SUMMARY[1:])
+            if len(table) > 1 or (k is not None and whole(k, "k", 1) > 1):
+                self._question = make_packing_question(instance, degrees=table, k=k)
+        elif k is not None:
+            raise InputError("k parts need their in-degrees; give a root, or a table of degrees")
+        self._notation = ArcNotation(instance)
+
+    @property
+    def k(self) -> int | None:
+        """The number of parts; None if the in-degrees are free."""
+        return None if self._question.degrees is None else len(self._question.degrees)
+
+    @cached_property
+    def _family(self) -> Branchings:
+        return _family_of(self.instance, self._question.degrees, touched_only=True)
+
+    @cached_property
+    def _faces(self) -> Faces:
+        return Faces(self._family)
+
+    @cached_property
+    def _theorems(self) -> Theorems:
+        return Theorems(self._family, self._group_for)
+
+    @cached_property
+    def _group(self) -> Group:
+        return automorphisms(self._family)
+
+    def _group_for(self, is_much_work: bool) -> Group:
+        return self._group if is_wanted(self._symmetry, is_much_work) else Group()
+
+    @question
+    def empty(self) -> Infeasible | None:
+        """None, unless no packing has the in-degrees: then why, with its ``certificate``."""
+        try:
+            if self.k:
+                require_feasible(to_max_problem(self.instance, self._question))
+        except Infeasible as no:
+            return no
+        return None
 
     @question
     def dimension(self) -> int:
-        """The number of arcs that some b-branching holds."""
-        return len(self._family.usable)
+        """With free in-degrees, the number of arcs that some b-branching holds. -1 if empty."""
+        return -1 if self.empty else self._faces.dimension
 
     @question
     def count(self) -> int:
-        """The number of vertices, which are the b-branchings, found without listing them."""
-        return self._family.count
+        """The number of vertices, found without listing them."""
+        return 0 if self.empty else self._family.count
 
     @property
     def vertices(self) -> Iterator[Vector]:
-        """A fresh lazy iterator over the b-branchings, as vectors of zeros and ones."""
-        family = self._family
-        return (incidence(arcs, self.instance.m) for arcs in family.within(family.usable))
+        """A fresh lazy iterator over the vertices, as vectors of zeros and ones."""
+        chosen = () if self.empty else self._family.within(self._family.usable)
+        return (incidence(arcs, self.instance.m) for arcs in chosen)
 
     @question
     def facets(self) -> tuple[Row, ...]:
         """One row for each facet. Of rows that give the same facet, the first is taken."""
-        return facet_rows(self._family)
+        return () if self.empty else self._faces.facets(self._group_for)
 
     @question
     def equations(self) -> tuple[Row, ...]:
-        """The rows that hold at zero the arcs of no b-branching, such as a loop with b = 1."""
-        return equation_rows(self._family)
+        """Independent equations for the affine hull.
+
+        With free in-degrees, all rows that hold an unusable arc at zero, such as a loop with b = 1.
+        """
+        return () if self.empty else self._faces.equations()
 
     @question
     def redundant(self) -> tuple[Row, ...]:
-        """The rows that are not among the facets or the equations. All can go at once."""
-        rows = self.system().rows
-        needed = {*self.facets, *self.equations}
-        return tuple(row for row in rows if row not in needed)
+        """The rows of ``system()`` that give no facet and no equation. All can go at once."""
+        system = self.system()
+        if self.empty:
+            return system.redundant
+        tight = list(filter(self._faces.is_tight_everywhere, system.rows))
+        return others(
+            system.rows, [*self.facets, *(irredundant(tight) if self.k else self.equations)]
+        )
+
+    @question
+    def orbits(self) -> Orbits:
+        """The kinds of vertices and of facets under the instance's automorphisms, with sizes."""
+        group, vertices = self._group, None
+        facets = facet_orbits(group, self.facets, self._faces.span) if self.facets else ()
+        with suppress(limits.TooLarge):
+            vertices = vertex_orbits(group, _few_vertices(self, limits.ORBITS))
+        return Orbits(group.order, group.generators, vertices, facets)
+
+    def valid(self, coefficients: object, bound: object = None) -> Validity:
+        """Whether an inequality is valid, at any size, and the dimension of its face.
+
+        Give a text; or a bound after the coefficients, in a list or in a mapping from arcs.
+
+        >>> Polytope(Instance([("a", "b"), ("b", "a")])).valid("2 x(a->b) + x(b->a) <= 2")
+        yes: it is valid, and its face has dimension 0, so it is no facet
+        """
+        with self._limits():
+            inequality = as_inequality(self._notation, coefficients, bound)
+            text = self._notation.text(inequality)
+            if self.empty:
+                proof = self.empty.certificate
+                return Validity(text, True, None, None, -1, False, proof, ("checker",))
+            return on_polytope(self.instance, self._faces, self._question, inequality, text)
 
     def contains(self, point: Iterable[object], k: int = 1) -> Membership:
-        """Whether the point lies in kP, with a certificate. This works at any size."""
+        """Whether the point lies in k times the polytope, with a certificate, at any size."""
+        if self.k:
+            raise Undecided("use check to test a point against exact in-degrees")
         with self._limits():
             return membership(self.instance, point, k)
 
@@ -96,12 +192,15 @@ class Polytope(Questioned):
         exact = list(self.instance.by_arc(point, "coordinate"))
         if not (inside := self.contains(exact)):
             raise Infeasible(inside.reason, inside.certificate)
-        return Face(tuple(row for row in self.facets if not row.slack(exact)), self._family)
+        return self._face(row for row in self.facets if not row.slack(exact))
+
+    def _face(self, tight: Iterable[Row]) -> Face:
+        return Face(tuple(tight), self.equations, self._family)
 
     def adjacent(self, first: Iterable[object], second: Iterable[object]) -> bool:
         """Whether an edge joins these two vertices."""
         on_first, on_second = map(self._facets_at, (first, second))
-        return Face(tuple(on_first & on_second), self._family).dimension == 1
+        return self._face(on_first & on_second).dimension == 1
 
     def _facets_at(self, vertex: Iterable[object]) -> set[Row]:
         try:
@@ -115,24 +214,25 @@ class Polytope(Questioned):
     @question
     def diameter(self) -> int:
         """The most edges that are needed to walk from one vertex to another."""
-        return invariants.diameter(
-            self._family, invariants.factor_points(self._family), self.facets
-        )
+        if self.empty:
+            return 0
+        points = invariants.factor_points(self._family)
+        return invariants.diameter(self._family, points, self.facets)
 
     @question
     def f_vector(self) -> tuple[int, ...]:
         """The numbers of faces of each dimension, from the vertices to the facets."""
-        return invariants.f_vector(self._family)
+        return () if self.empty else invariants.f_vector(self._family)
 
     @question
     def volume(self) -> int:
-        """The normalised volume: the Euclidean one times the factorial of the dimension."""
-        return invariants.volume(self._family)
+        """The normalised volume: that in the smallest lattice simplices of the affine hull."""
+        return 0 if self.empty else invariants.volume(self._family)
 
     @question
     def ehrhart(self) -> tuple[Number, ...]:
         """The polynomial in k that counts the integer points of kP, from its constant term up."""
-        return invariants.ehrhart(self._family)
+        return (0,) if self.empty else invariants.ehrhart(self._family)
 
     @question
     def h_star(self) -> tuple[int, ...]:
@@ -140,79 +240,82 @@ class Polytope(Questioned):
         return invariants.h_star(self.ehrhart)
 
     def system(self, *, set_b: ByVertex | None = None, deficit: int = 1) -> System:
-        """All rows (1)-(3), where (2) may have its own b, and reads b(X) - ``deficit``."""
-        sparsity = Sparsity.of(self.instance, set_b, deficit)
+        """All rows. Subset constraints may have their own b, and read b(X) - ``deficit``."""
+        if self.k and (set_b is not None or deficit != 1):
+            raise InputError(
+                "exact in-degrees have no subset constraints to vary; drop one of the two"
+            )
         with self._limits():
-            rows = rows_for(self._family, all_sets(self.instance), sparsity)
-        return system_of(rows, self.instance.m, self._time_limit, self._size_limits)
+            sets, sparsity = all_sets(self.instance), Sparsity.of(self.instance, set_b, deficit)
+            rows = rows_for(_family_of(self.instance, self._question.degrees), sets, sparsity)
+        return system_of(rows, self._notation, **self._settings)
 
-    @question
-    def _system(self) -> System:
-        limits.VARIABLES.require(self.instance.m)
-        rows = rows_for(self._family, joined_sets(self._family))
-        return system_of(rows, self.instance.m, None, self._size_limits)
+    def _tested(self, test: Callable[[Theorems], Finding]) -> Finding:
+        if self.empty:
+            return Finding(True, f"the polytope is empty: {self.empty}", rests_on=("checker",))
+        return test(self._theorems)
 
     @question
     def hull(self) -> Finding:
-        """Whether the vertices of the system (1)-(3) are exactly the b-branchings."""
-        system = self._system
-        self._family.require_few(limits.HULL)
-        if not system.integral:
-            return system.integral
-        if strays := set(system.vertices).symmetric_difference(self.vertices):
-            raise our_fault(self.instance, f"the rows and the definition differ on {min(strays)}")
-        found = counted(self.count, "b-branching")
-        return Finding(True, f"the vertices of the system are exactly the {found}")
+        """Whether the system's vertices are exactly the b-branchings, or the unions of k."""
+        return self._tested(Theorems.hull)
 
     @question
     def tdi(self) -> Finding:
-        """Whether the system (1)-(3) is totally dual integral, by Hilbert bases."""
-        system = self._system
-        self._family.require_few(limits.TDI)
-        return system.tdi
+        """Whether the system is totally dual integral, by Hilbert bases."""
+        return self._tested(Theorems.tdi)
 
     @question
     def idp(self) -> Finding:
-        """Whether each integer point of each kP is a sum of k b-branchings, by a Hilbert basis."""
-        limits.IDP.require(self.instance.m)
-        self._family.require_few(limits.IDP_VERTICES)
-        return self._system.idp
+        """Whether each integer point of each kP is a sum of k vertices, by a Hilbert basis."""
+        return self._tested(Theorems.idp)
 
     def sample_tdi(self, trials: int = 100, seed: int = 0) -> Finding:
         """For seeded weights, have the checker confirm an integral optimal dual. For any size."""
         trials, seed = whole(trials, "trials", 1), whole(seed, "the seed", 0)
-        rng = random.Random(seed)
         with self._limits():
-            for trial in range(trials):
-                checkpoint(f"weight vector {trial} of {trials}")
-                weights = sample_weights(self.instance.m, rng)
-                _require_integral_dual(self.instance.replace(weights=weights))
-        return sample_finding(trials, seed)
+            return self._tested(lambda theorems: theorems.sample_tdi(trials, seed))
 
-    def summary(self) -> dict[str, Any]:
-        """The properties that are cheap at this size, or already known, by name."""
-        known = {}
-        for name in SUMMARY:
-            with limits.only_cheap(), contextlib.suppress(limits.TooLarge, NotInstalled):
-                known[name] = getattr(self, name)
-        return known
+    def _bases(self) -> dict[str, tuple[str, ...]]:
+        return bases_of(self.k, bool(self.empty), self._faces.is_listed)
 
     def __repr__(self) -> str:
-        return f"<Polytope of {self.instance}>"
+        parts = "" if not self.k else f"; {self.k} with exact in-degrees"
+        return f"<Polytope of {self.instance}{parts}>"
 
     def _repr_html_(self) -> str:
-        return html_table(self.instance, self.summary())
+        known = {name: (value, self.rests_on(name)) for name, value in self.summary().items()}
+        return html_table(repr(self)[1:-1], self._notation, known)
+
+
+def _family_of(instance: Instance, degrees: Array | None, touched_only: bool = False) -> Branchings:
+    """Vertices without arcs change nothing in a polytope that is not empty, so they can go."""
+    positions = None
+    if touched_only:
+        touched, ends = np.unique([instance.tails, instance.heads], return_inverse=True)
+        if len(touched) < instance.n:
+            positions, labels = touched.tolist(), instance.labels
+            degrees = None if degrees is None else degrees[:, touched]
+            matroids = {v: m for v, m in instance.matroids.items() if v in instance.heads}
+            instance = Instance.from_arrays(
+                ends.ravel()[: instance.m],
+                ends.ravel()[instance.m :],
+                b=instance.b[touched],
+                labels=[labels[vertex] for vertex in positions],
+                groups=instance.groups,
+                matroids={labels[vertex]: matroid for vertex, matroid in matroids.items()},
+            )
+    if degrees is None:
+        return Branchings(instance, positions)
+    return Packings(instance, degrees, positions)
+
+
+def _few_vertices(polytope: Polytope, limit: limits.Limit) -> Iterator[Vector]:
+    if not polytope.empty:
+        polytope._family.require_few(limit)
+    return polytope.vertices
 
 
 def listed_vertices(polytope: Polytope) -> list[Vector]:
     """All vertices at once, unless they are too many."""
-    polytope._family.require_few(limits.LISTING)
-    return list(polytope.vertices)
-
-
-def _require_integral_dual(instance: Instance) -> None:
-    problem = to_max_problem(instance)
-    certificate = optimum_certificate(problem, greedy(problem))
-    require_valid(certificate, instance)
-    if not has_integral_dual(certificate):
-        raise our_fault(instance, "the greedy gave a fractional dual for integer weights")
+    return list(_few_vertices(polytope, limits.LISTING))

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias, TypeVar
 
 from ...instances.support.exact import Number
+from ...instances.support.time_limit import checkpoint
 
 Vector: TypeAlias = tuple[int, ...]
 Matrix: TypeAlias = Sequence[Sequence[int]]
@@ -67,6 +68,29 @@ def echelon(rows: Matrix, width: int) -> tuple[list[list[int]], list[list[int]]]
         settled += live
         table = [row for row in table if not row[column]]
     return [row[:width] for row in settled], [row[width:] for row in settled + table]
+
+
+def null_space(rows: Matrix, width: int) -> list[list[int]]:
+    """A basis of the integer vectors at right angles to all rows."""
+    nonzero, transform = echelon(transposed(rows, width), len(rows))
+    return transform[len(nonzero) :]
+
+
+def determinant(rows: Matrix) -> int:
+    """By Bareiss's elimination, whose divisions are all exact."""
+    pending, previous, sign = [list(row) for row in rows], 1, 1
+    while pending:
+        checkpoint()
+        at = next((at for at, row in enumerate(pending) if row[0]), None)
+        if at is None:
+            return 0
+        pivot, *top = pending.pop(at)
+        pending = [
+            [(pivot * x - entry * y) // previous for x, y in zip(row, top, strict=True)]
+            for entry, *row in pending
+        ]
+        previous, sign = pivot, sign * (-1) ** at
+    return sign * previous
 
 
 def integer_solution(vectors: Matrix, target: Sequence[int]) -> list[int] | None:

@@ -32,7 +32,7 @@ class Arc(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """A vertex's b in rows (1) and in rows (2)."""
+    """A vertex's b in the in-degree constraints and in the subset constraints."""
 
     b: int
     set_b: int
@@ -40,7 +40,7 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """An instance with its variant of rows (2), small enough to send and easy to shrink."""
+    """An instance with its variant of the subset constraints, quick to send and to shrink."""
 
     bounds: tuple[Bounds, ...]
     arcs: tuple[Arc, ...]
@@ -60,7 +60,7 @@ class Case:
 
     @property
     def set_b(self) -> list[int] | None:
-        """The b of rows (2), if it differs from that of rows (1)."""
+        """The b of the subset constraints, if it differs from the instance's."""
         differs = any(b != set_b for b, set_b in self.bounds)
         return [bounds.set_b for bounds in self.bounds] if differs else None
 
@@ -95,8 +95,9 @@ class Case:
 
     def __str__(self) -> str:
         arcs = ", ".join(f"{arc.tail} -> {arc.head}" for arc in self.arcs) or "none"
-        variant = f", in rows (2) {self.set_b}" if self.set_b else ""
-        return f"arcs {arcs}; b = {[bounds.b for bounds in self.bounds]}{variant}"
+        variant = f", in the subset constraints {self.set_b}" if self.set_b else ""
+        weights = f"; weights {[arc.weight for arc in self.arcs]}" if self.arcs else ""
+        return f"arcs {arcs}{weights}; b = {[bounds.b for bounds in self.bounds]}{variant}"
 
 
 class Draw(NamedTuple):
@@ -126,7 +127,7 @@ class Family:
 
     @property
     def least_b(self) -> int:
-        """The least b in rows (2) with which the empty set meets them."""
+        """The least b in the subset constraints with which the empty set meets them."""
         return max(self.deficit, 1)
 
     def require_feasible(self) -> None:

@@ -1,18 +1,24 @@
 """A failing case: made as small as it will go, and saved so that the other commands read it."""
 
 import contextlib
+import itertools
 import os
 import shlex
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...instances.errors import InputError, Undecided
 from ...instances.formats.side_files.arc_table import arc_table
-from ...instances.support.files import write_whole
+from ...instances.instance import Instance
+from ...instances.support.messages import printable
 from ...instances.support.time_limit import checkpoint
 from ..findings import Finding
 from .cases import FIELD, Case
+
+_PLAIN_ENDINGS = ("", ".csv", ".txt")
 
 
 class Counterexample:
@@ -20,7 +26,7 @@ class Counterexample:
 
     Attributes:
         instance: The digraph with its b, weights and matroids.
-        set_b, deficit: The variant of rows (2); ``set_b`` is None where it is the instance's b.
+        set_b, deficit: The variant of the subset constraints; ``set_b`` is None if it is b.
         finding: The no, with its witness.
     """
 
@@ -31,22 +37,28 @@ class Counterexample:
     def save(self, path: str | os.PathLike[str]) -> str:
         """Write the arcs as CSV, and tables beside them; return the arguments that read all that.
 
-        An edge list cannot name a vertex without arcs, so such a digraph becomes a Pajek file,
-        with the ending ``.net``.
+        No file is ever replaced: if one of the names is taken, ``found.csv`` becomes
+        ``found2.csv``, and so on. An edge list cannot name a vertex without arcs, so such a digraph
+        becomes a Pajek file, with the ending ``.net``.
         """
         case, instance, path = self._case, self.instance, Path(path)
-        if not path.name or path.is_dir():
-            raise InputError(f"{path} is a folder; name a file, such as counterexample.csv")
+        require_file_name(path)
         if path.suffix == ".net" or len({end for arc in case.arcs for end in arc[:2]}) < instance.n:
-            path = path.with_suffix(".net")
-            write_whole(path, self._pajek())
+            path, arcs = path.with_suffix(".net"), self._pajek()
         else:
-            write_whole(path, arc_table(instance, range(instance.m)))
-        arguments = [_argument(path)]
-        for option, ending, text in self._tables():
-            table = path.with_name(f"{path.stem}-{ending}.csv")
-            write_whole(table, text)
-            arguments += [option, _argument(table)]
+            # Any other ending would announce a format, or a program, that the file is not.
+            path = path if path.suffix.lower() in _PLAIN_ENDINGS else path.with_suffix(".csv")
+            arcs = arc_table(instance, range(instance.m))
+        tables = list(self._tables())
+        for number in itertools.count(1):
+            stem = path.stem + str(number) * (number > 1)
+            files = {path.with_name(stem + path.suffix): arcs}
+            files |= {path.with_name(f"{stem}-{ending}.csv"): text for _, ending, text in tables}
+            if _create_all(files):
+                break
+        arguments, *companions = ([_argument(file)] for file in files)
+        for (option, _, _), companion in zip(tables, companions, strict=True):
+            arguments += [option, *companion]
         if self.deficit != 1:
             arguments += ["--deficit", str(self.deficit)]
         return shlex.join(arguments)
@@ -85,12 +97,60 @@ class Counterexample:
         return f"{self._case}: {self.finding.reason}"
 
 
+def require_file_name(path: Path) -> None:
+    """Refuse a folder or a device, and a place where nothing could be saved."""
+    if not path.name or (os.path.exists(path) and not os.path.isfile(path)):
+        raise InputError(f'"{printable(path)}" is no file; name one, such as counterexample.csv')
+    if not os.path.isdir(path.parent):
+        raise InputError(f"cannot write {printable(path)}; name a folder that exists")
+
+
+def _create_all(files: Mapping[Path, str]) -> bool:
+    """Write every file or none. False if a name is taken, even by a link that leads nowhere."""
+    made: list[Path] = []
+    try:
+        for path, text in files.items():
+            with path.open("xb") as file:
+                made.append(path)
+                file.write(text.encode())
+    except OSError as error:
+        is_taken = path not in made and os.path.lexists(path)
+        for own in made:
+            own.unlink()
+        if not is_taken:
+            raise InputError(
+                f"cannot write {printable(path)}: {error.strerror}; name a folder that has room"
+            ) from None
+        return False
+    return True
+
+
 def _argument(path: Path) -> str:
     return os.path.join(".", path) if str(path).startswith("-") else str(path)
 
 
 def _csv(header: str, rows: Iterable[Sequence[object]]) -> str:
     return "\n".join([header, *(",".join(map(str, row)) for row in rows), ""])
+
+
+def as_swept(instance: Instance) -> Instance:
+    """A saved counterexample as the sweep saw it: labelled, and in the order of, 0 ... n - 1.
+
+    A file gives text for labels, in the order of first appearance. Any other instance stays.
+    """
+    labels = list(map(str, instance.labels))
+    if set(labels) != set(map(str, range(instance.n))):
+        return instance
+    numbers = np.array(labels, dtype=np.int64)
+    return Instance.from_arrays(
+        numbers[instance.tails],
+        numbers[instance.heads],
+        instance.weights,
+        instance.b[np.argsort(numbers)],
+        labels=range(instance.n),
+        groups=instance.groups,
+        matroids={int(numbers[vertex]): own for vertex, own in instance.matroids.items()},
+    )
 
 
 def shrunk(case: Case, test: Callable[[Case], Finding]) -> Counterexample:

@@ -40,6 +40,7 @@ class SweepResult:
         counterexample: The first failure, shrunk; None if there is none.
         exhaustive: Whether the cases were all of their kind, and not random ones.
         resumed: How many of the cases a checkpoint had already passed.
+        rests_on: What the answer must trust, in the words of ``Finding``.
     """
 
     name: str
@@ -48,6 +49,7 @@ class SweepResult:
     counterexample: Counterexample | None
     exhaustive: bool
     resumed: int
+    rests_on: tuple[str, ...] = ()
 
     @property
     def holds(self) -> bool:
@@ -85,12 +87,13 @@ def sweep(
 ) -> SweepResult:
     """Test every simple digraph with 1 ... ``vertices`` vertices, with every b up to ``max_b``.
 
-    ``test`` is ``agreement``, ``hull``, ``tdi``, ``idp``, ``key-lemma`` or ``packing``, or a
-    function that takes an ``Instance`` and returns true or false. ``max_b`` is by default the
-    least possible. ``random`` takes that many seeded cases instead, with loops and parallel arcs.
-    ``different_b`` and ``deficit`` change rows (2), and ``matroids`` adds every matroid at each
-    vertex. With a ``checkpoint`` file, the same call resumes after a kill. The work runs on all
-    cores, or on so many ``workers``, on any ``executor``, or at a Dask ``scheduler``.
+    ``test`` is ``agreement``, ``key-lemma``, ``packing``, ``hull``, ``tdi`` or ``idp``; one of the
+    last three after ``rooted-`` or ``packing-``; or a function that takes an ``Instance`` and
+    returns true or false. ``max_b`` is by default the least possible. ``random`` takes that many
+    seeded cases instead, with loops and parallel arcs. ``different_b`` and ``deficit`` change the
+    subset constraints, and ``matroids`` adds every matroid at each vertex. With a ``checkpoint``
+    file, the same call resumes after a kill. The work runs on all cores, or on so many ``workers``,
+    on any ``executor``, or at a Dask ``scheduler``.
 
     >>> sweep("key-lemma", vertices=3, max_b=2, workers=1)
     key-lemma holds in 142 cases, on 20 digraphs
@@ -115,7 +118,8 @@ def sweep(
             failure = _search(_Job(tested, family, size_limits), tally, chosen)
         found = None if failure is None else shrunk(family.case(failure), tested)
     digraphs, cases = (dict(sorted(counts.items())) for counts in (tally.digraphs, tally.cases))
-    return SweepResult(tested.name, digraphs, cases, found, random is None, resumed)
+    bases = found.finding.rests_on if found else tested.rests_on + ("sample",) * bool(random)
+    return SweepResult(tested.name, digraphs, cases, found, random is None, resumed, bases)
 
 
 @dataclass(frozen=True)

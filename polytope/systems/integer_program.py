@@ -36,7 +36,7 @@ def cheapest_integral(
     """
     if any(costs) and cheapest_integral(vectors, [0] * len(costs), target) is None:
         return None
-    circulation = _circulation(vectors, costs, len(target))
+    circulation = zero_combination(vectors, costs, len(target))
     bounded = [index for index, times in enumerate(circulation) if not times]
     queue: list[tuple[int, int, _Box, list[Number]]] = []
     boxes: list[_Box] = [{}]
@@ -54,7 +54,7 @@ def cheapest_integral(
         boxes = list(_branches(box, relaxed, bounded))
 
 
-def _circulation(vectors: Matrix, costs: Sequence[int], width: int) -> list[int]:
+def zero_combination(vectors: Matrix, costs: Sequence[int], width: int) -> list[int]:
     """Integer multipliers >= 0 with sum and cost zero, positive wherever any such can be."""
     total = [0] * len(vectors)
     while True:

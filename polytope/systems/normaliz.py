@@ -37,7 +37,11 @@ def is_installed() -> bool:
 
 
 def compute(
-    goal: str, *options: str, parallel: bool = False, **cone_input: Iterable[Sequence[int]]
+    goal: str,
+    *options: str,
+    parallel: bool = False,
+    progress: str = "",
+    **cone_input: Iterable[Sequence[int]],
 ) -> Any:
     """The property ``goal`` of a cone; the other arguments are Normaliz's own."""
     if not is_installed():
@@ -45,14 +49,14 @@ def compute(
             'this question needs Normaliz; run pip install ".[normaliz]" in a clone of bbranching '
             "(Linux and macOS)"
         )
-    checkpoint()
+    checkpoint(progress)
     child: _Child | None = getattr(_own, "child", None)
     if child is None or child.owner != os.getpid() or child.process.poll() is not None:
         child = _own.child = _Child()
     matrices = {name: [list(row) for row in rows] for name, rows in cone_input.items()}
     threads = min(os.cpu_count() or 1, 8) if parallel else 1
     try:
-        result, error = child.ask((goal, options, matrices, threads))
+        result, error = child.ask((goal, options, matrices, threads), progress)
     except BaseException:
         child.stop()
         raise
@@ -77,7 +81,7 @@ class _Child:
         self.requests, self.answers = self.process.stdin, self.process.stdout
         pickle.dump(sys.path, self.requests)
 
-    def ask(self, request: object) -> Any:
+    def ask(self, request: object, progress: str) -> Any:
         start = time.monotonic()
         try:
             pickle.dump(request, self.requests)
@@ -85,7 +89,8 @@ class _Child:
             with selectors.DefaultSelector() as selector:
                 selector.register(self.answers, selectors.EVENT_READ)
                 while not selector.select(_POLL_SECONDS):
-                    checkpoint(f"Normaliz has worked for {time.monotonic() - start:.0f} s")
+                    worked = f"Normaliz has worked for {time.monotonic() - start:.0f} s"
+                    checkpoint(f"{progress}; {worked}" if progress else worked)
             return pickle.load(self.answers)
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
             raise Undecided(

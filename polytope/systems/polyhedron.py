@@ -1,118 +1,112 @@
 """The polyhedron Ax <= c of an integer system, and the tests of its integer points."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 
 from ...instances.errors import Fault
-from ...instances.support.exact import Number, integer_text, ratio
+from ...instances.support.exact import Number, ratio
 from ...instances.support.messages import counted
-from ...instances.support.rationals import Array, largest_magnitude, with_headroom
-from ...instances.support.time_limit import checkpoint
+from ...instances.support.rationals import Array, integer_array, largest_magnitude, with_headroom
 from ...lp_models.exact.integer_matrices import (
     Vector,
-    dot,
     incidence,
     integer_solution,
     rank,
     transposed,
 )
 from .. import limits
-from ..findings import Finding, FractionalVertex, Indecomposable, refuted
+from ..findings import Finding, FractionalVertex, Indecomposable, by_normaliz, refuted
 from . import normaliz
+from .description import best_point
 from .integer_program import cheapest_integral
-
-
-@dataclass(frozen=True, repr=False)
-class Row:
-    """The inequality ``coefficients``·x <= ``bound``, and its ``name``.
-
-    A row of the paper's system has a ``kind`` and ``members``: the positions of the vertices of
-    a ``vertex`` or ``set`` row, or of the arcs of an ``arc``, ``nonnegative`` or ``flat`` row.
-    """
-
-    coefficients: Vector
-    bound: int
-    name: str
-    kind: str = ""
-    members: tuple[int, ...] = ()
-
-    def slack(self, point: Sequence[Number], k: int = 1) -> Number:
-        """The room that the point leaves in this row of kP; negative if it violates the row."""
-        return k * self.bound - dot(self.coefficients, point)
-
-    def __repr__(self) -> str:
-        return self.name
-
-
-def plain_name(coefficients: Vector, bound: int) -> str:
-    """``x0 - 2 x1 ≤ 3``."""
-    terms = [
-        f"{'-' if entry < 0 else '+'} {'' if abs(entry) == 1 else f'{abs(entry)} '}x{index}"
-        for index, entry in enumerate(coefficients)
-        if entry
-    ]
-    return f"{' '.join(terms).removeprefix('+ ') or 0} ≤ {integer_text(bound)}"
+from .rows import Row
+from .symmetry import Group
+from .vertex_walk import walk
 
 
 class Polyhedron:
     """It may be empty, unbounded or flat, and may hold lines.
 
     All is read from the cone {(x, k) : Ax <= kc, k >= 0}, whose section at height k > 0 is kP.
+    With a ``group``, only one vertex of each orbit is examined.
     """
 
-    def __init__(self, rows: Sequence[Row], variables: int) -> None:
-        self.rows, self.variables = rows, variables
-        self.inequalities = [(*(-a for a in row.coefficients), row.bound) for row in rows]
-        self.inequalities.append(incidence([variables], variables + 1))
+    def __init__(self, rows: Sequence[Row], variables: int, group: Group | None = None) -> None:
+        self.rows, self.variables, self.group = rows, variables, group or Group()
+        self.group.require_preserves(rows)
 
     @cached_property
-    def _rays(self) -> list[list[int]]:
-        limits.VARIABLES.require(self.variables)
-        ordered = sorted(self.inequalities, key=_cutting_order)
-        return sorted(normaliz.compute("ExtremeRays", "KeepOrder", inequalities=ordered))
+    def _found(self) -> tuple[list[Vector], list[Vector]]:
+        """The cone's extreme rays, and the least in each orbit of those with k > 0."""
+        ordered = sorted(self.rows, key=lambda row: _cutting_order(_inequality(row)))
+        if self.group.generators and not self.has_lines:
+            if (start := best_point(self.rows, (0,) * self.variables)) is None:
+                return [], []
+            found, leaders = walk(ordered, start, self.group)
+            return sorted(found), leaders
+        inequalities = self._cone(ordered)
+        listed = normaliz.compute("ExtremeRays", "KeepOrder", inequalities=inequalities)
+        rays = sorted(map(tuple, listed))
+        return rays, [ray for ray in rays if ray[-1]]
 
-    @cached_property
-    def _tight(self) -> Array:
-        """Whether each ray meets each row with equality."""
-        rays = np.array(self._rays, dtype=object).reshape(-1, self.variables + 1)
-        rows = np.array(self.inequalities, dtype=object)
-        rays = with_headroom(rays, largest_magnitude(rows) * (self.variables + 1))
-        return np.asarray(rays @ rows.astype(rays.dtype).T == 0)[:, :-1]
+    def _cone(self, rows: Iterable[Row]) -> list[Vector]:
+        height = incidence([self.variables], self.variables + 1)
+        return sorted([*map(_inequality, rows), height], key=_cutting_order)
+
+    def _tight(self, rays: Sequence[Vector]) -> Array:
+        """Whether each of these rays meets each row with equality."""
+        width = self.variables + 1
+        rows = integer_array(chain.from_iterable(map(_inequality, self.rows))).reshape(-1, width)
+        table = integer_array(chain.from_iterable(rays)).reshape(-1, width)
+        table = with_headroom(table, max(largest_magnitude(rows), 1) * width)
+        return np.asarray(table @ rows.astype(table.dtype).T == 0)
 
     @cached_property
     def points(self) -> list[tuple[Number, ...]]:
         """A point on each minimal face: the vertices, unless the polyhedron holds a line."""
-        return [tuple(ratio(x, ray[-1]) for x in ray[:-1]) for ray in self._rays if ray[-1]]
+        return [point_of(ray) for ray in self._found[0] if ray[-1]]
 
     @property
+    def representatives(self) -> list[Vector]:
+        """One of the ``points`` from each orbit, as (x, k) for x / k."""
+        return self._found[1]
+
+    @cached_property
     def has_lines(self) -> bool:
         return rank([row.coefficients for row in self.rows]) < self.variables
 
     @property
     def equations(self) -> list[Row]:
         """The rows that are tight at every point."""
-        return list(compress(self.rows, map(np.all, self._tight.T)))
+        rays = self._found[0]
+        candidates = compress(self.rows, map(np.all, self._tight(self.representatives).T))
+        return [row for row in candidates if not any(row.slack(r[:-1], r[-1]) for r in rays)]
 
     @property
     def touching_inequalities(self) -> list[Vector]:
         """The cone's inequalities, less rows that are tight nowhere, as a huge b makes them."""
-        return list(compress(self.inequalities, [*map(np.any, self._tight.T), True]))
+        return self._cone(compress(self.rows, map(np.any, self._tight(self._found[0]).T)))
 
-    def corners(self) -> Iterator[tuple[tuple[Number, ...], list[Row]]]:
-        """Each of the ``points``, with the rows that are tight there."""
-        tight = (flags for ray, flags in zip(self._rays, self._tight, strict=True) if ray[-1])
-        for done, (point, flags) in enumerate(zip(self.points, tight, strict=True)):
-            checkpoint(f"vertex {done} of {len(self.points)}")
-            yield point, list(compress(self.rows, flags))
+    def corners(self) -> Iterator[list[Row]]:
+        """For each of the ``representatives``, the rows that are tight there."""
+        return (list(compress(self.rows, flags)) for flags in self._tight(self.representatives))
 
     def contains(self, point: Sequence[Number], k: int = 1) -> bool:
         """Whether the point meets every row of kP."""
         return all(row.slack(point, k) >= 0 for row in self.rows)
+
+
+def point_of(ray: Vector) -> tuple[Number, ...]:
+    """The point x / k of the ray (x, k)."""
+    return ray[:-1] if ray[-1] == 1 else tuple(ratio(x, ray[-1]) for x in ray[:-1])
+
+
+def _inequality(row: Row) -> Vector:
+    return (*(-a for a in row.coefficients), row.bound)
 
 
 def _cutting_order(inequality: Vector) -> tuple[bool, bool, Number]:
@@ -123,7 +117,7 @@ def _cutting_order(inequality: Vector) -> tuple[bool, bool, Number]:
 
 def integrality(polyhedron: Polyhedron) -> Finding:
     """Whether each minimal face holds an integer point."""
-    for point in polyhedron.points:
+    for point in map(point_of, polyhedron.representatives):
         if all(x.denominator == 1 for x in point):
             continue
         tight = [row for row in polyhedron.rows if row.slack(point) == 0]
@@ -134,10 +128,10 @@ def integrality(polyhedron: Polyhedron) -> Finding:
                 raise Fault(f"Normaliz gave the vertex {point}, which violates a row")
             return refuted(FractionalVertex(point, tuple(row.name for row in tight)))
     if not polyhedron.points:
-        return Finding(True, "the polyhedron is empty")
+        return by_normaliz("the polyhedron is empty")
     if polyhedron.has_lines:
-        return Finding(True, "each minimal face holds an integer point")
-    return Finding(True, f"{counted(len(polyhedron.points), 'vertex', 'vertices')}, all integral")
+        return by_normaliz("each minimal face holds an integer point")
+    return by_normaliz(f"{counted(len(polyhedron.points), 'vertex', 'vertices')}, all integral")
 
 
 def integer_decomposition(polyhedron: Polyhedron) -> Finding:
@@ -145,18 +139,20 @@ def integer_decomposition(polyhedron: Polyhedron) -> Finding:
 
     It is so exactly when the Hilbert basis of the cone has no element above height 1.
     """
-    limits.IDP.require(polyhedron.variables)
     if not polyhedron.points:
-        return Finding(True, "the polyhedron is empty")
+        return by_normaliz("the polyhedron is empty")
     limits.IDP_VERTICES.require(len(polyhedron.points))
     spans = (max(column) - min(column) for column in zip(*polyhedron.points, strict=True))
     limits.IDP_BOX.require(math.prod(int(span) + 1 for span in spans))
-    inequalities = sorted(polyhedron.touching_inequalities, key=_cutting_order)
+    inequalities = polyhedron.touching_inequalities
     # The dual algorithm needs no triangulation, and is far the quicker on small numbers.
+    # With an equation such as an exact in-degree, it is far the slower.
     small = all(
         max(map(abs, row[:-1]), default=0) <= 1 and abs(row[-1]) < 100 for row in inequalities
     )
     options = ["DualMode", "KeepOrder"] if small and not polyhedron.has_lines else []
+    if any(row.bound for row in polyhedron.equations):
+        options = ["PrimalMode"] if options else []
     basis = normaliz.compute("HilbertBasis", *options, inequalities=inequalities)
     if high := [(k, point) for *point, k in basis if k > 1]:
         k, point = min(high)
@@ -164,7 +160,7 @@ def integer_decomposition(polyhedron: Polyhedron) -> Finding:
             raise Fault(f"Normaliz finds that {point} at height {k} is no sum, but that is false")
         return refuted(Indecomposable(tuple(point), k))
     size = counted(len(basis), "element")
-    return Finding(True, f"the Hilbert basis of the cone over P has {size}, none above height 1")
+    return by_normaliz(f"the Hilbert basis of the cone over P has {size}, none above height 1")
 
 
 def _has_first_part(polyhedron: Polyhedron, point: Sequence[int], k: int) -> bool:

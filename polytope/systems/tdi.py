@@ -3,7 +3,8 @@
 That holds exactly when the rows that are tight on each minimal face generate, by sums alone, all
 integer points of their cone. Rows that are tight everywhere span the lines of each such cone.
 They must generate the integer points of that span, and the rest is tested modulo the span,
-where the cone is pointed and has one Hilbert basis, all of which must be rows.
+where the cone is pointed and has one Hilbert basis, all of which must be rows. A symmetry of the
+rows maps one vertex's cone to another's, so one vertex of each orbit is enough.
 """
 
 import random
@@ -23,12 +24,14 @@ from ...lp_models.exact.integer_matrices import (
     transposed,
 )
 from .. import limits
-from ..findings import DualGap, Finding, refuted
+from ..findings import DualGap, Finding, by_normaliz, refuted
 from . import normaliz
+from .description import best_point
 from .integer_program import cheapest_integral
-from .polyhedron import Polyhedron, Row
+from .polyhedron import Polyhedron
+from .rows import Row
 
-_EMPTY = Finding(True, "the polyhedron is empty, so no weights have an optimum")
+_EMPTY = "the polyhedron is empty, so no weights have an optimum"
 
 
 class _Coordinates:
@@ -53,8 +56,9 @@ class _Coordinates:
 def total_dual_integrality(polyhedron: Polyhedron) -> Finding:
     """The test for all weights at once."""
     if not polyhedron.points:
-        return _EMPTY
-    limits.TDI.require(len(polyhedron.points))
+        return by_normaliz(_EMPTY)
+    tested = len(polyhedron.representatives)
+    limits.TDI.require(tested)
     equations = polyhedron.equations
     coordinates = _Coordinates(equations, polyhedron.variables)
     for line in range(coordinates.lines):
@@ -62,9 +66,10 @@ def total_dual_integrality(polyhedron: Polyhedron) -> Finding:
         if integer_solution([row.coefficients for row in equations], weights) is None:
             return _confirmed(polyhedron, weights)
     images = {row: coordinates.projected(row.coefficients) for row in polyhedron.rows}
-    for _, tight in polyhedron.corners():
+    for done, tight in enumerate(polyhedron.corners(), 1):
+        progress = f"Hilbert bases: vertex {done} of {tested}"
         generators = {images[row] for row in tight if any(images[row])}
-        basis = normaliz.compute("HilbertBasis", cone=generators) if generators else []
+        basis = generators and normaliz.compute("HilbertBasis", progress=progress, cone=generators)
         if missing := set(map(tuple, basis)) - generators:
             least = min(missing, key=lambda vector: (sum(map(abs, vector)), vector))
             return _confirmed(polyhedron, coordinates.original([0] * coordinates.lines + [*least]))
@@ -74,7 +79,9 @@ def total_dual_integrality(polyhedron: Polyhedron) -> Finding:
         if polyhedron.has_lines
         else counted(count, "vertex", "vertices")
     )
-    return Finding(True, f"the tight rows hold a Hilbert basis at each vertex ({faces})")
+    if tested < count:
+        faces += f" in {counted(tested, 'orbit')}"
+    return by_normaliz(f"the tight rows hold a Hilbert basis at each vertex ({faces})")
 
 
 def _confirmed(polyhedron: Polyhedron, weights: Vector) -> Finding:
@@ -92,42 +99,29 @@ def dual_gap(polyhedron: Polyhedron, weights: Vector) -> DualGap | None:
     vectors = [row.coefficients for row in polyhedron.rows]
     costs = [row.bound for row in polyhedron.rows]
     fractional = cheapest(vectors, costs, weights)
-    if fractional is None or all(price.denominator == 1 for price in fractional):
+    if fractional is None or all(y.denominator == 1 for y in fractional):
         return None
     value = _dual_value(polyhedron, weights, fractional)
     integral = cheapest_integral(vectors, costs, weights)
     integral_value = None if integral is None else int(_dual_value(polyhedron, weights, integral))
     if integral_value == value:
         return None
-    point = _best_point(polyhedron, weights)
+    point = best_point(polyhedron.rows, weights)
     if point is None or not polyhedron.contains(point) or dot(weights, point) != value:
         raise Fault(f"the primal and the dual optimum differ for the weights {weights}")
     integral_dual = None if integral is None else _nonzero(integral)
     return DualGap(weights, point, value, _nonzero(fractional), integral_value, integral_dual)
 
 
-def _dual_value(polyhedron: Polyhedron, weights: Vector, prices: Sequence[Number]) -> Number:
+def _dual_value(polyhedron: Polyhedron, weights: Vector, dual: Sequence[Number]) -> Number:
     columns = transposed([row.coefficients for row in polyhedron.rows], polyhedron.variables)
-    if min(prices) < 0 or tuple(dot(column, prices) for column in columns) != weights:
+    if min(dual) < 0 or tuple(dot(column, dual) for column in columns) != weights:
         raise Fault(f"the dual that was found for the weights {weights} is not feasible")
-    return simplest(dot((row.bound for row in polyhedron.rows), prices))
+    return simplest(dot((row.bound for row in polyhedron.rows), dual))
 
 
-def _nonzero(prices: Sequence[Number]) -> dict[int, Number]:
-    return {index: price for index, price in enumerate(prices) if price}
-
-
-def _best_point(polyhedron: Polyhedron, weights: Vector) -> tuple[Number, ...] | None:
-    """Maximise over Ax + s = c, where a free x is a difference of two; None if it is empty."""
-    rows, size = polyhedron.rows, polyhedron.variables
-    columns = transposed([row.coefficients for row in rows], size)
-    vectors = columns + [tuple(-a for a in column) for column in columns]
-    vectors += [incidence([index], len(rows)) for index in range(len(rows))]
-    costs = [*(-w for w in weights), *weights, *[0] * len(rows)]
-    parts = cheapest(vectors, costs, [row.bound for row in rows])
-    if parts is None:
-        return None
-    return tuple(simplest(parts[index] - parts[size + index]) for index in range(size))
+def _nonzero(dual: Sequence[Number]) -> dict[int, Number]:
+    return {index: y for index, y in enumerate(dual) if y}
 
 
 def sample_weights(size: int, rng: random.Random) -> Vector:
@@ -136,17 +130,22 @@ def sample_weights(size: int, rng: random.Random) -> Vector:
     return tuple(rng.randint(low, high) for _ in range(size))
 
 
-def sample_finding(trials: int, seed: int) -> Finding:
-    """The answer when no sampled weights fail."""
+def sample_finding(trials: int, seed: int, bases: Sequence[str] = ("exact",)) -> Finding:
+    """The answer when no sampled weights fail; each trial rests on ``bases``."""
     tried = counted(trials, "random weight vector")
-    return Finding(True, f"none of {tried} (seed {seed}) refutes TDI", sample=trials)
+    return Finding(
+        True,
+        f"none of {tried} (seed {seed}) refutes TDI",
+        sample=trials,
+        rests_on=("sample", *bases),
+    )
 
 
 def sampled_dual_integrality(polyhedron: Polyhedron, trials: int, seed: int) -> Finding:
     """The test on seeded weights, which can refute but not prove."""
     limits.SAMPLE.require(len(polyhedron.rows) * polyhedron.variables)
-    if _best_point(polyhedron, (0,) * polyhedron.variables) is None:
-        return _EMPTY
+    if best_point(polyhedron.rows, (0,) * polyhedron.variables) is None:
+        return Finding(True, _EMPTY, rests_on=("exact",))
     rng = random.Random(seed)
     for trial in range(trials):
         checkpoint(f"weight vector {trial} of {trials}")

@@ -65,7 +65,7 @@ def key_lemma(
     with limited_to(time_limit), limits.size_limits(size_limits):
         limits.ARCS.require(instance.m)
         # More arcs never turn a stray circuit into a component, so the maximal F are enough.
-        independent = map(family.independent_sets, instance.entering())
+        independent = map(family.independent_sets, filter(None, instance.entering()))
         bases = [[arcs for arcs in sets if len(arcs) == len(sets[-1])] for sets in independent]
         count = math.prod(map(len, bases))
         limits.KEY_LEMMA.require(count)
@@ -77,7 +77,7 @@ def key_lemma(
                 _confirm(witness, family, Sparsity.of(instance, set_b, deficit))
                 return refuted(witness)
     examined = counted(count, "maximal arc set")
-    return Finding(True, f"each circuit is a strong component, in {examined}")
+    return Finding(True, f"each circuit is a strong component, in {examined}", rests_on=("exact",))
 
 
 def _stray(family: Branchings, matroid: SparsityMatroid, arcs: list[int]) -> tuple[int, ...] | None:
@@ -98,7 +98,7 @@ def _least_witness(family: Branchings, matroid: SparsityMatroid, arcs: list[int]
 
 
 def _confirm(witness: StrayCircuit, family: Branchings, sparsity: Sparsity) -> None:
-    """Judge the witness by counting arcs in every vertex set, with no pebbles and no paths."""
+    """Check the witness by counting arcs in every vertex set, with no pebbles and no paths."""
     ends = {arc: (family.tails[arc], family.heads[arc]) for arc in witness.arcs}
     touched = sorted({end for arc in witness.circuit for end in ends[arc]})
     limits.ALL_ROWS.require(len(touched))

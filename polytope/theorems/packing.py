@@ -51,7 +51,13 @@ def packing_theorem(instance: Instance) -> Finding:
         if not _has_disjoint([by_degrees[degrees] for degrees in table]):
             return refuted(NoPacking(table))
         tables += 1
-    return Finding(True, f"a packing exists for each of {counted(tables, 'table')} of in-degrees")
+    reason = f"a packing exists for each of {counted(tables, 'table')} of in-degrees"
+    return Finding(True, reason, rests_on=("exact",))
+
+
+def admitted_degrees(instance: Instance) -> Iterator[tuple[Vector, ...]]:
+    """The in-degrees of up to three parts that meet both conditions."""
+    return _Conditions(Branchings(instance)).admitted()
 
 
 def _bits(arcs: Iterable[int]) -> int:
@@ -68,11 +74,12 @@ def _has_disjoint(choices: Sequence[list[int]], used: int = 0) -> bool:
 class _Conditions:
     def __init__(self, family: Branchings) -> None:
         self.family = family
-        self.independent = list(map(family.independent_sets, family.entering))
+        entering = [family.entering.get(vertex, []) for vertex in range(len(family.b))]
+        self.independent = list(map(family.independent_sets, entering))
         self.has_room = cache(self._has_room)
         self.entering = {
             _bits(inside): sum(
-                family.tails[arc] not in inside for head in inside for arc in family.entering[head]
+                family.tails[arc] not in inside for head in inside for arc in entering[head]
             )
             for inside in all_sets(family.instance)
         }

@@ -45,7 +45,7 @@ class _ArcMatroid(Matroid):
 
 
 class DegreeMatroid(_ArcMatroid):
-    """Rows (1): at most b(v) arcs enter each v, and they are independent in any matroid of v.
+    """At most b(v) arcs enter each v, and they are independent in any matroid of v.
 
     >>> DegreeMatroid(Instance([("a", "c"), ("b", "c"), ("a", "b")])).circuits([0, 1, 2])
     [(0, 1)]
@@ -65,7 +65,7 @@ class DegreeMatroid(_ArcMatroid):
 
 
 class SparsityMatroid(_ArcMatroid):
-    """Rows (2): at most b(X) - ``deficit`` arcs lie in each X, where ``set_b`` may replace b.
+    """At most b(X) - ``deficit`` arcs lie in each X, where ``set_b`` may replace b.
 
     >>> SparsityMatroid(Instance([("a", "b"), ("b", "a"), ("b", "c")])).rank([0, 1, 2])
     2

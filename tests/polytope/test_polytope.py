@@ -199,11 +199,14 @@ def test_points_outside():
 def test_rows_are_named_in_the_digraphs_terms():
     arcs = [("a", "b"), ("b", "a")] * 2
     names = [row.name for row in Polytope(Instance(arcs, b=2)).facets]
-    assert names[:2] == ["arc 0 (a -> b): x ≥ 0", "arc 0 (a -> b): x ≤ 1"]
-    assert names[8:] == ["set {a, b}: x ≤ 3"]
-    grouped = Polytope(Instance([("a", "c")] * 3, b=2, groups="xxy"))
-    assert grouped.facets[-1].name == "arcs {0, 1} into c: x ≤ 1"
-    assert "set {a}: x ≤ 0" in map(str, Polytope(Instance([("a", "a")])).equations)
+    assert names[:2] == ["x(a→b #0) ≥ 0", "x(a→b #0) ≤ 1"]
+    assert names[8:] == ["x(a→b #0) + x(b→a #1) + x(a→b #2) + x(b→a #3) ≤ 3"]
+    grouped = Polytope(Instance([("a", "c"), ("b", "c"), ("d", "c")], b=2, groups="xxy"))
+    flat = grouped.facets[-1]
+    assert (flat.name, flat.label) == ("x(a→c) + x(b→c) ≤ 1", "arcs {0, 1} into c")
+    assert "x(a→a) ≤ 0" in map(str, Polytope(Instance([("a", "a")])).equations)
+    assert {"x(δ⁻(0)) ≤ 1", "x(A[{0, 1, 2}]) ≤ 2"} < set(map(str, complete(6, 1).facets))
+    assert "x(δ⁻({1, 2})) ≥ 1" in map(str, complete(5, 1, root=0).facets)
 
 
 @needs_normaliz
@@ -270,4 +273,4 @@ def test_a_time_limit_stops_normaliz_and_the_next_question_works():
 
 def test_labels_are_inert_in_a_notebook():
     page = Polytope(Instance([("<script>", "b&"), ("b&", "<script>")]))._repr_html_()
-    assert "<script>" not in page and "set {&lt;script&gt;, b&amp;}: x ≤ 1" in page
+    assert "<script>" not in page and "x(&lt;script&gt;→b&amp;) ≥ 0" in page

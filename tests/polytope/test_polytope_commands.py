@@ -38,9 +38,10 @@ def test_all_is_cheap_on_a_triangle(run):
 
 def test_show_gives_just_what_is_asked(run):
     outcome = run("polytope", CASES / "two-cycle.csv", "--show", "vertices,facets", "--json")
-    assert outcome.status == 0 and set(outcome.report) == {"instance", "vertices", "facets"}
+    assert outcome.status == 0 and set(outcome.report["rests_on"]) == {"vertices", "facets"}
+    assert set(outcome.report) == {"instance", "vertices", "facets", "rests_on", "warnings"}
     assert sorted(outcome.report["vertices"]) == [["0", "0"], ["0", "1"], ["1", "0"]]
-    assert "set {a, b}: x ≤ 1" in run("polytope", CASES / "two-cycle.csv", "--show", "facets").out
+    assert "x(a→b) + x(b→a) ≤ 1" in run("polytope", CASES / "two-cycle.csv", "--show", "facets").out
 
 
 def test_a_large_digraph_gets_what_is_cheap_and_a_refusal(run, complete):
@@ -49,6 +50,8 @@ def test_a_large_digraph_gets_what_is_cheap_and_a_refusal(run, complete):
         "instance": {"vertices": 12, "arcs": 132},
         "dimension": 132,
         "count": 13**11,
+        "rests_on": {"dimension": ["exact"], "count": ["exact"]},
+        "warnings": [],
     }
     for name, advice in (("tdi", "tdi_sample"), ("vertices", "count"), ("volume", "count")):
         outcome = run("polytope", complete(12), "--show", name)
@@ -135,10 +138,12 @@ def test_a_users_function_with_isolated_vertices_and_matroids(
     (tmp_path / "mine.py").write_text(f"def claim(instance):\n    return {claim}\n")
     options = ["--vertices=3", "--matroids", "--workers=2", "-o", tmp_path / "found it.csv"]
     found = run("sweep", f"{tmp_path / 'mine.py'}:claim", *options, "--json")
-    saved = shlex.split(found.report["counterexample"]["command"])[2:]
-    assert found.status == 1 and run("check", *saved).status == 0
-    report = run("polytope", *saved, "--show", "count", "--json").report
-    assert report == {"instance": {"vertices": vertices, "arcs": arcs}, "count": count}
+    again = run(
+        *shlex.split(found.report["counterexample"]["command"])[1:], "--show=count", "--json"
+    )
+    assert found.status == again.status == 1 and not again.report["test"]["holds"]
+    assert again.report["instance"] == {"vertices": vertices, "arcs": arcs}
+    assert again.report["count"] == count
 
 
 @pytest.mark.parametrize("name", ["nothing", "absent.py:f", f"{TRIANGLE}:f", f"{__file__}:absent"])

@@ -1,0 +1,190 @@
+"""Inequalities from files: an ``.ine`` file of lrs and cdd, a list of them, or a table."""
+
+import io
+import math
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+from ...instances.errors import InputError, warn
+from ...instances.formats.options import Options
+from ...instances.formats.source import FilePath, Source
+from ...instances.formats.tables.delimited import read_table
+from ...instances.formats.tables.table import Table
+from ...instances.formats.tables.workbook import is_workbook
+from ...instances.support.exact import Number, parse_number, whole
+from ...instances.support.messages import counted, excerpt
+from .. import limits
+from .notation import RELATION, RELATIONS, Inequality, Notation
+
+_EQUATIONS = ("linearity", "equality", "partial_enum")
+_BOUND, _SENSE, _NAME = ("bound", "rhs"), ("relation", "sense"), ("name", "label", "row")
+_HAS_VARIABLE = re.compile(r"x\(|x_?\d")
+
+
+@contextmanager
+def _at(source: Source, line: int | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise source.error(str(error), line) from None
+
+
+def _lines(source: Source) -> list[tuple[int, str]]:
+    lines = enumerate(map(str.strip, source.text.split("\n")), 1)
+    return [(number, line) for number, line in lines if line and not line.startswith("#")]
+
+
+def is_ine(path: str) -> bool:
+    """By the file's ending, or else by the line that declares the format."""
+    if re.search(r"\.ine(\.(gz|bz2|xz))?$", path.lower()):
+        return True
+    with suppress(OSError), open(path, "rb") if os.path.isfile(path) else io.BytesIO() as file:
+        return bool(re.search(rb"(?im)^\s*[HV]-representation\s*$", file.read(4096)))
+    return False
+
+
+def read_ine(path: FilePath, encoding: str | None = None) -> tuple[list[Inequality], int]:
+    """The rows of an H-representation, scaled to integers, and the number of variables."""
+    source = Source(path, encoding)
+    # A comment starts with a star, and so does the size line of lrs when it has not counted rows.
+    lines = [
+        (number, line.lower().split())
+        for number, line in _lines(source)
+        if line[0] != "*" or re.fullmatch(r"\*+\s+\d+\s+(rational|integer)", line)
+    ]
+    marks = [words[0] for _, words in lines]
+    if "begin" not in marks or "end" not in marks[marks.index("begin") :]:
+        raise source.error("an .ine file has its rows between the lines begin and end; add them")
+    begin = marks.index("begin")
+    end = marks.index("end", begin)
+    if "begin" in marks[end:]:
+        raise source.error(
+            "it holds several matrices; keep one", lines[marks.index("begin", end)][0]
+        )
+    matrix, width = _matrix(source, lines[begin + 1 : end])
+    equations: set[int] = set()
+    for number, words in lines[:begin] + lines[end + 1 :]:
+        with _at(source, number):
+            if words[0] in ("v-representation", "hull"):
+                raise InputError("it lists points, not inequalities; convert it with lrs")
+            if words[0] in _EQUATIONS:
+                equations |= _linearity(words, len(matrix))
+    rows = [_ine_row(entries, index, index in equations) for index, entries in enumerate(matrix, 1)]
+    if scaled := [i for i, row in enumerate(matrix, 1) if any(x.denominator > 1 for x in row)]:
+        warn(
+            f"{source.name}: {counted(len(scaled), 'row')} with fractions, the first being row "
+            f"{scaled[0]}, scaled to integers; TDI depends on the scale, so write integers"
+        )
+    if "nonnegative" in marks[:begin]:
+        limits.DESCRIPTION.require(width)
+        rows += [Inequality({index: 1}, "≥", 0) for index in range(width - 1)]
+    return rows, width - 1
+
+
+def _matrix(source: Source, lines: list[tuple[int, list[str]]]) -> tuple[list[list[Number]], int]:
+    words = [(number, word) for number, line in lines for word in line]
+    if len(words) < 3 or words[2][1] not in ("integer", "rational", "real"):
+        raise source.error("after begin, write the numbers of rows and columns, then rational")
+    with _at(source, words[0][0]):
+        height = None if words[0][1].startswith("*") else whole(words[0][1], "the row count", 0)
+        width = whole(words[1][1], "the column count", 1)
+    numbers = []
+    for number, word in words[3:]:
+        with _at(source, number):
+            numbers.append(parse_number(word))
+    if len(numbers) != width * (len(numbers) // width if height is None else height):
+        raise source.error(
+            f"{counted(len(numbers), 'number')} do not make {words[0][1]} rows of {width}; "
+            "mend the rows or this line",
+            words[0][0],
+        )
+    return [numbers[at : at + width] for at in range(0, len(numbers), width)], width
+
+
+def _linearity(words: list[str], height: int) -> set[int]:
+    numbers = [whole(word, f"an entry of {words[0]}", 0) for word in words[1:]]
+    if numbers[:1] != [len(numbers) - 1] or not all(1 <= row <= height for row in numbers[1:]):
+        raise InputError(f"write {words[0]}, a count, and that many rows from 1 to {height}")
+    return set(numbers[1:])
+
+
+def _ine_row(entries: list[Number], index: int, is_equation: bool) -> Inequality:
+    """The line ``c a`` stands for c + a·x >= 0."""
+    scale = math.lcm(*(x.denominator for x in entries))
+    sign = 1 if min(entries[1:], default=0) >= 0 else -1
+    terms = {at: sign * int(x * scale) for at, x in enumerate(entries[1:]) if x}
+    relation = "=" if is_equation else "≥" if sign > 0 else "≤"
+    return Inequality(terms, relation, -sign * int(entries[0] * scale), f"row {index}")
+
+
+def read_inequalities(
+    path: FilePath, notation: Notation, encoding: str | None = None
+) -> list[Inequality]:
+    """Lines such as ``name: x(a->b) <= 1``, or a table with a column for each variable."""
+    source = Source(path, encoding, prefer_utf8=True)
+    lines = [] if is_workbook(source) else _lines(source)
+    if not any(RELATION.search(line) and _HAS_VARIABLE.search(line) for _, line in lines):
+        return _from_table(read_table(source, Options()), notation)
+    found = []
+    for number, line in lines:
+        name, colon, rest = line.partition(":")
+        is_named = colon and "x(" not in name
+        with _at(source, number):
+            row = notation.parse(rest if is_named else line)
+        found.append(replace(row, name=name.strip() if is_named else None))
+    return found
+
+
+def _from_table(table: Table, notation: Notation) -> list[Inequality]:
+    """With a header, each column names its variables. With none, all are there, in order."""
+    columns = range(len(table.columns))
+    if any(cell.lower() in _BOUND for cell in table.row(0)):
+        table = table.with_header()
+        bounds, senses, names = map(table.called, (_BOUND, _SENSE, _NAME))
+        if max(map(len, (bounds, senses, names))) > 1:
+            raise table.error("keep one column each for the bound, the relation and the name")
+        variables = {
+            column: _column_variables(table, column, notation)
+            for column in columns
+            if column not in bounds + senses + names
+        }
+    else:
+        bounds, names = [columns[-1]], []
+        senses = [column for column in columns[-2:-1] if table.columns[column][0] in RELATIONS]
+        if len(columns) - len(senses) != notation.variables + 1:
+            raise table.error(
+                f"give {counted(notation.variables, 'coefficient')} and a bound in each row, or a "
+                f'header that names the variables and "bound", or lines like "{notation.example}"'
+            )
+        variables = {index: [index] for index in range(notation.variables)}
+    if not len(table):
+        raise table.error("it holds no inequality; add a row")
+    terms: list[dict[int, Number]] = [defaultdict(int) for _ in range(len(table))]
+    for column, indices in variables.items():
+        cells = table.columns[column]
+        cells[:] = [cell or "0" for cell in cells] if table.names else cells
+        for row, value in zip(terms, table.numbers(column, "a coefficient"), strict=True):
+            for index in indices:
+                row[index] += value
+    found = []
+    for at, bound in enumerate(table.numbers(bounds[0], "the bound")):
+        sense = table.columns[senses[0]][at] if senses else "<="
+        if sense not in RELATIONS:
+            raise table.error(f"the relation is {excerpt(sense)}; write <=, >= or =", at)
+        name = table.columns[names[0]][at] if names else None
+        found.append(Inequality(terms[at], RELATIONS[sense], bound, name))
+    return found
+
+
+def _column_variables(table: Table, column: int, notation: Notation) -> list[int]:
+    assert table.names
+    name = table.names[column]
+    inside = re.fullmatch(r"x\((.*)\)|x_?(\d+)", name)
+    try:
+        return notation.members(inside[1] or inside[2] or "" if inside else name)
+    except InputError as error:
+        raise table.error(f"{table.title(column)}: {error}") from None
