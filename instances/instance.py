@@ -223,7 +223,9 @@ class Instance:
         try:
             self = cls.from_arrays(arrays.tails, arrays.heads, arrays.weights, **named)
         except InputError as error:
-            cure = f" (if it stands for no arc, {arrays.cure})" * ("finite" in str(error))
+            cure = f" (if it stands for no arc, {arrays.cure})" * (
+                "nan is not a finite" in str(error)
+            )
             raise InputError(f"{error}{cure}") from None
         record(self, arrays.omitted)
         self.notes, self._source = arrays.notes, arrays.origin(self.weights)

@@ -37,7 +37,7 @@ def from_dataframe(frame: Any, given: _Given, no_arc: object, loops: bool) -> Ar
     if all(name is None for name in given.values()):
         if (order := _matrix_columns(frame, no_arc is not AUTO)) is not None:
             return _from_labelled_matrix(frame, order, no_arc, loops)
-        _refuse_near_matrix(frame)
+        _look_for_ends_in_the_axes(frame)
     table = _sample_table(frame)
     try:
         tail, head, weight, group = _columns(frame, table, given)
@@ -70,7 +70,7 @@ def from_dataframe(frame: Any, given: _Given, no_arc: object, loops: bool) -> Ar
         tails[is_wanted],
         heads[is_wanted],
         None if weight is None else _values(rows.iloc[:, weight]),
-        tuple(notes),
+        tuple(_in_keywords(note, frame, table) if table.names is None else note for note in notes),
         partial(FrameOrigin, frame=rows, tail=tail, head=head, weight=weight),
         labels=labels,
         groups=groups,
@@ -169,18 +169,31 @@ def _has_empty_diagonal(square: Any) -> bool:
     )
 
 
-def _refuse_near_matrix(frame: Any) -> None:
-    """Numbers under the labels of the rows are a matrix, though the labels may be out of place."""
+def _look_for_ends_in_the_axes(frame: Any) -> None:
+    """Object to a matrix whose labels are out of place, and to ends that stand in the index."""
     names = list(map(str, frame.columns))
-    if len(names) < 2 or not len(frame) or end_pair(names) or names[:2] == ["0", "1"]:
+    if len(names) < 2 or not len(frame) or end_pair(names):
         return
+    if frame.index.nlevels > 1:
+        warn(
+            "the ends are taken from the columns; give frame.reset_index() if they are in the "
+            "index, else name them with tail= and head="
+        )
+        return
+    is_numeric, is_unnamed = (
+        [dtype.kind in "biuf" for dtype in frame.dtypes],
+        names[:2] == ["0", "1"],
+    )
     top, side, first = (
         set(plain_forms([str(label) for label in labels[:SAMPLE_ROWS]]))
         for labels in (names, frame.index, frame.iloc[:, 0].to_numpy())
     )
-    is_numeric = [dtype.kind in "biuf" for dtype in frame.dtypes]
     cure = None
-    if all(is_numeric) and 2 * len(top & side) >= len(top):
+    if is_unnamed:
+        is_square = len(names) == len(frame) + 1 > 2 and all(is_numeric[1:]) and not is_numeric[0]
+        if is_square and _has_empty_diagonal(frame.iloc[:, 1:]):
+            cure = "give Instance.from_numpy(frame.iloc[:, 1:], labels=frame[0])"
+    elif all(is_numeric) and 2 * len(top & side) >= len(top):
         odd = set(names).symmetric_difference(map(str, frame.index))
         cure = f"put {listing(sorted(map(excerpt, odd)), 6)} on both axes or on neither"
     elif len(top) > 2 and all(is_numeric[1:]) and 2 * len(top & first) >= len(top):
@@ -191,6 +204,11 @@ def _refuse_near_matrix(frame: Any) -> None:
         raise InputError(
             f"this frame looks like a matrix, but its index and its columns differ; {cure}, "
             "or name the columns of a list of arcs with tail= and head="
+        )
+    if all(is_numeric) and isinstance(frame.index[0], str):
+        warn(
+            "each row is taken as an arc, and the labels in the index are not used; for a pivot "
+            "table give frame.stack().reset_index(), else name the ends with tail= and head="
         )
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from ..errors import InputError, warn
 from ..formats.guessing.column_names import is_identifier
 from ..formats.parsed_graph import both_ways, doubling_note
+from ..formats.tables.numerals import ZERO
 from ..omitted import Omitted, Zeros
 from ..support.messages import counted, excerpt, listing
 from ..support.rationals import Array
@@ -202,7 +203,7 @@ def from_dense(
     is_apart = ~np.eye(n, dtype=bool)
     is_arc = ~is_gap & (is_apart | loops)
     if not is_default and no_arc is not None:
-        is_arc &= values == values if no_arc != no_arc else values != no_arc
+        is_arc &= values == values if no_arc != no_arc else ~_equal_to(values, no_arc)
     signs = infinite_signs(values.ravel()).reshape(n, n) * is_arc
     is_arc &= signs == 0
     signs *= is_apart
@@ -214,12 +215,12 @@ def from_dense(
     elif signs.any():
         filler = math.copysign(math.inf, signs[signs != 0][0])
     if is_default and filler is None:
-        is_zero = is_arc & (values == 0)
+        is_zero = is_arc & _equal_to(values, 0)
         is_arc &= ~is_zero
         filler, absent = 0, ["0"]
         omitted = replace(omitted, zeros=_doubtful_zeros(is_zero & is_apart, is_arc))
     elif is_default:
-        is_arc &= is_apart | (values != 0)
+        is_arc &= is_apart | ~_equal_to(values, 0)
     elif no_arc is not None:
         filler, absent = no_arc, [*absent, str(no_arc)]
     tails, heads = np.nonzero(is_arc)
@@ -228,6 +229,15 @@ def from_dense(
     note = f"a matrix, with arcs from row to column; {marks} means no arc"
     origin = partial(MatrixOrigin, entries=entries, no_arc=filler)
     return Arrays(tails, heads, entries, (note,), origin, n, labels, None, NO_ARC_CURE, omitted)
+
+
+def _equal_to(values: Array, mark: object) -> Array:
+    """Numbers may be given as text, so "0.0" is 0."""
+    is_equal: Array = np.asarray(values == mark)
+    if values.dtype.kind in "OU" and isinstance(mark, numbers.Number) and mark == 0:
+        are_texts = [isinstance(x, str) and bool(ZERO.fullmatch(x)) for x in values.flat]
+        is_equal = is_equal | np.array(are_texts, bool).reshape(values.shape)
+    return is_equal
 
 
 def _doubtful_zeros(is_zero: Array, is_arc: Array) -> Zeros | None:

@@ -281,6 +281,35 @@ def test_a_matrix_with_its_labels_out_of_place_is_no_list_of_arcs(change, words)
         Instance.from_dataframe(change(pd.DataFrame(ZEROS, list("abc"), list("abc"))))
 
 
+def test_a_matrix_with_its_labels_put_back_is_read():
+    frame = pd.DataFrame(MATRIX, list("abc"), list("abc"))
+    expected = [("abc"[u], "abc"[v], w) for u, v, w in MATRIX_ARCS]
+    for mended in (
+        frame.reset_index().set_index("index"),
+        frame.reset_index(drop=True).set_axis(frame.columns),
+    ):
+        assert arcs_of(Instance.from_dataframe(mended)) == expected
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_call_that_a_message_names_brings_the_ends_out_of_the_axes():
+    pivot = pd.DataFrame([[3, 1], [2, 7]], ["a", "b"], ["x", "y"])
+    assert "frame.stack().reset_index()" in with_warnings(Instance.from_dataframe, pivot)[1]
+    assert Instance.from_dataframe(pivot.stack().reset_index()).arc(1) == ("a", "y", 1)
+    grouped = pivot.set_axis(pd.MultiIndex.from_tuples(["ab", "bc"], names=["from", "to"]))
+    assert "frame.reset_index()" in with_warnings(Instance.from_dataframe, grouped)[1]
+    assert Instance.from_dataframe(grouped.reset_index(), weight="y").arc(1) == ("b", "c", 7)
+    rows = pd.DataFrame([["A", 0, 9, 1], ["B", 2, 0, 7], ["C", 5, 3, 0]])
+    with pytest.raises(InputError, match=r"from_numpy\(frame.iloc\[:, 1:\], labels=frame\[0\]\)"):
+        Instance.from_dataframe(rows)
+    assert bb.solve(Instance.from_numpy(rows.iloc[:, 1:], labels=rows[0])).value == 16
+
+
+def test_a_zero_written_as_text_is_a_zero():
+    for matrix in ([["0", "0.1"], ["0.0", 0]], np.array([["0", "0.1"], ["0.0", "0"]])):
+        assert arcs_of(Instance.from_numpy(matrix)) == [(0, 1, Fraction(1, 10))]
+
+
 def test_a_matrix_from_read_csv_has_numbers_down_the_side_and_text_on_top():
     frame = pd.read_csv(io.StringIO(",2,1\n1,7,0\n2,0,3\n"), index_col=0)
     instance = Instance.from_dataframe(frame)

@@ -23,7 +23,9 @@ SEVERAL = "[...]"
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 # By the last word of their names: attributes that name an edge, and those that sort edges.
-_NAMING = re.compile(r"([sug]?u|[egos]|edge|arc|link)?(id|key|label|name)s?|identifier|index|title")
+_NAMING = re.compile(
+    r"([sug]?u|[egos]|edge|arc|link)?(id|key|label|name)s?|identifier|index|idx|title|no|nr"
+)
 _SORTING = re.compile(r"type|kind|class|category|code|colou?r|layer|relation|interaction")
 
 

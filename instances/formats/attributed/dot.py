@@ -58,6 +58,8 @@ def read_dot(source: Source, options: Options) -> Network:
     columns = dict(zip(network.attributes.names or [], network.attributes.columns, strict=True))
     has_weight = any(is_numeric_column(network.attributes.columns[c]) for c in network.candidates)
     if options.weight is None and not has_weight:
+        if shown := [excerpt(name) for name in _SHOWN if name in columns and name != options.group]:
+            notes.append(f"for drawing, so not used: {', '.join(shown)}")
         for name in _SHOWN:
             if name != options.group and any(map(is_numberlike, columns.get(name, ()))):
                 remark = f"attribute {excerpt(name)} is for drawing, so it is not the weight"
