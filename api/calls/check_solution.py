@@ -1,4 +1,12 @@
-"""Judging arcs that were found elsewhere: infeasible, feasible or optimal, with a proof."""
+"""Judging an answer that was found elsewhere, with a certificate of the verdict.
+
+Arcs alone, and an exact optimum, have claims of their own. Anything else is a ``bounds``: your
+point, inside the polytope or outside; your dual, repaired if need be; and our proved optimum.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
 
 import numpy as np
 
@@ -7,76 +15,185 @@ from bbranching.certificates import writer
 from bbranching.certificates.dual import Optimum, Witness
 from bbranching.certificates.verification import require_valid
 from bbranching.certificates.writer import Document
-from bbranching.combinatorial.separation.feasibility import violated_constraint
+from bbranching.combinatorial.decomposition import convex_combination
+from bbranching.combinatorial.packing import split
+from bbranching.combinatorial.separation.tolerance import distance, moved_inside
+from bbranching.instances import Infeasible, InputError
 from bbranching.instances.problem import Problem
 from bbranching.instances.support.exact import Number, number_text, simplest
-from bbranching.instances.support.rationals import Array
-from bbranching.results import Result, Solution
+from bbranching.instances.support.rationals import Array, Rationals, exact_sum
+from bbranching.lp_models.solved_model import find_optimum
+from bbranching.results import Packing, Result, Solution
+from bbranching.yours.findings import failing_pairs
+from bbranching.yours.given import Given
+from bbranching.yours.multipliers import Multipliers
+from bbranching.yours.own_dual import LabelledDual
+from bbranching.yours.report import Facts, text
+from bbranching.yours.verdicts import PASSING, judge_dual, judge_primal, weight_of
+from bbranching.yours.words import Finding
+
+_MOST_REPEATS = 100  # Of one arc, up to which an integer point is written as a list of arcs.
 
 
 class Judgement(Result):
-    """The checked ruling on your arcs. It is true only if they are optimal.
+    """The checked verdict on your answer. It is true if each half is optimal, or nearly so.
 
     Attributes:
-        claim: ``optimum``, ``feasible`` or ``infeasible``.
-        statement: What was proved about them, in words.
-        arcs, value: Your arcs, and their weight.
-        best: A proved optimum; None if your arcs are infeasible.
-        gap: How far their weight is from the best; None if they are infeasible.
+        primal: For your point, its ``verdict``, ``value`` and ``violations``; else None.
+        dual: For your dual, its ``verdict``, ``bound`` and ``violations``; else None.
+        slackness: The pairs that fail complementary slackness, the largest first. For a half that
+            you did not give, ours stands in.
+        optimum: The proved optimum; None if there is no solution at all.
+        claim, statement: What the certificate claims, and the same in words.
+        point, arcs, value: Your point, its support and its weight; for a dual alone, None and ours.
+        best, gap: A proved optimum, and your distance from it; None if your point is infeasible.
+        notes: How your answer was understood.
     """
 
-    def __init__(self, problem: Problem, arcs: Array) -> None:
-        self._problem, self.instance, self.arcs = problem, problem.instance, arcs
-        self.value = self.instance.weights.take(arcs).total()
-        self.best: Solution | None = None
-        self.gap: Number | None = None
-        self._witness = _broken_rule(problem, arcs)
-        self.claim = "infeasible"
-        if not self._witness:
-            self.best = solve_problem(problem, "fast")
+    def __init__(self, problem: Problem, given: Given, tolerance: Number) -> None:
+        if problem.question.single_child is not None:
+            raise InputError("a single child is no constraint of the polytope; leave that out")
+        self._problem, self.instance, self.notes = problem, problem.instance, given.notes
+        self._best = best = _best(problem, given, tolerance)
+        self.optimum: Number | None = best.value if best else None
+        size = len(best.arcs) if best else 0
+        self.primal = self.dual = self.point = None
+        self._proof: Multipliers | None = None
+        self.slackness: list[Finding] = []
+        if given.point is not None:
+            self.primal = judge_primal(problem, given.point, self.optimum, size, tolerance)
+            self.point, self.value = self.primal.point, self.primal.value
+            self.arcs = _listed(self.point) if given.arcs is None else given.arcs
+        elif best:
+            self.arcs, self.value = best.arcs, best.value
+        is_infeasible = self.primal is not None and self.primal.verdict == "infeasible"
+        self.best, self.gap = None if is_infeasible else best, None
+        if self.best:
             self.gap = simplest(max(self.best.value - self.value, self.value - self.best.value))
-            lacks_arcs = problem.question.spanning and len(arcs) < len(self.best.arcs)
-            self.claim = "feasible" if self.gap or lacks_arcs else "optimum"
-            if self.claim == "feasible":
-                require_valid(self.best.certificate, self.instance)  # That proves the gap.
+        ours = LabelledDual.of(problem, best._optimum) if best and best._optimum else None
+        if best and given.dual:
+            written = Multipliers.of(problem, given.dual, size)
+            filled_q = not given.dual.lists_arcs
+            self.dual, self._proof = judge_dual(written, filled_q, best.value, tolerance)
+            corner = Rationals(np.bincount(best.arcs, minlength=self.instance.m))
+            self.slackness = failing_pairs(written, corner if self.point is None else self.point)
+        elif ours and self.primal and self.primal.verdict not in ("optimal", "infeasible"):
+            self.slackness = failing_pairs(ours.multipliers, self.primal.point)
+
+        self._inside = self.point
+        if self.primal and self.primal.violations and not is_infeasible:
+            moved = moved_inside(self.instance, problem.question, self.primal.point, tolerance)
+            self._inside = self.point if moved is None else moved
+        self._witness = None
+        if self.primal and self.primal.violations and self._inside is self.point:
+            kind, _, members, *_ = self.primal.violations[0]
+            self._witness = Witness("set" if kind == "cut" else kind, list(members))  # type: ignore[arg-type]
+        self.claim = self.certificate["claim"]
         self.statement = require_valid(self.certificate, self.instance).statement
-
-    def _certify(self) -> Document:
-        problem, question = self._problem, self._problem.question
-        keys = {**writer.constraints_json(question), "arcs": self.arcs.tolist()}
-        if self._witness:
-            keys["witness"] = writer.witness_json(self._witness)
-        elif self.best and self.claim == "feasible":
-            keys |= {"sense": question.sense, "value": number_text(self.value)}
-            keys |= {"better": self.best.arcs.tolist()} | (
-                {"spanning": True} if question.spanning else {}
-            )
-        elif self.best:
-            optimum = Optimum(problem.local(np.sort(self.arcs)), self.best._optimum.dual)
-            return writer.optimum_certificate(problem, optimum)
-        return writer.certificate(self.instance, self.claim, **keys)
-
-    def __bool__(self) -> bool:
-        return self.claim == "optimum"
-
-    def __repr__(self) -> str:
-        if self:
-            return f"Your arcs are optimal. Proved: {self.statement}."
-        if self.best is None or self.gap is None:
-            return f"Your arcs are infeasible. Proved: {self.statement}."
-        return (
-            f"Your arcs are feasible, but not optimal. Proved: {self.statement}.\n"
-            f"That one is proved best: its weight is {number_text(self.best.value)}, "
-            f"and yours is {number_text(self.gap)} away."
+        if best and self.claim in ("feasible", "infeasible"):
+            require_valid(best.certificate, self.instance)  # That proves the optimum.
+        elif self.claim == "packing" and problem.is_single:
+            self.claim = "optimum"
+        has_moved = self.point is not None and self._inside is not None
+        self._facts = Facts(
+            primal=self.primal,
+            dual=self.dual,
+            slackness=self.slackness,
+            best=best,
+            ours=ours,
+            statement=self.statement,
+            notes=self.notes,
+            is_arcs=self.dual is None and self.claim != "bounds",
+            moved=distance(self.point, self._inside) if has_moved else 0,  # type: ignore[arg-type]
+            tolerance=tolerance,
         )
 
+    def _certify(self) -> Document:
+        problem, primal, proof, best = self._problem, self.primal, self._proof, self._best
+        x = np.zeros(0, int) if primal is None else primal.point.numerators
+        is_arcs = primal is None or (
+            primal.point.scale == 1 and x.min(initial=0) >= 0 and x.max(initial=0) <= _MOST_REPEATS
+        )
+        is_exact = self.dual is None or self.dual.verdict == "optimal"
+        if proof and problem.question.spanning:  # An optimum asks for a shift that outweighs all.
+            weights = self.instance.weights
+            is_exact &= proof.shift > Fraction(exact_sum(abs(weights.numerators)), weights.scale)
+        if best and is_arcs and is_exact and (primal is None or primal.verdict in PASSING):
+            return self._optimum_certificate(best)
+        if is_arcs and proof is None and not problem.question.is_packing:
+            return self._arcs_certificate()
+        return self._bounds_certificate()
 
-def _broken_rule(problem: Problem, arcs: Array) -> Witness | None:
-    instance, question = problem.instance, problem.question
-    for arc in [*np.setdiff1d(question.forced, arcs), *np.intersect1d(question.forbidden, arcs)]:
-        return Witness("arc", [arc])
-    if question.degrees is not None:
-        degrees = np.bincount(instance.heads[arcs], minlength=instance.n)
-        for vertex in np.flatnonzero(degrees != question.degrees[0])[:1]:
-            return Witness("vertex", [vertex])
-    return violated_constraint(instance, arcs)
+    def _optimum_certificate(self, best: Solution | Packing) -> Document:
+        problem, arcs = self._problem, self._problem.local(np.sort(self.arcs))
+        assert best._optimum is not None
+        parts = None if problem.is_single else split(problem, arcs)
+        document = writer.optimum_certificate(problem, Optimum(arcs, best._optimum.dual), parts)
+        return document | ({self._dual_key: self._proof.document()} if self._proof else {})
+
+    def _arcs_certificate(self) -> Document:
+        question = self._problem.question
+        keys = {**writer.constraints_json(question), "arcs": self.arcs.tolist()}
+        if self._witness or self.best is None:
+            assert self._witness is not None
+            keys["witness"] = writer.witness_json(self._witness)
+            return writer.certificate(self.instance, "infeasible", **keys)
+        keys |= {"sense": question.sense, "value": number_text(self.value)}
+        keys |= {"better": self.best.arcs.tolist()} | (
+            {"spanning": True} if question.spanning else {}
+        )
+        return writer.certificate(self.instance, "feasible", **keys)
+
+    def _bounds_certificate(self) -> Document:
+        instance, question, point = self.instance, self._problem.question, self._inside
+        keys = {**writer.constraints_json(question), "sense": question.sense}
+        if point is not None:
+            keys |= {"point": point.texts(), "value": number_text(weight_of(instance, point))}
+            if self._witness:
+                keys["witness"] = writer.witness_json(self._witness)
+            elif instance.has_matroids:
+                parts = convex_combination(instance, point.numerators, point.scale)
+                keys["parts"] = writer.parts_json(parts, "share")
+        if self._proof:
+            keys[self._dual_key] = self._proof.document()
+            keys["bound"] = number_text(self._proof.objective)
+        if self._best is None:
+            return writer.certificate(instance, "bounds", **keys)
+        ours = self._best.certificate
+        proof = ["value", "arcs" if question.degrees is None else "parts", self._dual_key]
+        keys |= {"spanning": True} if question.spanning else {}
+        opening = {key: ours[key] for key in ("format", "version", "instance")}
+        return opening | {"claim": "bounds", **keys, "best": {key: ours[key] for key in proof}}
+
+    @property
+    def _dual_key(self) -> str:
+        return "cut_dual" if self._problem.has_exact_degrees else "dual"
+
+    def __bool__(self) -> bool:
+        return all(half.verdict in PASSING for half in (self.primal, self.dual) if half)
+
+    def __repr__(self) -> str:
+        return text(self._facts)
+
+
+def _best(problem: Problem, given: Given, tolerance: Number) -> Solution | Packing | None:
+    """None if there is no solution, and the answer is a point that is plainly infeasible."""
+    try:
+        if not problem.question.is_packing:
+            return solve_problem(problem, "fast")
+        optimum = find_optimum(problem)
+        return Packing(problem, split(problem, optimum.arcs), optimum, None)
+    except Infeasible:
+        if given.dual or given.point is None:
+            raise
+        found = judge_primal(problem, given.point, None, 0, tolerance).violations
+        if found[0].amount <= tolerance:
+            raise
+        return None
+
+
+def _listed(point: Rationals) -> Array:
+    """The arcs that a point uses; for an integer point, each as often as it is used."""
+    arcs = np.flatnonzero(point.numerators > 0)
+    times = np.minimum(point.numerators[arcs], _MOST_REPEATS).astype(np.int64)
+    return np.repeat(arcs, times) if point.scale == 1 else arcs

@@ -1,6 +1,6 @@
 """``decompose``: a point as a sum, or a convex combination, of b-branchings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -8,12 +8,40 @@ from bbranching.certificates.verification import infeasible
 from bbranching.combinatorial.decomposition import convex_combination, integer_parts
 from bbranching.combinatorial.separation.membership import outside_certificate
 from bbranching.combinatorial.separation.subsets import separate
+from bbranching.combinatorial.separation.tolerance import (
+    DEFAULT_TOLERANCE,
+    distance,
+    moved_into_multiple,
+    read_tolerance,
+    rounded,
+)
 from bbranching.instances import InputError, Instance
 from bbranching.instances.question import refuse_matroids
-from bbranching.instances.support.exact import number_text, whole
-from bbranching.instances.support.rationals import Rationals
+from bbranching.instances.support.exact import Number, number_text, whole
+from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.results import Decomposition
+from bbranching.yours.words import approximate
+
+
+class PointDecomposition(Decomposition):
+    """``point`` is what the parts add up to: yours, ``moved`` by at most that in any coordinate."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        claim: str,
+        point: Rationals,
+        parts: Sequence[tuple[Array, Number]],
+        moved: Number,
+    ) -> None:
+        super().__init__(instance, claim, point, parts)
+        self.point, self.moved = point, moved
+
+    def __repr__(self) -> str:
+        change = approximate(self.moved, 3)
+        note = f"\nThis is not your point, but an exact one inside, at most {change} from it."
+        return super().__repr__() + note * bool(self.moved)
 
 
 def decompose(
@@ -21,32 +49,46 @@ def decompose(
     point: Iterable[object],
     k: int | None = None,
     *,
+    tolerance: object = 0,
     time_limit: float | None = None,
-) -> Decomposition:
-    """An integer point of kP as a sum of k b-branchings; with no ``k``, a point of P as a mixture.
+) -> PointDecomposition:
+    """An integer point of kP as a sum of k b-branchings; with no ``k``, a convex combination.
 
-    The point has an exact coordinate for each arc. One outside raises ``Infeasible``, with a row
-    that it violates. There are at most 2|A| + 1 distinct parts, or |A| + 1 in a mixture.
+    The point has an exact coordinate for each arc. One outside raises ``Infeasible``, with a
+    violated constraint. There are at most 2|A| + 1 distinct parts, or |A| + 1 in a combination.
 
-    >>> decompose(Instance([("a", "b"), ("b", "a")]), ["1/3", "2/3"])
+    A point that violates nothing by more than the ``tolerance`` is first moved inside, or with
+    ``k`` rounded to integers. The result's ``moved`` says by how much.
+
+    >>> cycle = Instance([("a", "b"), ("b", "a")])
+    >>> decompose(cycle, ["1/3", "2/3"])
     A convex combination of 2 b-branchings
       part 0, share 1/3: a -> b
       part 1, share 2/3: b -> a
+    >>> decompose(cycle, ["0.3333333334", "0.6666666667"], tolerance=1e-9).point
+    Rationals([1/3, 2/3])
     """
     refuse_matroids(instance, "a decomposition")
-    x = instance.by_arc(point, "coordinate")
+    x = given = instance.by_arc(point, "coordinate")
+    margin = read_tolerance(tolerance or 0)
     if k is not None:
-        k = whole(k, "k", 1)
-        for arc in np.flatnonzero(x.numerators.astype(object) % x.scale)[:1]:
+        k, x = whole(k, "k", 1), rounded(given)
+        errors = abs(x.numerators.astype(object) * given.scale - given.numerators)
+        for arc in np.flatnonzero(errors > margin * given.scale)[:1]:
             raise InputError(
-                f"the coordinate of {instance.arc_name(arc)} is {number_text(x[arc])}, but a sum "
-                "of b-branchings is integral; give no k for a convex combination"
+                f"the coordinate of {instance.arc_name(arc)} is {number_text(given[arc])}, but a "
+                "sum of b-branchings is integral; give no k for a convex combination, or a "
+                "--tolerance within which to round it"
             )
-        x = Rationals.of(list(x))
     with limited_to(time_limit):
         if witness := separate(instance, x.numerators, (k or 1) * x.scale):
-            raise infeasible(outside_certificate(instance, x, k or 1, witness), instance)
+            inside = None if k else moved_into_multiple(instance, x, 1, margin or DEFAULT_TOLERANCE)
+            if inside is None or not margin:
+                hint = "" if inside is None else "; --tolerance 1e-6 would move it inside"
+                raise infeasible(outside_certificate(instance, x, k or 1, witness), instance, hint)
+            x = inside
         if k is None:
             parts = convex_combination(instance, x.numerators, x.scale)
-            return Decomposition(instance, "combination", x, parts)
-        return Decomposition(instance, "decomposition", x, integer_parts(instance, x.numerators, k))
+            return PointDecomposition(instance, "combination", x, parts, distance(given, x))
+        times = integer_parts(instance, x.numerators, k)
+        return PointDecomposition(instance, "decomposition", x, times, distance(given, x))

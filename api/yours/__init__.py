@@ -1,7 +1,8 @@
 """Somebody else's answer: a primal point, a dual, or both, judged in exact arithmetic.
 
-given, models, pulp_problems    from what users bring to a point and a dual
-primal, dual, pairs             the violated constraints, and the gap by complementary slackness
-report, own_dual                those as text and JSON; our own dual in the same words
-false_certificate               the same for a certificate that the checker rejects
+given, python_values, pulp_problems       what users bring, as a point and a dual
+solver_answer, model_match, model_rows    the same for a solver's solution of a model
+multipliers, findings, verdicts           any dual as arrays; what fails; the verdict on each half
+words, report                             those as text and as JSON
+own_dual, false_certificate               our own dual, and a false certificate, in the same words
 """

@@ -7,6 +7,7 @@ from bbranching.cli import options
 from bbranching.cli.inputs import add_input_options, load_instance_and_point
 from bbranching.cli.report import Report, answer, refusal
 from bbranching.instances import Infeasible
+from bbranching.instances.support.exact import number_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write an integer point as a sum of K b-branchings; without it, write a point of "
         "the polytope as a convex combination",
     )
+    parser.add_argument(
+        "--tolerance",
+        metavar="T",
+        help="move a point inside if it violates nothing by more than T; with --k, round it",
+    )
     options.add_output_option(parser)
 
 
@@ -27,6 +33,7 @@ def run(arguments: argparse.Namespace) -> Report:
     options.require_writable(arguments.output, arguments)
     instance, point = load_instance_and_point(arguments, arguments.point)
     try:
-        return answer(arguments, decompose(instance, point, arguments.k))
+        result = decompose(instance, point, arguments.k, tolerance=arguments.tolerance)
     except Infeasible as no:
         return refusal(arguments, instance, no)
+    return answer(arguments, result, moved=number_text(result.moved))

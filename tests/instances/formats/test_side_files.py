@@ -11,7 +11,7 @@ from support import CASES
 from test_limits import mutated
 
 from bbranching.cli import inputs
-from bbranching.instances import InputError, Instance
+from bbranching.instances import InputError, InputWarning, Instance
 from bbranching.instances.formats.read import read
 from bbranching.instances.formats.side_files.arc_table import arc_table
 
@@ -63,12 +63,40 @@ def load(tmp_path):
         ("solution", "a,b\na,b\na,b\n", [0, 1, 2]),
         ("solution", "tail,head\n", []),
         ("solution", "arc,value\n0,1\n3,1\n", [0, 3]),
+        ("solution", "from,to,chosen\nb,c,1\nc,a,0\n", [3]),
+        ("solution", "from,to,chosen\nb,c,x\nc,a,\n", [3]),
+        ("solution", "b,c,0\nc,a,1\n", [4]),
+        ("solution", "arc,value\n0,1\n1,0\n", [0]),
+        ("solution", "arc,keep\n0,False\n1,True\n", [1]),
+        ("solution", "3,1\n4,0\n", [3]),
+        ("solution", "0\n0\n1\n1\n0\n", [2, 3]),
+        ("solution", "x\n0\n0\n1.0\n1\n-0\n", [2, 3]),
+        ("solution", "b->c\nc->a\n", [3, 4]),
+        ("solution", "b -> c\nc -> a\n", [3, 4]),
+        ("solution", "from,to,x\na,b,0\na,b,1\na,b,0\nb,c,0\nc,a,1\n", [1, 4]),
         ("solution", ",from,to\n0,b,c\n1,c,a\n", [3, 4]),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.filterwarnings("error")
 def test_a_table_is_read(tmp_path, load, kind, content, expected):
     assert load[kind](save(tmp_path, content)) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "words", "expected"),
+    [
+        ("tail,head,mode\nb,c,rail\n", '"mode" is not used', [3]),
+        ("tail,head,prob\nb,c,1\nc,a,0\n", '"prob" is taken as values', [3]),
+        ("Here,There\nb,c\n", "line 1: it is taken as a header", [3]),
+        ("My arcs\n\ntail,head\nb,c\n", "title", [3]),
+    ],
+)
+def test_no_line_or_column_of_a_solution_is_dropped_in_silence(
+    tmp_path, load, content, words, expected
+):
+    with pytest.warns(InputWarning, match=words):
+        assert load["solution"](save(tmp_path, content)) == expected
 
 
 MATROID = "vertex,matroid,arcs,value\n"
@@ -97,9 +125,14 @@ MATROID = "vertex,matroid,arcs,value\n"
         ("solution", "b,cc,rail\nc,a,road\n", "line 1"),
         ("solution", "b,c,9\n", "line 1|weight 9"),
         ("solution", "a,b\n", "0, 1, 2|weight"),
-        ("solution", "from,to,chosen\nb,c,1\nc,a,0\n", "line 3|chosen"),
-        ("solution", "arc,value\n0,1\n1,0\n", "line 3|not chosen"),
-        ("solution", "arc,keep\n0,False\n1,True\n", "line 2|not chosen"),
+        ("solution", "from,to,x\nb,c,1\nc,a,0.5\n", "arc 4|0.5|check --solution"),
+        ("solution", "from,to,x\nb,c,1\nc,a,\na,b,0.5\n", "line 4|weight"),
+        ("solution", "arc,x\n0,1\n3,\n4,0.5\n", "line 3|empty"),
+        ("solution", "arc,x\n0,1\n0,0\n", "line 3|already"),
+        ("solution", "arc,x,chosen\n0,1,0\n", "keep one"),
+        ("solution", "from,to,x\na,b,1\na,b,0\na,b,0\n", "line 2|parallel"),
+        ("solution", "x\n1\n0\n", "2 values for 5 arcs"),
+        ("solution", "B,C\nc,a\n", 'line 1|"B"'),
         ("solution", '{"format": "bbranching-certificate"}', "certificate|.csv"),
         ("matroid", "b,uniform,,1\n", "header"),
         ("matroid", MATROID + "z,uniform,,1\n", 'line 2|"z"'),
@@ -142,6 +175,7 @@ def test_each_kind_of_matroid(tmp_path, load, rows, ranks):
         ("matroid", MATROID + "b,linear,0 1,1 0\nb,linear,2,0 1\nc,uniform,,1\n"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::bbranching.InputWarning")
 def test_a_damaged_table_is_read_or_refused(tmp_path, load, kind, text):
     rng, refused = random.Random(text), 0
     for _ in range(250):

@@ -1,0 +1,122 @@
+"""A solved PuLP problem, ours or the user's own, as a model and its solution."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections import defaultdict
+from typing import Any
+
+from bbranching.instances import InputError, Instance
+from bbranching.instances.errors import warn
+from bbranching.instances.formats.solver_files.models import Model, ModelRow
+from bbranching.instances.formats.solver_files.solutions import SolverSolution
+from bbranching.instances.problem import Problem
+from bbranching.instances.support.exact import Number, exact
+from bbranching.instances.support.messages import excerpt, listing
+from bbranching.yours.model_match import is_dual_lp
+from bbranching.yours.solver_answer import SolverAnswer, interpret
+
+_NAME = "the PuLP problem"
+_OURS = re.compile("(b_branching|packing)(_dual)?")
+_RELATIONS = {-1: "<=", 0: "=", 1: ">="}
+
+
+def is_pulp_problem(given: object) -> bool:
+    return any(kind.__name__ == "LpProblem" for kind in type(given).__mro__)
+
+
+def pulp_answer(problem: Problem, lp: Any) -> SolverAnswer:
+    """Its point and, if the solver gave them, its duals."""
+    import pulp
+
+    variables = [variable for variable in lp.variables() if variable.name != "__dummy"]
+    status = getattr(lp, "status", None)
+    if status in (-1, -2) or (variables and all(v.varValue is None for v in variables)):
+        cause = {-1: "is infeasible", -2: "is unbounded"}.get(status or 0, "has no solution yet")
+        raise InputError(f"{_NAME} {cause}, so there is nothing to check; give a solved one")
+    number, names = functools.cache(exact), [variable.name for variable in variables]
+    is_ours = bool(_OURS.fullmatch(lp.name)) and (
+        is_dual_lp(names) or {f"x_{arc}" for arc in range(problem.instance.m)} <= set(names)
+    )
+    renamed = {} if is_ours and is_dual_lp(names) else _arc_columns(problem.instance, names)
+    is_ours &= all(name in renamed or name.startswith("z_") for name in names) or not renamed
+
+    def terms(expression: Any) -> dict[str, Number]:
+        pairs = ((v.name, a) for v, a in expression.items() if a and v.name != "__dummy")
+        return {renamed.get(name, name): number(a) for name, a in pairs}
+
+    model = Model(_NAME, lp.sense == pulp.LpMaximize)
+    solution = SolverSolution(_NAME, omits_zeros=True)
+    for variable in variables:
+        name = renamed.get(variable.name, variable.name)
+        model.costs[name], solution.values[name] = 0, number(variable.varValue or 0)
+        if getattr(variable, "dj", None) is not None:
+            solution.reduced_costs[name] = number(variable.dj)
+    model.costs |= {} if lp.objective is None else terms(lp.objective)
+    for position, row in enumerate(lp.constraints()):
+        name = row.name or f"number {position + 1}"
+        model.rows[name] = ModelRow(terms(row), _RELATIONS[row.sense], number(-row.constant))
+        if row.pi is not None or not model.rows[name].terms:
+            solution.duals[name] = number(row.pi or 0)
+    # The duals that come with an integer program are those of its last node, if of anything.
+    is_integer = any(variable.cat != pulp.LpContinuous for variable in variables)
+    if is_integer or len(solution.duals) < len(model.rows) or not solution.reduced_costs:
+        solution.duals, solution.reduced_costs = {}, {}
+    elif _was_negated(model, solution):
+        for values in (solution.duals, solution.reduced_costs):
+            values |= {name: -value for name, value in values.items()}
+    return interpret(problem, solution, model, is_ours)
+
+
+def _was_negated(model: Model, solution: SolverSolution) -> bool:
+    """Whether PuLP gave its solver -c to minimise, as it does for some, and kept those signs.
+
+    The duals and the reduced costs add up to the objective that the solver had.
+    """
+    if not model.maximize:
+        return False
+    solved = defaultdict[str, Number](int, solution.reduced_costs)
+    for name, dual in solution.duals.items():
+        for column, coefficient in model.rows[name].terms.items() if dual else ():
+            solved[column] += dual * coefficient
+    return sum(cost * solved[column] for column, cost in model.costs.items()) < 0
+
+
+def _arc_columns(instance: Instance, names: list[str]) -> dict[str, str]:
+    """Our name for each variable that is called like ``x_4``, ``x_a_b`` or ``x_('a',_'b')``."""
+
+    def words(text: str) -> str:
+        return re.sub(r"[\W_]+", "_", text).strip("_")
+
+    by_ends: defaultdict[str, list[int]] = defaultdict(list)
+    renamed, others = {}, []
+    for name in names:
+        rest = re.sub("^[A-Za-z]+_?", "", words(name))
+        if rest.isdecimal() and int(rest) < instance.m and not name.startswith("z_"):
+            arcs = [int(rest)]
+        elif re.fullmatch(r"z_\d+", name):
+            continue
+        else:
+            for arc in () if by_ends else range(instance.m):
+                by_ends[words("{} {}".format(*instance.arc(arc)))].append(arc)
+            arcs = by_ends.get(rest, [])
+        if len(arcs) == 1:
+            renamed[name] = f"x_{arcs[0]}"
+        else:
+            others.append(name)
+    is_misnumbered = any(re.fullmatch(r"x_?\d+", name) for name in others)
+    is_ambiguous = len(set(renamed.values())) < len(renamed) or any(
+        len(by_ends.get(re.sub("^[A-Za-z]+_?", "", words(name)), ())) > 1 for name in others
+    )
+    if is_misnumbered or is_ambiguous or (others and not renamed):
+        raise InputError(
+            f"cannot tell which variable of {_NAME} is which of the {instance.m} arcs; call them "
+            "like x_0 or x_tail_head, or give point= a mapping from each arc to its variable"
+        )
+    if others:
+        warn(
+            f"{_NAME}: the variables {listing(list(map(excerpt, others)), 4)} are no arcs, and "
+            "are not used; if they are arcs, give point= a mapping from each arc to its variable"
+        )
+    return renamed

@@ -1,0 +1,129 @@
+"""The constraints of a question that a point violates, the worst first, over all subsets.
+
+X exceeds its subset constraint by 1 - s(X) - x(entering X), where s(v) is the slack of v. So the
+most violated subset is a minimum cut, in which a negative slack is an arc to a sink. Negative
+coordinates, which are violations themselves, count as 0 in that search, though not in the sides.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances import Instance
+from ...instances.question import Question
+from ...instances.support.exact import Number, ratio
+from ...instances.support.rationals import Array, Rationals, exact_sum, integer_array, sums_by
+from ..kernels.flows import Network
+from .ranks import most_violated
+from .subsets import slack
+
+_MOST_FOR_A_SINK = 5000  # Vertices. With more, an overloaded vertex is searched as a saturated one.
+
+
+class Sides(NamedTuple):
+    """A violated constraint of the kind ``arc``, ``vertex``, ``flat``, ``set`` or ``cut``."""
+
+    kind: str
+    members: tuple[int, ...]
+    load: Number
+    limit: int
+
+    @property
+    def amount(self) -> Number:
+        return max(self.load - self.limit, self.limit - self.load)
+
+
+def most_listed(instance: Instance) -> int:
+    """How many constraints a report lists, given that each may name every vertex."""
+    return min(1000, max(20, 2_000_000 // (instance.n + 1)))
+
+
+def violations(instance: Instance, question: Question, point: Rationals) -> list[Sides]:
+    """Each violated bound and in-degree, and violated flats and sets that include the worst."""
+    x, unit, most = point.numerators, point.scale, most_listed(instance)
+    support = np.flatnonzero(x)
+
+    def worst(kind: str, names: Array, loads: Array, low: Array, high: Array) -> Iterator[Sides]:
+        loads, low, high = (array.astype(object) for array in (loads, low, high))
+        excess = np.maximum(low * unit - loads, loads - high * unit)
+        for at in heapq.nlargest(most, np.flatnonzero(excess > 0), key=excess.__getitem__):
+            limit = high[at] if loads[at] > high[at] * unit else low[at]
+            yield Sides(kind, (int(names[at]),), ratio(loads[at], unit), int(limit))
+
+    arcs = np.union1d(support, question.forced)
+    is_forced, is_allowed = np.isin(arcs, question.forced), ~np.isin(arcs, question.forbidden)
+    found = list(worst("arc", arcs, x[arcs], is_forced, is_allowed))
+    loads = sums_by(instance.heads[support], x[support], instance.n)
+    if question.degrees is None:
+        low, high = np.minimum(loads, 0), instance.b  # No load is too low.
+    else:
+        low = high = question.degrees.astype(object).sum(axis=0)
+    found += worst("vertex", np.arange(instance.n), loads, low, high)
+    found += _flats(instance, x, unit, support)
+    found += _sets(instance, question, x, unit, support)
+    return sorted(found, key=lambda sides: -sides.amount)[:most]
+
+
+def _flats(instance: Instance, x: Array, unit: int, support: Array) -> Iterator[Sides]:
+    shares: defaultdict[tuple[int, int], dict[int, int]] = defaultdict(dict)
+    for arc in support.tolist() if instance.has_matroids else ():
+        head = int(instance.heads[arc])
+        group = 0 if instance.groups is None else int(instance.groups[arc])
+        if x[arc] > 0 and group >= 0 and (instance.groups is not None or head in instance.matroids):
+            shares[head, group][arc] = int(x[arc])
+    for (head, _), share in shares.items():
+        arcs = most_violated(instance, share, unit) if instance.groups is None else list(share)
+        load, rank = sum(share[arc] for arc in arcs), instance.entering_rank(arcs)
+        # Those of full rank, or of one arc, would repeat an in-degree constraint or a bound.
+        if load > rank * unit and rank < min(int(instance.b[head]), len(arcs)):
+            yield Sides("flat", tuple(arcs), ratio(load, unit), rank)
+
+
+def _sets(
+    instance: Instance, question: Question, x: Array, unit: int, support: Array
+) -> Iterator[Sides]:
+    tails, heads, amounts = instance.tails[support], instance.heads[support], x[support]
+    capacities, degrees = np.maximum(amounts, 0), question.degrees
+    if question.is_packing and degrees is not None:
+        roots, need = np.asarray(degrees < instance.b, dtype=bool), len(degrees) * unit
+        network = Network.for_packing(tails, heads, capacities, roots, unit)
+    else:
+        network, need = _with_sink(instance, tails, heads, capacities, np.maximum(x, 0), unit)
+    sets = heapq.nsmallest(most_listed(instance), network.short_sets(need), key=lambda s: s[1])
+    for members, _ in sets:
+        is_inside = np.zeros(instance.n, dtype=bool)
+        is_inside[members] = True
+        if question.is_packing and degrees is not None:
+            load = exact_sum(amounts[is_inside[heads] & ~is_inside[tails]])
+            g = int(np.count_nonzero(~roots[:, members].any(axis=1)))
+            if load < g * unit:
+                yield Sides("cut", tuple(members.tolist()), ratio(load, unit), g)
+        else:
+            load = exact_sum(amounts[is_inside[heads] & is_inside[tails]])
+            if load > (limit := exact_sum(instance.b[members]) - 1) * unit:
+                yield Sides("set", tuple(members.tolist()), ratio(load, unit), limit)
+
+
+def _with_sink(
+    instance: Instance, tails: Array, heads: Array, capacities: Array, x: Array, unit: int
+) -> tuple[Network, int]:
+    """A network, and how much enters each set X that meets its subset constraint.
+
+    The node after the source joins every X, since it has a wide arc to each vertex. It takes in
+    the overload of the vertices outside X, which is the total overload less that of X.
+    """
+    n, room = instance.n, slack(instance, x, unit).astype(object)
+    over = np.flatnonzero(room < 0) if n <= _MOST_FOR_A_SINK else np.zeros(0, dtype=int)
+    need, fed = unit - exact_sum(room[over]), np.arange(n if len(over) else 0)
+    supply = np.array([min(max(own, 0), need) for own in room.tolist()], dtype=object)
+    wide = np.full(len(fed), need, dtype=object)
+    network = Network(
+        n,
+        np.concatenate([tails, np.full(n, n), over, np.full(len(fed), n + 1)]),
+        np.concatenate([heads, np.arange(n), np.full(len(over), n + 1), fed]),
+        integer_array(np.concatenate([capacities.astype(object), supply, -room[over], wide])),
+    )
+    return network, need

@@ -1,0 +1,258 @@
+"""The solution files of HiGHS, SCIP, glpsol, CBC, Gurobi and CPLEX, recognised by their content.
+
+Each is read as names and exact decimals. What the names mean is the model's business.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from ...errors import InputError
+from ...support.exact import Number, parse_number
+from ...support.messages import excerpt
+from ..source import Source
+
+_NO_SOLUTION = re.compile("infeasible|unbounded|undefined|empty|no solution|error", re.IGNORECASE)
+_GUROBI_STATUSES = {"3": "infeasible", "4": "infeasible or unbounded", "5": "unbounded"}
+
+
+@dataclass
+class SolverSolution:
+    """What a solver reports, by the names of columns and rows; in a file with none, by number.
+
+    Attributes:
+        values, reduced_costs: Of the columns. ``omits_zeros`` says that some may be left out.
+        activities, duals: Of the rows. Any but ``values`` may be empty.
+    """
+
+    file: str
+    objective: Number | None = None
+    values: dict[str, Number] = field(default_factory=dict)
+    reduced_costs: dict[str, Number] = field(default_factory=dict)
+    activities: dict[str, Number] = field(default_factory=dict)
+    duals: dict[str, Number] = field(default_factory=dict)
+    omits_zeros: bool = False
+    has_names: bool = True
+    solver: str = "PuLP"
+
+
+def read_solver_solution(source: Source) -> SolverSolution | None:
+    """The solution in a file, or None if it is no solver's."""
+    if source.data.startswith(b"PK\3\4"):  # A workbook.
+        return None
+    start = source.text[:2000].lstrip()
+    for solver, opening, read in _FORMATS:
+        if re.match(opening, start):
+            reader = _Reader(source, solver)
+            try:
+                read(reader)
+            except InputError:
+                raise
+            except (ValueError, LookupError, TypeError, RecursionError, expat.ExpatError):
+                raise reader.cut_off() from None
+            return reader.solution
+    return None
+
+
+class _Reader:
+    def __init__(self, source: Source, solver: str) -> None:
+        self.source, self.text = source, source.text.strip()
+        self.solution = SolverSolution(source.name, solver=solver)
+        self._numbers: dict[str, Number] = {}
+
+    def cut_off(self) -> InputError:
+        return self.source.error(
+            f"this solution file of {self.solution.solver} is cut off or damaged; write it again"
+        )
+
+    def require_solved(self, status: str) -> None:
+        if _NO_SOLUTION.search(status):
+            raise self.source.error(
+                f"{self.solution.solver} reports {excerpt(status.strip())}, so there is no "
+                "solution to check; leave the file out, and the command proves whether one exists"
+            )
+
+    def number(self, text: str) -> Number:
+        if text not in self._numbers:
+            try:
+                self._numbers[text] = parse_number(text)
+            except InputError:
+                raise self.cut_off() from None
+        return self._numbers[text]
+
+    def put(self, into: dict[str, Number], name: str, text: str | None) -> None:
+        if name in into:
+            raise self.source.error(f"{excerpt(name)} is listed twice; keep one")
+        if text is not None:
+            into[name] = self.number(text)
+
+    def entry(self, is_row: bool, name: str, value: str | None, dual: str | None = None) -> None:
+        own = self.solution
+        self.put(own.activities if is_row else own.values, name, value)
+        self.put(own.duals if is_row else own.reduced_costs, name, dual)
+
+    def objective(self, pattern: str) -> None:
+        if found := re.search(pattern, self.text, re.MULTILINE):
+            self.solution.objective = self.number(found[1])
+
+    def after(self, pattern: str) -> str:
+        """The group of a line that no whole file lacks."""
+        if not (found := re.search(pattern, self.text, re.MULTILINE)):
+            raise self.cut_off()
+        return found[1]
+
+
+def _highs_raw(reader: _Reader) -> None:
+    own, lines = reader.solution, reader.text.split("\n")
+    reader.require_solved(lines[1])
+    reader.objective(r"^Objective (\S+)")
+    blocks = {"Primal": [own.values, own.activities], "Dual": [own.reduced_costs, own.duals]}
+    pending: list[dict[str, Number]] = []
+    for at in [at for at, line in enumerate(lines) if line.startswith("#")]:
+        title, *rest = lines[at].split()[1:]
+        if title in ("Columns", "Rows"):
+            block, into = lines[at + 1 : at + 1 + abs(int(rest[0]))], pending.pop(0)
+            if len(block) < abs(int(rest[0])):
+                raise reader.cut_off()
+            if into is own.values and int(rest[0]) <= 0:
+                own.omits_zeros, pending = True, []
+            for name, value, *_ in map(str.split, block):
+                reader.put(into, name, value)
+        elif pending:
+            raise reader.cut_off()
+        elif title == "Primal" and lines[at + 1].strip() == "None":
+            reader.require_solved(f"{lines[1]}, with no solution")
+        elif "None" not in map(str.strip, lines[at + 1 : at + 3]):
+            pending = blocks.get(title, [{}, {}])  # The basis is read only to see that it is whole.
+    if pending or not (own.omits_zeros or "# Dual solution values" in reader.text):
+        raise reader.cut_off()
+
+
+def _highs_table(reader: _Reader) -> None:
+    reader.require_solved(reader.after(r"^Model status: (.*)"))
+    reader.solution.objective = reader.number(reader.after(r"^Objective value: (\S+)"))
+    is_row = False
+    for words in map(str.split, reader.text.split("\n")):
+        is_row |= words == ["Rows"]
+        if words and words[0].isdecimal():
+            numbers = [word for word in words[1:-1] if not word[0].isupper()]
+            reader.entry(is_row, words[-1], *numbers[2:4])
+
+
+def _glpsol_raw(reader: _Reader) -> None:
+    reader.require_solved(reader.after(r"^c Status: (.*)"))
+    kind, rows, columns, *_, objective = reader.after(r"^s (.*)").split()
+    own = reader.solution
+    own.objective, own.has_names = reader.number(objective), False
+    for words in map(str.split, reader.text.split("\n")):
+        if words and words[0] in ("i", "j"):
+            reader.entry(
+                words[0] == "i", str(int(words[1]) - 1), *words[3 if kind == "bas" else 2 :]
+            )
+    sizes = len(own.activities), len(own.values)
+    if sizes != (int(rows), int(columns)) or not reader.text.endswith("e o f"):
+        raise reader.cut_off()
+
+
+def _glpsol_table(reader: _Reader) -> None:
+    reader.require_solved(reader.after(r"^Status: (.*)"))
+    reader.after(r"^(End of output)")
+    reader.objective(r"^Objective:.*?(\S+) \(M")
+    # A long name has a line to itself. The numbers stand in fixed columns, and may be blank.
+    entries = r"^ *\d+ (\S+)(?: *\n {19})?.*$"
+    *_, rows, columns = re.split(r"^ +No\. +(?:Row|Column) name.*", reader.text, flags=re.MULTILINE)
+    has_duals = "Marginal" in reader.text
+    for is_row, block in ((True, rows), (False, columns)):
+        for entry in re.finditer(entries, block, re.MULTILINE):
+            line = entry[0].rpartition("\n")[2].expandtabs()
+            marginal = line[65:].replace("< eps", "").strip() or "0"
+            reader.entry(is_row, entry[1], line[23:36].strip(), marginal if has_duals else None)
+
+
+def _cbc(reader: _Reader) -> None:
+    first, *lines = reader.text.replace("**", "").split("\n")
+    reader.require_solved(first)
+    reader.objective(r"objective value +(\S+)")
+    entries = [words for words in map(str.split, lines) if words]
+    # Rows, if there are any, come first, and then the index starts again.
+    restart = next((at for at in range(1, len(entries)) if entries[at][0] == "0"), 0)
+    reader.solution.omits_zeros = not restart
+    for at, (_, name, value, dual) in enumerate(entries):
+        reader.entry(at < restart, name, value, dual)
+
+
+def _scip(reader: _Reader) -> None:
+    for status in re.findall(r"^(?:solution status: )?(no solution.*|.*infeasible.*)", reader.text):
+        reader.require_solved(status)
+    reader.require_solved("no solution" * ("no solution available" in reader.text))
+    reader.solution.objective = reader.number(reader.after(r"^objective value: *(\S+)"))
+    reader.solution.omits_zeros = True
+    for words in map(str.split, reader.text.split("\n")):
+        if words and words[0] not in ("objective", "solution"):
+            name, value, *cost = words
+            if cost and not cost[-1].endswith(")"):
+                raise reader.cut_off()
+            reader.entry(False, name, value)
+
+
+def _names_and_values(reader: _Reader) -> None:
+    reader.objective(r"^# Objective value = (\S+)")
+    reader.solution.omits_zeros = not reader.text.startswith("#")
+    for line in reader.text.split("\n"):
+        if line.strip() and not line.startswith("#"):
+            name, value = re.split(r"\s*[\s,;=]\s*", line.strip())
+            reader.entry(False, name, value)
+
+
+def _gurobi_json(reader: _Reader) -> None:
+    document = json.loads(reader.text, parse_float=str, parse_int=str)
+    summary = document["SolutionInfo"]
+    reader.require_solved(_GUROBI_STATUSES.get(summary["Status"], ""))
+    reader.require_solved("no solution" * ("ObjVal" not in summary))
+    reader.solution.objective, reader.solution.omits_zeros = reader.number(summary["ObjVal"]), True
+    for column in document.get("Vars", []):
+        reader.entry(False, column["VarName"], column["X"], column.get("RC"))
+    for row in document.get("Constrs", []):
+        reader.entry(True, row["ConstrName"], None, row.get("Pi"))
+
+
+def _cplex(reader: _Reader) -> None:
+    def element(tag: str, keys: dict[str, str]) -> None:
+        if tag == "header":
+            if reader.solution.objective is not None:
+                raise reader.source.error("this is a pool of solutions; write one to a file")
+            reader.require_solved(keys.get("solutionStatusString", ""))
+            reader.solution.objective = reader.number(keys["objectiveValue"])
+        elif tag == "variable":
+            reader.entry(False, keys["name"], keys["value"], keys.get("reducedCost"))
+        elif tag == "constraint":
+            reader.entry(True, keys["name"], None, keys.get("dual"))
+
+    def refuse_entities(*_: object) -> None:
+        raise reader.cut_off()
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler, parser.EntityDeclHandler = element, refuse_entities
+    parser.Parse(reader.text, True)
+
+
+_FORMATS: list[tuple[str, str, Callable[[_Reader], None]]] = [
+    ("HiGHS", r"Model status *(\n|$)", _highs_raw),
+    ("HiGHS", r"Columns\s+Index Status", _highs_table),
+    ("glpsol", r"c Problem:", _glpsol_raw),
+    ("glpsol", r"Problem: .*\s+Rows:", _glpsol_table),
+    ("CBC", r"[A-Z][^\n,]* - objective value", _cbc),
+    ("SCIP", r"solution status:|objective value:|no solution available", _scip),
+    ("Gurobi", r"# (Solution for model|Objective value =)", _names_and_values),
+    ("Gurobi", r'\{\s*"SolutionInfo"', _gurobi_json),
+    ("CPLEX", r"(<\?xml[^>]*>\s*)?<CPLEXSolution", _cplex),
+    (
+        "a solver",
+        r"(x_\d+|p_vertex_\d+|q_x_\d+) *[\t ,;=] *[-+.\d][-+./\deE]* *(\n|$)",
+        _names_and_values,
+    ),
+]
