@@ -100,8 +100,8 @@ def _require_even(certificate: Certificate) -> None:
     parts = [part.arcs for part in certificate.parts if part.amount]
     by_vertex = defaultdict(list)
     for arcs in parts:
-        for vertex, entering in digraph.by_head(arcs).items():
-            by_vertex[vertex].append(len(entering))
+        for head, entering in digraph.by_head(arcs).items():
+            by_vertex[head].append(len(entering))
     for vertex, found in [(None, list(map(len, parts))), *by_vertex.items()]:
         most, least = max(found, default=0), min(found, default=0) * (len(found) == len(parts))
         if most > least + 1:
