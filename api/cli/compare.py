@@ -10,6 +10,7 @@ from bbranching.certificates.standalone.claims import rules_out_forced_arcs
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import Vector
 from bbranching.certificates.writer import instance_json
+from bbranching.cli import side_constraints
 from bbranching.cli.inputs import load_instance, load_instance_and_point, load_solution
 from bbranching.cli.options import degree_keywords, named_arcs, question_keywords
 from bbranching.cli.post_optimal import ranking_differences
@@ -18,20 +19,28 @@ from bbranching.instances.question import Question, degree_table
 from bbranching.instances.support.exact import number_text, whole
 from bbranching.instances.support.messages import counted, label_text, printable
 from bbranching.instances.support.rationals import Rationals
+from bbranching.lp_models.linear_program import Row
+
+_NO_PARTS = ("no-packing", "constrained-infeasible")
 
 
 def differences(certificate: Certificate, arguments: argparse.Namespace) -> list[str]:
     """Each way in which the certificate is about something else; one is enough of each kind."""
     name, point = printable(arguments.against), None
-    if arguments.point is None:
-        instance = load_instance(arguments, arguments.against)
+    rows: list[Row] = []
+    if side_constraints.are_given(arguments):
+        original, instance, arguments, rows = side_constraints.read(arguments, arguments.against)
+    elif arguments.point is None:
+        original = instance = load_instance(arguments, arguments.against)
     else:
         source = argparse.Namespace(**vars(arguments), file=arguments.against)
         instance, point = load_instance_and_point(source, arguments.point)
+        original = instance
     for difference in _digraph(certificate, instance):
         return [f"the certificate is about another digraph than {name}: {difference}"]
     found = [*_limits(certificate, instance), *_question(certificate, instance, arguments)]
-    found += _solution(certificate, instance, arguments)
+    found += side_constraints.differences(certificate, arguments, instance, rows)
+    found += _solution(certificate, original, arguments)
     found += ranking_differences(certificate, arguments)
     is_even = certificate.equitable or certificate.claim == "no-cover"  # Any cover can be evened.
     if arguments.equitable and not is_even:
@@ -49,7 +58,7 @@ def scope(certificate: Certificate, arguments: argparse.Namespace) -> dict[str, 
     k = len(certificate.degrees) or certificate.k
     is_most_or_fewest = claim in ("packing", "cover") and (certificate.witness or not k)
     is_plain = k is None or (k == 1 and claim not in ("cover", "no-cover", "decomposition"))
-    is_any_packing = claim == "packing" and certificate.value is None
+    is_any_packing = (claim == "packing" and certificate.value is None) or _is_any(certificate)
     is_settled = is_most_or_fewest or (is_plain and not is_any_packing)
     if arguments.k is None and arguments.degrees is None and not is_settled:
         unasked["k"] = f"it is about k = {number_text(k or 0)} alone; --k K compares that"
@@ -60,11 +69,12 @@ def scope(certificate: Certificate, arguments: argparse.Namespace) -> dict[str, 
             "it is a verdict on arcs of its own, and says nothing of the optimum or of whether "
             "there is one; --solution MINE compares them"
         )
-    if is_any_packing or (claim == "bounds" and not certificate.best):
+    if is_any_packing or (claim in ("bounds", "constrained-bound") and not certificate.best):
         unasked["weight"] = "it proves no optimum" + (
             "; --minimize or --maximize asks for one" if is_any_packing else ", only bounds"
         )
     compared = ["digraph", "weights", "b", "matroids", "in-degrees", "sense", "forced", "forbidden"]
+    compared.append("side constraints")
     asked = ("k", "point", "solution", "best", "sensitivity", "reachable", "equitable")
     compared += [key for key in asked if getattr(arguments, key) not in (None, False)]
     if arguments.sensitivity:
@@ -75,7 +85,13 @@ def scope(certificate: Certificate, arguments: argparse.Namespace) -> dict[str, 
 def _is_about_given_arcs(certificate: Certificate) -> bool:
     if certificate.claim == "infeasible":
         return not rules_out_forced_arcs(certificate)
-    return certificate.claim == "feasible"
+    is_verdict = certificate.claim in ("feasible", "constrained-feasible", "constrained-violation")
+    return is_verdict and not _is_any(certificate)
+
+
+def _is_any(certificate: Certificate) -> bool:
+    """Whether it only shows that there is a solution under side constraints."""
+    return certificate.claim == "constrained-feasible" and "better" not in certificate.document
 
 
 def _solution(
@@ -163,14 +179,16 @@ def _question(
         wanted *= max(len(certificate.degrees), 1)
     if wanted != certificate.degrees:
         yield "its exact in-degrees are not those that --root or --degrees give"
-    elif claim == "no-packing" and arguments.root and arguments.k is None and len(wanted) > 1:
+    elif claim in _NO_PARTS and arguments.root and arguments.k is None and len(wanted) > 1:
         yield f"it rules out {len(wanted)} parts, not one; say so with --k"
     k = len(certificate.degrees) or certificate.k
     if arguments.k is not None and k != whole(arguments.k, "k", 0):
         yield f"its k is {'not stated' if k is None else number_text(k)}, not {arguments.k}"
 
-    is_no = claim in ("no-packing", "infeasible")  # These hold whatever is optimised.
-    has_sense = certificate.value is not None or claim in ("bounds", "ranking")
+    # These hold whatever is optimised.
+    is_no = claim in (*_NO_PARTS, "infeasible", "constrained-violation")
+    has_sense = certificate.value is not None or claim in ("bounds", "ranking", "constrained-bound")
+    has_sense &= not _is_any(certificate)
     if has_sense and (certificate.sense == "min") != arguments.minimize:
         yield f"its sense is {certificate.sense}, but --minimize is {_state(arguments.minimize)}"
     elif not has_sense and not is_no and (arguments.minimize or arguments.maximize):

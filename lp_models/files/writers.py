@@ -28,7 +28,7 @@ MOST_DIGITS_READ = 23
 
 _LINE = 100
 _MOST_PLACES = 200  # GLPK reads numbers of up to 255 characters.
-_LETTERS = {"<=": "L", "=": "E", ">=": "G"}
+LETTERS = {"<=": "L", "=": "E", ">=": "G"}
 
 
 def _comments(mark: str, notes: Iterable[str]) -> Iterator[str]:
@@ -44,7 +44,7 @@ def _legend(mark: str, program: Program) -> Iterator[str]:
             yield mark + (text if len(text) <= 2 * _LINE else f"{text[: 2 * _LINE]}...")
 
 
-def _fraction(number: Number) -> str:
+def fraction_text(number: Number) -> str:
     top = integer_text(number.numerator)
     return top if number.denominator == 1 else f"{top}/{integer_text(number.denominator)}"
 
@@ -97,6 +97,11 @@ def lp_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
             yield f" {lower} <= {column.name} <= {solver_text(column.upper)}"
         else:
             yield f" {column.name} " + ("free" if column.lower is None else f">= {lower}")
+    if integers := [column.name for column in program.columns if column.is_integer]:
+        yield "General"
+        yield from textwrap.wrap(
+            " ".join(integers), _LINE, initial_indent=" ", subsequent_indent=" "
+        )
     yield "End"
 
 
@@ -106,13 +111,15 @@ def mps_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
     yield from _comments("* ", notes)
     yield from _legend("* ", program)
     yield from (f"NAME {program.name} FREE", "ROWS", " N value")
-    yield from (f" {_LETTERS[row.relation]} {row.name}" for row in program.rows)
+    yield from (f" {LETTERS[row.relation]} {row.name}" for row in program.rows)
     yield "COLUMNS"
     for column, entries in zip(program.columns, program.by_column(), strict=True):
         checkpoint()
+        yield from [" begin 'MARKER' 'INTORG'"] * column.is_integer
         yield f" {column.name} value {solver_text(column.cost)}"
         for row, value in entries.items():
             yield f" {column.name} {program.rows[row].name} {solver_text(value)}"
+        yield from [" end 'MARKER' 'INTEND'"] * column.is_integer
     yield "RHS"
     yield from (f" RHS {row.name} {solver_text(row.right)}" for row in program.rows if row.right)
     yield "BOUNDS"
@@ -126,30 +133,38 @@ def mps_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
     yield "ENDATA"
 
 
-def vipr_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
-    """VIPR 1.0: the point, and the one combination of rows that bounds the objective."""
-    program, bounds = solved.program, list(solved.bound_prices())
-    priced = [*bounds, *zip(program.rows, solved.prices, strict=True)]
-    value = _fraction(value_at(program, solved.point))
+def sparse_text(entries: Iterable[tuple[int, Number]]) -> str:
+    pairs = [f"{position} {fraction_text(entry)}" for position, entry in entries if entry]
+    return " ".join([str(len(pairs)), *pairs])
 
-    def sparse(entries: Iterable[tuple[int, Number]]) -> str:
-        pairs = [f"{position} {_fraction(entry)}" for position, entry in entries if entry]
-        return " ".join([str(len(pairs)), *pairs])
 
+def vipr_head(program: Program, notes: Sequence[str]) -> Iterator[str]:
     yield from _comments("% ", notes)
     yield from _legend("% ", program)
     yield from ("VER 1.0", f"VAR {len(program.columns)}")
     yield from textwrap.wrap(" ".join(column.name for column in program.columns), _LINE)
+
+
+def vipr_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
+    """VIPR 1.0: the point, and the one combination of rows that bounds the objective."""
+    program, bounds = solved.program, list(solved.bound_prices())
+    priced = [*bounds, *zip(program.rows, solved.prices, strict=True)]
+    value = fraction_text(value_at(program, solved.point))
+    yield from vipr_head(program, notes)
     yield from ("INT 0", f"OBJ {'max' if program.maximize else 'min'}")
-    yield sparse(_costs(program).items())
+    yield sparse_text(_costs(program).items())
     yield f"CON {len(priced)} {len(bounds)}"
     for row, _ in priced:
         checkpoint()
-        left = sparse(row.terms.items())
-        yield f"{row.name} {_LETTERS[row.relation]} {_fraction(row.right)} {left}"
-    yield from (f"RTP range {value} {value}", "SOL 1", f"best {sparse(enumerate(solved.point))}")
+        left = sparse_text(row.terms.items())
+        yield f"{row.name} {LETTERS[row.relation]} {fraction_text(row.right)} {left}"
+    yield from (
+        f"RTP range {value} {value}",
+        "SOL 1",
+        f"best {sparse_text(enumerate(solved.point))}",
+    )
     yield "DER 1"
-    combination = sparse(enumerate(price for _, price in priced))
+    combination = sparse_text(enumerate(price for _, price in priced))
     yield f"bound {'L' if program.maximize else 'G'} {value} OBJ {{ lin {combination} }} -1"
 
 
@@ -166,9 +181,9 @@ def _dense_rows(program: Program) -> tuple[list[list[str]], list[list[str]]]:
     for row in rows:
         checkpoint()
         sign = -1 if row.relation == "<=" else 1
-        entries = [_fraction(-sign * row.right), *["0"] * width]
+        entries = [fraction_text(-sign * row.right), *["0"] * width]
         for column, value in row.terms.items():
-            entries[column + 1] = _fraction(sign * value)
+            entries[column + 1] = fraction_text(sign * value)
         (equations if row.relation == "=" else inequalities).append(entries)
     return equations, inequalities
 
@@ -188,7 +203,7 @@ def ine_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
     yield from ("begin", f"{len(equations + inequalities)} {len(program.columns) + 1} rational")
     yield from map(" ".join, equations + inequalities)
     sense = "maximize" if program.maximize else "minimize"
-    objective = " ".join([sense, "0", *map(_fraction, _costs(program).values())])
+    objective = " ".join([sense, "0", *map(fraction_text, _costs(program).values())])
     yield from ("end", f"* {objective}", "* lponly")
 
 

@@ -4,7 +4,7 @@ import argparse
 import dataclasses
 
 from bbranching.calls.export import ENDINGS, export, format_of
-from bbranching.cli import options
+from bbranching.cli import options, side_constraints
 from bbranching.cli.inputs import add_input_options, load_instance
 from bbranching.cli.report import Report, claim_data, heading, refusal, summary
 from bbranching.instances import Infeasible, InputError
@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--facets", action="store_true", help="write the facets, to a .tex")
     parser.add_argument("--to-format", metavar="ENDING", help="the format, for --to -")
     parser.add_argument("--digits", metavar="N", help="round the weights to N significant digits")
+    side_constraints.add_side_options(parser)
     options.add_subsets_option(parser)
 
 
@@ -45,6 +46,8 @@ def run(arguments: argparse.Namespace) -> Report:
 
 
 def _export(arguments: argparse.Namespace) -> Report:
+    if side_constraints.are_given(arguments):
+        return side_constraints.export(arguments)
     instance = load_instance(arguments)
     keywords = options.question_keywords(arguments, instance)
     keywords |= {key: getattr(arguments, key) for key in ("dual", "k", "maximize", "subsets")}

@@ -3,7 +3,7 @@
 import argparse
 
 from bbranching.calls.pack import pack
-from bbranching.cli import options
+from bbranching.cli import options, side_constraints
 from bbranching.cli.inputs import add_input_options, load_instance
 from bbranching.cli.report import Report, answer, refusal
 from bbranching.instances import Infeasible, InputError
@@ -13,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     group = options.add_degree_options(parser)
     group.add_argument("--k", metavar="K", help="how many parts; without it, as many as exist")
+    side_constraints.add_side_options(parser)
     options.add_subsets_option(parser)
     options.add_output_option(parser)
 
@@ -20,6 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     if not arguments.root and not arguments.degrees:
         raise InputError("pack needs the parts' in-degrees; give --root V or --degrees TABLE")
+    if side_constraints.are_given(arguments):
+        return side_constraints.pack(arguments)
     options.require_writable(arguments.output, arguments)
     instance = load_instance(arguments)
     keywords = options.degree_keywords(arguments, instance)

@@ -7,7 +7,7 @@ from bbranching.certificates.standalone import main as checker
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import text
 from bbranching.certificates.verification import read_bytes
-from bbranching.cli import options, post_optimal
+from bbranching.cli import options, post_optimal, side_constraints
 from bbranching.cli.compare import differences, scope
 from bbranching.cli.inputs import add_input_options
 from bbranching.cli.report import Report
@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--k", metavar="K", help="the number of parts")
     group.add_argument("--point", metavar="COLUMN", help="the column with the point")
     group.add_argument("--solution", metavar="MINE", help="the arcs that it must be about")
+    side_constraints.add_side_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Report:
