@@ -33,6 +33,7 @@ class Sensitivity(Result, _Convertible):
 
     Attributes:
         arcs, value: The optimum's arc indices, ascending, and its weight.
+        solution: The same optimum as a ``Solution``, with its dual.
         unique: Whether it is the only optimum.
         second: The arcs of another optimum; None if it is unique.
         in_every, in_some, in_none: The arcs in every optimum, in some but not all, and in none.
@@ -42,6 +43,7 @@ class Sensitivity(Result, _Convertible):
     def __init__(self, best: Solution, time_limit: float | None = None) -> None:
         self.instance, self.arcs, self.value = best.instance, best.arcs, best.value
         self.unreached, self._problem, self._time_limit = best.unreached, best._problem, time_limit
+        self.solution = best
         found = losses(self._problem, best._optimum.arcs)
         self._losses = np.full(self.instance.m, -1, dtype=found.dtype)
         self._losses[self._problem.original(np.arange(len(found)))] = found

@@ -8,12 +8,14 @@ import numpy as np
 
 from bbranching.calls.ranked import TIES, Ranking, how_many, ranked
 from bbranching.calls.sensitivity import Sensitivity, sensitivity
+from bbranching.certificates.standalone.claims import rules_out_forced_arcs
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import number
 from bbranching.certificates.verification import require_valid
 from bbranching.certificates.writer import save
 from bbranching.cli.options import named_arcs
 from bbranching.cli.report import Report, report
+from bbranching.cli.yours import with_dual
 from bbranching.instances import InputError, Instance, Undecided
 from bbranching.instances.formats.side_files.arc_table import arc_table
 from bbranching.instances.support.exact import Number, number_text
@@ -118,9 +120,10 @@ def sensitivity_report(
         )
         arguments = argparse.Namespace(**vars(arguments) | {"output": None})
     text = "\n".join(lines).rstrip()
-    return report(
+    plain = report(
         arguments, instance, document, statement, text, lambda: _ranges(result, asked), **data
     )
+    return with_dual(arguments, result.solution, plain)
 
 
 def _writes_certificate(arguments: argparse.Namespace) -> bool:
@@ -163,15 +166,19 @@ def _ranges(result: Sensitivity, proved: list[int]) -> str:
 
 
 def ranking_differences(certificate: Certificate, arguments: argparse.Namespace) -> Iterator[str]:
-    """How a valid certificate fails to answer ``--best`` or ``--sensitivity``, or their absence."""
+    """How a valid certificate fails to answer these options, or their absence."""
     require_one_question(arguments)
     best = None if arguments.best is None else how_many(arguments.best)
     option = "--sensitivity" if arguments.sensitivity else best and f"--best {best}"
+    # Where there is no solution at all, none has a single child and there is nothing to rank.
+    is_infeasible = len(certificate.degrees) <= 1 and (
+        certificate.claim in ("no-packing", "constrained-infeasible")
+        or (certificate.claim == "infeasible" and rules_out_forced_arcs(certificate))
+    )
+    if arguments.single_child and not ("side" in certificate.document or is_infeasible):
+        yield "it allows the root any number of children, but --single-child is given"
     if certificate.claim != "ranking":
-        is_infeasible = certificate.claim in ("no-packing", "constrained-infeasible") or (
-            certificate.claim == "infeasible" and set(certificate.arcs) == certificate.forced
-        )
-        if option and not (is_infeasible and len(certificate.degrees) <= 1):
+        if option and not is_infeasible:
             yield f"it is no ranking, but {option} is given"
         return
     others, listed = certificate.document["others"], certificate.document["solutions"]

@@ -229,6 +229,9 @@ def test_sensitivity_says_what_the_checker_has_seen(run, table, tmp_path):
         ("--best 0", "positive integer"),
         ("--best 2 --method lp", "--method lp is about"),
         ("--sensitivity --trace", "--trace is about"),
+        ("--best 2 --show-dual", "no one dual"),
+        ("--out-degree 1 --show-dual", "no one dual"),
+        ("--out-degree 1 --best 2", "--best"),
         ("--prove-range 0", "add that"),
         ("--sensitivity --prove-range 0,1 -o two.json", "one arc"),
         ("--single-child --spanning", "give one root"),
@@ -261,6 +264,16 @@ def test_a_certificate_answers_only_its_own_question(run, table, tmp_path):
         for other in questions:
             outcome = run("verify", proof, "--against", path, *other.split())
             assert outcome.status == (asked != other), (asked, other, outcome)
+
+
+@pytest.mark.parametrize("more", ["", "--best 2", "--sensitivity"])
+@pytest.mark.parametrize("rows", ["r,a,1\nr,b,1\n", "r,a,1\nb,a,1\n"])
+def test_a_proof_that_no_single_child_exists_answers_that_question(
+    run, table, tmp_path, rows, more
+):
+    question = table("tail,head,weight\n" + rows), "--root", "r", "--single-child", *more.split()
+    assert run("solve", *question, "-o", tmp_path / "no.json").status == 1
+    assert run("verify", tmp_path / "no.json", "--against", *question).status == 0
 
 
 @pytest.mark.parametrize("option", [[], ["--equitable"]])

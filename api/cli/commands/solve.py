@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from bbranching.calls.solve import METHODS, solve
-from bbranching.cli import options, post_optimal
+from bbranching.cli import options, post_optimal, side_constraints, yours
 from bbranching.cli.inputs import add_input_options, load_instance
 from bbranching.cli.report import Report, answer, refusal
 from bbranching.cli.trace import trace_data, trace_lines
@@ -23,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="with --sensitivity, have the checker verify the ranges of these arcs too",
     )
     options.add_output_option(parser)
+    yours.add_dual_options(parser)
+    side_constraints.add_side_options(parser)
     method: Any = parser.add_argument_group("the method, for one optimum")
     method.add_argument(
         "--method",
@@ -35,7 +37,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Report:
     _require_compatible(arguments)
+    if side_constraints.are_given(arguments):
+        return side_constraints.solve(arguments)
     options.require_writable(arguments.output, arguments)
+    yours.require_dual_writable(arguments)
     instance = load_instance(arguments)
     question = options.question_keywords(arguments, instance)
     question |= {"single_child": arguments.single_child, "reachable": arguments.reachable}
@@ -53,6 +58,12 @@ def _require_compatible(arguments: argparse.Namespace) -> None:
     post_optimal.require_one_question(arguments)
     if arguments.prove_range and not arguments.sensitivity:
         raise InputError("--prove-range proves what --sensitivity reports; add that")
+    has_tree = arguments.best is not None or side_constraints.are_given(arguments)
+    if has_tree and (arguments.show_dual or arguments.dual_to):
+        raise InputError(
+            "with --best or side constraints the proof is a tree, so there is no one dual to "
+            "show; -o writes the proof"
+        )
     if arguments.best is None and not arguments.sensitivity:
         return
     asked = "--sensitivity" if arguments.sensitivity else "--best"
@@ -64,7 +75,7 @@ def _require_compatible(arguments: argparse.Namespace) -> None:
         if is_given:
             raise InputError(
                 f"{option} is about finding one optimum, while {asked} runs the compiled greedy "
-                f"many times; leave out one of the two"
+                "many times; leave out one of the two"
             )
 
 
@@ -84,6 +95,6 @@ def _optimum_report(
     if arguments.reachable:
         data |= post_optimal.unreached_data(best)
     with bulk_allocation():
-        report = answer(arguments, best, preface, **data)
+        report = yours.with_dual(arguments, best, answer(arguments, best, preface, **data))
         del best  # Its certificate is large, and the collector need never see it.
     return report
