@@ -16,7 +16,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bbranching.certificates import Dual, Verdict, writer
+from bbranching.certificates import Verdict, writer
 from bbranching.certificates.dual import Optimum, Witness
 from bbranching.certificates.verification import verdict_on
 from bbranching.certificates.writer import Document
@@ -26,6 +26,7 @@ from bbranching.instances.problem import Problem
 from bbranching.instances.support.exact import Number, count_json, number_text, whole
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals
+from bbranching.yours.own_dual import LabelledDual
 
 _LISTED_ARCS = 12
 _LISTED_PARTS = 10
@@ -126,9 +127,9 @@ class Solution(Result, _Convertible):
         return [self.instance.labels[vertex] for vertex in self._problem.question.unreached]
 
     @cached_property
-    def dual(self) -> Dual:
+    def dual(self) -> LabelledDual:
         """The optimal dual that the certificate states."""
-        return writer.stated_dual(self._problem, self._optimum.dual)
+        return LabelledDual.of(self._problem, self._optimum)
 
     def _certify(self) -> Document:
         return writer.optimum_certificate(self._problem, self._optimum)
@@ -155,7 +156,7 @@ class Packing(Result, _Convertible):
         self.instance, self.parts, self.k = problem.instance, parts, len(parts)
         self.arcs = np.sort(np.concatenate(parts))
         self.value = self.instance.weights.take(self.arcs).total()
-        self.dual = writer.stated_dual(problem, optimum.dual) if optimum else None
+        self.dual = LabelledDual.of(problem, optimum) if optimum else None
 
     def _certify(self) -> Document:
         problem, degrees = self._problem, self._problem.question.degrees

@@ -15,6 +15,7 @@ from bbranching.instances import InputError, Undecided
 from bbranching.instances.support.exact import count_json, number_text
 from bbranching.instances.support.messages import counted, printable
 from bbranching.instances.support.time_limit import bulk_allocation
+from bbranching.yours.false_certificate import explanation
 
 _OWN_OPTIONS = {"command", "run", "certificate", "json", "time_limit"}
 
@@ -58,7 +59,9 @@ def run(arguments: argparse.Namespace) -> Report:
     lines = [f"{name}: {_size(certificate)}"]
     data = _data(certificate) | {"verified": not reasons, "reasons": reasons}
     if reasons:
-        return Report("\n".join(lines + [f"Rejected: {reason}." for reason in reasons]), data, 1)
+        lines += [f"Rejected: {reason}." for reason in reasons]
+        details, keys = ([], {}) if status == checker.VALID else explanation(certificate)
+        return Report("\n".join(lines + details), data | keys, 1)
     lines.append(f"Verified: {message}.")
     if arguments.against is not None:
         data |= scope(certificate, arguments)
