@@ -10,7 +10,7 @@ import pytest
 from support import CASES
 
 import bbranching as bb
-from bbranching.cli import COMMANDS
+from bbranching.cli.dispatch import COMMANDS
 from bbranching.instances import generators
 
 OPTIMA = {
