@@ -19,9 +19,9 @@ from ..certificates.laminar import Laminar
 from ..instances import Fault
 from ..instances.problem import Problem
 from ..instances.support.rationals import Array, Rationals, integer_array
-from .kernels.arborescence import NONE, Input, Nodes, Output, Vertices, Work, cheapest_arborescence
-from .kernels.heaps import Slots
+from .kernels.arborescence import NONE, cheapest_arborescence
 from .kernels.jit import Runtime
+from .kernels.workspace import Input, allocate
 from .matroid_bases import best_bases, excess_prices, numerators_at
 from .separation.feasibility import require_feasible
 
@@ -80,7 +80,7 @@ def _with_matroids(problem: Problem, runtime: Runtime) -> Optimum:
 
 
 def _repair(problem: Problem, runtime: Runtime) -> _Repair:
-    n, m, scale, zeros = problem.n, problem.m, problem.weights.scale, runtime.zeros
+    n, m, scale = problem.n, problem.m, problem.weights.scale
     limbs, width = runtime.limbs(problem.weights)
     given = Input(
         runtime.given(problem.tails),
@@ -92,20 +92,7 @@ def _repair(problem: Problem, runtime: Runtime) -> _Repair:
         runtime.given(np.zeros(0) if not problem.has_exact_degrees else problem.roots[0], np.bool_),
         problem.has_exact_degrees,
     )
-    work = Work(
-        runtime.table(Slots, m),
-        zeros(n + 1),
-        runtime.table(Vertices, n),
-        zeros(n),
-        zeros(n),
-        zeros(n),
-        zeros(n * width, np.int64),
-        zeros(n),
-        runtime.table(Nodes, 2 * n),
-        zeros(2 * n * width, np.int64),
-    )
-    prices = zeros(n * width, np.int64), zeros(2 * n * width, np.int64)
-    out = Output(zeros(m, np.bool_), zeros(n), zeros(n), *prices, zeros(2 * n), zeros(n))
+    work, out = allocate(runtime, n, m, width)
     sets = runtime.call(cheapest_arborescence, given, work, out)
     is_best = np.asarray(out.is_best, dtype=bool)
     if sets == NONE or (given.exact and np.count_nonzero(is_best) < problem.degree_bound.sum()):

@@ -12,74 +12,13 @@ are stored as differences from the parent, so that lowering them all touches one
 recurses.
 """
 
-from typing import NamedTuple
-
-from .heaps import Slots, group_by_head, make_heap, replace_lightest, select, sort_heap, swap
+from .heaps import group_by_head, make_heap, replace_lightest, select, sort_heap, swap
 from .jit import Ints, add, inline, less
+from .workspace import Input, Nodes, Output, Work
 
 NONE = -1
 _FRESH, _ON_PATH, _DONE = range(3)
 _FIRST_WINDOW, _WIDEST_TO_DOUBLE, _WIDEST_TO_SQUARE = 4, 64, 46_340
-
-
-class Input(NamedTuple):
-    tails: Ints
-    heads: Ints
-    keys: Ints
-    limbs: Ints
-    width: int
-    degree_bound: Ints
-    is_root: Ints  # With exact in-degrees, the unsaturated vertices.
-    exact: bool
-
-
-class Vertices(NamedTuple):
-    """The offer of each vertex and, if it leads a component, the state of that."""
-
-    cursor: Ints  # The slot on offer.
-    best_end: Ints  # Slots before this one hold the best arcs, which all cost 0.
-    window_end: Ints
-    end: Ints
-    window: Ints  # The size of the next window.
-    level: Ints  # The arc whose weight gives the offer's cost; NONE for the root's arc.
-    child: Ints
-    sibling: Ints
-    heap: Ints
-    size: Ints
-    node: Ints
-    state: Ints
-
-
-class Nodes(NamedTuple):
-    """The contraction forest: vertices first, then each contracted set after its parts."""
-
-    parent: Ints
-    vertex: Ints  # Where the node's chosen arc enters it; NONE once that arc is displaced.
-    arc: Ints
-    number: Ints  # That of the smallest priced set that holds the node.
-
-
-class Work(NamedTuple):
-    slots: Slots
-    start: Ints
-    at: Vertices
-    leader: Ints
-    first_tail: Ints  # That of each vertex's first offer; NONE if it needs none.
-    walker: Ints  # The vertex, plus 1, whose walk along first offers came by first.
-    offer: Ints  # The heap's keys, in limbs.
-    path: Ints
-    nodes: Nodes
-    paid: Ints  # Each node's price, in limbs.
-
-
-class Output(NamedTuple):
-    is_best: Ints  # By arc.
-    weakest: Ints  # The arc that gives theta(v); NONE where that is a padding zero.
-    entry: Ints  # The arborescence's arc into v; NONE for the root's.
-    vertex_price: Ints
-    set_price: Ints
-    set_parent: Ints
-    lowest_set: Ints
 
 
 def cheapest_arborescence(given: Input, work: Work, out: Output) -> int:
@@ -90,7 +29,7 @@ def cheapest_arborescence(given: Input, work: Work, out: Output) -> int:
     count = _contract_all(given, work)
     if count == NONE:
         return NONE
-    _expand(work.nodes, count, out.entry)
+    expand(work.nodes, count, out.entry)
     return _write_dual(given, work, out, count)
 
 
@@ -279,7 +218,7 @@ def _contract_all(given: Input, work: Work) -> int:
 
 
 @inline
-def _expand(nodes: Nodes, count: int, entry: Ints) -> None:
+def expand(nodes: Nodes, count: int, entry: Ints) -> None:
     """Outermost first, a node's arc displaces those of the smaller nodes that it enters."""
     for node in range(count - 1, -1, -1):
         inner = nodes.vertex[node]

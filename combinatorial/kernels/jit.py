@@ -1,6 +1,6 @@
 """Run a kernel either compiled by numba or as plain Python.
 
-A kernel is a function over flat integer sequences, all allocated by its caller. Compiled, they
+A kernel is a function over flat sequences of numbers, all allocated by its caller. Compiled, they
 are NumPy arrays; interpreted, they are lists, whose integers have any size. Loading numba costs
 about a second, so it happens only for a job that repays it, or once many middling jobs have.
 """
@@ -45,6 +45,17 @@ def inline(function: _Function) -> _Function:
     return function
 
 
+@functools.cache
+def _can_compile() -> bool:
+    """Not with NUMBA_DISABLE_JIT=1, nor where numba is absent or refuses the installed NumPy."""
+    try:
+        import numba
+    except (ImportError, OSError) as error:
+        announce(f"going on in plain Python, which is slower, as numba did not load: {error}")
+        return False
+    return not numba.config.DISABLE_JIT
+
+
 def _compile(kernel: Callable[..., Any], cache: bool = True) -> Any:
     import numba
     from numba.extending import register_jitable
@@ -72,9 +83,15 @@ def _first_call(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         def on_end(self, happening: Any) -> None:
             """Nothing is said afterwards."""
 
+    signature = tuple(map(numba.typeof, arguments))
     try:
         with event.install_listener("numba:compile", Announcer()):
-            dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            try:
+                dispatcher.compile(signature)
+            except Exception:  # Unpickling a damaged cache can raise anything.
+                if not dispatcher.signatures:
+                    dispatcher.recompile()  # With nothing compiled yet, it only empties the cache.
+                    dispatcher.compile(signature)
     except OSError:  # The cache could not be read or written after all.
         dispatcher = _compile(kernel, cache=False)
     _compiled[kernel] = dispatcher
@@ -85,7 +102,7 @@ class Runtime:
     """Makes a kernel's arguments, calls it, and turns its results back into arrays."""
 
     def __init__(self, compiled: bool) -> None:
-        self.compiled = compiled
+        self.compiled = compiled and _can_compile()
 
     @classmethod
     def for_job(cls, kernel: Callable[..., Any], seconds: float) -> Runtime:
@@ -93,6 +110,9 @@ class Runtime:
         if seconds >= _NEGLIGIBLE_SECONDS:
             seconds = _interpreted_seconds[kernel] = _interpreted_seconds.get(kernel, 0) + seconds
         return cls(kernel in _compiled or seconds > _LOADING_SECONDS)
+
+    def is_loaded(self, kernel: Callable[..., Any]) -> bool:
+        return not self.compiled or kernel in _compiled
 
     def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
         if not self.compiled:
