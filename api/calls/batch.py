@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from bbranching.calls.solve import solve
+from bbranching.calls.solve import solution_of, solve
 from bbranching.combinatorial.batch import Batch, no_answers, solve_stack
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.kernels.arborescence import NONE
@@ -60,7 +60,7 @@ class BatchSolution:
         chosen, instance = self.chosen[index], _instance(self._batch, index)
         problem = to_max_problem(instance, make_question(instance, **_keywords(self._batch, index)))
         arcs = np.flatnonzero(chosen[problem.tails, problem.heads])
-        return Solution(problem, dataclasses.replace(greedy(problem), arcs=arcs), "fast")
+        return solution_of(problem, dataclasses.replace(greedy(problem), arcs=arcs), "fast")
 
     def __iter__(self) -> Iterator[Solution]:
         return (self[index] for index in range(len(self)))
@@ -175,10 +175,10 @@ def _stack(weights: Any) -> Array:
     if stack.dtype.kind not in "biufOU":
         raise InputError(f"weights holds {stack.dtype}; give real numbers")
     is_listed = isinstance(weights, list | tuple)
-    if is_listed and not all(getattr(each, "dtype", "") == stack.dtype for each in weights):
+    is_mixed = is_listed and {getattr(each, "dtype", None) for each in weights} != {stack.dtype}
+    if is_mixed and (stack.dtype.kind == "U" or _has_rounded_integer(weights, stack)):
         # Beside a float or a string, NumPy rounds a long integer and makes text of a float.
-        if stack.dtype.kind == "U" or (stack.dtype.kind == "f" and _has_huge_entry(stack)):
-            stack = np.array(weights, dtype=object)
+        stack = np.array(weights, dtype=object)
     if stack.dtype.kind == "U":
         stack = stack.astype(object)
     if any(map(np.ma.is_masked, weights if is_listed else [weights])):
@@ -188,8 +188,12 @@ def _stack(weights: Any) -> Array:
     return stack
 
 
-def _has_huge_entry(stack: Array) -> bool:
-    return bool((np.isfinite(stack) & (np.abs(stack) >= np.float64(_LARGEST_EXACT))).any())
+def _has_rounded_integer(weights: Any, stack: Array) -> bool:
+    if stack.dtype.kind != "f":
+        return False
+    is_huge = np.isfinite(stack) & (np.abs(stack) >= np.float64(_LARGEST_EXACT))
+    given = np.array(weights, dtype=object)[is_huge] if is_huge.any() else ()
+    return any(isinstance(entry, int | np.integer) for entry in given)
 
 
 def _integers(values: Any, name: str, shapes: list[tuple[int, ...]], cure: str) -> Array:

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
+from ...instances.support.lowered import Lowered
 from ...instances.support.rationals import (
     WORD_BITS,
     Array,
@@ -147,13 +148,16 @@ class Runtime:
 
     def limbs(self, weights: Rationals) -> tuple[Ints, int]:
         """The numerators in base 2^60, low limb first, and the number of limbs in each."""
-        if not self.compiled or (weights.floats is None and weights.numerators.dtype != object):
+        is_wide = isinstance(weights, Lowered) or weights.floats is not None
+        if not self.compiled or not (is_wide or weights.numerators.dtype == object):
             return self.given(weights.numerators, np.int64), 1
         limbs = _wide_limbs(weights)
         return self.given(limbs.ravel(), np.int64), limbs.shape[1]
 
     def order(self, weights: Rationals) -> Ints:
         """Single words with the weights' order and, where those are not zero, their signs."""
+        if self.compiled and isinstance(weights, Lowered):
+            return self.given(weights.order(self.order(weights.base)), np.int64)
         if self.compiled and weights.floats is not None:
             bits = weights.floats.view(np.int64)
             return self.given(np.where(bits < 0, -(bits & (2**63 - 1)), bits), np.int64)
@@ -181,6 +185,8 @@ def _row_type(names: tuple[str, ...]) -> np.dtype[Any]:
 
 
 def _wide_limbs(weights: Rationals) -> Array:
+    if isinstance(weights, Lowered):
+        return weights.limbs(_wide_limbs(weights.base))
     if weights.floats is None:
         numerators = weights.numerators
         width = largest_magnitude(numerators).bit_length() // WORD_BITS + 1
