@@ -10,17 +10,23 @@ from typing import Any
 import numpy as np
 
 from ..certificates.dual import Witness
-from ..instances import InputError, Instance
+from ..instances import InputError, Instance, Undecided
 from ..instances.problem import Problem, to_max_problem
-from ..instances.question import Question, make_packing_question, repeated
+from ..instances.question import Question, make_packing_question, repeated, require_instance
+from ..instances.support.exact import whole
+from ..instances.support.messages import counted
 from ..instances.support.rationals import Array
 from .kernels.arborescence import NONE
 from .kernels.flows import Network, distinct_rows
 from .separation.feasibility import require_feasible
 
+MAX_PARTS_BEYOND_ARCS = 20_000
+
 
 def packing_question(instance: Instance, **keywords: Any) -> tuple[Question, Witness | None]:
     """For roots and no k, it asks for the most parts, and comes with a proof that no more exist."""
+    if keywords.get("k") is not None:
+        _require_few_parts(instance, whole(keywords["k"], "k", 1))
     question = make_packing_question(instance, **keywords)
     if keywords.get("k") is not None or keywords.get("degrees") is not None:
         return question, None
@@ -28,6 +34,16 @@ def packing_question(instance: Instance, **keywords: Any) -> tuple[Question, Wit
     require_feasible(single)
     k, witness = _most_parts(single)
     return dataclasses.replace(question, degrees=repeated(single.degrees, k)), witness
+
+
+def _require_few_parts(instance: Instance, k: int) -> None:
+    require_instance(instance)
+    if k > max(instance.m, MAX_PARTS_BEYOND_ARCS):
+        raise Undecided(
+            f"k is {k}, with {counted(instance.m, 'arc')}: a certificate lists every part, so "
+            f"where parts outnumber arcs, the limit is {MAX_PARTS_BEYOND_ARCS}; give a root and "
+            "no k for the most parts, and a proof that no more exist"
+        )
 
 
 def split(problem: Problem, arcs: Array) -> list[Array]:
@@ -54,7 +70,7 @@ def split(problem: Problem, arcs: Array) -> list[Array]:
 
 
 def _most_parts(problem: Problem) -> tuple[int, Witness]:
-    """How many parts like the problem's one exist, given that one does, and what stops one more."""
+    """How many parts like the problem's one exist, given that one does, and why no more do."""
     needy = np.flatnonzero(problem.degree_bound)
     if not len(needy):
         raise InputError(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bbranching.calls.matrix_zeros import warns_of_zeros
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.packing import packing_question, split
 from bbranching.combinatorial.separation.feasibility import require_feasible
@@ -16,6 +17,7 @@ from bbranching.lp_models.cutting_planes.solve import require_way, solve_lp
 from bbranching.results import Packing
 
 
+@warns_of_zeros
 def pack(
     instance: Instance,
     *,
@@ -28,10 +30,10 @@ def pack(
     subsets: str = "auto",
     time_limit: float | None = None,
 ) -> Packing:
-    """Disjoint b-branchings with exact in-degrees, or ``Infeasible`` with what blocks them.
+    """Disjoint b-branchings with exact in-degrees, or ``Infeasible`` with a violated constraint.
 
-    Give a root, or roots, and ``k``; with no ``k`` you get as many as exist, and the cut that
-    stops one more. Or give ``degrees``: a list with the in-degrees of each part, or a mapping
+    Give a root, or roots, and ``k``; with no ``k`` you get as many as exist, with a proof that
+    no more do. Or give ``degrees``: a list with the in-degrees of each part, or a mapping
     from each vertex to its in-degree in every part. Weights count only with ``minimize`` or
     ``maximize``.
 

@@ -68,7 +68,8 @@ def test_the_most_parts_agree_with_enumeration():
         row = [0, *instance.b.tolist()[1:]]
         if instance.n > 1 and all_packings(instance, [row]):
             packing = bb.pack(instance, root=0)
-            assert "no more" in bb.verify(packing.certificate).statement
+            assert packing.verify()
+            assert len(packing.certificate["next"]["degrees"]) == packing.k + 1
             assert packing.k > 3 or not all_packings(instance, [row] * (packing.k + 1))
             counts.add(packing.k)
     assert counts >= {1, 2, 3}
@@ -83,11 +84,38 @@ def test_a_complete_digraph_packs_one_arborescence_for_each_other_vertex(compile
 
 
 def test_trees_that_are_grown_untested_are_taken_back_if_they_block_the_rest(monkeypatch):
-    monkeypatch.setattr("bbranching.combinatorial.kernels.flows._MANY_VERTICES", 0)
+    monkeypatch.setattr("bbranching.combinatorial.kernels.flows._MANY_PATHS", 0)
     for n in range(2, 12):
         instance = bb.Instance.from_arrays(*generators.complete(n))
         assert bb.pack(instance, root=0, k=n - 1).verify()
         assert bb.cover(instance, n).verify()
+
+
+def test_untested_trees_are_the_trees_that_tests_would_give(monkeypatch):
+    """A union of arborescences has no arc to spare, so many untested trees must be taken back."""
+    rng = random.Random(2)
+    for _ in range(40):
+        n, k, arcs = rng.randint(3, 9), rng.randint(2, 14), []
+        for _ in range(k):
+            order = [0, *rng.sample(range(1, n), n - 1)]
+            arcs += [(rng.choice(order[:place]), order[place]) for place in range(1, n)]
+        instance, found = bb.Instance(rng.sample(arcs, len(arcs))), []
+        for threshold in (0, 10**9):
+            monkeypatch.setattr("bbranching.combinatorial.kernels.flows._MANY_PATHS", threshold)
+            packing = bb.pack(instance, root=0)
+            assert packing.k == k
+            assert packing.verify()
+            found.append([part.tolist() for part in packing.parts])
+        assert found[0] == found[1]
+
+
+def test_far_more_parts_than_arcs_are_refused_with_the_limit(run):
+    command = "pack", CASES / "triangle.csv", "--root", "a"
+    refused = run(*command, "--k", 3_000_000)
+    assert refused.status == 3
+    assert "the limit is 20000; give a root and no k" in refused.err
+    assert run(*command, "--k", 20_000).status == 1
+    assert run(*command, "--json").report["k"] == 2
 
 
 def test_least_packings_on_larger_digraphs_are_proved():
