@@ -80,12 +80,12 @@ class Check(Result):
         rows = f"{self.subsets} subsets: {counted(self._rows, 'row')}"
         rounds = counted(len(self.lp.bounds), "round")
         is_cold = self.lp.start == "cold", self.dual.start == "cold"
-        primal = f"{rounds}, started cold" if is_cold[0] else "started at the greedy's optimum"
-        dual = "cold on the LP's subsets" if is_cold[1] else "at the LP's optimum"
+        primal = f"{rounds}, cold start" if is_cold[0] else "from the greedy's optimum"
+        dual = "the LP's subsets, cold start" if is_cold[1] else "from the LP's optimum"
         methods = [
             ("greedy", self.greedy, f"{engine}, {counted(len(self.arcs), 'arc')}"),
             ("LP", self.lp, f"HiGHS, {rows}, {primal}"),
-            ("dual LP", self.dual, f"HiGHS, a model of its own, started {dual}"),
+            ("dual LP", self.dual, f"HiGHS, its own model: {dual}"),
         ]
         lines = [
             f"Proved: {self.statement}.",
@@ -95,7 +95,7 @@ class Check(Result):
         lines += [f"  {name:<9}{number_text(side.value)}   {how}" for name, side, how in methods]
         if self.subsets == "seeded":
             lines.append("  The LP took its subsets from the greedy, so they are not independent.")
-        row = "{:<48}{:<17}{}".format
+        row = "{:<46}{:<17}{}".format
         lines += [
             "",
             row("Complementary slackness holds for", "greedy's arcs,", "HiGHS's point,"),
