@@ -47,9 +47,12 @@ def _rules(problem: Problem) -> Iterator[str]:
     yield "arc that it would replace at its head, plus that of the lightest arc taken in X."
     if problem.question.minimize:
         yield "The greedy maximizes, so the weights are negated."
-    shift, bonus = (ratio(x, problem.weights.scale) for x in (problem.shift, problem.bonus))
+    changes = problem.shift, problem.penalty, problem.bonus
+    shift, penalty, bonus = (ratio(change, problem.weights.scale) for change in changes)
     if shift:
         yield f"So that more arcs always outweigh fewer, {number_text(shift)} is added to each."
+    if penalty:
+        yield f"So that only one arc leaves the root, each such arc loses {number_text(penalty)}."
     if bonus:
         yield f"So that forced arcs are chosen, {number_text(bonus)} is added to theirs."
     if unusable := problem.instance.m - problem.m:

@@ -8,6 +8,7 @@ any choice of its sets, and with none of them, the optimum of the LP without sub
 import numpy as np
 
 from bbranching.calls.solve import solve_problem
+from bbranching.instances import InputError
 from bbranching.instances.support.exact import Number
 from bbranching.instances.support.messages import counted
 from bbranching.pictures.captions import LONG, set_name, short_number
@@ -27,6 +28,10 @@ class Bounds:
 
     def __init__(self, best: Solution) -> None:
         problem, question = best._problem, best._problem.question
+        if question.single_child is not None:
+            raise InputError(
+                "with a single child, the LP's bounds include a penalty; draw the solution"
+            )
         self._lp = best if best.subsets else solve_problem(problem, "lp")
         dual, sign = solve_problem(problem, "fast").dual, -1 if question.minimize else 1
         values = dual.set_prices
@@ -54,7 +59,7 @@ class Bounds:
             lines.append("Each set X of an optimal dual tightens the bound by its dual variable.")
         else:
             lines.append(
-                "The best arcs into each vertex are as good as a solution, so no bound has to move."
+                "Its in-degree constraints and 0 ≤ x ≤ 1 suffice, so there is no step to draw."
             )
         if self.steps and self._is_shifted:
             lines.append("The bounds include what is added to favour more arcs, or forced ones.")

@@ -7,6 +7,7 @@ import numpy as np
 from bbranching.certificates import Laminar
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
+from bbranching.instances.question import Question
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.pictures.captions import sentence, short_number
@@ -35,33 +36,38 @@ _WITNESS = Outline("the set X of the violated constraint", Pen(VERMILION, 1.4), 
 def refusal_sheet(document: Document, statement: str) -> Sheet:
     """The violated constraint of a certificate, on the digraph that the certificate holds."""
     claim = document.get("claim")
+    if "instance" not in document:
+        raise InputError("this Infeasible holds no digraph to draw; print it instead")
     if claim not in _TITLES or "witness" not in document:
-        raise InputError(
-            "this infeasibility is not proved by one vertex, set or arc, so it has no picture; "
-            "print it instead"
-        )
-    instance, witness, notes = _instance(document["instance"]), document["witness"], []
+        return _unmarked_sheet(document, statement)
+    instance, witness, notes = stated_instance(document), document["witness"], []
     if claim == "no-packing":
         panel = cut_panel(instance, witness)
         if forbidden := document.get("forbidden"):
             unusable = Arcs("not allowed", UNUSABLE, np.array(forbidden))
             panel = dataclasses.replace(panel, marked=[*panel.marked, unusable])
     elif claim == "no-cover":
-        panel = row_panel(instance, witness, np.arange(instance.m))
+        panel = violation_panel(instance, witness, np.arange(instance.m))
     elif claim == "outside":
         point = Rationals.of(document["point"])
-        panel = row_panel(instance, witness, np.flatnonzero(point.numerators))
+        panel = violation_panel(instance, witness, np.flatnonzero(point.numerators))
         panel = dataclasses.replace(panel, arc_text=lambda arc: short_number(point[arc]))
         notes = ["Each arc shows its coordinate."]
     else:
         given = Arcs("the arcs given", CHOSEN, np.array(document["arcs"], dtype=np.int64))
-        panel = row_panel(instance, witness, given.indices)
+        panel = violation_panel(instance, witness, given.indices)
         panel = dataclasses.replace(panel, marked=[given, *panel.marked])
     labels, family = document["instance"]["vertices"], witness_family(instance, witness)
     sheet = Sheet(instance, labels, _TITLES[claim], [panel], family, sentence(statement), notes)
-    rows = [list(map(int, row)) for row in document.get("degrees", ())]
-    degrees = np.array(rows, dtype=object) if rows else None
-    return sheet.asked(degrees, document.get("forced", ()), document.get("forbidden", ()))
+    return sheet.asked(stated_question(document))
+
+
+def _unmarked_sheet(document: Document, statement: str) -> Sheet:
+    instance, labels = stated_instance(document), document["instance"]["vertices"]
+    note = "The proof combines several constraints, so no single one is marked."
+    family = Laminar.empty(instance.n)
+    sheet = Sheet(instance, labels, "Infeasible", [Panel("")], family, sentence(statement), [note])
+    return sheet.asked(stated_question(document))
 
 
 def close_up(sheet: Sheet) -> Sheet | None:
@@ -100,10 +106,24 @@ def close_up(sheet: Sheet) -> Sheet | None:
         shows_plain_arcs=False,
         whole=instance,
         degrees=None,
+        question=Question(),
     )
 
 
-def _instance(stated: Document) -> Instance:
+def stated_question(document: Document) -> Question:
+    """As much of a certificate's question as a picture marks."""
+    rows = [list(map(int, row)) for row in document.get("degrees", ())]
+    forced, forbidden, unreached = (
+        np.array(document.get(key, ()), dtype=np.int64)
+        for key in ("forced", "forbidden", "unreached")
+    )
+    degrees = np.array(rows, dtype=object) if rows else None
+    return Question(degrees=degrees, forced=forced, forbidden=forbidden, unreached=unreached)
+
+
+def stated_instance(document: Document) -> Instance:
+    """A certificate's digraph, without its labels, which may repeat."""
+    stated = document["instance"]
     tails, heads, weights = ([arc[column] for arc in stated["arcs"]] for column in range(3))
     return Instance.from_arrays(tails, heads, weights, stated["b"], n=len(stated["vertices"]))
 
@@ -122,13 +142,13 @@ def _members(instance: Instance, witness: Document) -> Array:
 def cut_panel(instance: Instance, witness: Document) -> Panel:
     """All the arcs that enter the witness."""
     if "set" not in witness:
-        return row_panel(instance, witness, np.arange(instance.m))
+        return violation_panel(instance, witness, np.arange(instance.m))
     inside = _members(instance, witness)
     entering = np.flatnonzero(inside[instance.heads] & ~inside[instance.tails])
     return Panel("", [Arcs("arcs that enter X", BLAMED, entering)], outlines={0: _WITNESS})
 
 
-def row_panel(instance: Instance, witness: Document, arcs: Array) -> Panel:
+def violation_panel(instance: Instance, witness: Document, arcs: Array) -> Panel:
     """Those of the arcs that the witness's constraint counts."""
     if "set" in witness:
         inside = _members(instance, witness)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 
 from bbranching.certificates import Laminar
 from bbranching.instances import Instance
+from bbranching.instances.question import Question
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.pictures.captions import equation
@@ -92,7 +93,7 @@ class Sheet:
         series, sizes: What the first panels stand for, and the number of arcs in each.
         shows_plain_arcs: False if only the marked arcs are drawn.
         whole: For a close-up, the digraph that ``instance`` stands for.
-        degrees, forbidden: The question's exact in-degrees, over all parts, and forbidden arcs.
+        degrees: The question's exact in-degrees, summed over its parts.
     """
 
     instance: Instance
@@ -108,25 +109,25 @@ class Sheet:
     shows_plain_arcs: bool = True
     whole: Instance | None = None
     degrees: Array | None = None
-    forbidden: Sequence[int] = ()
+    question: Question = field(default_factory=Question)
 
-    def asked(
-        self, degrees: Array | None, forced: Iterable[int], forbidden: Iterable[int]
-    ) -> Sheet:
-        """The sheet with the marks of a question; ``degrees`` has a row for each part."""
-        must, panels = Arcs("forced arcs", FORCED, np.fromiter(forced, np.int64)), []
+    def asked(self, question: Question) -> Sheet:
+        """The sheet with the question's roots, forced arcs and in-degrees marked."""
+        degrees, panels = question.degrees, []
         total = None if degrees is None else degrees.astype(object).sum(axis=0)
         for position, panel in enumerate(self.panels):
             if degrees is not None:
                 is_part = self.series == "part" and position < len(self.sizes)
                 roots = np.flatnonzero((degrees[position] if is_part else total) == 0)
-                panel = dataclasses.replace(panel, roots=roots.tolist())
-            chosen = [group for group in panel.marked if group.pen == CHOSEN]
-            if chosen and len(taken := np.intersect1d(chosen[0].indices, must.indices)):
-                marked = [panel.marked[0], must._replace(indices=taken), *panel.marked[1:]]
-                panel = dataclasses.replace(panel, marked=marked)
-            panels.append(panel)
-        return dataclasses.replace(self, panels=panels, degrees=total, forbidden=list(forbidden))
+                panel = dataclasses.replace(
+                    panel, roots=np.setdiff1d(roots, question.unreached).tolist()
+                )
+            marked = [group for group in panel.marked if group.pen != FORCED]
+            if marked and marked[0].pen == CHOSEN:
+                taken = np.intersect1d(marked[0].indices, question.forced)
+                marked[1:1] = [Arcs("forced arcs", FORCED, taken)] * bool(len(taken))
+            panels.append(dataclasses.replace(panel, marked=marked))
+        return dataclasses.replace(self, panels=panels, degrees=total, question=question)
 
     @cached_property
     def _has_roots_only(self) -> bool:
@@ -150,7 +151,7 @@ class Sheet:
         if not self.shows_plain_arcs:
             return panel.pens()
         barred = [
-            *self.forbidden,
+            *self.question.forbidden.tolist(),
             *np.flatnonzero(np.isin(self.instance.heads, panel.roots)).tolist(),
         ]
         plain = dict.fromkeys(range(self.instance.m), PLAIN) | dict.fromkeys(barred, UNUSABLE)
@@ -162,6 +163,8 @@ class Sheet:
         lines = [equation("b", int(b[vertex]))] if b.min() < b.max() else []
         if vertex in panel.roots:
             lines = ["root"]
+        elif vertex in self.question.unreached:
+            lines = ["unreached"]
         elif self.degrees is not None and self.series != "part" and not self._has_roots_only:
             lines.append(equation("in", int(self.degrees[vertex])))
         return [line for line in [*lines, panel.vertex_text(vertex)] if line]

@@ -21,7 +21,7 @@ class Skeleton:
 
     Attributes:
         points: A row of zeros and ones for each vertex.
-        arcs: The arcs that some vertex holds; they are the polytope's true coordinates.
+        arcs: The arcs that some vertex holds.
     """
 
     def __init__(self, polytope: Polytope) -> None:
@@ -53,6 +53,14 @@ class Skeleton:
             if self.tight[:, self.tight[u] & self.tight[v]].all(axis=1).sum() == 2
         ]
 
+    def coordinates(self) -> Array:
+        """The points, with only as many of their coordinates as the polytope has dimensions."""
+        differences, kept = self.points - self.points[0], list[int]()
+        for arc in self.arcs.tolist():
+            if np.linalg.matrix_rank(differences[:, [*kept, arc]]) > len(kept):
+                kept.append(arc)
+        return self.points[:, kept].astype(float)
+
     def name(self, vertex: int) -> str:
         """A vertex by its arcs."""
         arcs = ",".join(map(str, np.flatnonzero(self.points[vertex])))
@@ -65,10 +73,13 @@ class Skeleton:
         counts += [counted(len(self.edges), "edge"), counted(len(self.polytope.facets), "facet")]
         name, tails, heads = self.instance.vertex_name, self.instance.tails, self.instance.heads
         arcs = [
-            f"{arc}:{shortened(name(tails[arc]), 22)}→{shortened(name(heads[arc]), 22)}"
+            f"#{arc} is {shortened(name(tails[arc]), 22)}→{shortened(name(heads[arc]), 22)}"
             for arc in self.arcs
         ]
+        k = self.polytope.k or 1
+        kind = "a b-branching" if k == 1 else f"a union of {k} disjoint b-branchings"
+        kind += " with the given in-degrees" * bool(self.polytope.k)
         return (
-            f"{', '.join(counts)}. Each vertex is a b-branching, and lists its arcs.\n"
-            f"Arcs: {listing(arcs, 20) or 'none'}."
+            f"{', '.join(counts)}. Each vertex is {kind}, and lists its arcs.\n"
+            f"The arcs: {listing(arcs, 40) or 'none'}."
         )

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from bbranching.calls.check_solution import Judgement
 from bbranching.certificates import Laminar
 from bbranching.certificates.laminar import deal
 from bbranching.instances import Instance
@@ -15,7 +14,7 @@ from bbranching.instances.support.exact import Number
 from bbranching.instances.support.messages import counted, listing
 from bbranching.instances.support.rationals import Array
 from bbranching.pictures import infeasibility
-from bbranching.pictures.captions import LONG, sentence, short_number, shortened
+from bbranching.pictures.captions import LONG, short_number, shortened
 from bbranching.pictures.duals import ShownDual
 from bbranching.pictures.scene import (
     CHOSEN,
@@ -33,7 +32,7 @@ from bbranching.results import Decomposition, Packing, Solution
 _SET_PEN = Pen(ORANGE, 1.3)
 
 
-def _weight_text(instance: Instance) -> Callable[[int], str]:
+def weight_text(instance: Instance) -> Callable[[int], str]:
     return lambda arc: short_number(instance.weights[arc])
 
 
@@ -41,32 +40,45 @@ def _weight_of(instance: Instance, arcs: Array) -> str:
     return f"weight {short_number(instance.weights.take(arcs).total(), LONG)}"
 
 
+def plain_sheet(instance: Instance, title: str, panels: list[Panel]) -> Sheet:
+    return Sheet(instance, instance.labels, title, panels, Laminar.empty(instance.n))
+
+
 def graph_sheet(instance: Instance) -> Sheet:
     """The digraph and its weights."""
-    panel = Panel("", arc_text=_weight_text(instance))
-    return Sheet(instance, instance.labels, "The digraph", [panel], Laminar.empty(instance.n))
-
-
-def _asked(sheet: Sheet, question: Question) -> Sheet:
-    return sheet.asked(question.degrees, question.forced.tolist(), question.forbidden.tolist())
+    return plain_sheet(instance, "The digraph", [Panel("", arc_text=weight_text(instance))])
 
 
 def _rooted_at(instance: Instance, question: Question) -> str:
     if question.degrees is None:
         return ""
-    short = np.flatnonzero((question.degrees < instance.b).any(axis=0)).tolist()
+    unsaturated = np.flatnonzero((question.degrees < instance.b).any(axis=0))
+    short = np.setdiff1d(unsaturated, question.unreached).tolist()
     if not short or question.degrees[:, short].any():
         return ", for given in-degrees"
     return f", rooted at {listing([shortened(instance.vertex_name(v), 22) for v in short], 3)}"
 
 
-def _arcs_panel(title: str, instance: Instance, group: Arcs) -> Panel:
-    return Panel(title, [group], _weight_text(instance), solution=group)
+def arcs_panel(title: str, instance: Instance, group: Arcs) -> Panel:
+    title += f": {_weight_of(instance, group.indices)}" * bool(title)
+    return Panel(title, [group], weight_text(instance), solution=group)
 
 
 def solution_sheet(best: Solution | Packing, arcs: Array | None = None) -> Sheet:
     """An optimum and its dual; ``arcs`` are those of another optimum, to be shown instead."""
-    instance, question, dual = best.instance, best._problem.question, ShownDual(best)
+    instance, question = best.instance, best._problem.question
+    chosen = Arcs("chosen arcs", CHOSEN, best.arcs if arcs is None else arcs)
+    noun = counted(best.k, "disjoint b-branching") if isinstance(best, Packing) else "A b-branching"
+    noun += " with the most arcs," * question.spanning
+    title = f"{noun} of {'least' if question.minimize else 'greatest'} "
+    title += _weight_of(instance, best.arcs) + _rooted_at(instance, question)
+    if question.single_child is not None:
+        notes = ["Arcs show weights. The proof is no dual of this LP, and is not drawn."]
+        sheet = plain_sheet(
+            instance, f"{title}, with one child", [arcs_panel("", instance, chosen)]
+        )
+        return dataclasses.replace(sheet, notes=notes).asked(question)
+    dual = ShownDual(best)
     name = f"a set X with {dual.letter}(X) ≠ 0"
     count = len(dual.sets) if instance.n <= MOST_VERTICES else 0
     outlines = {i: Outline(name, _SET_PEN, dual.set_text(i)) for i in range(count)}
@@ -74,42 +86,9 @@ def solution_sheet(best: Solution | Packing, arcs: Array | None = None) -> Sheet
     def arc_text(arc: int) -> str:
         return f"{short_number(instance.weights[arc])}\n{dual.arc_text(arc)}".strip()
 
-    chosen = Arcs("chosen arcs", CHOSEN, best.arcs if arcs is None else arcs)
-    noun = counted(best.k, "disjoint b-branching") if isinstance(best, Packing) else "A b-branching"
-    noun += " with the most arcs," * question.spanning
-    extreme = "least" if question.minimize else "greatest"
-    sheet = Sheet(
-        instance,
-        instance.labels,
-        f"{noun} of {extreme} {_weight_of(instance, best.arcs)}{_rooted_at(instance, question)}",
-        [Panel("", [chosen], arc_text, dual.vertex_text, outlines, solution=chosen)],
-        dual.sets,
-        dual.objective(),
-        dual.notes(),
-        dual.set_values,
-    )
-    return _asked(sheet, question)
-
-
-def judgement_sheet(ruling: Judgement) -> Sheet:
-    """The user's arcs: with the row that they break, beside better ones, or with their proof."""
-    if ruling.best is None:
-        return infeasibility.refusal_sheet(ruling.certificate, ruling.statement)
-    if ruling:
-        sheet = solution_sheet(ruling.best, ruling.arcs)
-        return dataclasses.replace(sheet, statement="Your arcs are optimal.")
-    instance, sheet = ruling.instance, solution_sheet(ruling.best)
-    yours = [Arcs("your arcs", CHOSEN._replace(is_dashed=True), ruling.arcs)]
-    panels = [
-        Panel(f"Yours: {_weight_of(instance, ruling.arcs)}", yours, _weight_text(instance)),
-        dataclasses.replace(
-            sheet.panels[0], title=f"Best: {_weight_of(instance, ruling.best.arcs)}"
-        ),
-    ]
-    title = "Your arcs are feasible, but not optimal"
-    return dataclasses.replace(
-        sheet, title=title, panels=panels, statement=sentence(ruling.statement)
-    )
+    panel = Panel("", [chosen], arc_text, dual.vertex_text, outlines, solution=chosen)
+    about = dual.objective(), dual.notes(), dual.set_values
+    return Sheet(instance, instance.labels, title, [panel], dual.sets, *about).asked(question)
 
 
 def phases_sheet(best: Solution) -> Sheet:
@@ -134,20 +113,19 @@ def phases_sheet(best: Solution) -> Sheet:
         for members in phase.contracted:
             owner[members] = members[0]
         outermost = {i: earlier for i in [*outermost, *new] if family.parent[i] not in new}
-    title = f"Expanded: {_weight_of(instance, best.arcs)}"
-    panels.append(_arcs_panel(title, instance, Arcs("arcs taken", CHOSEN, best.arcs)))
+    panels.append(arcs_panel("Expanded", instance, Arcs("arcs taken", CHOSEN, best.arcs)))
     notes = [
         "Each vertex takes its heaviest entering arcs. A set X that then holds b(X) of them is "
         "contracted to one vertex with b = 1, and the arcs into it get new weights."
     ]
-    if problem.question.minimize or problem.shift or problem.bonus:
-        notes.append("The greedy maximizes, so the phases show negated or raised weights.")
+    if problem.question.minimize or problem.shift or problem.bonus or problem.penalty:
+        notes.append("The greedy maximizes, so the phases show negated or shifted weights.")
     title = f"The greedy, in {counted(len(best.phases), 'phase')}"
     sizes = [len(phase.arcs) for phase in best.phases]
     sheet = Sheet(
         instance, instance.labels, title, panels, family, notes=notes, series="phase", sizes=sizes
     )
-    return _asked(sheet, problem.question)
+    return sheet.asked(problem.question)
 
 
 def _current_weight(
@@ -174,7 +152,7 @@ def parts_sheet(result: Packing | Decomposition) -> Sheet:
             panel = infeasibility.cut_panel(instance, witness)
         else:
             title = "Why no fewer: too many arcs"
-            panel = infeasibility.row_panel(instance, witness, np.arange(instance.m))
+            panel = infeasibility.violation_panel(instance, witness, np.arange(instance.m))
         panels.append(dataclasses.replace(panel, title=title, solution=None))
     sheet = Sheet(
         instance,
@@ -185,14 +163,14 @@ def parts_sheet(result: Packing | Decomposition) -> Sheet:
         series="part",
         sizes=[len(arcs) for arcs in result.parts],
     )
-    return _asked(sheet, result._problem.question) if isinstance(result, Packing) else sheet
+    return sheet.asked(result._problem.question) if isinstance(result, Packing) else sheet
 
 
 def _part_panel(result: Packing | Decomposition, position: int) -> Panel:
     instance, arcs = result.instance, result.parts[position]
     title, group = f"Part {position}", Arcs("arcs of the part", CHOSEN, arcs)
     if isinstance(result, Packing):
-        return _arcs_panel(f"{title}: {_weight_of(instance, arcs)}", instance, group)
+        return arcs_panel(title, instance, group)
     if result.certificate["claim"] == "combination":
         title += f": coefficient {short_number(result.shares[position], 24)}"
     elif result.times[position] > 1:

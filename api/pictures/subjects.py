@@ -4,10 +4,13 @@ from typing import NamedTuple, TypeAlias
 
 from bbranching.calls.check_solution import Judgement
 from bbranching.calls.cross_check import Check
+from bbranching.calls.ranked import Ranked, Ranking
+from bbranching.calls.sensitivity import Sensitivity
 from bbranching.calls.solve import solve_problem
 from bbranching.instances import Infeasible, InputError, Instance, Undecided
 from bbranching.instances.support.messages import excerpt
-from bbranching.pictures import solutions
+from bbranching.lp_models import ExtendedSolution
+from bbranching.pictures import points, solutions
 from bbranching.pictures.bounds import Bounds
 from bbranching.pictures.infeasibility import refusal_sheet
 from bbranching.pictures.scene import Sheet
@@ -16,7 +19,18 @@ from bbranching.polytope import Polytope
 from bbranching.results import Decomposition, Packing, Solution
 
 Subject: TypeAlias = (
-    Instance | Solution | Check | Judgement | Packing | Decomposition | Infeasible | Polytope
+    Instance
+    | Solution
+    | Check
+    | Judgement
+    | Packing
+    | Decomposition
+    | Infeasible
+    | Polytope
+    | Ranking
+    | Ranked
+    | Sensitivity
+    | ExtendedSolution
 )
 
 _MOST_FOR_A_TRACE = 20_000_000  # Vertices times arcs, which bounds a trace's time and space.
@@ -43,10 +57,18 @@ def content(subject: Subject, show: str | None) -> Content:
             return solutions.graph_sheet(subject)
         case Infeasible():
             return refusal_sheet(subject.certificate, str(subject))
+        case Polytope() if subject.empty:
+            return content(subject.empty, None)
         case Polytope():
             return Solid(Skeleton(subject)) if show == "polytope" else Skeleton(subject)
         case Judgement():
-            return solutions.judgement_sheet(subject)
+            return points.judgement_sheet(subject)
+        case Ranking() | Ranked():
+            return points.ranking_sheet(subject)
+        case Sensitivity():
+            return points.sensitivity_sheet(subject)
+        case ExtendedSolution():
+            return points.extended_sheet(subject)
         case Check():
             return content(subject.lp if show == "bounds" else subject.greedy, show)
         case Solution() if show == "phases":
@@ -65,7 +87,7 @@ def _names(subject: object) -> list[str]:
             return ["graph"]
         case Solution() | Check():
             return ["solution", "phases", "bounds"]
-        case Judgement():
+        case Judgement() | Ranking() | Ranked() | Sensitivity() | ExtendedSolution():
             return ["solution"]
         case Packing() if subject.dual:
             return ["parts", "solution"]
@@ -77,7 +99,8 @@ def _names(subject: object) -> list[str]:
             return ["polytope", "skeleton"] if subject.dimension == 3 else ["skeleton"]
     raise InputError(
         f"cannot draw a {type(subject).__name__}; give an Instance, a Polytope, an Infeasible, "
-        "or the result of solve, check, pack, cover or decompose"
+        "or the result of solve, check, pack, cover, decompose, ranked, sensitivity or "
+        "solve_extended"
     )
 
 

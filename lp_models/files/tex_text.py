@@ -31,6 +31,11 @@ _TEXT = {
     **{mark: f"{{{mark}}}" for mark in "[]*"},
     "`": r"\`{}",
     "−": r"\ensuremath{-}",
+    **{
+        mark: rf"\ensuremath{{{{}}^{{{c}}}}}"
+        for mark, c in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True)
+    },
+    **{chr(0x2080 + digit): rf"\ensuremath{{{{}}_{digit}}}" for digit in range(10)},
     "ο": r"\ensuremath{o}",
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)),
 }

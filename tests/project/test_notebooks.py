@@ -88,6 +88,15 @@ def test_it_is_stored_small_and_complete(path):
 
 
 @each_notebook
+def test_its_checks_stand_in_one_closing_cell(path):
+    *story, closing = (
+        any(isinstance(node, ast.Assert) for node in ast.walk(ast.parse(cell.source)))
+        for cell in code_cells(nbformat.read(path, as_version=4))
+    )
+    assert closing and not any(story)
+
+
+@each_notebook
 def test_it_uses_only_public_names(path):
     source = "\n".join(cell.source for cell in code_cells(nbformat.read(path, as_version=4)))
     for node in ast.walk(ast.parse(source)):

@@ -2,20 +2,18 @@
 
 import argparse
 import dataclasses
+from typing import Any
 
-from bbranching.calls.check import check
-from bbranching.calls.check_solution import Judgement
 from bbranching.calls.cover import cover
 from bbranching.calls.decompose import decompose
 from bbranching.calls.pack import pack
 from bbranching.calls.solve import solve
 from bbranching.certificates.verification import require_valid
-from bbranching.cli import options
+from bbranching.cli import options, yours
 from bbranching.cli.inputs import (
     add_input_options,
     load_instance,
     load_instance_and_point,
-    load_solution,
 )
 from bbranching.cli.report import Report, heading, refusal, report, summary
 from bbranching.instances import Infeasible, InputError, Instance
@@ -26,17 +24,18 @@ from bbranching.pictures.subjects import require_traceable
 from bbranching.polytope import Polytope
 from bbranching.results import Decomposition, Packing, Solution
 
-_QUESTION = ("root", "degrees", "minimize", "maximize", "spanning", "forced", "forbidden")
+_DEGREES = ("root", "degrees")
+_QUESTION = (*_DEGREES, "minimize", "maximize", "spanning", "forced", "forbidden", "reachable")
 _OPTIONS_OF = {
-    "solution": (*_QUESTION, "solution"),
-    "phases": _QUESTION,
+    "solution": (*_QUESTION, "single_child", "solution", "dual", "model", "tolerance"),
+    "phases": (*_QUESTION, "single_child"),
     "bounds": (*_QUESTION, "subsets"),
-    "packing": ("root", "degrees", "minimize", "maximize", "k", "subsets"),
+    "packing": (*_DEGREES, "minimize", "maximize", "k", "subsets"),
     "cover": ("k",),
     "decomposition": ("point", "k"),
     "graph": (),
-    "polytope": (),
-    "skeleton": (),
+    "polytope": (*_DEGREES, "k"),
+    "skeleton": (*_DEGREES, "k"),
 }
 
 
@@ -52,15 +51,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=_OPTIONS_OF,
         default="solution",
         metavar="PICTURE",
-        help="solution (the default: a best b-branching and its dual), phases (of the greedy), "
-        "bounds (of the LP, set by set), packing, cover, decomposition, graph (the input alone), "
-        "polytope (a solid in dimension 3, else the skeleton) or skeleton",
+        help="solution (the default), phases, bounds, packing, cover, decomposition, graph, "
+        "polytope or skeleton",
     )
     add_input_options(parser)
-    options.add_question_options(parser)
+    group = options.add_question_options(parser)
+    group.add_argument("--single-child", action="store_true", help="just one arc leaves the root")
+    group.add_argument("--reachable", action="store_true", help="leave out what no root reaches")
+    yours.add_answer_options(parser)
     group = parser.add_argument_group("for some pictures")
-    group.add_argument("--solution", metavar="MINE", help="solution: check and draw these arcs")
-    group.add_argument("--k", metavar="K", help="packing, cover, decomposition: how many parts")
+    group.add_argument("--k", metavar="K", help="how many parts")
     group.add_argument("--point", metavar="COLUMN", help="decomposition: the point's column")
     options.add_subsets_option(parser)
 
@@ -73,12 +73,16 @@ def run(arguments: argparse.Namespace) -> Report:
         instance, point = load_instance_and_point(arguments, arguments.point)
     else:
         instance, point = load_instance(arguments), None
-    if _OPTIONS_OF[arguments.show]:
-        drawn = _draw_answer(arguments, instance, point)
-    else:
-        subject = instance if arguments.show == "graph" else Polytope(instance)
-        draw(subject, arguments.to, show="skeleton" if arguments.show == "skeleton" else None)
+    if arguments.show == "graph":
+        draw(instance, arguments.to)
         drawn = Report(heading(arguments, instance), summary(instance))
+    elif arguments.show in ("polytope", "skeleton"):
+        drawn = _draw_polytope(arguments, instance)
+    else:
+        try:
+            drawn = _draw_answer(arguments, instance, point)
+        except Infeasible as no:
+            drawn = _draw_infeasible(arguments, instance, no)
     text = f"{drawn.text}\n\nThe picture is in {printable(arguments.to)}."
     return dataclasses.replace(drawn, text=text, data=drawn.data | {"picture": arguments.to})
 
@@ -91,7 +95,7 @@ def _require_fitting_options(arguments: argparse.Namespace) -> None:
         if is_given and option not in _OPTIONS_OF[arguments.show]:
             pictures = " or ".join(name for name, taken in _OPTIONS_OF.items() if option in taken)
             raise InputError(
-                f"--{option} does not apply to --show {arguments.show}; "
+                f"--{option.replace('_', '-')} does not apply to --show {arguments.show}; "
                 f"leave it out, or choose --show {pictures}"
             )
     if arguments.show == "packing" and not arguments.root and not arguments.degrees:
@@ -100,24 +104,44 @@ def _require_fitting_options(arguments: argparse.Namespace) -> None:
         raise InputError("a decomposition needs a point; give --point COLUMN")
 
 
+def _draw_infeasible(arguments: argparse.Namespace, instance: Instance, no: Infeasible) -> Report:
+    draw(no, arguments.to)
+    return refusal(arguments, instance, no)
+
+
+def _draw_polytope(arguments: argparse.Namespace, instance: Instance) -> Report:
+    keywords = options.degree_keywords(arguments, instance)
+    polytope = Polytope(
+        instance, roots=keywords["roots"], degrees=keywords["degrees"], k=arguments.k
+    )
+    if polytope.empty:
+        return _draw_infeasible(arguments, instance, polytope.empty)
+    draw(polytope, arguments.to, show="skeleton" if arguments.show == "skeleton" else None)
+    return Report(heading(arguments, instance), summary(instance))
+
+
 def _draw_answer(
     arguments: argparse.Namespace, instance: Instance, point: Rationals | None
 ) -> Report:
-    try:
-        result = _result(arguments, instance, point)
-    except Infeasible as no:
-        draw(no, arguments.to)
-        return refusal(arguments, instance, no)
+    if yours.has_answer(arguments):
+        checked = yours.judgement(arguments, instance, **_question(arguments, instance))
+        draw(checked, arguments.to)
+        return yours.reported(arguments, checked)
+    result = _result(arguments, instance, point)
     document = result.certificate
     statement = require_valid(document, instance).statement
     draw(result, arguments.to, show=arguments.show if isinstance(result, Solution) else None)
-    text, status = f"Proved: {statement}.", 0 if result else 1
-    return report(arguments, instance, document, statement, text, None, status)
+    return report(arguments, instance, document, statement, f"Proved: {statement}.", None)
+
+
+def _question(arguments: argparse.Namespace, instance: Instance) -> dict[str, Any]:
+    flags = {name: True for name in ("single_child", "reachable") if getattr(arguments, name)}
+    return options.question_keywords(arguments, instance) | flags
 
 
 def _result(
     arguments: argparse.Namespace, instance: Instance, point: Rationals | None
-) -> Solution | Judgement | Packing | Decomposition:
+) -> Solution | Packing | Decomposition:
     if point is not None:
         return decompose(instance, point, arguments.k)
     if arguments.show == "cover":
@@ -126,10 +150,7 @@ def _result(
         keywords = options.degree_keywords(arguments, instance)
         keywords |= {"k": arguments.k, "maximize": arguments.maximize}
         return pack(instance, subsets=arguments.subsets, **keywords)
-    keywords = options.question_keywords(arguments, instance)
-    if arguments.solution is not None:
-        mine = load_solution(arguments, arguments.solution, instance)
-        return check(instance, solution=mine, **keywords)
+    keywords = _question(arguments, instance)
     if arguments.show == "bounds":
         return solve(instance, method="lp", subsets=arguments.subsets, **keywords)
     if arguments.show == "phases":

@@ -84,7 +84,10 @@ def draw_summary(page: Page, sheet: Sheet, at: Array) -> None:
     elif sheet.series:
         axes = cell(2, f"Arcs in each {sheet.series}", sheet.series, "arcs")
         edges = np.arange(len(sheet.sizes) + 1) + (sheet.series == "phase") - 0.5
-        axes.stairs(sheet.sizes, edges, fill=True, color=BLUE)
+        if len(sheet.sizes) <= _BINS:
+            axes.bar(edges[:-1] + 0.5, sheet.sizes, color=BLUE)
+        else:
+            axes.stairs(sheet.sizes, edges, fill=True, color=BLUE)
         integer_ticks(axes)
     else:
         degrees = np.bincount(sheet.instance.heads[main.indices], minlength=sheet.instance.n)

@@ -42,7 +42,7 @@ from bbranching.pictures.scene import (
 )
 
 _TITLE_SIZE, _NAME_SIZE, _SMALL_SIZE, _LINE = 10.5, 9.5, 8.5, 0.15
-_ROW_WIDTH, _TITLE_HEIGHT, _WIDE_LANE = 16, 0.3, 0.44
+_ROW_WIDTH, _TITLE_HEIGHT, _WIDE_LANE = 18, 0.3, 0.44
 _ROOT_FILL = "#E3F1FA"
 _FROM_THE_MIDDLE = sorted(range(14, 62), key=lambda step: abs(step - 37.2))
 
@@ -105,7 +105,7 @@ def _places(instance: Instance, names: list[list[str]]) -> tuple[float, float, A
         arcs = np.union1d(*(solve(plain, spanning=True, minimize=m).arcs for m in (False, True)))
         sets = Laminar.empty(plain.n)
     widths = (extent(short_number(plain.weights[arc]), _SMALL_SIZE)[0] for arc in arcs.tolist())
-    length = 0.85 + 1.6 * max(widths, default=0)
+    length = 0.95 + 1.6 * max(widths, default=0)
     return radius, length, layout.arrange(layout.Bodies(sets, radii), ends[arcs], length)
 
 
@@ -121,7 +121,7 @@ class _Plan:
         texts = {panel.arc_text(arc) for panel in sheet.panels for arc in arcs.tolist()}
         widest = max((extent(text, _SMALL_SIZE)[0] for text in texts), default=0)
         lane = _WIDE_LANE if any("\n" in text for text in texts) else 0.3
-        needed = 2 * self.radius + 0.5 + 1.3 * widest
+        needed = 2 * self.radius + 0.5 + 1.3 * widest + 0.4 * (lane == _WIDE_LANE)
         self.places = places * max(1, needed / (2 * plain_radius + plain_length))
         bodies = layout.Bodies(sheet.family, self.radius + _loop_reach(ends, instance.n, lane))
         self.outlines = outlines(bodies, self.places)
@@ -212,7 +212,12 @@ def _draw_arc(axes: Axes, arc: int, curve: Array, pen: Pen) -> None:
 
 
 def _key(sheet: Sheet) -> list[Artist]:
-    arcs = {group.name: group.pen for panel in sheet.panels for group in panel.marked}
+    arcs = {
+        group.name: group.pen
+        for panel in sheet.panels
+        for group in panel.marked
+        if len(group.indices)
+    }
     if arcs and sheet.shows_plain_arcs:
         arcs["other arcs"] = PLAIN
     if any(UNUSABLE in sheet.pens(panel).values() for panel in sheet.panels):

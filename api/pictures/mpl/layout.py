@@ -143,7 +143,7 @@ def _relaxed(places: Array, wanted: Array, steps: int) -> Array:
 
 
 def _clutter(places: Array, pairs: Array, radius: float, step: float) -> float:
-    """Crossings, arcs that graze a vertex, and length; rounded, so that noise breaks no tie."""
+    """Crossings, grazed vertices, sharp angles and length; rounded, so that noise breaks no tie."""
     starts, spans = places[pairs[:, 0]], places[pairs[:, 1]] - places[pairs[:, 0]]
     lengths = np.linalg.norm(spans, axis=1, keepdims=True)
     offsets = places - starts[:, None]
@@ -152,8 +152,12 @@ def _clutter(places: Array, pairs: Array, radius: float, step: float) -> float:
     grazes = (along > 0.01) & (along < 0.99) & (np.abs(side) < radius + 0.2)
     straddles = side[:, pairs[:, 0]] * side[:, pairs[:, 1]] < -1e-6
     crossings = (straddles & straddles.T).sum() / 2
+    ends, ways = pairs.T.ravel(), np.vstack([spans / lengths, -spans / lengths])
+    sharpness = (np.triu((ways @ ways.T) * (ends[:, None] == ends), 1) - 0.8).clip(0).sum()
     spread = np.linalg.norm(places - places.mean(axis=0), axis=1).max()
-    return round(float(crossings + 4 * grazes.sum() + (lengths.sum() + spread) / step), 3)
+    return round(
+        float(crossings + 4 * grazes.sum() + 8 * sharpness + (lengths.sum() + spread) / step), 3
+    )
 
 
 def _upright(places: Array) -> Array:

@@ -19,7 +19,14 @@ from bbranching.pictures.skeleton import Skeleton
 
 _EYE = np.array([1.0, 0.62, 0.45])  # On no plane of a facet, so that none is seen edge-on.
 _SIDE, _VIEW, _ROW = 2.2, 3.7, 0.24
-_COLOURS = {"nonnegative": GREY, "arc": SKY, "set": ORANGE, "vertex": GREEN, "flat": GREEN}
+_COLOURS = {
+    "nonnegative": GREY,
+    "arc": SKY,
+    "set": ORANGE,
+    "cut": ORANGE,
+    "vertex": GREEN,
+    "flat": GREEN,
+}
 
 
 def solid_figure(skeleton: Skeleton) -> Figure:
@@ -42,14 +49,21 @@ def solid_figure(skeleton: Skeleton) -> Figure:
     return page.figure
 
 
+def _normal(points: Array, is_tight: Array) -> Array:
+    """The outward unit normal of the facet through these points."""
+    middle = points[is_tight].mean(axis=0)
+    normal = np.linalg.svd(points[is_tight] - middle)[2][-1]
+    return np.asarray(normal * np.sign(normal @ (middle - points.mean(axis=0))))
+
+
 def _draw_view(axes: Axes, skeleton: Skeleton, eye: Array) -> None:
     right = np.cross([0, 0, 1], eye)
     right /= np.linalg.norm(right)
-    places = _SIDE * skeleton.points[:, skeleton.arcs] @ np.array([right, np.cross(eye, right)]).T
+    points = skeleton.coordinates()
+    places = _SIDE * points @ np.array([right, np.cross(eye, right)]).T
     places -= (places.min(axis=0) + places.max(axis=0)) / 2 + [0, 0.1]
     facets = skeleton.polytope.facets
-    normals = np.array([row.coefficients for row in facets])[:, skeleton.arcs]
-    facing = normals @ eye / np.linalg.norm(normals, axis=1)
+    facing = np.array([_normal(points, tight) for tight in skeleton.tight.T]) @ eye
     for index in np.flatnonzero(facing > 0):
         corners = places[skeleton.tight[:, index]]
         x, y = (corners - corners.mean(axis=0)).T
@@ -64,12 +78,18 @@ def _draw_view(axes: Axes, skeleton: Skeleton, eye: Array) -> None:
 
 
 def skeleton_figure(skeleton: Skeleton) -> Figure:
-    """The vertices in rows by their number of arcs; if they are too many, just the rows' sizes."""
+    """The vertices in rows by their number of arcs, or in a ring if all have the same number.
+
+    If they are too many, a chart counts them by size, or for each arc those that hold it.
+    """
     sizes = skeleton.points.sum(axis=1)
     counts, caption = np.bincount(sizes), skeleton.caption()
+    is_level = len(sizes) > 1 and sizes.min() == sizes.max()
     if not skeleton.is_readable:
+        names = ["Vertices that hold each arc", "arc"] if is_level else ["Vertices by size", "arcs"]
         page = Page(skeleton.title, caption, (6, 3.4))
-        axes = chart(page, np.zeros(2), np.array([6, 3.4]), "Vertices by size", "arcs", "vertices")
+        axes = chart(page, np.zeros(2), np.array([6, 3.4]), names[0], names[1], "vertices")
+        counts = skeleton.points.sum(axis=0) if is_level else counts
         axes.bar(np.arange(len(counts)), counts, color=BLUE)
         integer_ticks(axes)
         return page.figure
@@ -79,8 +99,14 @@ def skeleton_figure(skeleton: Skeleton) -> Figure:
     places = np.column_stack([np.zeros(len(sizes)), 0.3 + 1.25 * sizes])
     for level, count in enumerate(counts):
         places[sizes == level, 0] = size[0] * (np.arange(count) + 0.5) / count
+    if is_level or len(sizes) == 1:
+        angles = 2 * np.pi * np.arange(len(sizes)) / len(sizes)
+        radius = max(1.2, step / 2 / np.sin(np.pi / max(len(sizes), 3))) * (len(sizes) > 1)
+        size = 2 * radius + np.array([step, 0.5])
+        places = size / 2 + radius * np.column_stack([np.sin(angles), np.cos(angles)])
     kinds = {"adds an arc": (BLUE, "-"), "exchanges arcs": (ORANGE, "--")}
     key = [Line2D([], [], color=c, ls=dashes, label=name) for name, (c, dashes) in kinds.items()]
+    key = key[int(is_level) :]
     page = Page(f"The skeleton of a{skeleton.title[1:]}", caption, size, key)
     axes = page.drawing((0, 0), (0, 0), size)
     t = np.linspace(0, 1, 25)[:, None]
@@ -89,7 +115,7 @@ def skeleton_figure(skeleton: Skeleton) -> Figure:
         # An edge within a row, or past one, bends around the vertices between its ends.
         bend = [0, 0.15 + 0.35 * abs(span[0]) / size[0]] if sizes[u] == sizes[v] else [0, 0]
         bend[0] = step / 2 * (abs(sizes[u] - sizes[v]) > 1)
-        x, y = (places[u] + t * span + 4 * t * (1 - t) * np.array(bend)).T
+        x, y = (places[u] + t * span + 4 * t * (1 - t) * np.array(bend) * (not is_level)).T
         is_exchange = (skeleton.points[u] != skeleton.points[v]).sum() > 1
         colour, dashes = kinds["exchanges arcs" if is_exchange else "adds an arc"]
         axes.add_line(Line2D(x, y, color=colour, ls=dashes, lw=0.9, label="edge", clip_on=False))

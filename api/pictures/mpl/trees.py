@@ -14,7 +14,7 @@ from bbranching.pictures.captions import short_number, shortened
 from bbranching.pictures.forest import Row, forest
 from bbranching.pictures.mpl.canvas import Page, extent, legible, write
 from bbranching.pictures.mpl.charts import CELL, draw_summary
-from bbranching.pictures.scene import INK, SLATE, Panel, Sheet
+from bbranching.pictures.scene import GREY, INK, SLATE, Panel, Sheet
 
 _MOST_ROWS, _MOST_TREES, _DEEPEST = 320, 4, 14
 _ROW, _INDENT, _SIZE, _WIDTH = 0.175, 0.17, 8, 3 * CELL[0]
@@ -29,32 +29,31 @@ class _Line(NamedTuple):
     parent: int = -1
     weight: str = ""
     is_root: bool = False
+    name: str = ""
 
 
 def trees_figure(sheet: Sheet) -> Figure:
     """The trees of the first few panels that have any."""
     panels = [panel for panel in sheet.panels if panel.solution and len(panel.solution.indices)]
-    lines: list[_Line] = []
-    left_out = 0
+    blocks, left_out, rows = [], 0, _MOST_ROWS // min(len(panels), _MOST_TREES)
     for panel in panels[:_MOST_TREES]:
         assert panel.solution
-        trees = forest(
-            sheet.instance, panel.solution.indices, _MOST_ROWS // len(panels[:_MOST_TREES])
-        )
-        lines += [_Line(panel.title, INK)] * bool(panel.title)
-        lines += _lines(sheet, panel, trees.rows, len(lines))
+        trees = forest(sheet.instance, panel.solution.indices, rows)
+        blocks.append(_lines(sheet, panel, trees.rows))
         left_out += trees.left_out
+    lines = [line for block in blocks for line in block]
     longest = sorted(lines, key=lambda line: len(line.text + line.weight) + 2.5 * line.level)[-12:]
     width = 0.5 + max(
         _INDENT * line.level + extent(f"{line.text}  {line.weight}", _SIZE, True)[0]
         for line in longest
     )
-    count = max(1, min(int(_WIDTH // width), math.ceil(len(lines) / 24)))
-    columns = _columns(lines, math.ceil(len(lines) / count))
+    each = max(1, min(int(_WIDTH // width) // len(blocks), math.ceil(max(map(len, blocks)) / 36)))
+    columns = [c for block in blocks for c in _columns(block, math.ceil(len(block) / each))]
+    room = max(_WIDTH, width * len(columns))
     height = _ROW * max(map(len, columns)) + 0.3
-    page = Page(sheet.title, _caption(sheet, len(panels), left_out), (_WIDTH, height + CELL[1]))
-    axes = page.drawing((0, CELL[1]), (0, -height), (_WIDTH, 0))
-    step = min(_WIDTH / count, width + 0.8)
+    page = Page(sheet.title, _caption(sheet, len(panels), left_out), (room, height + CELL[1]))
+    axes = page.drawing((0, CELL[1]), (0, -height), (room, 0))
+    step = min(room / len(columns), width + 0.8)
     for number, column in enumerate(columns):
         _draw_column(axes, column, number * step + 0.1, width - 0.3)
     draw_summary(page, sheet, np.zeros(2))
@@ -69,13 +68,15 @@ def _caption(sheet: Sheet, panels: int, left_out: int) -> str:
     ]
     if left_out:
         vertices = counted(left_out, "vertex", "vertices")
-        notes.append(f"The smallest subtrees, with {vertices}, are left out.")
+        notes.append(
+            f"The smallest subtrees are left out, with {vertices}; + counts those below a vertex."
+        )
     if panels > _MOST_TREES:
-        notes.append(f"These are the first {_MOST_TREES} of {panels} parts.")
+        notes.append(f"These are the first {_MOST_TREES} of {panels}.")
     return f"{sheet.statement}\n{' '.join(notes)}".strip()
 
 
-def _lines(sheet: Sheet, panel: Panel, rows: list[Row], first: int) -> list[_Line]:
+def _lines(sheet: Sheet, panel: Panel, rows: list[Row]) -> list[_Line]:
     """In a deep tree, the largest subtree goes straight on, so that indents stay logarithmic."""
     assert panel.solution
     depths: list[int] = []
@@ -87,17 +88,22 @@ def _lines(sheet: Sheet, panel: Panel, rows: list[Row], first: int) -> list[_Lin
     def name(vertex: int) -> str:
         return shortened(legible(sheet.labels[vertex]), 22)
 
-    lines: list[_Line] = []
+    lines = [_Line(panel.title, INK)] * bool(panel.title)
+    first = len(lines)
     for index, row in enumerate(rows):
         text = name(row.vertex) + " (root)" * (row.vertex in roots)
         if row.others:
             tails = listing([name(instance.tails[arc]) for arc in row.others[:3]])
             more = f" and {len(row.others) - 3} more" * (len(row.others) > 3)
             text += f"  ({'also ' * (row.arc >= 0)}from {tails}{more})"
-        text += f"  + {row.hidden:,} below" * bool(row.hidden)
-        line = _Line(text, panel.solution.pen.colour, 0, is_root=row.vertex in roots)
+        text += f"  + {row.hidden:,}" * bool(row.hidden)
+        line = _Line(
+            text, panel.solution.pen.colour, 0, is_root=row.vertex in roots, name=name(row.vertex)
+        )
         if row.parent >= 0:
-            level = lines[row.parent].level + (not is_deep or last_child[row.parent] != index)
+            level = lines[first + row.parent].level + (
+                not is_deep or last_child[row.parent] != index
+            )
             weight = short_number(instance.weights[row.arc])
             line = line._replace(level=level, parent=first + row.parent, weight=weight)
         lines.append(line)
@@ -111,7 +117,7 @@ def _columns(lines: list[_Line], length: int) -> list[list[_Line]]:
         own = range(start, min(start + length, len(lines)))
         repeated = sorted({lines[i].parent for i in own if 0 <= lines[i].parent < start})
         place = {index: at for at, index in enumerate([*repeated, *own])} | {-1: -1}
-        column = [_Line(lines[i].text.split("  ")[0], SLATE, lines[i].level) for i in repeated]
+        column = [_Line(lines[i].name, SLATE, lines[i].level) for i in repeated]
         column += [lines[i]._replace(parent=place[lines[i].parent]) for i in own]
         columns.append(column)
     return columns
@@ -125,7 +131,7 @@ def _draw_column(axes: Axes, lines: list[_Line], left: float, width: float) -> N
         ]
     )
     strokes: list[Array] = []
-    colours, dots = [], []
+    colours, dots, leaders = [], [], list[Array]()
     for row, line in enumerate(lines):
         (x, y), is_repeated = places[row], line.colour == SLATE
         if line.level < 0:
@@ -138,6 +144,11 @@ def _draw_column(axes: Axes, lines: list[_Line], left: float, width: float) -> N
         if line.parent >= 0:
             style |= {"ha": "right", "color": line.colour}
             write(axes, (left + width, y - 0.04), line.weight, _SIZE, **style)
+            ends = (
+                x + 0.14 + extent(text, _SIZE)[0],
+                left + width - 0.06 - extent(line.weight, _SIZE)[0],
+            )
+            leaders += [np.column_stack([ends, [y - 0.03] * 2])] * bool(ends[0] < ends[1])
             above = places[line.parent]
             way = np.array([1, 0] if x > above[0] else [0, -1])
             tip, wing = places[row] - 0.035 * way, 0.03 * way[::-1]
@@ -145,6 +156,7 @@ def _draw_column(axes: Axes, lines: list[_Line], left: float, width: float) -> N
             strokes += [np.array([tip - 0.05 * way + wing, tip, tip - 0.05 * way - wing])]
             colours += [line.colour] * 2
     axes.add_collection(LineCollection(strokes, colors=colours, linewidths=0.9))
+    axes.add_collection(LineCollection(leaders, colors=GREY, linewidths=0.5, linestyles=":"))
     fills = [INK if lines[row].is_root else "white" for row in dots]
     xs, ys = places[dots].T
     axes.scatter(xs, ys, s=16, c=fills, edgecolors=INK, linewidths=0.7, zorder=3)

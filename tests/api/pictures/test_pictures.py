@@ -159,7 +159,7 @@ def test_each_facet_of_a_solid_is_seen_once_and_named():
     assert sorted(filter(str.isupper, texts(front) + texts(back))) == list("ABCDEFG")
     corners = [len(face.get_xy()) - 1 for face in [*front.patches, *back.patches]]
     assert sorted(corners) == [3, 3, 3, 3, 4, 4, 4]  # A cube with a corner cut off.
-    assert "set {a, b, c}: x ≤ 2" in texts(key)
+    assert "x(a→b) + x(b→c) + x(c→a) ≤ 2" in texts(key)
 
 
 def test_the_skeleton_has_the_edges_of_the_f_vector():
@@ -275,6 +275,8 @@ def test_only_dot_works_without_matplotlib(tmp_path):
         ("--root a --forbidden 0,1,2,3,4", 1, "no-packing"),
         ("--show graph", 0, None),
         ("--show polytope", 0, None),
+        ("--show polytope --root a --k 3", 1, "no-packing"),
+        ("--root a --single-child --reachable", 0, "constrained-optimum"),
     ],
 )
 def test_the_command(run, tmp_path, options, status, claim):
@@ -293,6 +295,9 @@ def test_the_command_takes_a_point_and_a_solution(run, tmp_path):
     mine.write_text("tail,head\nAlder,Birch\n")
     assert run("draw", NETWORK, "--solution", mine, "--to", to).status == 1
     assert "Yours: weight 9" in to.read_text(encoding="utf-8")
+    mine.write_text("tail,head,x\nAlder,Birch,0.75\nBirch,Alder,0.5\n")
+    assert run("draw", NETWORK, "--solution", mine, "--to", to).status == 1
+    assert all(x in to.read_text(encoding="utf-8") for x in ("x=0.75", "x=0.5", "cluster_p0_0"))
 
 
 @pytest.mark.parametrize(
