@@ -256,7 +256,8 @@ def test_a_certificate_answers_only_its_own_question(run, table, tmp_path):
         "--root r --root x --root y --minimize",
         "--best 3",
         "--best 3 --spanning",
-        "--sensitivity --spanning",
+        "--sensitivity --minimize",
+        "--minimize",
         "--spanning",
     ]
     for asked in questions:
