@@ -65,10 +65,12 @@ class Notation:
         """Terms and numbers may stand on both sides."""
         terms: dict[int, Number] = defaultdict(int)
         bound: Number = 0
+        has_left_terms = False
         at, relation, is_first, text = 0, None, True, text.rstrip()
         while at < len(text):
             if not (relation or is_first) and (mark := RELATION.match(text, at)):
                 at, relation, is_first = mark.end(), RELATIONS[mark[1]], True
+                has_left_terms = bool(terms)
                 continue
             term = _TERM.match(text, at)
             if not (term and (term["number"] or term["variable"]) and (term["sign"] or is_first)):
@@ -86,7 +88,10 @@ class Notation:
                 terms[index] += value
         if relation is None or is_first:
             raise self._unreadable(text, "it needs two sides, with <=, >= or = between them")
-        return Inequality({i: simplest(c) for i, c in terms.items()}, relation, simplest(bound))
+        sign = 1 if has_left_terms else -1
+        relation = relation if has_left_terms else {"≤": "≥", "≥": "≤", "=": "="}[relation]
+        coefficients = {index: simplest(sign * value) for index, value in terms.items()}
+        return Inequality(coefficients, relation, simplest(sign * bound))
 
     def _bracket(self, text: str, start: int) -> tuple[int, list[int]]:
         """Where a sum ends, and its variables. Labels may hold brackets, so each end is tried."""

@@ -22,6 +22,7 @@ from .notation import RELATION, RELATIONS, Inequality, Notation
 
 _EQUATIONS = ("linearity", "equality", "partial_enum")
 _BOUND, _SENSE, _NAME = ("bound", "rhs"), ("relation", "sense"), ("name", "label", "row")
+_TEXT = ("inequality", "inequalities", "constraint")
 _HAS_VARIABLE = re.compile(r"x\(|x_?\d")
 
 
@@ -65,7 +66,9 @@ def read_ine(path: FilePath, encoding: str | None = None) -> tuple[list[Inequali
         raise source.error(
             "it holds several matrices; keep one", lines[marks.index("begin", end)][0]
         )
-    matrix, width = _matrix(source, lines[begin + 1 : end])
+    matrix, width = _matrix(
+        source, [(lines[begin][0], lines[begin][1][1:]), *lines[begin + 1 : end]]
+    )
     equations: set[int] = set()
     for number, words in lines[:begin] + lines[end + 1 :]:
         with _at(source, number):
@@ -126,16 +129,46 @@ def read_inequalities(
 ) -> list[Inequality]:
     """Lines such as ``name: x(a->b) <= 1``, or a table with a column for each variable."""
     source = Source(path, encoding, prefer_utf8=True)
-    lines = [] if is_workbook(source) else _lines(source)
-    if not any(RELATION.search(line) and _HAS_VARIABLE.search(line) for _, line in lines):
-        return _from_table(read_table(source, Options()), notation)
-    found = []
+    lines, found = [] if is_workbook(source) else _lines(source), []
+    if not lines or not _is_written_out(lines[0][1]):
+        if lines and lines[0][1].strip('"').lower() in _TEXT:
+            del lines[0]
+        else:
+            lines, table = [], read_table(source, Options())
+            is_text = any(cell.lower() in _TEXT for cell in table.row(0))
+            found = (
+                _from_texts(table.with_header(), notation)
+                if is_text
+                else _from_table(table, notation)
+            )
     for number, line in lines:
-        name, colon, rest = line.partition(":")
+        name, colon, rest = line.strip('"').partition(":")
         is_named = colon and "x(" not in name
         with _at(source, number):
-            row = notation.parse(rest if is_named else line)
+            row = notation.parse(rest if is_named else name + colon + rest)
         found.append(replace(row, name=name.strip() if is_named else None))
+    if not found:
+        raise source.error("it holds no inequality; add one")
+    return found
+
+
+def _is_written_out(line: str) -> bool:
+    return bool(RELATION.search(line) and _HAS_VARIABLE.search(line))
+
+
+def _from_texts(table: Table, notation: Notation) -> list[Inequality]:
+    """One column holds the inequalities, written out."""
+    texts, names = table.called(_TEXT), table.called(_NAME)
+    if len(texts) > 1 or len(names) > 1 or len(texts + names) < len(table.columns):
+        raise table.error('beside one column "inequality", keep only "name"')
+    found = []
+    for at, text in enumerate(table.columns[texts[0]]):
+        try:
+            found.append(
+                replace(notation.parse(text), name=table.row(at)[names[0]] if names else None)
+            )
+        except InputError as error:
+            raise table.error(str(error), at) from None
     return found
 
 
@@ -161,8 +194,6 @@ def _from_table(table: Table, notation: Notation) -> list[Inequality]:
                 f'header that names the variables and "bound", or lines like "{notation.example}"'
             )
         variables = {index: [index] for index in range(notation.variables)}
-    if not len(table):
-        raise table.error("it holds no inequality; add a row")
     terms: list[dict[int, Number]] = [defaultdict(int) for _ in range(len(table))]
     for column, indices in variables.items():
         cells = table.columns[column]

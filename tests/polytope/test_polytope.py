@@ -274,3 +274,17 @@ def test_a_time_limit_stops_normaliz_and_the_next_question_works():
 def test_labels_are_inert_in_a_notebook():
     page = Polytope(Instance([("<script>", "b&"), ("b&", "<script>")]))._repr_html_()
     assert "<script>" not in page and "x(&lt;script&gt;→b&amp;) ≥ 0" in page
+
+
+def test_vertices_without_arcs_cost_nothing_and_keep_their_places():
+    last = 10**6 - 1
+    polytope = Polytope(Instance.from_arrays([7, last], [last, 7]))
+    assert polytope.summary()["count"] == 3 and polytope._family.instance.n == 2
+    assert polytope.facets[-1].members == (7, last)
+
+
+def test_each_property_says_what_it_rests_on():
+    polytope = complete(3, 1)
+    assert all(map(polytope.rests_on, polytope.summary()))
+    assert {"checker", "theorem"} <= set(polytope.rests_on("facets"))
+    assert polytope.sample_tdi(1).rests_on == ("sample", "checker")
