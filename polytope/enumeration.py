@@ -8,7 +8,7 @@ into each other vertex, are therefore chosen independently, and the polytope is 
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cache, cached_property
 
 import numpy as np
@@ -23,6 +23,22 @@ from . import limits
 from .connectivity import connected_sets, reached, strong_component
 
 _MOST_IN_MEMORY = 24
+
+
+def renumbered(instance: Instance, order: Sequence[int], labels: Sequence[Hashable]) -> Instance:
+    """The instance on the vertices at these positions, which include the ends of all arcs."""
+    new = np.zeros(instance.n, dtype=np.int64)
+    new[order] = np.arange(len(order))
+    groups, matroids = instance.groups, instance.matroids
+    return Instance.from_arrays(
+        new[instance.tails],
+        new[instance.heads],
+        instance.weights,
+        instance.b[order],
+        labels=labels,
+        groups=None if groups is None else [None if g < 0 else g for g in groups.tolist()],
+        matroids={labels[at]: matroids[v] for at, v in enumerate(order) if v in matroids},
+    )
 
 
 class Branchings:

@@ -89,7 +89,8 @@ DESCRIPTION = Limit(
 FACE = Limit("a dimension", "the number of arcs found to vary", 60, 1_500, "take a smaller digraph")
 FACE_BY_LP = Limit("a dimension", "the number of arcs found to vary", 30, 400, "take fewer arcs")
 DETERMINANT = Limit("the count", "the number of vertices in a core with b = 1", 40, 300, _SMALLER)
-UNIONS = Limit("the count", "partial choices times cuts", 10**6, 10**9, _SMALLER)
+CHOICES = Limit("the count", "the number of arc sets into one vertex", 2_000, 200_000, _SMALLER)
+UNIONS = Limit("the count", "the number of arc sets into a core", 10**6, 2 * 10**8, _SMALLER)
 IDP = Limit("integer decomposition", "the number of free variables", 12, 20, _ONE_POINT)
 IDP_VERTICES = Limit("integer decomposition", _VERTICES, 2_500, 20_000, _ONE_POINT)
 IDP_BOX = Limit(

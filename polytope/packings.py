@@ -19,7 +19,7 @@ from ..instances.question import Question
 from ..instances.support.rationals import Array
 from ..instances.support.time_limit import checkpoint
 from . import limits
-from .enumeration import Branchings
+from .enumeration import Branchings, renumbered
 
 
 class Packings(Branchings):
@@ -145,6 +145,8 @@ class Packings(Branchings):
             super()._require_countable(core)
         else:
             limits.COUNT.require(len(core))
+            limits.CHOICES.require(max(map(self._choices, core)))
+            limits.UNIONS.require(math.prod(map(self._choices, core)))
 
     def _count_core(self, core: list[int]) -> int:
         """Choose vertex by vertex, and merge the choices that leave each cut equally short."""
@@ -158,14 +160,12 @@ class Packings(Branchings):
         offers = []
         for vertex in core:
             arcs = self.entering[vertex]
-            limits.UNIONS.require(100 * self._choices(vertex) * len(sets))
             enters = {arc: holds[vertex] * (1 - holds[self.tails[arc]]) for arc in arcs}
             offers.append(
                 np.array([sum(enters[a] for a in s) for s in self._selections(vertex, arcs)])
             )
         ways = {np.array(list(map(self.demand, sets)), dtype=np.int32).tobytes(): 1}
         for at, offer in enumerate(offers):
-            limits.UNIONS.require(len(ways) * offer.size)
             most, least = (
                 sum(pick(o, axis=0) for o in offers[at + 1 :]) for pick in (np.max, np.min)
             )
@@ -178,3 +178,14 @@ class Packings(Branchings):
                     merged[row.tobytes()] += times
             ways = merged
         return sum(ways.values())
+
+
+def family_of(instance: Instance, degrees: Array | None, touched_only: bool = False) -> Branchings:
+    """Vertices without arcs change nothing in a polytope that is not empty, so they can go."""
+    positions = None
+    if touched_only and len(touched := np.union1d(instance.tails, instance.heads)) < instance.n:
+        positions, degrees = touched.tolist(), None if degrees is None else degrees[:, touched]
+        instance = renumbered(instance, positions, [instance.labels[v] for v in positions])
+    if degrees is None:
+        return Branchings(instance, positions)
+    return Packings(instance, degrees, positions)

@@ -7,16 +7,15 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from ..combinatorial.separation.feasibility import require_feasible
 from ..combinatorial.separation.membership import Membership, membership
-from ..instances.errors import Infeasible, InputError, Undecided
+from ..combinatorial.separation.packing_membership import PackingMembership
+from ..combinatorial.separation.tolerance import read_tolerance
+from ..instances.errors import Infeasible, InputError
 from ..instances.instance import ByVertex, Instance
 from ..instances.problem import to_max_problem
 from ..instances.question import Question, degree_table, make_packing_question
 from ..instances.support.exact import Number, whole
-from ..instances.support.rationals import Array
 from ..lp_models.exact.integer_matrices import Vector, incidence
 from . import invariants, limits
 from .caching import Questioned, question
@@ -25,7 +24,7 @@ from .faces import Face, Faces
 from .findings import Finding
 from .inequalities import ArcNotation, Sparsity, all_sets, rows_for
 from .orbits import Orbits, automorphisms, facet_orbits, vertex_orbits
-from .packings import Packings
+from .packings import family_of
 from .report import bases_of, html_table
 from .systems.description import irredundant, others
 from .systems.rows import Row
@@ -88,7 +87,7 @@ class Polytope(Questioned):
 
     @cached_property
     def _family(self) -> Branchings:
-        return _family_of(self.instance, self._question.degrees, touched_only=True)
+        return family_of(self.instance, self._question.degrees, touched_only=True)
 
     @cached_property
     def _faces(self) -> Faces:
@@ -180,12 +179,16 @@ class Polytope(Questioned):
                 return Validity(text, True, None, None, -1, False, proof, ("checker",))
             return on_polytope(self.instance, self._faces, self._question, inequality, text)
 
-    def contains(self, point: Iterable[object], k: int = 1) -> Membership:
-        """Whether the point lies in k times the polytope, with a certificate, at any size."""
-        if self.k:
-            raise Undecided("use check to test a point against exact in-degrees")
+    def contains(self, point: Iterable[object], k: int = 1, tolerance: object = 0) -> Membership:
+        """Whether the point lies in k times the polytope, with a certificate, at any size.
+
+        With a ``tolerance``, a solver's point is moved to an exact one inside, if one is found.
+        """
         with self._limits():
-            return membership(self.instance, point, k)
+            if not self.k:
+                return membership(self.instance, point, k, tolerance)
+            x, room = self.instance.by_arc(point, "coordinate"), read_tolerance(tolerance or 0)
+            return PackingMembership(self.instance, self._question, x, whole(k, "k", 1), room)
 
     def face(self, point: Iterable[object]) -> Face:
         """The smallest face that holds the point. For a point outside, raises ``Infeasible``."""
@@ -247,7 +250,7 @@ class Polytope(Questioned):
             )
         with self._limits():
             sets, sparsity = all_sets(self.instance), Sparsity.of(self.instance, set_b, deficit)
-            rows = rows_for(_family_of(self.instance, self._question.degrees), sets, sparsity)
+            rows = rows_for(family_of(self.instance, self._question.degrees), sets, sparsity)
         return system_of(rows, self._notation, **self._settings)
 
     def _tested(self, test: Callable[[Theorems], Finding]) -> Finding:
@@ -286,28 +289,6 @@ class Polytope(Questioned):
     def _repr_html_(self) -> str:
         known = {name: (value, self.rests_on(name)) for name, value in self.summary().items()}
         return html_table(repr(self)[1:-1], self._notation, known)
-
-
-def _family_of(instance: Instance, degrees: Array | None, touched_only: bool = False) -> Branchings:
-    """Vertices without arcs change nothing in a polytope that is not empty, so they can go."""
-    positions = None
-    if touched_only:
-        touched, ends = np.unique([instance.tails, instance.heads], return_inverse=True)
-        if len(touched) < instance.n:
-            positions, labels = touched.tolist(), instance.labels
-            degrees = None if degrees is None else degrees[:, touched]
-            matroids = {v: m for v, m in instance.matroids.items() if v in instance.heads}
-            instance = Instance.from_arrays(
-                ends.ravel()[: instance.m],
-                ends.ravel()[instance.m :],
-                b=instance.b[touched],
-                labels=[labels[vertex] for vertex in positions],
-                groups=instance.groups,
-                matroids={labels[vertex]: matroid for vertex, matroid in matroids.items()},
-            )
-    if degrees is None:
-        return Branchings(instance, positions)
-    return Packings(instance, degrees, positions)
 
 
 def _few_vertices(polytope: Polytope, limit: limits.Limit) -> Iterator[Vector]:

@@ -8,13 +8,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...instances.errors import InputError, Undecided
 from ...instances.formats.side_files.arc_table import arc_table
 from ...instances.instance import Instance
 from ...instances.support.messages import printable
 from ...instances.support.time_limit import checkpoint
+from ..enumeration import renumbered
 from ..findings import Finding
 from .cases import FIELD, Case
 
@@ -141,16 +140,8 @@ def as_swept(instance: Instance) -> Instance:
     labels = list(map(str, instance.labels))
     if set(labels) != set(map(str, range(instance.n))):
         return instance
-    numbers = np.array(labels, dtype=np.int64)
-    return Instance.from_arrays(
-        numbers[instance.tails],
-        numbers[instance.heads],
-        instance.weights,
-        instance.b[np.argsort(numbers)],
-        labels=range(instance.n),
-        groups=instance.groups,
-        matroids={int(numbers[vertex]): own for vertex, own in instance.matroids.items()},
-    )
+    order = sorted(range(instance.n), key=lambda vertex: int(labels[vertex]))
+    return renumbered(instance, order, range(instance.n))
 
 
 def shrunk(case: Case, test: Callable[[Case], Finding]) -> Counterexample:

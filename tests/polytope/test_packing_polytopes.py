@@ -156,6 +156,15 @@ def test_membership_and_faces_agree_with_the_rows():
     assert answers == {True, False}
 
 
+def test_a_solvers_point_is_inside_only_within_a_tolerance(run, tmp_path):
+    path = tmp_path / "x.csv"
+    path.write_text("tail,head,x\nr,a,0.3333333\nr,a,0.3333333\nr,a,0.3333333\n")
+    command = "polytope", path, "--root=r", "--point=x", "-o", tmp_path / "c.json"
+    assert run(*command).status == 1 and "infeasible" in bb.verify(tmp_path / "c.json").statement
+    near = run(*command, "--tolerance=1e-6")
+    assert near.status == 0 and "within 3.33e-08" in near.out and bb.verify(tmp_path / "c.json")
+
+
 @needs_normaliz
 def test_the_cuts_are_needed():
     system = rooted(4).system().without("cut {1, 2, 3}")

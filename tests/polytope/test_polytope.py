@@ -281,6 +281,8 @@ def test_vertices_without_arcs_cost_nothing_and_keep_their_places():
     polytope = Polytope(Instance.from_arrays([7, last], [last, 7]))
     assert polytope.summary()["count"] == 3 and polytope._family.instance.n == 2
     assert polytope.facets[-1].members == (7, last)
+    ungrouped = Instance([("a", "b")] * 2, b=2, vertices="z", groups=[None, None])
+    assert Polytope(ungrouped).count == 4
 
 
 def test_each_property_says_what_it_rests_on():

@@ -4,6 +4,7 @@ import itertools
 import os
 import random
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -45,19 +46,22 @@ def test_no_answer_changes_on_symmetric_systems():
         for _ in range(rng.randint(1, 3)):
             row, bound = (
                 rng.choices([-1, -1, 0, 0, 1, 1, 2], k=3),
-                rng.choice([-1, 0, 1, 2, 10**20]),
+                rng.choice([-1, 0, 1, 2, 3]),
             )
             rows |= {((*row[at:], *row[:at]), bound) for at in range(3)}
         on, off = (System(*zip(*sorted(rows), strict=True), symmetry=s) for s in (True, False))
         assert on._group.generators and answers(on) == answers(off)
         seen[on.integral.holds, on.tdi.holds] += 1
     assert len(seen) == 3
+    huge = System([[-1, 0], [0, -1], [3, 1], [1, 3]], [0, 0, 10**30, 10**30], symmetry=True)
+    third, quarter = Fraction(10**30, 3), 10**30 // 4
+    assert set(huge.vertices) == {(0, 0), (third, 0), (0, third), (quarter, quarter)}
 
 
 def test_the_controls_still_say_no():
     assert not System([[1, 1], [-1, 1], [0, -1]], [2, 0, 0], symmetry=True).tdi
-    # The same cone about its axis: x + y <= 2 and x - y <= 0 become a pair that a swap exchanges.
-    assert System([[2, 0], [0, 2], [-1, 0], [0, -1]], [2, 2, 0, 0], symmetry=True).tdi.witness
+    square = System([[2, 0], [0, 2], [-1, 0], [0, -1]], [2, 2, 0, 0], symmetry=True)
+    assert square.orbits.order == 2 and square.integral and not square.tdi
     signs = -np.eye(6, dtype=int)
     triangle = System(
         [*(1 - np.eye(3, dtype=int)), *signs[:3, :3]], [1] * 3 + [0] * 3, symmetry=True

@@ -57,6 +57,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     rows = "a text like 'x(a->b) + x(c->b) <= 1', or a file of such lines, or a table"
     add("--inequality", metavar="ROWS", action="append", help=f"is it valid, or a facet? {rows}")
     add("--point", metavar="COLUMN", help="is the point in that column in the polytope?")
+    add("--tolerance", metavar="T", help="for --point: how far off it may be (default 0)")
     add("--test", metavar="PROPERTY", help="a property of sweep, on this digraph alone")
     add = parser.add_argument_group("changing the rows (FILE may be an .ine file)").add_argument
     add("--add", metavar="ROWS", action="append", help="more rows, given as for --inequality")
@@ -94,6 +95,8 @@ class _Answers:
 def run(arguments: Namespace) -> Report:
     names, answers = _wanted(arguments.show or []), _Answers()
     _require_writable(arguments)
+    if arguments.tolerance is not None and arguments.point is None:
+        raise InputError("--tolerance is for a point; give --point COLUMN")
     is_summary = not (names or arguments.inequality or arguments.point or arguments.test)
     symmetry = False if arguments.no_symmetry else None
     with limits.size_limits(not arguments.no_size_limits):
@@ -178,7 +181,7 @@ def _of_digraph(
     if point is not None:
         if variant or is_changed:
             raise InputError("--point is for the polytope as it is; drop the changes to its rows")
-        inside = polytope.contains(point)
+        inside = polytope.contains(point, tolerance=arguments.tolerance)
         answers.certificate = inside.certificate
         data = {"holds": bool(inside), "reason": inside.reason}
         answers.add("contains", [repr(inside)], data, ("checker",), bool(inside))
