@@ -234,7 +234,7 @@ def from_dense(
 def _equal_to(values: Array, mark: object) -> Array:
     """Numbers may be given as text, so "0.0" is 0."""
     is_equal: Array = np.asarray(values == mark)
-    if values.dtype.kind in "OU" and isinstance(mark, numbers.Number) and mark == 0:
+    if values.dtype.kind in "OU" and isinstance(mark, int | float) and mark == 0:
         are_texts = [isinstance(x, str) and bool(ZERO.fullmatch(x)) for x in values.flat]
         is_equal = is_equal | np.array(are_texts, bool).reshape(values.shape)
     return is_equal
