@@ -14,8 +14,7 @@ import numpy as np
 
 from ...instances.support.rationals import Array, integer_array, with_headroom
 from ...instances.support.time_limit import checkpoint
-from .arborescence import NONE
-from .jit import Runtime
+from .jit import NONE, Runtime
 from .paths import SINKS_PER_CALL, Graph, Search, Tree, grow_tree, next_short_set
 
 _SECONDS_PER_STEP = 1e-7

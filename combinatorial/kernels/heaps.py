@@ -73,8 +73,21 @@ def sort_heap(slots: Slots, low: int, size: int) -> None:
 
 
 @inline
+def heaviest(slots: Slots, low: int, high: int) -> int:
+    """The first of the heaviest slots in a range. The loop has no branch to mispredict."""
+    best, top = low, slots.key[low]
+    for slot in range(low + 1, high):
+        best += (slot - best) & -(slots.key[slot] > top)
+        top = max(top, slots.key[slot])
+    return best
+
+
+@inline
 def select(slots: Slots, low: int, high: int, size: int) -> None:
     """Move the ``size`` >= 1 heaviest of a range to its front, as a heap."""
+    if size == 1:
+        swap(slots, low, heaviest(slots, low, high))
+        return
     make_heap(slots, low, size)
     key = slots.key
     for slot in range(low + size, high):

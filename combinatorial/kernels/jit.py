@@ -3,6 +3,9 @@
 A kernel is a function over flat sequences of numbers, all allocated by its caller. Compiled, they
 are NumPy arrays; interpreted, they are lists, whose integers have any size. Loading numba costs
 about a second, so it happens only for a job that repays it, or once many middling jobs have.
+
+numba renews a cached kernel only when the kernel's own file changes. After editing a part that
+stands in another file, touch the kernel's file too.
 """
 
 from __future__ import annotations
@@ -25,6 +28,9 @@ from ...instances.support.time_limit import announce
 
 Ints: TypeAlias = Any
 """A list or an array of integers, whichever the runtime uses."""
+
+NONE = -1
+"""The index of no vertex, arc or set."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Table = TypeVar("_Table", bound=tuple[Any, ...])
@@ -126,8 +132,10 @@ class Runtime:
         """An array to be read. One type for each argument keeps it to one compilation."""
         if not self.compiled:
             return values.tolist()
-        view: Array = np.ascontiguousarray(values, dtype=dtype).view()
-        view.flags.writeable = False
+        view: Array = np.ascontiguousarray(values, dtype)
+        if view.flags.writeable:
+            view = view.view()
+            view.setflags(write=False)
         return view
 
     def copy(self, values: Array, dtype: type = np.int32) -> Ints:
@@ -142,9 +150,8 @@ class Runtime:
         names = vars(columns)["_fields"]
         if not self.compiled:
             return columns(*([0] * size for _ in names))
-        kind = _row_type(names)
-        rows = np.empty(size + 2, dtype=kind)  # A column of one row would count as contiguous.
-        return columns(*(rows[name] for name in names))
+        rows = np.empty(size + 2, _row_type(names))  # One row alone would count as contiguous.
+        return columns(*map(rows.__getitem__, names))
 
     def limbs(self, weights: Rationals) -> tuple[Ints, int]:
         """The numerators in base 2^60, low limb first, and the number of limbs in each."""

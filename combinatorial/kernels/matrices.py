@@ -12,10 +12,10 @@ on the root's arcs. It stands in a limb of its own, so it outweighs everything a
 import math
 from typing import Any, NamedTuple
 
-from .arborescence import NONE, expand
+from .arborescence import expand
 from .floats import add_float, precision
 from .heaps import Slots, select
-from .jit import Ints, add, inline, less
+from .jit import NONE, Ints, add, inline, less
 from .workspace import Nodes
 
 WIDEST = 37

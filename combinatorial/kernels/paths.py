@@ -6,8 +6,7 @@ connected, so most searches stay local.
 
 from typing import NamedTuple
 
-from .arborescence import NONE
-from .jit import Ints, inline
+from .jit import NONE, Ints, inline
 
 SINKS_PER_CALL = 256  # Between calls, the time limit and Ctrl-C get their turn.
 

@@ -78,6 +78,29 @@ def test_long_lists_of_arcs_that_turn_internal(seed):
     assert proved_value(problem, greedy, Runtime(compiled=True)) == proved_value(problem, phases)
 
 
+@pytest.mark.parametrize("compiled", [False, True])
+def test_isolated_vertices_change_nothing(compiled):
+    rng = random.Random(0)
+    for _ in range(40):
+        small = random_instance(rng, 6, 14)
+        places, b = np.array(rng.sample(range(1200), small.n)), np.ones(1200, int)
+        b[places] = small.b
+        large = bb.Instance.from_arrays(
+            places[small.tails], places[small.heads], small.weights, b, n=1200
+        )
+        if rng.random() < 0.3:
+            groups = [rng.choice([None, 0]) for _ in range(small.m)]
+            small, large = small.replace(groups=groups), large.replace(groups=groups)
+        roots = rng.choice([(None, None), ([0], np.setdiff1d(range(1200), places[1:]).tolist())])
+        plain, padded = (
+            to_max_problem(instance, make_question(instance, roots=own))
+            for instance, own in zip((small, large), roots, strict=True)
+        )
+        assert proved_value(padded, greedy, Runtime(compiled)) == proved_value(plain, phases)
+    with pytest.raises(bb.Infeasible):
+        bb.solve(bb.Instance.from_arrays([0], [1], n=2000), root=0)
+
+
 def test_a_chain_of_fifty_thousand_sets_needs_no_recursion():
     n = 50_000
     tails, heads, weights = generators.nested(n, 2 * (n - 1))
@@ -87,7 +110,7 @@ def test_a_chain_of_fifty_thousand_sets_needs_no_recursion():
     assert bb.verify(best.certificate)
 
 
-def test_prices_that_add_up_past_64_bits():
+def test_dual_variables_that_add_up_past_64_bits():
     n, step = 40, 2**59
     path = np.arange(n - 1)
     weights = np.append(np.full(n - 1, -step), np.full(n - 1, step))
@@ -105,10 +128,50 @@ import sys, bbranching as bb
 for _ in range(300):
     instance = bb.Instance([(u, v, u * v % 7) for u in range(9) for v in range(9) if u != v])
     bb.solve(instance)
+bb.solve(bb.Instance.from_arrays([0], [1], n=10**6))
+bb.solve_batch([[[0, 1], [2, 0]]])
 bb.check(instance), bb.cover(instance), bb.pack(instance, root=0, minimize=True)
 sys.exit("numba" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def output_of(script, **environment):
+    command, environment = [sys.executable, "-c", script], os.environ | environment
+    return subprocess.run(command, env=environment, capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize(
+    ("prelude", "environment"),
+    [("", {"NUMBA_DISABLE_JIT": "1"}), ("import sys; sys.modules['numba'] = None", {})],
+)
+def test_without_numba_the_kernels_run_as_plain_python(prelude, environment):
+    script = f"""{prelude}
+import bbranching as bb
+from bbranching.combinatorial.kernels import jit
+jit._LOADING_SECONDS = -1  # Every job is now large.
+pair = bb.Instance([(0, 1, 2), (1, 0, 3)])
+print(bb.solve(pair).value, bb.pack(pair, root=0).k, *bb.solve_batch([[[0, 2], [3, 0]]]).values)
+"""
+    assert output_of(script, **environment) == "3 1 3\n"
+
+
+def test_a_truncated_cache_is_replaced(tmp_path):
+    (tmp_path / "small.py").write_text("def double(x):\n    return 2 * x\n")
+    script = """
+import os, pathlib, small
+from bbranching.combinatorial.kernels import jit
+def hits():
+    jit._compiled.clear()
+    assert jit.Runtime(compiled=True).call(small.double, 21) == 42
+    return sum(jit._compiled[small.double].stats.cache_hits.values())
+print(hits(), hits())
+for pattern, size in [("*.nbi", 0), ("*.nbi", 60), ("*.nbc", 0), ("*.nbc", 900)]:
+    os.truncate(next(pathlib.Path(os.environ["NUMBA_CACHE_DIR"]).rglob(pattern)), size)
+    print(hits(), hits())
+"""
+    folders = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path)}
+    assert output_of(script, **folders) == "0 1\n" * 5
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
@@ -119,7 +182,7 @@ def test_a_read_only_install_compiles_once_and_says_so(tmp_path, on_terminal):
     for folder in ("instances", "certificates", "combinatorial", "lp_models"):
         shutil.copytree(ROOT / folder, package / folder, ignore=ignore)
     # Permissions do not stop root, but a file in the cache folder's place stops everyone.
-    (package / "combinatorial" / "__pycache__").touch()
+    (package / "combinatorial" / "kernels" / "__pycache__").touch()
     script = f"""
 import sys
 sys.meta_path[:] = [finder for finder in sys.meta_path if "editable" not in repr(finder).lower()]
