@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bbranching.calls.batch import BatchSolution, solve_batch
     from bbranching.calls.check import check
     from bbranching.calls.check_solution import Judgement
     from bbranching.calls.cover import cover
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "BatchSolution",
     "Check",
     "Decomposition",
     "Fault",
@@ -76,6 +78,7 @@ __all__ = [
     "read",
     "sensitivity",
     "solve",
+    "solve_batch",
     "sweep",
     "verify",
 ]
@@ -84,6 +87,7 @@ __all__ = [
 # itself. Those not listed here come from ``instances``.
 _HOMES = {
     "certificates": ["Verdict", "verify"],
+    "calls.batch": ["BatchSolution", "solve_batch"],
     "calls.check": ["check"],
     "calls.cover": ["cover"],
     "calls.cross_check": ["Check"],

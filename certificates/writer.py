@@ -149,6 +149,8 @@ def refusal_certificate(instance: Instance, question: Question, witness: Witness
 
 def stated_dual(problem: Problem, dual: Dual) -> Dual:
     """The dual in the instance's numbering, with the bonus of forced arcs taken back out of q."""
+    if problem.kept is None and not problem.bonus:
+        return dual
     arcs, prices, flats = problem.original(dual.arcs), dual.arc_prices, dual.flats
     if problem.bonus:
         forced = problem.question.forced
