@@ -80,8 +80,8 @@ class Check(Result):
         rows = f"{self.subsets} subsets: {counted(self._rows, 'row')}"
         rounds = counted(len(self.lp.bounds), "round")
         is_cold = self.lp.start == "cold", self.dual.start == "cold"
-        primal = f"{rounds}, cold start" if is_cold[0] else "from the greedy's optimum"
-        dual = "the LP's subsets, cold start" if is_cold[1] else "from the LP's optimum"
+        primal = f"{rounds}, cold" if is_cold[0] else "from the greedy's optimum"
+        dual = "the LP's subsets, cold" if is_cold[1] else "from the LP's optimum"
         methods = [
             ("greedy", self.greedy, f"{engine}, {counted(len(self.arcs), 'arc')}"),
             ("LP", self.lp, f"HiGHS, {rows}, {primal}"),

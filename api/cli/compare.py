@@ -64,6 +64,10 @@ def scope(certificate: Certificate, arguments: argparse.Namespace) -> dict[str, 
         unasked["k"] = f"it is about k = {number_text(k or 0)} alone; --k K compares that"
     if certificate.point.numerators and arguments.point is None:
         unasked["point"] = "it is about a point of its own; --point COLUMN compares that"
+    if claim == "bounds" and certificate.dual:
+        unasked["dual"] = (
+            "it is about a dual of its own; check --dual MINE proves what yours bounds"
+        )
     if _is_about_given_arcs(certificate) and arguments.solution is None:
         unasked["solution"] = (
             "it is a verdict on arcs of its own, and says nothing of the optimum or of whether "

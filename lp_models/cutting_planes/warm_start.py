@@ -44,8 +44,9 @@ def optimal_basis(problem: Problem, optimum: Optimum) -> Basis:
     is_tight = np.concatenate([layer.loads(optimum.arcs, ones) == layer.limits for layer in layers])
     idle = idle[np.argsort(is_tight[idle], kind="stable")]
     # Last come the rows' own variables, which complete the tree if the dual is no vertex.
+    ends = np.full(ground, ground)
     left = np.concatenate([idle, at_head[tight], np.arange(ground)])
-    right = [np.concatenate(larger)[idle], node(sets.holders[tight], n, ground), [ground] * ground]
+    right = [np.concatenate(larger)[idle], node(sets.holders[tight], n, ground), ends]
     in_tree = _spanning_tree(left, np.concatenate(right).astype(np.int64), ground + 1)
     slacks, arcs, rows = np.split(in_tree, [len(idle), len(idle) + len(tight)])
     return Basis(layers[1:], tight[arcs], np.isin(np.arange(ground), idle[slacks]), rows)

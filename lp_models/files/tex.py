@@ -78,7 +78,7 @@ class _Names:
         return rf"\text{{{tex_text(column.name)}}}"
 
     def terms(self, terms: Terms) -> list[str]:
-        words = []
+        words: list[str] = []
         for column, value in terms.items():
             factor = "" if abs(value) == 1 else rf"{_number(max(value, -value))}\,"
             sign = "- " if value < 0 else "+ " if words else ""

@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> Report:
     if not reasons and arguments.against is not None:
         reasons = differences(certificate, arguments)
     lines = [f"{name}: {_size(certificate)}"]
-    data = _data(certificate) | {"verified": not reasons, "reasons": reasons}
+    data: dict[str, Any] = _data(certificate) | {"verified": not reasons, "reasons": reasons}
     if reasons:
         lines += [f"Rejected: {reason}." for reason in reasons]
         details, keys = ([], {}) if status == checker.VALID else explanation(certificate)
