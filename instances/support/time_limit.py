@@ -10,11 +10,14 @@ import numbers
 import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any, TypeVar
 
 from ..errors import InputError, Undecided
+
+_Result = TypeVar("_Result")
 
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.2
@@ -60,6 +63,15 @@ def limited_to(seconds: float | None) -> Iterator[None]:
 def seconds_left() -> float:
     """The time until the limit; infinite where there is none."""
     return _deadline.get()[0] - time.monotonic()
+
+
+def without_time_limit(function: Callable[..., _Result], *arguments: Any, **more: Any) -> _Result:
+    """For what has been found in time, and is worth the time that it takes to check and report."""
+    token = _deadline.set((math.inf, math.inf))
+    try:
+        return function(*arguments, **more)
+    finally:
+        _deadline.reset(token)
 
 
 def checkpoint(progress: str | None = None) -> None:
