@@ -65,9 +65,7 @@ def scope(certificate: Certificate, arguments: argparse.Namespace) -> dict[str, 
     if certificate.point.numerators and arguments.point is None:
         unasked["point"] = "it is about a point of its own; --point COLUMN compares that"
     if claim == "bounds" and certificate.dual:
-        unasked["dual"] = (
-            "it is about a dual of its own; check --dual MINE proves what yours bounds"
-        )
+        unasked["dual"] = "it is about a dual of its own; check --dual MINE tests yours"
     if _is_about_given_arcs(certificate) and arguments.solution is None:
         unasked["solution"] = (
             "it is a verdict on arcs of its own, and says nothing of the optimum or of whether "
