@@ -26,13 +26,13 @@ class Flats:
 
 @dataclass(frozen=True, eq=False)
 class Dual:
-    """A dual solution, as arrays of exact prices. With exact in-degrees it is a ``cut_dual``.
+    """A dual solution, as exact arrays. With exact in-degrees it is a ``cut_dual``.
 
     Attributes:
         vertex_prices: p(v), by position.
-        sets, set_prices: The priced vertex sets, which are laminar, and p(X) for each.
-        arcs, arc_prices: The arcs whose q(a) is not zero, and those prices.
-        flats, flat_prices: The priced flats and their prices; None without matroids.
+        sets, set_prices: The sets whose dual is positive, which are laminar, and p(X) for each.
+        arcs, arc_prices: The arcs whose q(a) is not zero, and those duals.
+        flats, flat_prices: The flats whose dual is positive, and those duals; None without matroids.
     """
 
     vertex_prices: Rationals

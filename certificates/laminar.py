@@ -49,7 +49,7 @@ class Laminar:
         return integer_array(self.fold(sums_by(holders, values, len(self) + 1)[:-1].tolist()))
 
     def above(self, prices: Array) -> Array:
-        """For each set, its price with those of all around it; then a 0, for the index -1."""
+        """For each set, its dual with those of all around it; then a 0, for the index -1."""
         sums, parents = [*prices.tolist(), 0], self.parent.tolist()
         for node in reversed(range(len(parents))):
             sums[node] += sums[parents[node]]

@@ -28,7 +28,7 @@ class Matroid(ABC):
         if rank not in range(len(arcs) + 1):
             raise InputError(
                 f"the rank function gives {rank!r} for the arcs {sorted(arcs)}; "
-                f"a matroid's rank there is a whole number from 0 to {len(arcs)}"
+                f"a matroid's rank there is an integer from 0 to {len(arcs)}"
             )
         return bool(rank == len(arcs))
 

@@ -71,19 +71,19 @@ class Program:
                 yield Row(f"upper_{column.name}", {position: 1}, "<=", column.upper)
 
     def orientation(self, row: Row) -> int:
-        """-1 if the row's price is never positive, else 1."""
+        """-1 if the row's dual is never positive, else 1."""
         return -1 if row.relation == (">=" if self.maximize else "<=") else 1
 
 
 class Solved(NamedTuple):
-    """A program with an optimal point, and an optimal price for each row."""
+    """A program with an optimal point, and an optimal dual for each row."""
 
     program: Program
     point: Sequence[Number]
     prices: Sequence[Number]
 
     def bound_prices(self) -> Iterator[tuple[Row, Number]]:
-        """Each bound as a row, with the price that makes up the rest of its column's cost."""
+        """Each bound as a row, with the dual that makes up the rest of its column's cost."""
         program = self.program
         rest = [column.cost for column in program.columns]
         for row, price in zip(program.rows, self.prices, strict=True):

@@ -1,4 +1,4 @@
-"""A question as an explicit LP, with the optimum and the prices that our solvers found for it.
+"""A question as an explicit LP, with the optimum and the duals that our solvers found for it.
 
 The LP is about the instance as the user gave it: a column for every arc, with its own weight.
 Forced and forbidden arcs are bounds, and spanning is one row that fixes the number of arcs.

@@ -42,7 +42,7 @@ class Tail:
 
 
 class LeastFlow(NamedTuple):
-    """A least flow's weight, its arcs, and the nonzero prices of the sets that prove it least."""
+    """A least flow's weight, its arcs, and the nonzero duals of the sets that prove it least."""
 
     value: Number
     arcs: list[int]

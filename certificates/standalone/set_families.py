@@ -1,4 +1,4 @@
-"""The priced vertex sets of a dual: sums over each set, and the price of those around an arc.
+"""The vertex sets of a dual: sums over each set, and p(X) over those around an arc.
 
 A laminar family takes near-linear time, whatever its depth. Any other family is first dealt
 into laminar ones.
@@ -18,7 +18,7 @@ class Forest:
     def __init__(self, parent: list[int], lowest: list[int], prices: list[int]) -> None:
         """``parent`` and ``lowest`` (each vertex's smallest set) say -1 for the root."""
         self.parent, self.lowest, self.prices = parent, lowest, prices
-        self.above = [0] * (len(parent) + 1)  # The price of a set and of all that hold it.
+        self.above = [0] * (len(parent) + 1)  # The dual of a set and of all that hold it.
         for node in reversed(range(len(parent))):
             self.above[node] = prices[node] + self.above[parent[node]]
 
@@ -32,9 +32,9 @@ class Forest:
         return totals[:-1]
 
     def around(self, tails: list[int], heads: list[int]) -> list[int]:
-        """For each pair, the price of the sets that hold both ends.
+        """For each pair, the dual of the sets that hold both ends.
 
-        In a depth-first order every set is an interval. As no price is negative, the answer
+        In a depth-first order every set is an interval. As no dual is negative, the answer
         for two vertices is the least answer for neighbours between them: a range minimum.
         """
         place, neighbours = self._line_up()
@@ -57,7 +57,7 @@ class Forest:
         return prices
 
     def _line_up(self) -> tuple[list[int], list[int]]:
-        """Each vertex's place, and for each place the price around it and the next."""
+        """Each vertex's place, and for each place the dual around it and the next."""
         n = len(self.lowest)
         size = self.fold([1] * n, int.__add__, 0)
         start, free = [0] * len(self.above), [0] * len(self.above)
@@ -87,7 +87,7 @@ def members(entries: list[SetEntry], position: int) -> set[int]:
 
 
 def forests(entries: list[SetEntry], prices: list[int], n: int, m: int) -> list[Forest]:
-    """The family as laminar ones. Its sets are nonempty, and its prices not negative."""
+    """The family as laminar ones. Its sets are nonempty, and its duals not negative."""
     parent, lowest = [-1] * len(entries), [-1] * n
     for node, entry in enumerate(entries):
         for holder, held in ((lowest, entry.vertices), (parent, entry.sets)):

@@ -154,7 +154,7 @@ def common_scale(denominators: Iterable[int]) -> int:
 def integer(value: Any, where: str) -> int:
     quotient = _quotient(value)
     if quotient is None or (isinstance(value, str) and not value.lstrip("-").isdigit()):
-        raise Malformed(f"{where} is {describe(value)}; it must be a whole number")
+        raise Malformed(f"{where} is {describe(value)}; it must be an integer")
     return quotient[0]
 
 

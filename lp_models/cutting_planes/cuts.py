@@ -1,6 +1,6 @@
-"""Rows and arcs for the LP, found from its own points and prices, with no help from the greedy.
+"""Rows and arcs for the LP, found from its own points and duals, with no help from the greedy.
 
-Violated sets alone let the LP creep. For the optimal vertex prices p, though, the optimal sets
+Violated sets alone let the LP creep. For the optimal vertex duals p, though, the optimal sets
 are among the strong components of the prefixes of the arcs sorted by w(a) - p(head). So the LP
 starts with that whole hierarchy for p = 0, and each round adds more of them, violated or not.
 """

@@ -51,7 +51,7 @@ class Layer:
 def with_small_limits(problem: Problem) -> Problem:
     """The same problem, with b lowered where it is out of reach, so that floats can hold it.
 
-    Two above the in-degree, no row that involves the vertex is ever tight, so none gets a price.
+    Two above the in-degree, no row that involves the vertex is ever tight, so none gets a dual.
     """
     if problem.has_exact_degrees:
         return problem

@@ -1,6 +1,6 @@
-"""From HiGHS's floats to exact prices, by iterative refinement.
+"""From HiGHS's floats to exact duals, by iterative refinement.
 
-The prices are kept as exact integers. Each round, HiGHS is given their exact reduced costs,
+The duals are kept as exact integers. Each round, HiGHS is given their exact reduced costs,
 scaled so that the worst violation of complementary slackness has about 20 bits, and its duals
 are a correction. So weights may differ by less than any tolerance, or have thousands of digits.
 """
@@ -33,7 +33,7 @@ Separator = Callable[["Refinement"], bool]
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """A feasible dual in inside form: a price for each row, and q(a) = max(0, reduced cost)."""
+    """A feasible dual on subsets: a value for each row, and q(a) = max(0, reduced cost)."""
 
     layers: list[Layer]
     by_layer: list[Array]
@@ -52,7 +52,7 @@ class Prices:
 
 
 class Refinement:
-    """Exact prices for integer weights on a relaxation, improved a round at a time.
+    """Exact duals for integer weights on a relaxation, improved a round at a time.
 
     ``noise`` in [0, 1) is added to the scaled costs. It shrinks with the scale, so it only breaks
     ties, which would otherwise leave the LP at the right value but outside the polytope.
@@ -108,7 +108,7 @@ class Refinement:
         return np.asarray(coarse + _lifted(fine, shift))
 
     def _own_prices(self) -> Array:
-        """A price for each of the relaxation's rows; those added since the last round have 0."""
+        """A dual for each of the relaxation's rows; those added since the last round have 0."""
         known = np.concatenate(self.prices.by_layer)
         return np.append(known, np.zeros(self.relaxation.first_rows[-1] - len(known), dtype=int))
 
@@ -125,5 +125,5 @@ def _scaled(values: Array, shift: int) -> Array:
 def _lifted(values: Array, shift: int) -> Array:
     """The nearest integers, times 2^shift."""
     if not np.abs(values).max(initial=0) < 2**60:
-        raise Undecided("HiGHS returned prices that are out of range; try other subsets")
+        raise Undecided("HiGHS returned duals that are out of range; try other subsets")
     return with_headroom(np.rint(values).astype(np.int64), 4 << shift) << shift

@@ -1,8 +1,8 @@
 """The LP over the rows and arcs that have been brought in so far, in floats.
 
 Each row has a slack column t, and reads x(own arcs) + t - sum(t of the rows just inside) = its
-limit less theirs. So the model's dual value pi of a row is the price of all the rows around it,
-and a row's own price is pi less that of its parent.
+limit less theirs. So the model's dual value pi of a row is the dual of all the rows around it,
+and a row's own dual is pi less that of its parent.
 """
 
 from __future__ import annotations
@@ -87,7 +87,7 @@ class Relaxation:
         return np.split(values, self.first_rows[1:-1])
 
     def binding(self, prices: Array, pi: Array) -> list[Layer]:
-        """The sets and flats that have a price, however small, once pi corrects these prices."""
+        """The sets and flats that have a dual, however small, once pi corrects these duals."""
         layers = zip(self.layers, self.by_layer(prices), self.by_layer(pi), strict=True)
         return [
             layer.only(own + above - np.append(above, 0)[layer.family.parent] > 1e-9)

@@ -1,8 +1,8 @@
 """Solve LP (1) to (3), the packing LP, or the dual of either, exactly.
 
-1. With the weights times 2^32, rows are generated and prices refined until x is in the polytope
+1. With the weights times 2^32, rows are generated and duals refined until x is in the polytope
    and the exact gap is below 2^32. As the polytope is integral, x is then optimal.
-2. The prices are uncrossed. If they do not round to a dual with no gap, the LP is solved again
+2. The duals are uncrossed. If they do not round to a dual with no gap, the LP is solved again
    over that laminar family alone, where its duals are integral.
 
 A large LP whose optimum is known, from the greedy or from the primal, starts at that optimum's
@@ -49,7 +49,7 @@ class LpResult:
     """An exact optimum, and how it was found.
 
     Attributes:
-        subsets: The way in which the rows (2) were chosen; never ``auto``.
+        subsets: The way in which the subsets were chosen; never ``auto``.
         bounds: The weight of the LP's point after each round of cuts. These are estimates.
         rows: The number of rows beyond the degrees' that the model came to have.
         layers, arcs: Rows that single out this optimum, and the arcs that the model had.
@@ -194,7 +194,7 @@ class _Search:
         self.bounds.append(Fraction(int(np.dot(weights.numerators, amounts)), weights.scale << 20))
         layers = self.generator.violated(x, self.priority)
         if layers:
-            # One hierarchy for these vertex prices, and one that grows from the tight arcs.
+            # One hierarchy for these vertex duals, and one that grows from the tight arcs.
             arcs = relaxation.arcs
             layers += self.generator.candidate_sets(arcs, refinement.net_weights(arcs))
             layers += self.generator.candidate_sets(
@@ -205,7 +205,7 @@ class _Search:
         return bool(layers)
 
     def _integral_prices(self, chosen: Array, guarded: Prices) -> Prices:
-        """From near-optimal prices for the guarded weights, optimal ones for the true weights."""
+        """From near-optimal duals for the guarded weights, optimal ones for the true weights."""
         value, problem = exact_sum(self.weights[chosen]), self.problem
         sets, set_prices = laminar_sets(problem, guarded)
         layers = [sets]

@@ -15,7 +15,7 @@ from .refinement import Prices
 
 
 def laminar_sets(problem: Problem, prices: Prices) -> tuple[Layer, Array]:
-    """One layer of sets, with prices, that does the work of all the priced sets."""
+    """One layer of sets, with duals, that does the work of all the dual's sets."""
     priced = [
         (layer.family.only(np.asarray(own > 0)), own[own > 0])
         for layer, own in zip(prices.layers, prices.by_layer, strict=True)
@@ -35,7 +35,7 @@ def laminar_sets(problem: Problem, prices: Prices) -> tuple[Layer, Array]:
 
 
 def chained_flats(problem: Problem, prices: Prices) -> Layer:
-    """At each vertex, the chain of flats that covers the arcs as well as all the priced flats."""
+    """At each vertex, the chain of flats that covers the arcs as well as all the dual's flats."""
     cover = np.zeros(problem.m, dtype=object)
     for layer, own in zip(prices.layers, prices.by_layer, strict=True):
         if layer.kind == "flat":
