@@ -32,7 +32,7 @@ class Dual:
         vertex_prices: p(v), by position.
         sets, set_prices: The sets whose dual is positive, which are laminar, and p(X) for each.
         arcs, arc_prices: The arcs whose q(a) is not zero, and those duals.
-        flats, flat_prices: The flats whose dual is positive, and those duals; None without matroids.
+        flats, flat_prices: The flats of positive dual, and those duals; None without matroids.
     """
 
     vertex_prices: Rationals
