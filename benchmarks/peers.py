@@ -28,7 +28,8 @@ def _lemon_driver() -> Path:
 
 def lemon(n: int, tails: Any, heads: Any, weights: Any) -> tuple[float, int]:
     """LEMON's time from arrays to the solution, as ours is measured, and its value."""
-    data = np.concatenate([[n, len(tails), 7], tails, heads, weights]).astype(np.int64).tobytes()
+    runs = 7 if len(tails) > 10**4 else 50
+    data = np.concatenate([[n, len(tails), runs], tails, heads, weights]).astype(np.int64).tobytes()
     output = subprocess.run([_lemon_driver()], input=data, check=True, capture_output=True).stdout
     value, building, solving = output.split()
     return float(building) + float(solving), int(value)

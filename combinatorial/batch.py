@@ -20,7 +20,8 @@ from .kernels.jit import Runtime
 from .kernels.matrices import WIDEST, Answers, Stack, Vertices, Work, solve_matrices
 from .kernels.workspace import Nodes
 
-_SECONDS_PER_ENTRY = 1.5e-6
+# Both are on the high side, since one stack is mostly followed by many more.
+_SECONDS_PER_CALL, _SECONDS_PER_ENTRY = 0.02, 2e-5
 _ENTRIES_PER_SLICE = 2**16
 
 
@@ -43,7 +44,8 @@ def no_answers(count: int, side: int) -> Answers:
 def solve_stack(batch: Batch, threads: int | None, runtime: Runtime | None = None) -> Answers:
     """The answers, for weights that float64 holds exactly. None is a thread for each core."""
     count, side, _ = batch.weights.shape
-    runtime = runtime or Runtime.for_job(solve_matrices, batch.weights.size * _SECONDS_PER_ENTRY)
+    seconds = _SECONDS_PER_CALL + batch.weights.size * _SECONDS_PER_ENTRY
+    runtime = runtime or Runtime.for_job(solve_matrices, seconds)
     answers, step = no_answers(count, side), max(_ENTRIES_PER_SLICE // max(side * side, 1), 1)
     parts = [slice(first, first + step) for first in range(0, count, step)]
     helpers = min(threads or _cores(), len(parts) // 2) - 1 if runtime.compiled else 0
