@@ -24,7 +24,7 @@ from bbranching.instances.support.time_limit import (
 )
 
 COMMANDS = {
-    "check": "prove the optimum by greedy, LP and dual LP, or check your own primal and dual",
+    "check": "prove the optimum by greedy, LP and dual LP, or check your own answer",
     "solve": "find a best b-branching, with its certificate",
     "verify": "check a certificate from any source",
     "pack": "find disjoint b-branchings, or the cut that forbids them",
@@ -48,6 +48,10 @@ _EXAMPLES = {
     "draw": ["arcs.csv --to proof.svg"],
 }
 
+_COMMON = {
+    *("--b", "--root", "--minimize", "--k", "--solution", "--dual", "--against"),
+    *("--show", "--max-b", "-o", "--json"),
+}
 _STATUSES = "exit status: 0 yes, 1 no, 2 bad input, 3 undecided, 4 a fault of ours"
 
 
@@ -83,7 +87,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
         command = commands.add_parser(
             name,
             help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}. For example:\n{examples}{_STATUSES}",
+            description=f"{summary[0].upper()}{summary[1:]}:\n{examples}{_STATUSES}",
             formatter_class=plain,
             allow_abbrev=False,
         )
@@ -107,12 +111,20 @@ def _arrange_help(command: argparse.ArgumentParser) -> None:
         if action.required
     ]
     command.usage = " ".join(["%(prog)s", *needed, "[options]"])
-    order = {"positional": 0, "the instance": 1, "the question": 2, "options": 3, "reading": 5}
-    command._action_groups.sort(
-        key=lambda group: next(
-            (at for word, at in order.items() if str(group.title).startswith(word)), 4
-        )
+    common = command.add_argument_group("the common case")
+    for group in command._action_groups[:-1]:
+        chosen = [a for a in group._group_actions if a.required or _COMMON & {*a.option_strings}]
+        group._group_actions[:] = [a for a in group._group_actions if a not in chosen]
+        common._group_actions += chosen
+    places = {"the common": 0, "the instance": 1, "the question": 2, "options": 4, "reading the": 5}
+    command._action_groups.sort(key=lambda group: places.get(_first_words(str(group.title)), 3))
+    common._group_actions.sort(
+        key=lambda action: (not action.required, action.dest in ("output", "json"))
     )
+
+
+def _first_words(title: str) -> str:
+    return " ".join(title.replace(",", "").split()[:2])
 
 
 @contextmanager

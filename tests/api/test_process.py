@@ -74,6 +74,7 @@ def test_help_opens_with_an_example_and_ends_with_reading(command, run, monkeypa
     monkeypatch.setenv("COLUMNS", "80")
     lines = run(command, "--help").out.splitlines()
     assert any(line.startswith(f"  bbranching {command} ") for line in lines[:6])
+    assert lines.index("", lines.index("the common case:")) <= 24
     titles = [line for line in lines if line.endswith(":") and line[0].islower()]
     assert command == "sweep" or titles[-1].startswith("reading the file")
 
