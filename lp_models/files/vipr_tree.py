@@ -79,8 +79,7 @@ class _Proof:
         self.costs = [self.sign * column.cost for column in program.columns]
         self.step = _step_of(self.costs)
         self.best = None if value is None else self.sign * value
-        letter = "L" if program.maximize else "G"
-        self.goal = "L -1 0" if value is None else f"{letter} {fraction_text(value)} OBJ"
+        self.goal = "L -1 0" if self.best is None else self._on_objective(self.best)
         self.rounded: dict[tuple[int, int], tuple[int, Number]] = {}
         self.fixing: int | None = None  # The row which says that no fixed arc has moved.
 
@@ -177,25 +176,27 @@ class _Proof:
                 combination[ends[cost > 0]] = cost
         bound = sum(y * right for i, y in combination.items() if (right := self.rows[i].right))
 
-        def times(factor: Number) -> str:
-            if factor in (1, -1):
-                return sparse_text((i, y if factor == 1 else -y) for i, y in combination.items())
-            return sparse_text((i, y * factor) for i, y in combination.items())
-
         if step.is_ray and bound < 0:
-            return self._derive(f"L {fraction_text(bound)} 0", f"lin {times(1)}")
+            return self._derive(
+                f"L {fraction_text(bound)} 0", f"lin {sparse_text(combination.items())}"
+            )
         if (
             step.is_ray
             or self.best is None
             or (bound > self.best and bound >= self.best + self.step)
         ):
             raise Fault("a leaf of our own tree does not close in VIPR's terms")
+        signed = combination.items() if self.sign > 0 else ((i, -y) for i, y in combination.items())
+        result = self._derive(self._on_objective(bound), f"lin {sparse_text(signed)}")
         if bound <= self.best:
-            return self._derive(self.goal, f"lin {times(self.sign)}")
+            return result
         if self.step == 1:
-            return self._derive(self.goal, f"rnd {times(self.sign)}")
-        terms = {j: cost / self.step for j, cost in enumerate(self.costs)}
-        floor = self._derive(
-            Row("", terms, "<=", self.best / self.step), f"rnd {times(1 / self.step)}"
+            return self._derive(self.goal, f"rnd 1 {result} 1")
+        in_steps = Row(
+            "", {j: c / self.step for j, c in enumerate(self.costs)}, "<=", self.best / self.step
         )
+        floor = self._derive(in_steps, f"rnd 1 {result} {fraction_text(self.sign / self.step)}")
         return self._derive(self.goal, f"lin 1 {floor} {fraction_text(self.sign * self.step)}")
+
+    def _on_objective(self, bound: Number) -> str:
+        return f"{'L' if self.sign > 0 else 'G'} {fraction_text(self.sign * bound)} OBJ"

@@ -1,0 +1,333 @@
+"""Side constraints and tours on the command line, against enumeration and published optima."""
+
+import itertools
+import json
+import random
+import re
+import subprocess
+from collections import Counter
+from fractions import Fraction
+
+import pytest
+from models_support import CASES_FACTOR, require_program, stop_search_after
+from support import DATA, all_b_branchings, in_degrees, needs_data, weight
+
+import bbranching as bb
+
+LINKS = "tail,head,weight,cost\nr,a,9,5\nr,b,8,5\na,b,3,1\nb,a,4,1\nb,c,2,1\nr,c,6,3\n"
+SIGNS = {"L": 1, "E": 0, "G": -1}
+
+
+def vipr_claim(path):
+    """The optimum that a VIPR 1.0 file proves, or None for infeasibility, by the format's rules."""
+    tokens = iter(re.sub(r"\A(%.*\n)*", "", path.read_text()).split())
+
+    def count_after(word):
+        assert next(tokens) == word
+        return int(next(tokens))
+
+    def vector():
+        if (count := next(tokens)) == "OBJ":
+            return objective
+        return {int(next(tokens)): Fraction(next(tokens)) for _ in range(int(count))}
+
+    def row():
+        return next(tokens) and (SIGNS[next(tokens)], Fraction(next(tokens)), vector())
+
+    def implies(strong, weak):
+        if not strong[2] and (strong[0] * strong[1] < 0 or (strong[1] and not strong[0])):
+            return True
+        is_tighter = weak[0] and weak[0] * (weak[1] - strong[1]) >= 0
+        return strong[2] == weak[2] and strong[0] in (0, weak[0]) and is_tighter
+
+    def is_integer(terms):
+        return all(j in integers and entry.denominator == 1 for j, entry in terms.items())
+
+    assert [next(tokens), next(tokens)] == ["VER", "1.0"]
+    names = [next(tokens) for _ in range(count_after("VAR"))]
+    integers = {int(next(tokens)) for _ in range(count_after("INT"))}
+    assert next(tokens) == "OBJ" and len(set(names)) == len(names)
+    sense, objective = {"max": 1, "min": -1}[next(tokens)], vector()
+    count, _ = count_after("CON"), next(tokens)
+    rows, assumed = [row() for _ in range(count)], [set()] * count
+    assert next(tokens) == "RTP"
+    value, goal = None, (1, -1, {})
+    if next(tokens) == "range":
+        (value,) = {Fraction(next(tokens)), Fraction(next(tokens))}
+        goal = sense, value, objective
+    assert count_after("SOL") == (value is not None)
+    if value is not None:
+        point = next(tokens) and vector()
+        assert is_integer(point)
+        for sign, right, terms in [*rows, (0, value, objective)]:
+            excess = sum(entry * point.get(j, 0) for j, entry in terms.items()) - right
+            assert excess == 0 or excess * sign < 0
+    for _ in range(count_after("DER")):
+        claimed, _, rule = row(), next(tokens), next(tokens)
+        if rule == "asm":
+            needs = {len(rows)}
+        elif rule == "uns":
+            i, a, j, b = (int(next(tokens)) for _ in range(4))
+            below, above = sorted([rows[a], rows[b]], key=lambda half: -half[0])
+            assert below[0] == 1 and above == (-1, below[1] + 1, below[2])
+            assert is_integer(below[2]) and below[1].denominator == 1
+            assert implies(rows[i], claimed) and implies(rows[j], claimed)
+            needs = (assumed[i] - {a}) | (assumed[j] - {b})
+        else:
+            left, right, needs, signs = Counter(), 0, set(), set()
+            for i, y in vector().items():
+                left.update({j: y * entry for j, entry in rows[i][2].items()})
+                right, needs = right + y * rows[i][1], needs | assumed[i]
+                signs.add(rows[i][0] * (1 if y > 0 else -1))
+            (sign,), terms = signs - {0} or {0}, {j: entry for j, entry in left.items() if entry}
+            if rule != "lin":
+                assert rule == "rnd" and sign and is_integer(terms)
+                right = sign * (sign * right // 1)
+            assert implies((sign, right, terms), claimed)
+        assert [next(tokens), next(tokens)] == ["}", "-1"]
+        rows.append(claimed)
+        assumed = [*assumed, needs]
+    assert not list(tokens) and not assumed[-1] and implies(rows[-1], goal)
+    return value
+
+
+@pytest.fixture
+def links(tmp_path):
+    (tmp_path / "links.csv").write_text(LINKS)
+    return tmp_path / "links.csv"
+
+
+def random_case(rng, path):
+    """A file, options for it, and the rank and arcs of each solution; the best ranks highest."""
+    n, b, unit = rng.randint(2, 4), rng.randint(1, 2), rng.choice([1, 1, 2, Fraction(1, 3)])
+    ends = [(v, v + 1) for v in range(n - 1)] + [
+        (rng.randrange(n), rng.randrange(n)) for _ in range(rng.randint(2, 6))
+    ]
+    arcs = [(f"v{u}", f"v{v}", rng.randint(-3, 12) * unit) for u, v in ends]
+    cost = [rng.randint(-1, 6) * rng.choice([1, 2, 2]) for _ in arcs]
+    groups = [rng.choice("pq") for _ in arcs] if rng.random() < 0.2 else None
+    columns = zip(arcs, cost, groups or "p" * len(arcs), strict=True)
+    lines = [",".join(map(str, [*arc, c, group])) for arc, c, group in columns]
+    path.write_text("\n".join(["tail,head,weight,cost,kind", *lines]))
+    instance, words = bb.Instance(arcs, b=b), ["--b", b]
+    solutions = all_b_branchings(instance)
+
+    def keep(test, *options):
+        words.extend(options)
+        solutions[:] = filter(test, solutions)
+
+    limit = rng.randint(0, 25) / 2
+    keep(lambda s: sum(cost[a] for a in s) <= limit, "--at-most", f"cost={limit}")
+    if groups:
+        keep(lambda s: len({(ends[a][1], groups[a]) for a in s}) == len(s), "--group", "kind")
+    if rng.random() < 0.4:
+        least = int(limit) - rng.randint(0, 2)
+        keep(lambda s: sum(cost[a] for a in s) >= least, "--at-least", f"cost={least}")
+    if rng.random() < 0.4:
+        keep(lambda s: len({ends[a][0] for a in s}) == len(s), "--out-degree", 1)
+    if rng.random() < 0.3:
+        keep(lambda s: in_degrees(instance, s) == [0] + [b] * (n - 1), "--root", "v0")
+    if rng.random() < 0.2:
+        keep(lambda s: 0 in s and 1 not in s, "--forced", 0, "--forbidden", 1)
+    is_spanning, sign = rng.random() < 0.3, rng.choice([1, 1, -1])
+    words += ["--spanning"] * is_spanning + ["--minimize"] * (sign < 0)
+    return words, {s: (len(s) * is_spanning, sign * weight(instance, s)) for s in solutions}, sign
+
+
+def test_solve_verify_and_export_against_enumeration(run, tmp_path):
+    rng, seen = random.Random(1), Counter()
+    file, proof, vipr = (tmp_path / name for name in ("arcs.csv", "proof.json", "proof.vipr"))
+    for _ in range(50 * CASES_FACTOR):
+        words, ranks, sign = random_case(rng, file)
+        solved = run("solve", file, *words, "--json", "-o", proof)
+        assert solved.status == (0 if ranks else 1)
+        assert run("verify", proof, "--against", file, *words).status == 0
+        vipr.unlink(missing_ok=True)
+        assert run("export", file, *words, "--to", vipr).status == solved.status
+        tree = json.loads(proof.read_text())["tree"]
+        if ranks:
+            size, best = max(ranks.values())
+            assert ranks[tuple(solved.report["arcs"])] == (size, best)
+            assert Fraction(solved.report["value"]) == sign * best
+            assert vipr_claim(vipr) == sign * (best + size * Fraction(tree.get("shift", 0)))
+        elif vipr.exists():
+            assert vipr_claim(vipr) is None
+            seen["no solution"] += 1
+        seen.update(key for node in tree["nodes"] for key in node)
+    assert {"no solution", "branch", "fix", "infeasible"} <= set(seen)
+
+
+def test_check_against_enumeration(run, tmp_path):
+    rng, seen = random.Random(2), set()
+    file, mine, proof = (tmp_path / name for name in ("arcs.csv", "mine.csv", "proof.json"))
+    for _ in range(25 * CASES_FACTOR):
+        words, ranks, _ = random_case(rng, file)
+        arcs = rng.choice([*ranks, max(ranks, key=ranks.get, default=(0,)), (0, 1, 2)])
+        mine.write_text("\n".join(["arc", *map(str, arcs)]))
+        words += ["--solution", mine]
+        checked = run("check", file, *words, "--json", "-o", proof)
+        verdict = "suboptimal" if arcs in ranks else "infeasible"
+        verdict = "optimal" if arcs in ranks and ranks[arcs] == max(ranks.values()) else verdict
+        assert checked.report["yours"]["primal"]["verdict"] == verdict
+        assert checked.status == (verdict != "optimal")
+        assert run("verify", proof, "--against", file, *words).status == 0
+        seen.add(verdict)
+    assert len(seen) == 3
+
+
+def test_the_vipr_reader_here_accepts_no_altered_tree(run, links, tmp_path):
+    path = tmp_path / "tree.vipr"
+    run("export", links, "--at-most", "cost=8", "--to", path)
+    text = path.read_text()
+    assert vipr_claim(path) == 15
+    for old, new in [("side_0 L 8", "side_0 L 9"), ("G 1 1", "G 2 1"), (" 15 15", " 14 14")]:
+        path.write_text(text.replace(old, new))
+        with pytest.raises(AssertionError):
+            vipr_claim(path)
+
+
+@pytest.mark.parametrize(("ending", "flag"), [(".lp", "--lp"), (".mps", "--freemps")])
+def test_glpsol_finds_the_same_optimum(run, tmp_path, ending, flag):
+    require_program("glpsol")
+    rng, file, model = random.Random(3), tmp_path / "arcs.csv", tmp_path / f"model{ending}"
+    for _ in range(12 * CASES_FACTOR):
+        words, ranks, sign = random_case(rng, file)
+        exported = run("export", file, *words, "--to", model, "--json")
+        if ranks:
+            subprocess.run(["glpsol", flag, model, "-o", tmp_path / "out"], capture_output=True)
+            found = re.search(r"Objective: +value = (\S+)", (tmp_path / "out").read_text())[1]
+            assert Fraction(found) == sign * max(ranks.values())[1] * exported.report["factor"]
+
+
+def test_a_certificate_answers_only_its_own_constraints(run, links, tmp_path):
+    proof, free, limits = tmp_path / "proof.json", tmp_path / "free.json", tmp_path / "out.csv"
+    limits.write_text("vertex,out_degree\nr,2\n")
+    asked = ["--at-most", "cost=9", "--at-least", "cost=1", "--out-degree-file", limits]
+    assert run("solve", links, *asked, "-o", proof, "--json").report["value"] == "18"
+    run("solve", links, "-o", free)
+
+    def status(certificate, *words):
+        return run("verify", certificate, "--against", links, *words).status
+
+    assert status(proof, *asked[2:], *asked[:2]) == 0
+    assert status(proof) == status(proof, *asked[2:]) == status(proof, *asked[:4]) == 1
+    assert status(proof, "--at-most", "cost=10", *asked[2:]) == 1
+    assert status(proof, *asked, "--out-degree", 3) == status(proof, *asked, "--minimize") == 1
+    assert status(free, "--at-most", "cost=1000") == 1
+    links.write_text(LINKS.replace("2,1\n", "2,2\n"))
+    assert status(proof, *asked) == 1
+
+
+def test_packings_against_enumeration(run, tmp_path):
+    rng, file, proof = random.Random(4), tmp_path / "arcs.csv", tmp_path / "proof.json"
+    seen = set()
+    for _ in range(15 * CASES_FACTOR):
+        ends = [("r", "a"), ("r", "b"), *rng.choices([*itertools.permutations("rab", 2)], k=7)]
+        arcs = [(*pair, rng.randint(1, 9), rng.randint(1, 6)) for pair in ends]
+        file.write_text(
+            "\n".join(["tail,head,weight,cost", *(",".join(map(str, x)) for x in arcs)])
+        )
+        instance, limit = bb.Instance([arc[:3] for arc in arcs]), rng.randint(3, 18)
+        trees = [s for s in all_b_branchings(instance) if in_degrees(instance, s) == [0, 1, 1]]
+        unions = [sum(parts, ()) for k in range(1, 5) for parts in itertools.combinations(trees, k)]
+        unions = [
+            s for s in unions if len(set(s)) == len(s) and sum(arcs[a][3] for a in s) <= limit
+        ]
+        most, words = (
+            max(map(len, unions), default=0),
+            ["--root", "r", "--at-most", f"cost={limit}"],
+        )
+        packed = run("pack", file, *words, "--json", "-o", proof)
+        assert (packed.status, packed.report["k"]) == (not most, max(most // 2, 1))
+        assert run("verify", proof, "--against", file, *words).status == 0
+        pairs = [weight(instance, s) for s in unions if len(s) == 4]
+        packed = run("pack", file, *words, "--k", 2, "--maximize", "--json")
+        assert packed.report.get("value") == (str(max(pairs)) if pairs else None)
+        if pairs:
+            run("export", file, *words, "--k", 2, "--to", tmp_path / "p.vipr")
+            assert vipr_claim(tmp_path / "p.vipr") == max(pairs)
+        seen.add(most)
+    assert {0, 2, 4} <= seen
+
+
+def test_tours_against_enumeration(run, tmp_path):
+    rng, file, proof = random.Random(5), tmp_path / "roads.csv", tmp_path / "proof.json"
+    seen = set()
+    for _ in range(15 * CASES_FACTOR):
+        pairs = rng.sample([*itertools.product("abcdef", repeat=2)], rng.randint(16, 30))
+        length, sense = {pair: rng.randint(1, 30) for pair in pairs}, rng.choice([min, min, max])
+        file.write_text(
+            "\n".join(["tail,head,weight", *(f"{u},{v},{w}" for (u, v), w in length.items())])
+        )
+        totals = {
+            stops: sum(length[leg] for leg in legs)
+            for stops in itertools.permutations(bb.read(file).labels)
+            if set(legs := [*itertools.pairwise((*stops, stops[0]))]) <= length.keys()
+        }
+        words = [
+            "--tour",
+            *["--maximize"] * (sense is max),
+            *["--root", pairs[3][1]] * rng.randint(0, 1),
+        ]
+        solved = run("solve", file, *words, "--json", "-o", proof)
+        assert solved.status == (not totals)
+        assert run("verify", proof, "--against", file, *words).status == 0
+        assert run("verify", proof, "--against", file, "--minimize").status == 1
+        if totals:
+            best = sense(totals.values())
+            assert totals[tuple(solved.report["tour"])] == int(solved.report["value"]) == best
+            run("solve", file, *words, "-o", tmp_path / "tour.csv")
+            assert run("check", file, *words, "--solution", tmp_path / "tour.csv").status == 0
+        seen.add(solved.status)
+    assert seen == {0, 1}
+
+
+def test_a_time_limit_reports_a_solution_and_a_proved_bound(run, tmp_path, monkeypatch):
+    rng, file, proof = random.Random(6), tmp_path / "arcs.csv", tmp_path / "proof.json"
+    costs = {pair: rng.randint(20, 90) for pair in itertools.permutations("abcdefghi", 2)}
+    lines = [f"{u},{v},{c + rng.randint(0, 9)},{c}" for (u, v), c in costs.items()]
+    file.write_text("\n".join(["tail,head,weight,cost", *lines]))
+    words = ["--at-most", "cost=333"]
+    best = int(run("solve", file, *words, "--json").report["value"])
+    stop_search_after(2, monkeypatch)
+    stopped = run("solve", file, *words, "--json", "--time-limit", 1000, "-o", proof)
+    value, bound, gap = (int(stopped.report[key]) for key in ("value", "bound", "gap"))
+    assert stopped.status == 3
+    assert value <= best <= bound == value + gap > value
+    assert (
+        "weight" in run("verify", proof, "--against", file, *words, "--json").report["not_compared"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("solve --at-most cost", "write COLUMN=N"),
+        ("solve --at-most cost<=3", "write COLUMN=N"),
+        ("solve --at-least cost=much", "--at-least cost"),
+        ("solve --at-most price=3", "price"),
+        ("solve --out-degree 1.5", "--out-degree"),
+        ("solve --out-degree 1 --best 2", "--best does not go with"),
+        ("solve --out-degree 1 --subsets all", "leave out --subsets"),
+        ("solve --tour --b 2", "takes b = 1"),
+        ("solve --tour --out-degree 2", "does not go with --tour"),
+        ("solve --tour --root z", "--root"),
+        ("pack --root r --tour", "use solve --tour"),
+        ("export --out-degree 1 --to x.ine", "export to .vipr"),
+        ("export --out-degree 1 --to x.lp --dual", "--dual does not go with"),
+    ],
+)
+def test_refusals(run, links, words, message, monkeypatch):
+    monkeypatch.chdir(links.parent)
+    command, *options = words.split()
+    refused = run(command, links, *options)
+    assert refused.status == 2
+    assert message in refused.err
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "published"), [("br17", 39), ("ftv33", 1286), ("ftv70", 1950)])
+def test_published_tours(run, name, published, tmp_path):
+    solved = run("export", DATA / f"{name}.atsp", "--tour", "--json", "--to", tmp_path / "t.vipr")
+    assert (solved.report["value"], solved.report["verified"]) == (str(published), True)
+    assert vipr_claim(tmp_path / "t.vipr") == published
