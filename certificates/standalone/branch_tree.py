@@ -53,20 +53,29 @@ class Tree:
     ) -> None:
         self.digraph, self.excepted, m = certificate.digraph, excepted, certificate.digraph.m
         required = ["nodes", *["shift"] * certificate.spanning]
-        tree = fields(certificate.document["tree"], "tree", required, ["subsets"])
+        tree = fields(certificate.document["tree"], "tree", required, ["subsets", "sum"])
         self.nodes = listed(tree["nodes"], "tree.nodes")
         self.subsets = listed(tree.get("subsets", []), "tree.subsets")
         self.shift = number(tree.get("shift", 0), "tree.shift")
         variables, self.constraints, costs = model.variables, model.constraints, model.costs()
-        if certificate.spanning:  # With the shift on each weight, more arcs outweigh fewer.
-            if self.shift <= (spread := Fraction(sum(map(abs, costs.numerators)), costs.scale)):
-                raise Refuted(f"the shift is too small: {text(self.shift)} <= {text(spread)}")
-            size = Constraint("the size", [*range(m + 1)], Vector([1] * m + [-1], 1), "=", 0)
-            variables, self.constraints = [Variable(0, 0, m, True)], [*self.constraints, size]
+        spread = Fraction(sum(map(abs, costs.numerators)), costs.scale)
+        if certificate.spanning and self.shift <= spread:  # More arcs must outweigh fewer.
+            raise Refuted(f"the shift is too small: {text(self.shift)} <= {text(spread)}")
+        if "sum" in tree:  # One more integer column, to branch on.
+            k = [integer(x, "tree.sum") for x in listed(tree["sum"], "tree.sum", m)]
+            if any(k[arc] for arc in model.continuous):
+                raise Refuted("the tree's sum has a continuous arc, so it need not be an integer")
+            places = [*range(m), m + len(variables)]
+            equation = Constraint("the tree's sum", places, Vector([*k, -1], 1), "=", 0)
+            ends = sum(x for x in k if x < 0), sum(x for x in k if x > 0)
+            variables, self.constraints = (
+                [*variables, Variable(0, *ends, True)],
+                [*self.constraints, equation],
+            )
         scales = (constraint.coefficients.scale for constraint in self.constraints)
         self.scale = common_scale([costs.scale, self.shift.denominator, *scales])
         sign, extra = 1 if certificate.sense == "max" else -1, int(self.shift * self.scale)
-        self.costs = [sign * c + extra for c in costs.over(self.scale)] + [0] * certificate.spanning
+        self.costs = [sign * c + extra for c in costs.over(self.scale)] + [0] * ("sum" in tree)
         self.is_integer = [arc not in model.continuous for arc in range(m)]
         self.is_integer += [variable.is_integer for variable in variables]
         self.step = self._step(range(len(self.costs)), self.costs)

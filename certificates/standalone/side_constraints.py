@@ -1,7 +1,6 @@
 """The user's own variables and linear constraints, and what it takes to meet them.
 
-A *column* is an arc or, numbered after the arcs, one of the user's variables. With ``spanning``
-there is one more of each: the number of arcs, and the equation that defines it.
+A *column* is an arc or, numbered after the arcs, one of the user's variables.
 """
 
 import math

@@ -15,7 +15,7 @@ from ...certificates.writer import Document
 from ...instances.support.exact import Number, decimal_places, integer_text, number_text
 from ...instances.support.messages import printable
 from ..formulation import Rows, arc_columns
-from ..linear_program import Key, Program, Row, Solved
+from ..linear_program import Column, Key, Program, Row, Solved, Terms
 from ..side_constraints.model import Model, SideProblem
 from ..side_constraints.proof import Answer
 from .vipr_tree import Step, vipr_tree_lines
@@ -43,11 +43,11 @@ def written(side: SideProblem, answer: Answer, ending: str, digits: int | None) 
     ):
         return None
     model = Model(side)
-    reader = _TreeReader(model, tree.get("subsets", []))
+    reader = _TreeReader(model, tree)
     steps, program, factor = list(map(reader.step, tree["nodes"])), reader.program, 1
     point = None if answer.point is None else [answer.point.get(j, 0) for j in range(model.width)]
-    if point is not None and model.shift:
-        point[-1] = sum(point)
+    if point is not None and "sum" in tree:
+        point.append(sum(k * x for k, x in zip(tree["sum"], point, strict=True)))
     result = "no solution" if answer.value is None else f"optimum {number_text(answer.value)}"
     notes = [
         f"This is the integer program with the side constraints; it has {result}.",
@@ -63,7 +63,8 @@ def written(side: SideProblem, answer: Answer, ending: str, digits: int | None) 
     else:
         assert point is not None
         if model.shift:
-            program.columns[-1] = program.columns[-1]._replace(lower=point[-1], upper=point[-1])
+            every_arc: Terms = dict.fromkeys(range(model.m), 1)
+            program.rows.append(Row("size", every_arc, "=", sum(point[: model.m])))
         program.rows = [_in_decimals(row) for row in program.rows if row.terms]
         program.rows = program.rows or [Row("no_rows", {0: 1}, "<=", 1)]
         solved, factor = fitted(Solved(program, point, []), form, False, digits is not None)
@@ -89,14 +90,20 @@ def _in_decimals(row: Row) -> Row:
 class _TreeReader:
     """Turns each node's dual into multipliers on rows, and gives the program those rows."""
 
-    def __init__(self, model: Model, subsets: list[list[int]]) -> None:
-        problem, self.subsets = model.problem, subsets
+    def __init__(self, model: Model, tree: Document) -> None:
+        problem, self.subsets = model.problem, tree.get("subsets", [])
         columns = [column._replace(is_integer=True) for column in arc_columns(problem)]
         rows = [
             row._replace(name=f"side_{i}", note=printable(row.name))
-            for i, row in enumerate(model.rows)
+            for i, row in enumerate(model.side.rows)
         ]
-        self.program = Program("side_constraints", model.sign > 0, columns + model.variables, rows)
+        if k := tree.get("sum"):
+            ends = sum(x for x in k if x < 0), sum(x for x in k if x > 0)
+            columns.append(
+                Column("total", 0, *ends, True, "a sum of arcs that the tree branches on")
+            )
+            rows.append(Row("sum", {j: x for j, x in enumerate([*k, -1]) if x}, "=", 0))
+        self.program = Program("side_constraints", model.sign > 0, columns, rows)
         self.rows, self.is_cut = Rows(problem, self.program), problem.has_exact_degrees
         self.first_vertex = len(rows)
         self.program.rows += map(self.rows.in_degree, range(problem.n))

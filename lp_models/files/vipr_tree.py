@@ -108,7 +108,7 @@ class _Proof:
             while frames and (len(frames[-1][2]) > 1):
                 column, old, halves = frames.pop()
                 if column < 0:
-                    joined = [result, halves[0], halves[1], halves[2]]
+                    self.fixing, joined = None, [result, *halves]
                 else:
                     self.ends[column], joined = old, [halves[1], halves[0], result, halves[2]]
                 result = self._derive(self.goal, " ".join(map(str, ["uns", *joined])))
@@ -119,7 +119,7 @@ class _Proof:
                 self.ends[column] = [halves[2], old[1]]
 
     def _fix(self, step: Step) -> list[int]:
-        """Assume that they are fixed, and close the other half. The tree has one such node."""
+        """Assume that they are fixed, and close the other half. No path has two such nodes."""
         reduced = self._reduced_costs(self._combination(step), step.is_ray)
         terms: Terms = {arc: -1 if reduced[arc] > 0 else 1 for arc in step.fixed}
         at, least = (

@@ -28,8 +28,6 @@ class Brancher:
     ) -> tuple[int, Number | float]:
         """A column and its value, at a node whose bound is ``value``."""
         columns, values = np.array(fractional.columns), fractional.values
-        if columns[-1] == self.lp.model.m and self.lp.model.side.question.spanning:
-            return int(columns[-1]), values[-1]  # The number of arcs outweighs all else.
         if len(columns) == 1 or not math.isfinite(value):
             return int(columns[0]), values[0]
         parts = np.array([float(x % 1) for x in values])

@@ -124,27 +124,24 @@ class Model:
     """A ``SideProblem`` as a maximisation with integer ``costs``. A point's *score* is costs.x.
 
     Attributes:
-        rows, variables: The user's; if spanning, also the number of arcs and its equation. It is
-            there to be branched on.
         unit, shift, offsets: The cost of arc uv is (+-w + shift) / unit - offsets[v]. The offsets
             take off what exact in-degrees make the same for all solutions, which floats would
             otherwise have to carry.
         has_integer_scores: Whether only integer columns have a cost.
     """
 
-    def __init__(self, side: SideProblem) -> None:
+    def __init__(self, side: SideProblem, step: Number = 0) -> None:
+        """``unit`` will divide ``step``."""
         instance, question = side.instance, side.question
         self.side, self.problem, self.m = side, to_max_problem(instance, question), instance.m
-        self.rows, self.variables = list(side.rows), list(map(_with_integer_ends, side.variables))
-        if question.spanning:
-            self.variables.append(Column("size", 0, 0, self.m, True))
-            self.rows.append(Row("size", {**dict.fromkeys(range(self.m), 1), self.m: -1}, "=", 0))
+        self.variables = list(map(_with_integer_ends, side.variables))
         self.width, self.sign = self.m + len(self.variables), -1 if question.minimize else 1
         self.is_integer = np.array([True] * self.m + [x.is_integer for x in self.variables], bool)
         self.is_integer[side.continuous] = False
         self.shift = ratio(self.problem.shift, instance.weights.scale)
         costs = [self.sign * weight + self.shift for weight in instance.weights]
-        self.costs, self.unit = coprime(costs + [self.sign * x.cost for x in self.variables])
+        scaled, self.unit = coprime([*costs, *(self.sign * x.cost for x in self.variables), step])
+        self.costs = scaled[:-1]
         has_cost = self.costs != 0
         self.has_integer_scores = bool(has_cost.any() and self.is_integer[has_cost].all())
         self.offsets = [0] * instance.n

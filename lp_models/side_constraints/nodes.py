@@ -102,6 +102,10 @@ class NodeSolver:
         lp, is_root, rounds = self.lp, not node.changes, 0
         lp.enter(box)
         while proposal := lp.solve():
+            if is_root and lp.price(proposal.duals):
+                continue
+            if is_root:  # So that a time limit finds a bound.
+                node.value, node.duals = proposal.value, proposal.duals
             fractional = self._fractional(proposal.x)
             is_due = is_root or rounds < _MOST_ROUNDS or not fractional.columns
             if (
@@ -110,7 +114,7 @@ class NodeSolver:
                 and self._cut(proposal, is_root, rounds)
             ):
                 rounds += 1
-            elif not lp.price(proposal.duals):
+            elif is_root or not lp.price(proposal.duals):
                 node.value, node.duals = proposal.value, proposal.duals
                 if not fractional.columns and not self.is_hopeless(node.value):
                     self._offer_if_pure(proposal.x)

@@ -58,7 +58,9 @@ class Pool:
         self.model, self.problem, self.instance = model, model.problem, model.side.instance
         self.is_live = np.append(model.box.upper, np.ones(len(model.variables), dtype=bool))
         self.contradiction: int | None = None
-        self.constraints = [self._side(position, row) for position, row in enumerate(model.rows)]
+        self.constraints = [
+            self._side(position, row) for position, row in enumerate(model.side.rows)
+        ]
         self._largest_cost = largest_magnitude(model.costs)
         self._known: dict[tuple[str, bytes], int] = {}
         self._numbers: dict[int, int] = {}

@@ -1,39 +1,25 @@
-"""Solve a ``SideProblem``, and have the stand-alone checker verify the whole answer.
-
-The optimum without the side constraints comes first. If it meets them, its dual is the proof, and
-if there is none, its violated constraint is. Otherwise the search takes over.
-"""
+"""Solve a ``SideProblem``, and have the stand-alone checker verify the whole answer."""
 
 from __future__ import annotations
 
-import contextvars
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 
-from ...certificates.dual import Optimum
 from ...certificates.verification import require_valid
-from ...certificates.writer import Document, certificate, dual_json, parts_json, stated_dual
+from ...certificates.writer import Document, certificate, parts_json
 from ...combinatorial.packing import split
 from ...combinatorial.separation.membership import Membership
-from ...instances import Fault, Infeasible, Undecided
-from ...instances.problem import Problem
+from ...instances import Fault
 from ...instances.support.exact import Number, number_text, simplest
-from ...instances.support.time_limit import checkpoint, limited_to, seconds_left
+from ...instances.support.time_limit import checkpoint, without_time_limit
 from ..linear_program import Terms
-from ..solved_model import find_optimum
 from .model import Model, SideProblem, over_one_scale
 from .nodes import Unbounded
-from .search import Search
-
-_SEARCH_SHARE = 0.85  # Of the time that is left; the rest is for writing and checking the tree.
-_UNBOUNDED_NODES = 2000  # With an unbounded integer variable the tree may have no end.
-_MIP_ROUNDS = 200
-
-_Result = TypeVar("_Result")
+from .stages import Outcome, find_tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +59,7 @@ def prove(side: SideProblem, solver: Any = None, start: Terms | None = None) -> 
     """``solver`` is one of PuLP's, and only proposes. A solution ``start`` is kept if optimal."""
     model = Model(side)
     try:
-        return _prove_bounded(model, solver, start)
+        return without_time_limit(_answer, model, find_tree(model, solver, start))
     except Unbounded as direction:
         ray = over_one_scale(direction.args[0]).numerators.tolist()  # Integers stay integers.
     # The problem is unbounded too, if it has a solution at all.
@@ -90,73 +76,21 @@ def prove_feasible(side: SideProblem, solver: Any = None, **keys: Any) -> Answer
     variables = [column._replace(cost=0) for column in side.variables]
     some = prove(dataclasses.replace(side, instance=instance, variables=variables), solver)
     if some.status == "infeasible":
-        return conclude(model, (some.certificate or {})["tree"], None)
+        return without_time_limit(conclude, model, (some.certificate or {})["tree"], None)
     if some.point is None:
         return Answer(some.status, None, "")
     keys |= solution_json(model, some.point)
-    proved = verified(side, "constrained-feasible", **keys)
+    proved = without_time_limit(verified, side, "constrained-feasible", **keys)
     return Answer("feasible", *proved, some.point, side.value(some.point))
 
 
-def without_time_limit(function: Callable[..., _Result], *arguments: Any, **more: Any) -> _Result:
-    """What has been found is worth the time that it takes to check and report."""
-    if seconds_left() == np.inf:
-        return function(*arguments, **more)
-    return contextvars.Context().run(function, *arguments, **more)
-
-
-def _prove_bounded(model: Model, solver: Any, start: Terms | None) -> Answer:
-    side = model.side
-    try:
-        free = find_optimum(model.problem)
-    except Infeasible as no:
-        kind = "blocked" if no.certificate["claim"] == "no-packing" else "violated"
-        return conclude(model, {"nodes": [{kind: no.certificate["witness"]}]}, None)
-    point: Terms = dict.fromkeys(model.problem.original(free.arcs).tolist(), 1)
-    if not side.variables and not side.violated_rows(point):
-        is_tied = start is not None and model.score(start) == model.score(point)
-        leaf = free_leaf(model.problem, free)
-        return conclude(model, {"nodes": [leaf]}, start if is_tied else point)
-    is_finite = all(None not in (x.lower, x.upper) for x in side.variables if x.is_integer)
-    search, is_reported = Search(model, free, solver), False
-    if start is not None:
-        search.nodes.accept(start)
-    left = seconds_left()
-    try:
-        with limited_to(max(left * _SEARCH_SHARE, 1e-9) if left < np.inf else None):
-            is_done = search.run(np.inf if is_finite else _UNBOUNDED_NODES)
-            if not is_done:
-                columns = np.flatnonzero(search.pool.is_live)
-                is_reported = search.propose(columns, search.box, _MIP_ROUNDS, None)
-                if not is_reported:
-                    raise Undecided(
-                        "the search does not end, and the MIP solver does not settle it; give "
-                        "each integer variable a lower and an upper bound"
-                    )
-    except Undecided:
-        if seconds_left() > left * (1 - _SEARCH_SHARE) or left == np.inf:
-            raise
-    return without_time_limit(_finish, search, free, is_reported)
-
-
-def _finish(search: Search, free: Optimum, is_reported: bool) -> Answer:
-    model, found = search.model, search.tree()
-    best = search.nodes.best
-    point = (
-        None
-        if best is None
-        else {j: x for j, x in best.items() if j < model.m + len(model.side.variables)}
-    )
-    if found is None and not model.side.variables:
-        reach = model.score(dict.fromkeys(model.problem.original(free.arcs).tolist(), 1))
-        is_met = search.nodes.is_ruled_out(reach)
-        found = {"nodes": [free_leaf(model.problem, free)]}, None if is_met else reach
-    if found is not None and found[1] is None:
-        return conclude(model, found[0], point)
-    keys, bound = {} if point is None else solution_json(model, point), None
-    if found is not None and found[1] is not None:
-        bound = model.value_of(found[1])
-        keys |= {"bound": number_text(bound), "tree": _with_shift(model, found[0])}
+def _answer(model: Model, found: Outcome) -> Answer:
+    tree, point, bound, is_reported = found
+    if tree is not None and bound is None:
+        return conclude(model, tree, point)
+    keys = {} if point is None else solution_json(model, point)
+    if tree is not None and bound is not None:
+        keys |= {"bound": number_text(bound), "tree": _with_shift(model, tree)}
         if model.shift:
             bound = None if point is None else bound - model.sign * model.shift * len(point)
     status: Literal["stopped", "reported"] = "reported" if is_reported else "stopped"
@@ -185,12 +119,6 @@ def verified(side: SideProblem, claim: str, **keys: Any) -> tuple[Document, str]
     checkpoint("writing the proof")
     document = certificate(side.instance, claim, **side.question_json(), **keys)
     return document, require_valid(document, side.instance).statement
-
-
-def free_leaf(problem: Problem, optimum: Optimum) -> Document:
-    """The dual of a question without side constraints. A leaf's q follows from the rest."""
-    dual = dual_json(problem.instance, stated_dual(problem, optimum.dual))
-    return {"dual": {key: value for key, value in dual.items() if key != "arc"}}
 
 
 def solution_json(model: Model, point: Terms) -> Document:

@@ -163,7 +163,7 @@ class Relaxation:
             require(highs.changeColBounds(place, *old))
 
     def reduced_costs(self, duals: Duals) -> Array:
-        costs = self._noisy * (not duals.is_ray)
+        costs = self.costs * (not duals.is_ray)
         for position, y in zip(duals.rows.tolist(), duals.values.tolist(), strict=True):
             row = self.pool.constraints[position]
             costs[row.columns] -= _floats(row.coefficients, _scale(row)) * y
@@ -179,11 +179,15 @@ class Relaxation:
         return np.flatnonzero(self.box.upper & (self._place[: self.model.m] < 0))
 
     def add_best(self, reduced_costs: Array, least: float) -> bool:
-        absent = self.absent()
+        """Of the arcs above ``least``, the best into each vertex and the best out of each."""
+        absent, instance = self.absent(), self.pool.instance
         arcs = absent[reduced_costs[absent] > least]
         if len(arcs):
-            order = np.argsort(-reduced_costs[arcs], kind="stable")
-            self.add_columns(arcs[order[: self.model.problem.n + 50]])
+            arcs = arcs[np.argsort(-self._noisy[arcs])]
+            arcs = arcs[np.argsort(-reduced_costs[arcs], kind="stable")]
+            ends = instance.tails[arcs], instance.heads[arcs]
+            firsts = np.concatenate([np.unique(each, return_index=True)[1] for each in ends])
+            self.add_columns(arcs[firsts])
         return bool(len(arcs))
 
     def separate(self, x: Array) -> bool:

@@ -38,10 +38,14 @@ _HELP_ROUNDS, _HELP_NODES, _HELP_ARCS = 6, 300, 300
 class Search:
     """It starts from the optimum without side constraints. An exception leaves it consistent."""
 
-    def __init__(self, model: Model, free: Optimum, solver: Any = None) -> None:
+    def __init__(self, model: Model, free: Optimum, solver: Any, title: str) -> None:
+        self.title = title
         problem = model.problem
         self.model, self.solver, self.pool = model, solver, Pool(model)
-        ranks = np.argsort(np.argsort(problem.weights.numerators, kind="stable"))
+        shuffled = np.random.default_rng(0).permutation(problem.m)  # Ties must not favour a tail.
+        ranks = np.argsort(
+            shuffled[np.argsort(problem.weights.numerators[shuffled], kind="stable")]
+        )
         arcs = np.union1d(first_arcs(problem, ranks), free.arcs)
         self.lp = Relaxation(self.pool, problem.original(arcs))
         self.lp.add_rows(map(self.pool.find, self.lp.affordable_sets(free.dual.sets)))
@@ -159,9 +163,9 @@ class Search:
         return False
 
     def _progress(self, node: Node) -> str:
-        text = f"branch and cut: {self.count} nodes, {len(self._open) + 1} open"
+        text = f"{self.title}: {self.count} nodes, {len(self._open) + 1} open"
         value = max(node.value, -self._open[0][0]) if self._open else node.value
-        if not math.isfinite(value) or self.model.shift:
+        if not math.isfinite(value):
             return text
         bound = self.model.value_of(round(value * 1000) * self.lp.cost_unit * Fraction(1, 1000))
         text += f"; bound {_short(bound)}"
@@ -170,10 +174,10 @@ class Search:
         best = self.model.value_of(self.nodes.score)
         return f"{text}, best {_short(best)}, gap {_short(max(best - bound, bound - best))}"
 
-    def tree(self) -> tuple[Document, Number | None] | None:
+    def tree(self) -> tuple[Document | None, Number | None]:
         """The tree so far, and the score that it leaves possible beyond the best solution.
 
-        None if some open node has no bound yet.
+        There is no tree if some open node has no bound yet.
         """
         nodes: list[Document] = []
         pending, reach = [self.root], None
@@ -203,7 +207,7 @@ class Search:
             else:
                 y = None if node.duals is None else self.lp.rounded(node.duals, _FINE_DIGITS)
                 if y is None or y.is_ray or (bound := self.pool.bound(y, box)) is None:
-                    return None
+                    return None, None
                 nodes.append(self.pool.leaf(y))
                 if not self.nodes.is_ruled_out(bound):
                     reach = bound if reach is None else max(reach, bound)

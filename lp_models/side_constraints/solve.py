@@ -19,14 +19,14 @@ from ...instances import Infeasible, InputError, Undecided
 from ...instances.problem import to_max_problem
 from ...instances.support.exact import Number, number_text, simplest
 from ...instances.support.messages import counted, excerpt
-from ...instances.support.time_limit import limited_to
+from ...instances.support.time_limit import limited_to, without_time_limit
 from ..exact.simplex import Status
 from ..pulp_convert import LpProblem, LpVariable, from_pulp
 from ..pulp_models import origin
 from ..solved_model import certified, find_optimum
 from .from_program import Translation
 from .model import over_one_scale
-from .proof import Answer, prove, without_time_limit
+from .proof import Answer, prove
 
 _AFFORDABLE_COMBINATION = 2_000_000  # Fractional coordinates times arcs.
 

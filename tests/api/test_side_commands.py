@@ -100,10 +100,11 @@ def links(tmp_path):
 def random_case(rng, path):
     """A file, options for it, and the rank and arcs of each solution; the best ranks highest."""
     n, b, unit = rng.randint(2, 4), rng.randint(1, 2), rng.choice([1, 1, 2, Fraction(1, 3)])
+    lift = rng.choice([[0], [0], [0], [1000, 2000]])
     ends = [(v, v + 1) for v in range(n - 1)] + [
         (rng.randrange(n), rng.randrange(n)) for _ in range(rng.randint(2, 6))
     ]
-    arcs = [(f"v{u}", f"v{v}", rng.randint(-3, 12) * unit) for u, v in ends]
+    arcs = [(f"v{u}", f"v{v}", rng.randint(-3, 12) * unit + rng.choice(lift)) for u, v in ends]
     cost = [rng.randint(-1, 6) * rng.choice([1, 2, 2]) for _ in arcs]
     groups = [rng.choice("pq") for _ in arcs] if rng.random() < 0.2 else None
     columns = zip(arcs, cost, groups or "p" * len(arcs), strict=True)

@@ -44,6 +44,15 @@ BEST, BOUND, NONE, FEASIBLE, VIOLATION = (
 RANKING, RAY = sample("ranking"), {"infeasible": True, "multipliers": [[0, "1"]]}
 FIXED = changed(BEST, tree__nodes=[{"fix": [0], **RAY}, {}])
 SPANNING = changed(BEST, spanning=True, tree__shift="11")
+SUM = changed(  # Column 2 is x(a -> b) again, by the equation that is row 1.
+    BEST,
+    tree__sum=[1, 0],
+    tree__nodes=[
+        {"branch": 2},
+        {"multipliers": [[1, "9"]]},
+        {"infeasible": True, "multipliers": [[0, "1"], [1, "-3"]]},
+    ],
+)
 Y = {"cost": "2", "lower": "0", "upper": "5", "integer": True}
 OWN = changed(  # Maximise 2y, where 2y + x(a -> b) <= 5 and the arcs weigh nothing.
     BEST,
@@ -107,6 +116,7 @@ PACKING = changed(
     ("document", "statement"),
     [
         (FIXED, "the greatest weight of a b-branching with 1 side constraint is 1"),
+        (SUM, "with 1 side constraint is 1"),
         (SPANNING, "and the most arcs (1), is 1"),
         (OWN, "value of a b-branching with 1 side constraint and 1 further variable is 4"),
         (LP, "2 arcs that may be fractional is 6"),
@@ -136,6 +146,8 @@ FORGERIES = {
         "skips some",
     ),
     "a branch on a continuous arc": (changed(BEST, side__continuous=[0]), "skips some"),
+    "a sum of continuous arcs": (changed(SUM, side__continuous=[0]), "need not be an integer"),
+    "a sum of fractions": (changed(SUM, tree__sum=["0.5", 0]), "must be a"),
     "a branch outside the box": (changed(BEST, tree__nodes__0__at=1), "outside the bounds"),
     "a false subset": (changed(NONE, tree__subsets=[[0]]), "leaves room"),
     "an empty subset": (changed(NONE, tree__subsets=[[]]), "is empty"),

@@ -9,7 +9,7 @@ import pytest
 from support import all_b_branchings, in_degrees, random_instance, weight
 
 import bbranching as bb
-from bbranching.lp_models.side_constraints import proof, search
+from bbranching.lp_models.side_constraints import search, stages
 
 CASES_FACTOR = int(os.environ.get("BBRANCHING_CASES", "1"))
 
@@ -19,10 +19,10 @@ def stop_search_after(nodes, monkeypatch):
 
     def progress(self, node):
         if self.count >= nodes and self.model.is_integer.any():
-            monkeypatch.setattr(proof, "seconds_left", lambda: 0)
+            monkeypatch.setattr(stages, "seconds_left", lambda: 0)
             raise bb.Undecided("the time limit passed")
 
-    monkeypatch.setattr(proof, "seconds_left", lambda: 1000)
+    monkeypatch.setattr(stages, "seconds_left", lambda: 1000)
     monkeypatch.setattr(search.Search, "_progress", progress)
 
 

@@ -28,7 +28,7 @@ from bbranching.lp_models import (
     solve_extended,
 )
 from bbranching.lp_models.exact.simplex import Start
-from bbranching.lp_models.side_constraints import nodes, proof
+from bbranching.lp_models.side_constraints import nodes, stages
 from bbranching.lp_models.side_constraints.relaxation import Relaxation
 
 
@@ -266,7 +266,7 @@ def test_general_integers_and_equations_against_enumeration():
 
 def test_an_integer_without_bounds_may_leave_the_answer_to_the_solver(monkeypatch):
     """Each equation has integer solutions, but both have none, and no branch ever shows it."""
-    monkeypatch.setattr(proof, "_UNBOUNDED_NODES", 20)
+    monkeypatch.setattr(stages, "_UNBOUNDED_NODES", 20)
     problem = two_cycle()[0]
     u, v, w = (problem.add_variable(name, cat="Integer") for name in "uvw")
     problem += u - 2 * v == 0
