@@ -116,8 +116,11 @@ class NodeSolver:
                 rounds += 1
             elif is_root or not lp.price(proposal.duals):
                 node.value, node.duals = proposal.value, proposal.duals
-                if not fractional.columns and not self.is_hopeless(node.value):
-                    self._offer_if_pure(proposal.x)
+                # Rounding down stays in the polytope, if in-degrees are free, and within a budget.
+                if not (fractional.columns and self.model.problem.has_exact_degrees):
+                    x = np.floor(proposal.x + _FRACTIONAL)
+                    if not proposal.duals.is_ray and lp.costs @ x > self.cutoff - 2 * lp.tolerance:
+                        self._offer_if_pure(x)
                 if self.close(node, box):
                     return None
                 if fractional.columns and not self.is_hopeless(node.value):

@@ -60,9 +60,8 @@ class Search:
         """Whether the tree was finished."""
         if (row := self.pool.contradiction) is not None:
             self.root.leaf = {"infeasible": True, "multipliers": [[row, "1"], [row, "-1"]]}
-        if self.root.leaf or any(None not in x and x[0] > x[1] for x in self.box.others):  # type: ignore[operator]
-            self.root.leaf = self.root.leaf or {"infeasible": True}
-            return True
+        elif any(low is not None and up is not None and low > up for low, up in self.box.others):
+            self.root.leaf = {"infeasible": True}
         node: Node | None = self.root
         help_at, sibling = 1 if self.solver else _FIRST_HELP, None
         while node or self._open:
@@ -76,9 +75,7 @@ class Search:
             if self.count >= most_nodes:
                 return False
             if self.count >= help_at and (node or self._open):
-                help_at = (
-                    max(4 * help_at, _FIRST_HELP) if not self.solver else 4 * _FIRST_HELP * help_at
-                )
+                help_at = max(4 * help_at, _FIRST_HELP)
                 self._ask_for_help()
             if self.nodes.score != self._fixed_for and self._fix_arcs():
                 break
@@ -181,6 +178,10 @@ class Search:
         """
         nodes: list[Document] = []
         pending, reach = [self.root], None
+
+        def is_fixed(column: int) -> bool:
+            return column < self.model.m and self.box.lower[column] == self.box.upper[column]
+
         if self._at_root and self.nodes.is_ruled_out(self._at_root[1]):
             nodes, pending = [self.pool.leaf(self._at_root[0])], []
         elif self._at_root:
@@ -193,11 +194,7 @@ class Search:
             box = self.box.narrowed(node.changes)
             if node.leaf is not None or self.nodes.close(node, box):
                 nodes.append(node.leaf or {})
-            elif (
-                node.children
-                and len(set(box.ends(node.column))) == 1
-                and node.column < self.model.m
-            ):
+            elif node.children and is_fixed(node.column):
                 pending.append(node.children[box.lower[node.column].item()])
             elif node.children:
                 nodes.append(

@@ -28,6 +28,7 @@ from .search import Search
 _SEARCH_SHARE = 0.85  # Of the time that is left; the rest is for writing and checking the tree.
 _UNBOUNDED_NODES = 2000  # With an unbounded integer variable the tree may have no end.
 _MIP_ROUNDS = 200
+_LEAST_LEVEL = 100  # In units of the weights; a smaller G does no harm.
 _LEVELS = (1, 10, 1000, 100_000)  # The most that k may have to be.
 
 
@@ -79,14 +80,17 @@ def _free_leaf(model: Model, optimum: Optimum) -> Document:
     return {"dual": {key: value for key, value in dual.items() if key != "arc"}}
 
 
+def _is_finite(model: Model) -> bool:
+    return all(None not in (x.lower, x.upper) for x in model.variables if x.is_integer)
+
+
 def _searched(search: Search, start: Terms | None) -> Outcome:
     model, left, is_reported = search.model, seconds_left(), False
-    is_finite = all(None not in (x.lower, x.upper) for x in model.variables if x.is_integer)
     if start is not None:
         search.nodes.accept(start)
     try:
         with limited_to(max(left * _SEARCH_SHARE, 1e-9) if left < math.inf else None):
-            if not search.run(math.inf if is_finite else _UNBOUNDED_NODES):
+            if not search.run(math.inf if _is_finite(model) else _UNBOUNDED_NODES):
                 columns = np.flatnonzero(search.pool.is_live)
                 if not (is_reported := search.propose(columns, search.box, _MIP_ROUNDS, None)):
                     raise Undecided(
@@ -104,12 +108,12 @@ def _searched(search: Search, start: Terms | None) -> Outcome:
 def _levels(model: Model) -> tuple[list[int], Number] | None:
     """k and G, if the costs have that form and floats or the LP would suffer from it."""
     side = model.side
-    if side.continuous or any(x.cost for x in side.variables) or not model.m:
+    if side.continuous or any(x.cost for x in side.variables) or not _is_finite(model):
         return None
-    if side.question.spanning:
+    if side.question.spanning and model.m:
         return [1] * model.m, model.shift
     numerators = [model.sign * x for x in side.instance.weights.numerators.tolist()]
-    distinct, largest = set(numerators), max(map(abs, numerators))
+    distinct, largest = set(numerators), max(map(abs, numerators), default=0)
     for most in _LEVELS if largest else ():
         count = 1
         for numerator in distinct:
@@ -119,7 +123,7 @@ def _levels(model: Model) -> tuple[list[int], Number] | None:
             if count > most:
                 break
         step = largest // count
-        if count > most or step < 2:
+        if count > most or step < _LEAST_LEVEL:
             continue
         k = [(2 * x + step) // (2 * step) for x in numerators]
         if not (rest := sum(abs(x - step * level) for x, level in zip(numerators, k, strict=True))):

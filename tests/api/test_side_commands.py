@@ -248,7 +248,8 @@ def test_packings_against_enumeration(run, tmp_path):
             run("export", file, *words, "--k", 2, "--to", tmp_path / "p.vipr")
             assert vipr_claim(tmp_path / "p.vipr") == max(pairs)
         seen.add(most)
-    assert {0, 2, 4} <= seen
+    assert run("pack", file, "--root", "r", "--at-most", "cost=1").status == 1
+    assert {2, 4} <= seen
 
 
 def test_tours_against_enumeration(run, tmp_path):
