@@ -13,6 +13,7 @@ MAX_DIGITS = 25_000
 
 _NUMBER = re.compile(r"(-?[0-9]+)(?:\.([0-9]+)|/([0-9]+))?")
 _ONLY_INTEGER_MARKS = re.compile(r"[-0-9]*")
+_SHORT_DECIMAL = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]{1,99})?")
 
 
 class Refuted(Exception):
@@ -129,6 +130,10 @@ def vector(value: Any, where: str, length: int | None = None) -> Vector:
     try:
         if _ONLY_INTEGER_MARKS.fullmatch("".join(entries)):
             return Vector(list(map(int, entries)), 1)
+        if all(map(_SHORT_DECIMAL.fullmatch, entries)):
+            places = max(len(entry.partition(".")[2]) for entry in entries)
+            halves = (entry.partition(".") for entry in entries)
+            return Vector([int(x + y.ljust(places, "0")) for x, _, y in halves], 10**places)
     except (TypeError, ValueError):
         pass  # The general way below reads the entry, or says what is wrong with it.
     quotients = []
