@@ -16,6 +16,7 @@ from ..support.messages import counted
 from ..support.rationals import Array
 from .guessing import column_names
 from .guessing.row_numbers import identifying_columns
+from .tables.cells import Cells
 from .tables.numerals import is_numeric_column, is_quantity_column
 from .tables.table import Table
 
@@ -56,7 +57,9 @@ class Network:
 
 def numbered_ends(tails: list[Label], heads: list[Label]) -> tuple[list[Label], Array, Array]:
     """The labels in order of first appearance, and the positions of the tails and the heads."""
-    ends = tails + heads
+    if isinstance(tails, Cells) and isinstance(heads, Cells):
+        return tails.numbered_with(heads)
+    ends = [*tails, *heads]
     ends[::2], ends[1::2] = tails, heads
     positions: defaultdict[Label, int] = defaultdict(itertools.count().__next__)
     numbers = np.fromiter(map(positions.__getitem__, ends), np.int32, len(ends))
@@ -65,6 +68,8 @@ def numbered_ends(tails: list[Label], heads: list[Label]) -> tuple[list[Label], 
 
 def both_ways(tails: Array, heads: Array, undirected: bool | Array) -> tuple[Array, Array, Array]:
     """Tails, heads and edge numbers of the arcs: each undirected edge, then its reverse."""
+    if undirected is False:
+        return tails, heads, np.arange(len(tails))
     edges = np.repeat(np.arange(len(tails)), 1 + ((tails != heads) & undirected))
     is_reverse = np.diff(edges, prepend=-1) == 0
     tails, heads = tails[edges], heads[edges]

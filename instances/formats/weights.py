@@ -12,6 +12,7 @@ from ..support.rationals import Rationals
 from .guessing import column_names
 from .guessing.row_numbers import are_timestamps, counts_up
 from .parsed_graph import Network, likely_weight
+from .tables.cells import joined
 from .tables.numerals import infinite_sign, is_missing, is_numberlike, is_numeric_column
 from .tables.table import Table
 
@@ -71,7 +72,7 @@ def weighted(
         return network, Rationals(np.ones(len(network.tails), np.int64)), ["each weight is 1"]
     title = network.weight_title if column == network.weight else None
     notes = [f"weights from {title or table.title(column)}"]
-    text = "".join(table.columns[column])
+    text = joined(table.columns[column])
     if any(mark in text for mark in "fF∞"):
         network, dropped = _without_infinities(network, column, missing == "skip")
         table, notes = network.attributes, notes + dropped

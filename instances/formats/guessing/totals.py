@@ -36,11 +36,10 @@ def without_totals(
     ends = table.columns[tail], table.columns[head]
     text = "\n".join(labels).lower()
     names = set(filter(is_total, labels)) if any(hint in text for hint in _HINTS) else set()
-    rows = (
-        [r for r in range(len(table)) if ends[0][r] in names or ends[1][r] in names]
-        if names
-        else []
-    )
+    rows = []
+    if names:
+        ends = list(ends[0]), list(ends[1])
+        rows = [r for r, pair in enumerate(zip(*ends, strict=True)) if not names.isdisjoint(pair)]
     skipped = {row for row in rows if _lacks_an_end(ends[0][row], ends[1][row])}
     named = [row for row in rows if row not in skipped]
     vertices = names.intersection(end[row] for end in ends for row in named)

@@ -54,14 +54,14 @@ def read_page(source: Source, options: Options) -> Page:
     return page._replace(text=text, delimiter=delimiter)
 
 
-def split_page(page: Page, options: Options) -> Table:
-    """The table in a page."""
+def split_page(page: Page, options: Options, *, lazily: bool = False) -> Table:
+    """The table in a page; ``regular_columns`` explains ``lazily``."""
     source, text, delimiter = page.source, page.text, page.delimiter or _likely_delimiter(page)
     words = {mark: name for name, mark in DELIMITERS.items()}
     kind = page.kind or f"{words.get(delimiter, excerpt(delimiter))}-separated text"
     try:
         start, header, titles, doubts = _start(source, text, delimiter, options)
-        columns, lines = _columns(source, text, delimiter, start, header, options.comments)
+        columns, lines = _columns(source, text, delimiter, start, header, options.comments, lazily)
     except BrokenQuote as error:
         raise source.error(
             'a quoted cell is not closed, or text follows its quote; close it, and write "" '
@@ -145,9 +145,10 @@ def _columns(
     start: Record,
     header: Record | None,
     comments: bool | None,
+    lazily: bool,
 ) -> tuple[list[list[str]], Sequence[int]]:
     """The cells by column, and each row's line."""
-    if columns := regular_columns(text[start.offset :], delimiter):
+    if columns := regular_columns(text[start.offset :], delimiter, lazily=lazily):
         lines = range(start.line, start.line + len(columns[0]))
         if header is None:
             return columns, lines

@@ -12,6 +12,7 @@ from ...support.exact import looks_numeric
 from ...support.messages import excerpt
 from ...support.rationals import Array, Rationals, integer_array, largest_magnitude, with_headroom
 from ...support.time_limit import checkpoint
+from .cells import joined
 
 MISSING = frozenset(["", "-", "–", "—", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none"])
 """Ways to write that there is no value, in lower case."""
@@ -75,7 +76,7 @@ def is_numberlike(cell: str) -> bool:
 
 def is_numeric_column(cells: Sequence[str]) -> bool:
     """Whether at least half of the values are meant as numbers, judged by a sample."""
-    values = list(filter(None, cells))
+    values = list(filter(None, cells[:: len(cells) // 2000 + 1])) or list(filter(None, cells))
     sample = [cell for cell in values[:: len(values) // 200 + 1] if not is_missing(cell)]
     return bool(sample) and 2 * sum(map(is_numberlike, sample)) >= len(sample)
 
@@ -95,7 +96,7 @@ def infinite_sign(cell: str) -> int:
 
 def points_seem_to_group(cells: Sequence[str]) -> bool:
     """For 1.200 beside 950: a writer of decimals would keep the zeros of both, or of neither."""
-    if "." not in "".join(cells) or not all(map(_BY_THOUSANDS.fullmatch, cells)):
+    if "." not in joined(cells) or not all(map(_BY_THOUSANDS.fullmatch, cells)):
         return False
     keeps_zeros = any("." in cell and cell.endswith("0") for cell in cells)
     return keeps_zeros and any("." not in cell and cell != "0" for cell in cells)
@@ -114,7 +115,7 @@ def parse_column(
     """
     if not cells:
         return Rationals.of([])
-    text = "\n".join(cells)
+    text = joined(cells)
     in_doubt = "." in text and (mark == "," or (mark is None and points_may_group))
     if in_doubt or not text.isascii() or any(sign in text for sign in ", '"):
         cells = _in_plain_spelling(cells, name, mark, points_may_group)

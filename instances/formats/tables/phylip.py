@@ -65,10 +65,11 @@ def read_phylip(page: Page, options: Options, *, is_named: bool) -> Network | No
         if is_named:
             raise page.source.error("expected the number of rows alone on a line; add it", first)
         return None
-    n, raw = int(count[:19]), page.text.split("\n")
+    n = int(count[:19])
     start = list(islice(lines, 3))
     if not is_named and not all(_is_entry(text.split()[-1]) for _, _, text in start[1:2]):
         return None
+    raw = page.text.split("\n")
     body = [(line, raw[line - 1]) for line, _, _ in (*start, *lines)]
     readings = (
         (rows, shape)

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ...support.time_limit import checkpoint
+from .cells import long_columns
 
 COMMENT_MARKS = ("#", "%", "//")
 
@@ -105,13 +106,18 @@ def _quoted_cells(
     raise BrokenQuote(line)
 
 
-def regular_columns(text: str, delimiter: str) -> list[list[str]] | None:
-    """What ``records`` would give, in bulk, if each line is one row and all are equally wide."""
+def regular_columns(text: str, delimiter: str, *, lazily: bool = False) -> list[list[str]] | None:
+    """What ``records`` would give, in bulk, if each line is one row and all are equally wide.
+
+    With ``lazily``, long columns are ``Cells``, which serve as lists for those who only read them.
+    """
     text = text.rstrip("\n")
-    if any(mark in text for mark in ("---", "===", "```")) or _may_have_comments(text):
+    if _has_any(text, ("---", "===", "```")) or _may_have_comments(text):
         return None
     if '"' in text and not (text := _without_quotes(text, delimiter)):
         return None
+    if lazily and (long := long_columns(text, delimiter)):
+        return cast("list[list[str]]", long)
     # Each line break becomes a cell of its own, so that the rows can be told apart afterwards.
     if delimiter == " ":
         cells = text.replace("\n", " \0 ").split()
@@ -129,8 +135,13 @@ def regular_columns(text: str, delimiter: str) -> list[list[str]] | None:
     return columns if has_no_empty_row else None
 
 
+def _has_any(text: str, marks: tuple[str, ...]) -> bool:
+    """A search for one character is many times faster, and mostly settles it."""
+    return any(mark[0] in text and mark in text for mark in marks)
+
+
 def _may_have_comments(text: str) -> bool:
-    if not any(mark in text for mark in COMMENT_MARKS):
+    if not _has_any(text, COMMENT_MARKS):
         return False
     return bool(re.search(r"\n[^\S\n]*+(?:[#%]|//)|[ \t]#", "\n" + text))
 

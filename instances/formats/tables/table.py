@@ -49,7 +49,7 @@ class Table:
 
     def take(self, rows: Sequence[int]) -> Table:
         """Only these rows."""
-        line, columns = self.line, [[column[row] for row in rows] for column in self.columns]
+        line, columns = self.line, [list(map(list(x).__getitem__, rows)) for x in self.columns]
         return replace(self, columns=columns, line=lambda row: line(rows[row]))
 
     def with_header(self) -> Table:
@@ -58,7 +58,8 @@ class Table:
         columns = [column[1:] for column in self.columns]
         table = replace(self, names=names, columns=columns, line=lambda row: line(row + 1))
         if names[-1] in columns[-1]:
-            return table.take([row for row in range(len(table)) if table.row(row) != names])
+            rows = enumerate(zip(*columns, strict=True))
+            return table.take([row for row, cells in rows if list(cells) != names])
         return table
 
     def where(self, row: int) -> str:

@@ -58,7 +58,7 @@ def read_tabular(source: Source, options: Options, name: str) -> Network:
 def _read(page: Page, options: Options, name: str) -> Network:
     table = None if name == "matrix" else written_arcs(page, options)
     if table is None:
-        table = split_page(page, options)
+        table = split_page(page, options, lazily=name != "matrix")
         is_open = name not in TABULAR_FORMATS and options.header is not False
         if name == "matrix" or (is_open and is_matrix(table, options)):
             return read_matrix(table, options)
