@@ -74,7 +74,7 @@ class Source:
         """The content, with plain line feeds."""
         text = self._decoded().replace("\ufeff", "").rstrip("\x1a\0")
         if "\r" in text:
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
+            text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
         if "\0" in text:
             raise self.error(
                 "a NUL byte is not text; save the file as CSV, or give its --encoding",

@@ -17,6 +17,9 @@ Array: TypeAlias = NDArray[Any]
 WORD_BITS = 60
 """Integers below 2^60 are held as int64, where a sum of a few still fits; others as objects."""
 
+_WORD_DIGITS = 18
+_FEW = 100
+
 MAX_SCALE_DIGITS = 10_000
 _LARGEST_SCALE = 10**MAX_SCALE_DIGITS
 
@@ -168,14 +171,36 @@ class Rationals:
 
     def texts(self) -> list[str]:
         """Each entry as an integer, a plain decimal or a fraction."""
-        numerators = self.numerators.tolist()
-        if self.scale == 1 and self.numerators.dtype != object:
-            return list(map(str, numerators))
+        if self.scale == 1 and len(self) <= _FEW and self.numerators.dtype != object:
+            return list(map(str, self.numerators.tolist()))
         places = decimal_places(self.scale)
         if places is None or places > MAX_DIGITS:
             return list(map(number_text, self))
         factor = 10**places // self.scale
-        return [decimal_text(numerator * factor, places) for numerator in numerators]
+        if len(self) > _FEW and places < _WORD_DIGITS:
+            digits = with_headroom(self.numerators, factor)
+            if digits.dtype != object:
+                return _decimal_texts(digits * factor, places)
+        return [decimal_text(x * factor, places) for x in self.numerators.tolist()]
+
+
+def _decimal_texts(digits: Array, places: int) -> list[str]:
+    """``decimal_text`` in bulk: a grid has a row for each character, and NUL where none is."""
+    rest, width = np.abs(digits), max(len(str(largest_magnitude(digits))), places + 1)
+    grid = np.zeros((width + 3, len(digits)), np.uint8)
+    grid[0], grid[-1] = (digits < 0) * np.uint8(ord("-")), ord(" ")
+    has_begun = np.zeros(len(digits), bool)  # From the right, trailing zeros are dropped.
+    for place in range(width):
+        higher = rest // 10
+        digit = (rest - higher * 10).astype(np.uint8)
+        if place < places:
+            has_begun |= digit > 0
+            grid[-2 - place] = (digit + ord("0")) * has_begun
+        else:
+            grid[-3 - place] = (digit + ord("0")) * ((rest > 0) | (place == places))
+        rest = higher
+    grid[-2 - places] = has_begun * np.uint8(ord("."))
+    return grid.T.tobytes().translate(None, b"\0").decode().split()
 
 
 def _split(floats: Array) -> tuple[Array, Array]:

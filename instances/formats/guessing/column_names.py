@@ -46,7 +46,7 @@ ARC_NUMBERS = frozenset(["arc", "arcindex"])
 IDENTIFIERS = ARC_NUMBERS | {
     "",
     *["id", "index", "idx", "key", "no", "nr", "edge", "edgeid", "arcid", "unnamed0"],
-    *["rowid", "linkid", "lineid", "osmid", "fid", "objectid"],
+    *["rowid", "linkid", "lineid", "osmid", "fid", "objectid", "suid", "uid", "uuid", "guid"],
 }
 COUNTERS = frozenset(["x", "row", "line", "link", "branch", "serial", "number", "num", "rownumber"])
 """Names that row numbers often have, though other columns have them too."""

@@ -153,7 +153,9 @@ def long_columns(text: str, delimiter: str) -> list[Cells] | None:
     width, rows = raw.count(delimiter.encode(), 0, raw.index(b"\n")) + 1, raw.count(b"\n")
     if rows < max(LONG_TABLE, 3 * width + 100) or len(ends) != rows * width:
         return None
-    starts = np.concatenate([[0], ends[:-1] + 1])
+    ends = ends.astype(np.int32 if len(data) < 2**31 else np.int64)
+    starts = np.zeros_like(ends)
+    starts[1:] = ends[:-1] + 1
     lengths = ends - starts
     if lengths.max() > _WIDEST_CELL or (data[ends[width - 1 :: width]] != _LINE_FEED).any():
         return None
