@@ -24,9 +24,19 @@ MAX_SCALE_DIGITS = 10_000
 _LARGEST_SCALE = 10**MAX_SCALE_DIGITS
 
 
+def extremes(values: Array) -> tuple[int, int]:
+    """The least and the greatest of an integer array; 0 and -1 if it is empty."""
+    if values.size > 4096:
+        return int(values.min()), int(values.max())
+    # These start in a fifth of the time, which counts where the whole call takes 0.1 ms.
+    ends = (values.item(values.argmin()), values.item(values.argmax())) if values.size else (0, -1)
+    return int(ends[0]), int(ends[1])
+
+
 def largest_magnitude(values: Array) -> int:
     """max |value| of an integer array; 0 if it is empty."""
-    return max(int(values.max()), -int(values.min())) if values.size else 0
+    least, greatest = extremes(values)
+    return max(greatest, -least)
 
 
 def integer_array(values: Iterable[int] | Array) -> Array:
@@ -72,7 +82,7 @@ class Rationals:
     def __init__(self, values: Array, scale: int = 1) -> None:
         """Wrap numerators (int64 below 2^60, or objects) or wide floats; ``of`` validates."""
         values = values.view()
-        values.flags.writeable = False
+        values.setflags(write=False)
         self.scale = scale
         self.floats = values if values.dtype.kind == "f" else None
         self._values = values
@@ -84,7 +94,7 @@ class Rationals:
         """Copy any numbers, over their least common denominator. Errors use ``name(index)``."""
         if isinstance(values, Rationals):
             return values
-        if isinstance(values, np.ndarray) and np.any(mask := getattr(values, "mask", False)):
+        if isinstance(values, np.ndarray) and np.count_nonzero(mask := getattr(values, "mask", 0)):
             raise InputError(f"{name(int(np.argmax(mask)))} is masked; fill it in")
         if hasattr(values, "dtype"):
             array = np.asarray(values)

@@ -1,11 +1,15 @@
 """What the tests of the readers share."""
 
+import argparse
 import io
+import shlex
+import warnings
 
 import openpyxl
 import pytest
 
-from bbranching.instances import InputError
+from bbranching.cli.inputs import add_input_options, reading_options
+from bbranching.instances import InputError, InputWarning
 from bbranching.instances.formats.read import read
 
 
@@ -133,3 +137,26 @@ SAMPLES = {
     ),
     "networkx grid": ("(0, 0) (0, 1) {}\n", "(0, 0) (0, 1) | (0, 0)>(0, 1):1"),
 }
+
+
+def saved(folder, text):
+    """A file in which " / " stands for a line break."""
+    return save(folder, text.replace(" / ", "\n") + "\n")
+
+
+def described(instance):
+    return " ".join(f"{u}>{v}:{w}" for u, v, w in arcs_of(instance))
+
+
+def with_warnings(call, *arguments, **options):
+    """The call's result, and the text of its input warnings."""
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        result = call(*arguments, **options)
+    return result, "\n".join(str(warning.message) for warning in caught)
+
+
+def keywords(advice):
+    """What ``read`` takes for these options, by way of the command line's own parser."""
+    parser = argparse.ArgumentParser()
+    add_input_options(parser, None)
+    return vars(reading_options(parser.parse_args(shlex.split(advice))))

@@ -21,15 +21,16 @@ from .records import content_lines
 from .table import Table
 
 _NAME_WIDTH = 10
+_ENDS_IN_ENTRIES = re.compile(r"\s(\d+\s+\d+|-?\d*\.\d*)$")
 _NO_DISTANCE = re.compile(r"-1\.0+")
 
 _SHAPES: dict[str, Callable[[int, int], range]] = {
     # The columns that row i of n has.
     "square": lambda i, n: range(n),
-    "lower triangle": lambda i, n: range(i),
     "lower triangle with its diagonal": lambda i, n: range(i + 1),
-    "upper triangle": lambda i, n: range(i + 1, n),
     "upper triangle with its diagonal": lambda i, n: range(i, n),
+    "lower triangle": lambda i, n: range(i),
+    "upper triangle": lambda i, n: range(i + 1, n),
 }
 
 
@@ -67,13 +68,15 @@ def read_phylip(page: Page, options: Options, *, is_named: bool) -> Network | No
         return None
     n = int(count[:19])
     start = list(islice(lines, 3))
-    if not is_named and not all(_is_entry(text.split()[-1]) for _, _, text in start[1:2]):
+    if not is_named and not any(
+        text[-1].isdecimal() or _is_entry(text.split()[-1]) for _, _, text in start
+    ):
         return None
     raw = page.text.split("\n")
     body = [(line, raw[line - 1]) for line, _, _ in (*start, *lines)]
     readings = (
         (rows, shape)
-        for split in (_first_word, _ten_characters, _all_but_the_entries)
+        for split in (_first_word, _all_but_the_entries, _ten_characters)
         for shape in _SHAPES
         if (rows := _rows(body, n, shape, split))
         and (is_named or _is_convincing(rows, shape, split))
@@ -141,6 +144,8 @@ def _is_convincing(rows: list[_Row], shape: str, split: Split) -> bool:
     is_hollow = all(ZERO.fullmatch(cell) or is_missing(cell) for cell in diagonal)
     has_numbers = any(all(map(is_numberlike, name.split())) for name in names)
     if split is not _first_word:
+        if any(map(_ENDS_IN_ENTRIES.search, names)):
+            return False
         endings = {is_numberlike(name.split()[-1]) for name in names}
         if has_numbers or (not diagonal and (n < 3 or (len(endings) > 1 and n < 5))):
             return False

@@ -17,6 +17,8 @@ from bbranching.instances.formats.read import read
 from bbranching.instances.formats.tables.numerals import parse_column
 from bbranching.instances.formats.tables.records import records, regular_columns
 
+pytestmark = pytest.mark.filterwarnings("ignore::bbranching.instances.InputWarning")
+
 CLEAN = "tail,head,weight\nZürich,Bern,1234.5\nBern,New York,-2\nNew York,Zürich,0.25\n"
 ARCS = [
     ("Zürich", "Bern", Fraction(2469, 2)),
@@ -86,6 +88,7 @@ SAME = {
 }
 
 
+@pytest.mark.filterwarnings("error::bbranching.instances.InputWarning")
 @pytest.mark.parametrize("name", SAME)
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, name):
     assert arcs_of(read(save(tmp_path, SAME[name]))) == ARCS
@@ -241,6 +244,13 @@ def test_a_missing_file_and_a_folder_are_named(tmp_path):
 
 def test_an_unknown_column_lists_the_known_ones(tmp_path):
     refusal(save(tmp_path, CLEAN), '"cost"|"tail", "head", "weight"', weight="cost")
+
+
+def test_closed_standard_input_is_one_line(monkeypatch, run):
+    monkeypatch.setattr(sys, "stdin", None)
+    status, _, err = run("solve", "-")
+    assert (status, err.count("\n")) == (2, 1)
+    assert "standard input is closed" in err
 
 
 def test_standard_input(monkeypatch):
