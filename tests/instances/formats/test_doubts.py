@@ -45,10 +45,17 @@ PLAIN = [
     ("from,to,w / a->b,b->c,3", "a->b>b->c:3"),
     *[
         (f"A,B,9 / B,C,7 / {total}", PATH)
-        for total in (
-            "Total,-,16|TOTAL:,all,16 / Average,-,8|,Sum,16|,,16|Yhteensä,-,16|Total,weight,16"
-            "|Grand total,n/a,16.0|Итого,—,16|Total,2 arcs,99"
-        ).split("|")
+        for total in [
+            "Total,-,16",
+            "TOTAL:,all,16 / Average,-,8",
+            ",Sum,16",
+            ",,16",
+            "Yhteensä,-,16",
+            "Total,weight,16",
+            "Grand total,n/a,16.0",
+            "Итого,—,16",
+            "Total,2 arcs,99",
+        ]
     ],
     ("from,to,w / A,B,9 / A Total,,9 / B,C,7 / B Total,,7 / Grand Total,,16", PATH),
     ("Total,BP,3 / BP,Eni,4 / Eni,Total,9", "Total>BP:3 BP>Eni:4 Eni>Total:9"),
