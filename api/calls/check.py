@@ -14,7 +14,7 @@ from bbranching.instances import InputError, Instance
 from bbranching.instances.formats.options import Options
 from bbranching.instances.problem import Problem, to_max_problem
 from bbranching.instances.question import degree_table, make_question
-from bbranching.instances.support.time_limit import limited_to
+from bbranching.instances.support.time_limit import bulk_allocation, limited_to
 from bbranching.lp_models.cutting_planes.solve import require_way
 from bbranching.yours.given import gather
 
@@ -106,4 +106,5 @@ def judge(
 ) -> Judgement:
     """``options`` are those with which the instance's own file was read."""
     margin = DEFAULT_TOLERANCE if tolerance is None else read_tolerance(tolerance)
-    return Judgement(problem, gather(problem, solution, point, dual, model, options), margin)
+    with bulk_allocation():
+        return Judgement(problem, gather(problem, solution, point, dual, model, options), margin)

@@ -52,6 +52,8 @@ def named_like(solution: SolverSolution, model: Model) -> SolverSolution:
         return dataclasses.replace(solution, has_names=True, **renamed)  # type: ignore[arg-type]
     rows.pop("value", None)  # The objective.
     for noun, own, theirs in (("column", solution.values, model.costs), ("row", rows, model.rows)):
+        if list(own) == list(theirs):
+            continue
         for name in own.keys() - theirs.keys():
             raise another_model(solution, f"{model.file} has no {noun} {excerpt(name)}")
         is_partial = solution.omits_zeros if noun == "column" else not own

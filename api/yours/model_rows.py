@@ -4,6 +4,7 @@ A name of ours suggests one, and so do the row's terms. It counts only if it has
 relation and right side, so a row that a user added is recognised, and a wrong one is noticed.
 """
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 
@@ -28,6 +29,15 @@ def arc_of(name: str, m: int) -> int | None:
     """The arc of a column such as ``x_4``."""
     found = _ARC.fullmatch(name)
     return int(found[1]) if found and int(found[1]) < m else None
+
+
+def arcs_among(columns: Iterable[str], m: int) -> dict[str, int]:
+    """Those that are arcs. In our own models they come first, and in order."""
+    return {
+        name: arc
+        for at, name in enumerate(columns)
+        if (arc := at if name == f"x_{at}" and at < m else arc_of(name, m)) is not None
+    }
 
 
 def key_in_name(problem: Problem, name: str) -> Key | None:
@@ -73,7 +83,8 @@ class RowFinder:
     def keys(self, rows: dict[str, ModelRow]) -> dict[str, Key | None]:
         """The constraint of each row; None for one that the question does not have."""
         keys = {name: self._key(name, row) for name, row in rows.items()}
-        exact = {frozenset(rows[n].terms): rows[n] for n, key in keys.items() if key and key[0]}
+        known = [name for name, key in keys.items() if key and key[0]] * (None in keys.values())
+        exact = {frozenset(rows[name].terms): rows[name] for name in known}
         for name in [name for name, key in keys.items() if key is None]:
             row, twin = rows[name], exact.get(frozenset(rows[name].terms))
             # A set with a vertex that none of its arcs touch repeats a smaller set's row, weakly.
@@ -87,9 +98,9 @@ class RowFinder:
             return self._running_sum(name, row)
         if not row.terms:
             return SILENT
-        if set(row.terms.values()) != {1} or not row.terms.keys() <= self._arcs.keys():
-            return None
         arcs = self._indices(row.terms)
+        if set(row.terms.values()) != {1} or arcs[0] < 0:
+            return None
         if len(arcs) == len(self._arcs) and row.relation == "=" and self._problem.question.spanning:
             return "shift", ()
         for key in self._candidates(name, arcs):
@@ -97,7 +108,7 @@ class RowFinder:
                 (own, limit), relation = self.constraint(key)
                 is_weaker = "_of_" in name and self._has_hidden_members(name, key)
                 fits = relation == row.relation and (limit == row.right or is_weaker)
-                if fits and np.array_equal(np.sort(own[self._is_present[own]]), arcs):
+                if fits and np.array_equal(own[self._is_present[own]], arcs):
                     return key
         return None
 
@@ -106,18 +117,17 @@ class RowFinder:
         return size is not None and int(size[1]) > len(key[1]) and name.startswith(key[0])
 
     def _indices(self, names: Iterable[str]) -> Array:
-        return np.sort(np.array([self._arcs[name] for name in names], dtype=np.int64))
+        """Ascending, with -1 for a column that is no arc."""
+        return np.sort(np.fromiter(map(self._arcs.get, names, itertools.repeat(-1)), np.int64))
 
     def _ends(self, arcs: Array) -> list[int]:
-        ends: list[int] = np.union1d(
-            self._instance.tails[arcs], self._instance.heads[arcs]
-        ).tolist()
-        return ends
+        ends = np.concatenate([self._instance.tails[arcs], self._instance.heads[arcs]])
+        return [int(vertex) for vertex in np.flatnonzero(np.bincount(ends))]
 
     def _candidates(self, name: str, arcs: Array) -> Iterator[Key]:
-        instance, heads = self._instance, np.unique(self._instance.heads[arcs])
         if named := key_in_name(self._problem, name):
             yield named
+        instance, heads = self._instance, np.flatnonzero(np.bincount(self._instance.heads[arcs]))
         if len(heads) == 1:
             yield "vertex", (int(heads[0]),)
         yield "set", tuple(self._ends(arcs))

@@ -31,7 +31,7 @@ from bbranching.yours.model_match import (
     require_objective,
     transposed,
 )
-from bbranching.yours.model_rows import OUR_ROW, SILENT, RowFinder, arc_of, key_in_name
+from bbranching.yours.model_rows import OUR_ROW, SILENT, RowFinder, arc_of, arcs_among, key_in_name
 from bbranching.yours.multipliers import Multipliers
 
 _GIVE_MODEL = "give the file that the solver read as --model"
@@ -64,7 +64,7 @@ def interpret(
     if is_dual_lp(model.costs if model else solution.values):
         return _from_dual_lp(problem, solution, model)
     instance, columns = problem.instance, model.costs if model else solution.values
-    arcs = {name: arc for name in columns if (arc := arc_of(name, instance.m)) is not None}
+    arcs = arcs_among(columns, instance.m)
     for name in columns if is_ours and len(arcs) < len(columns) else ():
         if name not in arcs and not re.fullmatch(r"z_\d+|nothing", name):
             raise another_model(model or solution, f"its column {excerpt(name)} is no arc")
@@ -144,7 +144,7 @@ def _from_dual_lp(problem: Problem, solution: SolverSolution, model: Model | Non
     if model:
         require_objective(solution, model.costs, model.rows, [1])
         primal = transposed(model, problem)
-        arcs = {name: arc for name in primal.costs if (arc := arc_of(name, instance.m)) is not None}
+        arcs = arcs_among(primal.costs, instance.m)
         if not len(arcs) == len(primal.costs) == instance.m:
             raise another_model(model, f"it has {len(primal.costs)} arcs, not {instance.m}")
         factor = model_factor(problem, primal, arcs, is_ours=True) or 1

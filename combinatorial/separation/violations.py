@@ -17,6 +17,7 @@ from ...instances.question import Question
 from ...instances.support.exact import Number, ratio
 from ...instances.support.rationals import Array, Rationals, exact_sum, integer_array, sums_by
 from ..kernels.flows import Network
+from .feasibility import split_by
 from .ranks import most_violated
 from .subsets import slack
 
@@ -93,18 +94,40 @@ def _sets(
     else:
         network, need = _with_sink(instance, tails, heads, capacities, np.maximum(x, 0), unit)
     sets = heapq.nsmallest(most_listed(instance), network.short_sets(need), key=lambda s: s[1])
-    for members, _ in sets:
-        is_inside = np.zeros(instance.n, dtype=bool)
+    is_prunable = np.asarray(slack(instance, np.maximum(x, 0), unit) >= 0) | question.is_packing
+    links = (tails != heads) & np.asarray(amounts > 0)
+    cores = {_core(members, tails[links], heads[links], is_prunable) for members, _ in sets}
+    for core in sorted(cores, key=lambda core: (len(core), core)):
+        members, is_inside = np.array(core), np.zeros(instance.n, dtype=bool)
         is_inside[members] = True
         if question.is_packing and degrees is not None:
             load = exact_sum(amounts[is_inside[heads] & ~is_inside[tails]])
             g = int(np.count_nonzero(~roots[:, members].any(axis=1)))
             if load < g * unit:
-                yield Sides("cut", tuple(members.tolist()), ratio(load, unit), g)
+                yield Sides("cut", core, ratio(load, unit), g)
         else:
             load = exact_sum(amounts[is_inside[heads] & is_inside[tails]])
             if load > (limit := exact_sum(instance.b[members]) - 1) * unit:
-                yield Sides("set", tuple(members.tolist()), ratio(load, unit), limit)
+                yield Sides("set", core, ratio(load, unit), limit)
+
+
+def _core(members: Array, tails: Array, heads: Array, is_prunable: Array) -> tuple[int, ...]:
+    """The set without the vertices that only hang from it, which add nothing to its violation."""
+    is_inside = np.zeros(len(is_prunable), dtype=bool)
+    is_inside[members] = True
+    inner = is_inside[tails] & is_inside[heads]
+    leaving = np.bincount(tails[inner], minlength=len(is_inside))
+    pending = np.flatnonzero(is_inside & is_prunable & (leaving == 0)).tolist()
+    feeders = split_by(heads[inner], tails[inner], len(is_inside)) if pending else []
+    size = len(members)
+    while pending and size > 1:
+        vertex, size = pending.pop(), size - 1
+        is_inside[vertex] = False
+        for tail in feeders[vertex]:
+            leaving[tail] -= 1
+            if not leaving[tail] and is_prunable[tail]:
+                pending.append(tail)
+    return tuple(np.flatnonzero(is_inside).tolist())
 
 
 def _with_sink(

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,8 +19,9 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _TERM = re.compile(rf"([-+]?)\s*({_NUMBER})?\s*([^-+\s\d.][^-+\s]*)")
 _ROW = re.compile(rf"\s*([^\s:]+)\s*:([^<>=:]*)([<>=]+)\s*([-+]?)\s*({_NUMBER})")
 _SECTION = re.compile(
-    r"^ *(max\w*|min\w*|subject to|st|s\.t\.|bounds|gen\w*|bin\w*|end) *$", re.I | re.M
+    r"\n(?=\S)(?i:(max\w*|min\w*|subject to|st|s\.t\.|bounds|gen\w*|bin\w*|end)) *(?=\n)"
 )
+_MPS_SECTION = re.compile(r"\n([A-Z]+)")
 _RELATIONS = {"L": "<=", "G": ">=", "E": "="}
 
 
@@ -45,13 +46,13 @@ class Model:
 
 def read_model(source: Source) -> Model:
     """The model in a file of either format."""
-    text, number = source.text, functools.cache(parse_number)
-    head = re.match(r"(?:[\\*].*\n){0,40}", text.lstrip())
+    text, number = f"\n{source.text}\n", functools.cache(parse_number)
+    head = re.match(r"(?:[\\*].*\n){0,40}", text[:20_000].lstrip())
     model = Model(source.name, notes=re.sub(r"\s*\n[\\*]\s*", " ", head[0] if head else ""))
     # The legend that follows the notes holds the user's labels, which must not pass for notes.
     model.notes = re.split(r" \w+_\d+: ", model.notes)[0]
     try:
-        if re.search(r"^ROWS *$", text, re.MULTILINE):
+        if "\nROWS" in text:
             _read_mps(text, model, number)
         else:
             _read_lp(re.sub(r"\\.*", "", text), model, number)
@@ -65,16 +66,24 @@ def read_model(source: Source) -> Model:
 
 def _read_lp(text: str, model: Model, number: Callable[[str], Number]) -> None:
     def terms(expression: str) -> dict[str, Number]:
+        words = expression.split()
+        if len(words) == 2 * words[::2].count("+"):  # Most rows are plain sums, and some are long.
+            plain: dict[str, Number] = dict.fromkeys(words[1::2], 1)
+            if 2 * len(plain) == len(words) and plain.keys() <= model.costs.keys():
+                return plain
         found: dict[str, Number] = {}
         for sign, digits, name in _TERM.findall(expression):
-            value = number(digits) if digits else 1
-            found[name] = found.get(name, 0) + (-value if sign == "-" else value)
+            found[name] = found.get(name, 0) + number(sign + (digits or "1"))
+        if not found.keys() <= model.costs.keys():
+            model.costs |= {name: 0 for name in found if name not in model.costs}
         return found
 
     _, sense, objective, _, rows, *rest = _SECTION.split(text)
     if rest[-2].lower() != "end" or sense[:3].lower() not in ("max", "min"):
         raise ValueError
-    model.maximize, model.costs = sense[:3].lower() == "max", terms(objective.rpartition(":")[2])
+    model.maximize = sense[:3].lower() == "max"
+    for sign, digits, name in _TERM.findall(objective.rpartition(":")[2]):
+        model.costs[name] = model.costs.get(name, 0) + number(sign + (digits or "1"))
     at, rows = 0, rows.rstrip()
     while at < len(rows):
         if not (row := _ROW.match(rows, at)) or row[1] in model.rows:
@@ -84,31 +93,34 @@ def _read_lp(text: str, model: Model, number: Callable[[str], Number]) -> None:
             ModelRow(terms(row[2]), relation, number(row[4] + row[5])),
             row.end(),
         )
-        if new := model.rows[row[1]].terms.keys() - model.costs.keys():
-            model.costs |= {name: 0 for name in model.rows[row[1]].terms if name in new}
 
 
 def _read_mps(text: str, model: Model, number: Callable[[str], Number]) -> None:
-    section, objective = "", ""
-    for line in text.split("\n"):
-        if line.startswith("*") or not (words := line.split()):
-            continue
-        if not line[0].isspace():
-            section = words.pop(0)
-        if section == "COLUMNS" and words and words[1] != "'MARKER'":
-            model.costs.setdefault(words[0], 0)
-            for at in range(1, len(words), 2):
-                terms = model.costs if words[at] == objective else model.rows[words[at]].terms
-                terms[words[0]] = number(words[at + 1])
-        elif section == "ROWS" and words:
-            if words[0] == "N":
-                objective = words[1]
-            else:
-                model.rows[words[1]] = ModelRow({}, _RELATIONS[words[0]], 0)
-        elif section == "RHS":
-            for name, right in zip(words[1::2], words[2::2], strict=True):
-                model.rows[name] = model.rows[name]._replace(right=number(right))
-        elif section == "OBJSENSE" and words:
-            model.maximize = words[0].startswith("MAX")
-    if section != "ENDATA":
+    _, *pieces = _MPS_SECTION.split(re.sub(r"\n\*.*", "", text))
+    sections = dict(zip(pieces[::2], pieces[1::2], strict=True))
+    if "ENDATA" not in sections or "RANGES" in sections:
         raise ValueError
+    model.maximize = "MAX" in sections.get("OBJSENSE", "")
+    words, rights = sections["ROWS"].split(), _triples(sections.get("RHS", ""))
+    right = {name: number(value) for _, name, value in rights}
+    terms = {}
+    for letter, name in zip(words[::2], words[1::2], strict=True):
+        if letter != "N":
+            model.rows[name] = ModelRow({}, _RELATIONS[letter], right.get(name, 0))
+        terms[name] = model.costs if letter == "N" else model.rows[name].terms
+    last = None
+    for column, row, value in _triples(sections["COLUMNS"]):
+        if row != "'MARKER'":
+            if column != last:
+                last, model.costs[column] = column, model.costs.get(column, 0)
+            terms[row][last] = 1 if value == "1" else number(value)
+
+
+def _triples(section: str) -> Iterator[tuple[str, str, str]]:
+    """A name, a row and a number. A line has one, or two that share the name."""
+    words = section.split()
+    if len(words) != 3 * section.strip().count("\n") + 3:
+        lines = map(str.split, section.split("\n"))
+        words = [w for x in lines for at in range(1, len(x), 2) for w in (x[0], x[at], x[at + 1])]
+    each = iter(words)
+    return zip(each, each, each, strict=True)

@@ -5,6 +5,7 @@ Each is read as names and exact decimals. What the names mean is the model's bus
 
 from __future__ import annotations
 
+import functools
 import json
 import re
 from collections.abc import Callable
@@ -62,7 +63,7 @@ class _Reader:
     def __init__(self, source: Source, solver: str) -> None:
         self.source, self.text = source, source.text.strip()
         self.solution = SolverSolution(source.name, solver=solver)
-        self._numbers: dict[str, Number] = {}
+        self.number = functools.cache(self._parsed)
 
     def cut_off(self) -> InputError:
         return self.source.error(
@@ -76,13 +77,11 @@ class _Reader:
                 "solution to check; leave the file out, and the command proves whether one exists"
             )
 
-    def number(self, text: str) -> Number:
-        if text not in self._numbers:
-            try:
-                self._numbers[text] = parse_number(text)
-            except InputError:
-                raise self.cut_off() from None
-        return self._numbers[text]
+    def _parsed(self, text: str) -> Number:
+        try:
+            return parse_number(text)
+        except InputError:
+            raise self.cut_off() from None
 
     def put(self, into: dict[str, Number], name: str, text: str | None) -> None:
         if name in into:
@@ -107,27 +106,29 @@ class _Reader:
 
 
 def _highs_raw(reader: _Reader) -> None:
-    own, lines = reader.solution, reader.text.split("\n")
-    reader.require_solved(lines[1])
-    reader.objective(r"^Objective (\S+)")
+    own, (status, *sections) = reader.solution, reader.text.split("\n# ")
+    reader.require_solved(status.split("\n")[1])
+    reader.objective(r"\nObjective (\S+)")
     blocks = {"Primal": [own.values, own.activities], "Dual": [own.reduced_costs, own.duals]}
-    pending: list[dict[str, Number]] = []
-    for at in [at for at, line in enumerate(lines) if line.startswith("#")]:
-        title, *rest = lines[at].split()[1:]
+    pending: list[dict[str, Number] | None] = []
+    for section in sections:
+        line, _, body = section.partition("\n")
+        title, *rest = line.split()
         if title in ("Columns", "Rows"):
-            block, into = lines[at + 1 : at + 1 + abs(int(rest[0]))], pending.pop(0)
-            if len(block) < abs(int(rest[0])):
-                raise reader.cut_off()
+            into, count = pending.pop(0), abs(int(rest[0]))
             if into is own.values and int(rest[0]) <= 0:
                 own.omits_zeros, pending = True, []
-            for name, value, *_ in map(str.split, block):
-                reader.put(into, name, value)
+            width, words = 2 + (own.omits_zeros and into is own.values), body.split()
+            if into is not None:
+                into.update(zip(words[::width], map(reader.number, words[1::width]), strict=True))
+            if len(words) != width * count or (into is not None and len(into) != count):
+                raise reader.cut_off()
         elif pending:
             raise reader.cut_off()
-        elif title == "Primal" and lines[at + 1].strip() == "None":
-            reader.require_solved(f"{lines[1]}, with no solution")
-        elif "None" not in map(str.strip, lines[at + 1 : at + 3]):
-            pending = blocks.get(title, [{}, {}])  # The basis is read only to see that it is whole.
+        elif "None" not in body.split():
+            pending = [*blocks.get(title, [None, None])]  # Of the basis, only the length counts.
+        elif title == "Primal":
+            reader.require_solved("no solution")
     if pending or not (own.omits_zeros or "# Dual solution values" in reader.text):
         raise reader.cut_off()
 
