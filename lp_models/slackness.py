@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..certificates.dual import Dual, other_form
+from ..certificates.dual import Dual
 from ..instances.problem import Problem
 from ..instances.support.rationals import Array, sums_by
-from .cutting_planes.laminar_rows import degree_layer, flat_layer, set_layer
-from .cutting_planes.refinement import Prices
+from .cutting_planes.warm_start import as_prices
 
 
 class Condition(NamedTuple):
@@ -21,30 +20,22 @@ class Condition(NamedTuple):
 
 
 _TEXTS = {
-    "vertex": "a priced vertex is saturated",
-    "set": "a priced set's row is tight",
-    "flat": "a priced flat is spanned",
-    "arc": "a priced arc is chosen",
-    "chosen": "a chosen arc's prices equal its weight",
+    "vertex": "p(v) > 0 only if v is saturated",
+    "set": "p(X) > 0 only if X is tight",
+    "flat": "z(S) > 0 only if S is spanned",
+    "arc": "q(a) > 0 only if a is chosen",
+    "chosen": "a chosen arc's dual constraint is tight",
 }
 
 
 def slackness(problem: Problem, arcs: Array, dual: Dual) -> list[Condition]:
-    """Hold the arcs against a dual, both in the problem's numbering and scale."""
-    p, y = dual.vertex_prices.numerators, dual.set_prices.numerators
-    if problem.has_exact_degrees:
-        p = other_form(p, dual.sets, y)
-    layers, by_layer = [degree_layer(problem), set_layer(problem, dual.sets)], [p, y]
-    if dual.flats is not None and dual.flat_prices is not None:
-        layers.append(flat_layer(dual.flats))
-        by_layer.append(dual.flat_prices.numerators)
+    """Compare the arcs with a dual, both in the problem's numbering and scale."""
+    prices = as_prices(problem, dual)
     outcomes: dict[str, Array] = {
-        layer.kind: (layer.loads(arcs, np.ones(len(arcs), int)) == layer.limits)[prices != 0]
-        for layer, prices in zip(layers, by_layer, strict=True)
+        layer.kind: (layer.loads(arcs, np.ones(len(arcs), int)) == layer.limits)[values != 0]
+        for layer, values in zip(prices.layers, prices.by_layer, strict=True)
     }
     q = sums_by(dual.arcs, dual.arc_prices.numerators, problem.m)
     outcomes["arc"] = np.isin(np.flatnonzero(q), arcs)
-    outcomes["chosen"] = (Prices.of(problem.weights.numerators, layers, by_layer).reduced == q)[
-        arcs
-    ]
+    outcomes["chosen"] = (prices.reduced == q)[arcs]
     return [Condition(name, _TEXTS[name], int(ok.sum()), len(ok)) for name, ok in outcomes.items()]

@@ -6,7 +6,9 @@ point, inside the polytope or outside; your dual, repaired if need be; and our p
 
 from __future__ import annotations
 
+import dataclasses
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from bbranching.combinatorial.packing import split
 from bbranching.combinatorial.separation.tolerance import distance, moved_inside
 from bbranching.instances import Infeasible, InputError
 from bbranching.instances.problem import Problem
+from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number, number_text, simplest
 from bbranching.instances.support.rationals import Array, Rationals, exact_sum
 from bbranching.lp_models.solved_model import find_optimum
@@ -29,7 +32,15 @@ from bbranching.yours.given import Given
 from bbranching.yours.multipliers import Multipliers
 from bbranching.yours.own_dual import LabelledDual
 from bbranching.yours.report import Facts, text
-from bbranching.yours.verdicts import PASSING, judge_dual, judge_primal, weight_of
+from bbranching.yours.verdicts import (
+    PASSING,
+    DualVerdict,
+    PrimalVerdict,
+    judge_dual,
+    judge_primal,
+    weight_of,
+    wrong_part,
+)
 from bbranching.yours.words import Finding
 
 _MOST_REPEATS = 100  # Of one arc, up to which an integer point is written as a list of arcs.
@@ -56,57 +67,79 @@ class Judgement(Result):
         self._problem, self.instance, self.notes = problem, problem.instance, given.notes
         self._best = best = _best(problem, given, tolerance)
         self.optimum: Number | None = best.value if best else None
-        size = len(best.arcs) if best else 0
-        self.primal = self.dual = self.point = None
-        self._proof: Multipliers | None = None
-        self.slackness: list[Finding] = []
-        if given.point is not None:
-            self.primal = judge_primal(problem, given.point, self.optimum, size, tolerance)
-            self.point, self.value = self.primal.point, self.primal.value
-            self.arcs = _listed(self.point) if given.arcs is None else given.arcs
-        elif best:
-            self.arcs, self.value = best.arcs, best.value
+        self._size = len(best.arcs) if best else 0
+        self._parts = given.parts
+        self._take_primal(given, tolerance)
         is_infeasible = self.primal is not None and self.primal.verdict == "infeasible"
-        self.best, self.gap = None if is_infeasible else best, None
+        self.best = None if is_infeasible else best
+        self.gap: Number | None = None
         if self.best:
             self.gap = simplest(max(self.best.value - self.value, self.value - self.best.value))
         ours = LabelledDual.of(problem, best._optimum) if best and best._optimum else None
-        if best and given.dual:
-            written = Multipliers.of(problem, given.dual, size)
-            filled_q = not given.dual.lists_arcs
-            self.dual, self._proof = judge_dual(written, filled_q, best.value, tolerance)
-            corner = Rationals(np.bincount(best.arcs, minlength=self.instance.m))
-            self.slackness = failing_pairs(written, corner if self.point is None else self.point)
-        elif ours and self.primal and self.primal.verdict not in ("optimal", "infeasible"):
-            self.slackness = failing_pairs(ours.multipliers, self.primal.point)
+        self._take_dual(given, tolerance, ours)
 
-        self._inside = self.point
-        if self.primal and self.primal.violations and not is_infeasible:
-            moved = moved_inside(self.instance, problem.question, self.primal.point, tolerance)
-            self._inside = self.point if moved is None else moved
-        self._witness = None
-        if self.primal and self.primal.violations and self._inside is self.point:
-            kind, _, members, *_ = self.primal.violations[0]
-            self._witness = Witness("set" if kind == "cut" else kind, list(members))  # type: ignore[arg-type]
         self.claim = self.certificate["claim"]
         self.statement = require_valid(self.certificate, self.instance).statement
         if best and self.claim in ("feasible", "infeasible"):
             require_valid(best.certificate, self.instance)  # That proves the optimum.
         elif self.claim == "packing" and problem.is_single:
             self.claim = "optimum"
-        has_moved = self.point is not None and self._inside is not None
         self._facts = Facts(
             primal=self.primal,
             dual=self.dual,
             slackness=self.slackness,
             best=best,
             ours=ours,
+            claim=self.claim,
             statement=self.statement,
             notes=self.notes,
-            is_arcs=self.dual is None and self.claim != "bounds",
-            moved=distance(self.point, self._inside) if has_moved else 0,  # type: ignore[arg-type]
+            is_arcs=self.dual is None and self.claim != "bounds" and not self._wrong_part,
+            moved=self._moved,
             tolerance=tolerance,
         )
+
+    def _take_primal(self, given: Given, tolerance: Number) -> None:
+        """Judge it, and choose the point that the certificate is about and its witness, if any."""
+        problem = self._problem
+        self.primal: PrimalVerdict | None = None
+        self.point: Rationals | None = None
+        self._certified: Rationals | None = None
+        self._witness: Witness | None = None
+        self._moved: Number = 0
+        self._wrong_part: tuple[Question, list[int]] | None = None
+        if given.point is None:
+            assert self._best is not None
+            self.arcs, self.value = self._best.arcs, self._best.value
+            return
+        primal = judge_primal(problem, given.point, self.optimum, self._size, tolerance)
+        if not primal.violations and (wrong := wrong_part(problem, given.parts)):
+            primal = dataclasses.replace(primal, verdict="infeasible", violations=wrong[2])
+            self._wrong_part = wrong[:2]
+        self.primal, self.point, self.value = primal, primal.point, primal.value
+        self.arcs = _listed(primal.point) if given.arcs is None else given.arcs
+        self._certified, inside = primal.point, None
+        if primal.violations and primal.verdict != "infeasible":
+            inside = moved_inside(self.instance, problem.question, primal.point, tolerance)
+        if inside is not None:
+            self._certified, self._moved = inside, distance(primal.point, inside)
+        elif primal.violations:
+            worst = primal.violations[0]
+            kind: Any = "set" if worst.kind == "cut" else worst.kind
+            self._witness = Witness(kind, list(worst.positions))
+
+    def _take_dual(self, given: Given, tolerance: Number, ours: LabelledDual | None) -> None:
+        """Judge it, and split the gap between the two halves."""
+        self.dual: DualVerdict | None = None
+        self.slackness: list[Finding] = []
+        self._proof: Multipliers | None = None
+        if self._best and given.dual:
+            written = Multipliers.of(self._problem, given.dual, self._size)
+            filled_q = not given.dual.lists_arcs
+            self.dual, self._proof = judge_dual(written, filled_q, self._best.value, tolerance)
+            corner = Rationals(np.bincount(self._best.arcs, minlength=self.instance.m))
+            self.slackness = failing_pairs(written, corner if self.point is None else self.point)
+        elif ours and self.primal and self.primal.verdict not in ("optimal", "infeasible"):
+            self.slackness = failing_pairs(ours.multipliers, self.primal.point)
 
     def _certify(self) -> Document:
         problem, primal, proof, best = self._problem, self.primal, self._proof, self._best
@@ -120,20 +153,23 @@ class Judgement(Result):
             is_exact &= proof.shift > Fraction(exact_sum(abs(weights.numerators)), weights.scale)
         if best and is_arcs and is_exact and (primal is None or primal.verdict in PASSING):
             return self._optimum_certificate(best)
+        if self._wrong_part:
+            return self._arcs_certificate(*self._wrong_part)
         if is_arcs and proof is None and not problem.question.is_packing:
-            return self._arcs_certificate()
+            return self._arcs_certificate(problem.question, self.arcs.tolist())
         return self._bounds_certificate()
 
     def _optimum_certificate(self, best: Solution | Packing) -> Document:
         problem, arcs = self._problem, self._problem.local(np.sort(self.arcs))
         assert best._optimum is not None
-        parts = None if problem.is_single else split(problem, arcs)
+        parts = [np.array(part, dtype=np.int64) for part in self._parts.values()]
+        if len(parts) != len(problem.roots):
+            parts = [] if problem.is_single else split(problem, arcs)
         document = writer.optimum_certificate(problem, Optimum(arcs, best._optimum.dual), parts)
         return document | ({self._dual_key: self._proof.document()} if self._proof else {})
 
-    def _arcs_certificate(self) -> Document:
-        question = self._problem.question
-        keys = {**writer.constraints_json(question), "arcs": self.arcs.tolist()}
+    def _arcs_certificate(self, question: Question, arcs: list[int]) -> Document:
+        keys = {**writer.constraints_json(question), "arcs": arcs}
         if self._witness or self.best is None:
             assert self._witness is not None
             keys["witness"] = writer.witness_json(self._witness)
@@ -145,7 +181,7 @@ class Judgement(Result):
         return writer.certificate(self.instance, "feasible", **keys)
 
     def _bounds_certificate(self) -> Document:
-        instance, question, point = self.instance, self._problem.question, self._inside
+        instance, question, point = self.instance, self._problem.question, self._certified
         keys = {**writer.constraints_json(question), "sense": question.sense}
         if point is not None:
             keys |= {"point": point.texts(), "value": number_text(weight_of(instance, point))}

@@ -27,6 +27,7 @@ from bbranching.instances.formats.solver_files.solutions import (
 from bbranching.instances.formats.source import Source
 from bbranching.instances.problem import Problem
 from bbranching.instances.support.exact import Number
+from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.yours.model_match import is_dual_lp
 from bbranching.yours.pulp_problems import is_pulp_problem, pulp_answer
@@ -36,11 +37,12 @@ from bbranching.yours.solver_answer import SolverAnswer, interpret, sparse_point
 
 @dataclass
 class Given:
-    """``arcs`` is the point as the user listed it, if so; ``notes`` say how it was understood."""
+    """``arcs`` and ``parts`` are the point as it was listed, if so; ``notes``, how it was read."""
 
     point: Rationals | None = None
     dual: DualValues | None = None
     arcs: Array | None = None
+    parts: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
@@ -109,6 +111,10 @@ class _Reader:
         instance = self.problem.instance
         listed = read_solution(side_table(source, self.options), instance, self.options)
         self.given.notes += [f"{source.name}: {note}" for note in listed.notes]
+        if listed.parts and self.problem.question.is_packing and listed.values is None:
+            self._take_parts(source, listed.arcs, listed.parts)
+        elif listed.parts:
+            self.given.notes.append(f"{source.name}: the parts are added up, and their sum judged")
         if listed.values is None:
             self.take_arcs(np.array(listed.arcs, dtype=np.int64))
         else:
@@ -116,6 +122,19 @@ class _Reader:
             for arc, value in zip(listed.arcs, listed.values, strict=True):
                 totals[arc] += value
             self.given.point = sparse_point(instance.m, totals)
+
+    def _take_parts(self, source: Source, arcs: list[int], names: list[str]) -> None:
+        """In the order of their numbers, or else as they come. A part with no arcs has no row."""
+        parts: dict[str, list[int]] = {}
+        for arc, name in zip(arcs, names, strict=True):
+            parts.setdefault(name, []).append(arc)
+        if len(parts) != (wanted := int(self.problem.degrees.any(axis=1).sum())):
+            raise source.error(
+                f"it has {counted(len(parts), 'part')}, and the question has {wanted}; give --k, "
+                "or delete the column part to have only the union judged"
+            )
+        is_numbered = all(name.isdecimal() and len(name) < 19 for name in parts)
+        self.given.parts = {n: parts[n] for n in sorted(parts, key=int)} if is_numbered else parts
 
     def dual(self, given: Any) -> DualValues:
         problem = self.problem

@@ -21,6 +21,7 @@ class Facts(NamedTuple):
     slackness: list[Finding]
     best: Solution | Packing | None
     ours: LabelledDual | None
+    claim: str
     statement: str
     notes: list[str]
     is_arcs: bool
@@ -73,6 +74,8 @@ def _dual_lines(facts: Facts, dual: DualVerdict) -> list[str]:
     if dual.filled_q:
         lines.append("  It lists no arc, so the least feasible q was filled in.")
     lines += _violation_lines(dual.violations)
+    if dual.verdict == "infeasible" and any(v.text.endswith("< 0") for v in dual.violations[:1]):
+        lines.append("  Whatever the sense, only the variable of an equation may be negative.")
     if dual.violations:
         lines.append(f"  Repaired, it still proves the bound {approximate(dual.bound)}.")
     integral, laminar = ("" if holds else "not " for holds in (dual.integral, dual.laminar))
@@ -119,7 +122,9 @@ def _pair_lines(facts: Facts) -> list[str]:
 
 def _proof_lines(facts: Facts) -> list[str]:
     lines = [f"Proved: {facts.statement}."]
-    if facts.dual and facts.dual.violations:
+    if facts.dual and facts.claim == "infeasible":
+        lines.append("The proof is about that part; the verdict on the dual is not in it.")
+    elif facts.dual and facts.dual.violations:
         lines.append("The proof is about the repaired dual; the violations are not in it.")
     return lines
 

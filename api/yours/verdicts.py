@@ -6,8 +6,10 @@ import numpy as np
 
 from bbranching.combinatorial.separation.tolerance import distance, rounded
 from bbranching.instances import Instance
-from bbranching.instances.problem import Problem
+from bbranching.instances.problem import Problem, to_max_problem
+from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number, ratio, simplest
+from bbranching.instances.support.messages import excerpt
 from bbranching.instances.support.rationals import Rationals, exact_sum, largest_magnitude
 from bbranching.yours.findings import dual_violations, primal_violations
 from bbranching.yours.multipliers import Multipliers
@@ -71,6 +73,19 @@ def judge_primal(
         if moved > tolerance or verdict.verdict == "optimal":
             return verdict
     return _as_written(problem, near, optimum, size, 0, moved)
+
+
+def wrong_part(
+    problem: Problem, parts: dict[str, list[int]]
+) -> tuple[Question, list[int], list[Finding]] | None:
+    """The first part of a packing that is no b-branching with its in-degrees, and why."""
+    instance, rows = problem.instance, problem.degrees[problem.degrees.any(axis=1)]
+    for (name, arcs), row in zip(parts.items(), rows, strict=False):
+        question, uses = Question(degrees=row[np.newaxis]), np.bincount(arcs, minlength=instance.m)
+        if found := primal_violations(to_max_problem(instance, question), Rationals(uses)):
+            opening = f"in part {excerpt(name)},"
+            return question, arcs, [one._replace(text=f"{opening} {one.text}") for one in found]
+    return None
 
 
 def _as_written(

@@ -27,7 +27,7 @@ Key: TypeAlias = tuple[str, tuple[int, ...]]
 KINDS = ("vertex", "set", "cut", "flat", "arc", "shift")
 _COLUMNS = ("kind", "members", "value")
 _FIRST_DELIMITER = re.compile(rf"^[ \"]*(?:kind|{'|'.join(KINDS)})\"? *([,;\t])", re.I | re.M)
-_BARE_LIST = re.compile(r"^(\w+ *,) *(\{.*\}|\[.*\]) *(?=,)", re.MULTILINE)
+_BARE_LIST = re.compile(r"^(\w+ *,) *(\{.*\}|\[.*\]|\(.*\)) *(?=,)", re.MULTILINE)
 _QUOTES = '"', '""'
 _PLAIN_LABEL = re.compile(r"\w[\w.]*")
 

@@ -36,6 +36,7 @@ class Listed:
     arcs: list[int]
     values: list[Number] | None = None
     notes: list[str] = field(default_factory=list)
+    parts: list[str] | None = None  # Each row's cell in a column "part".
 
 
 def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
@@ -76,7 +77,12 @@ def read_solution(table: Table, instance: Instance, options: Options) -> Listed:
     spare = [column for column in range(len(first)) if column not in {*used, *named}]
     counters = identifying_columns(table).union(table.called({"part"})).intersection(spare)
     spare = [column for column in spare if column not in counters]
-    listed = Listed(arcs, notes=[f"{table.title(column)} is not used" for column in counters])
+    listed = Listed(arcs)
+    for counter in sorted(counters):
+        if counter in table.called({"part"}):
+            listed.parts = table.columns[counter]
+        else:
+            listed.notes.append(f"{table.title(counter)} is not used")
     column = named[0] if named else _unnamed_values(table, spare)
     if column is not None:
         listed.values = _values(table, column)

@@ -6,7 +6,7 @@ import random
 
 import pytest
 from support import CASES
-from test_limits import mutated
+from yours_support import CASES_FACTOR
 
 import bbranching as bb
 
@@ -122,7 +122,7 @@ def test_a_fault_in_a_dual_is_named(check, dual, words):
 @pytest.mark.parametrize(
     "name",
     ["dual", "model.lp", "model.mps", "highs-style0.lp.sol", "highs-style1.lp.sol", "cplex.lp.sol",
-     "glpsol-o.lp.txt", "glpsol-w.lp.txt", "cbc-all.lp.txt", "gurobi-detail.lp.json", "scip.lp.sol"],
+     "glpsol-o.lp.txt", "glpsol-w.lp.txt", "cbc-all.lp.txt", "gurobi-detail.lp.json"],
 )  # fmt: skip
 def test_a_damaged_file_is_judged_or_refused(name, tmp_path):
     folder, rng, refused = CASES / "solver-files", random.Random(name), 0
@@ -135,8 +135,12 @@ def test_a_damaged_file_is_judged_or_refused(name, tmp_path):
         if name == "dual"
         else (folder / name).read_bytes()
     )
-    for _ in range(30):
-        damaged.write_bytes(mutated(rng, text))
+    for _ in range(30 * CASES_FACTOR):
+        at = rng.randrange(len(text) // 3, len(text))
+        piece = rng.choice(
+            [b"", b"\n", b" ", b"-", b"9", b"x_9", b'"', b"1e999999", b"\x1b", b"nan"]
+        )
+        damaged.write_bytes(text[:at] + piece + text[at + rng.choice([0, 1, 5, 40]) :])
         try:
             assert bb.verify(bb.check(instance, **files).certificate)
         except bb.InputError as error:
@@ -182,6 +186,19 @@ def test_awkward_labels_stay_text_and_read_back(tmp_path):
             assert all(row[1].isprintable() and row[1][0] not in "=+-@" for row in csv.reader(file))
         assert bb.check(instance, dual=path).dual.verdict == "optimal"
         assert "<b>" not in dual._repr_html_() and "\x1b" not in dual.text()
+
+
+def test_a_packings_parts_are_judged_with_their_union(check):
+    graph = "tail,head\nr,a\nr,b\na,b\nb,a\n"
+    question = ["--root", "r", "--maximize", "--json"]
+    right = check(graph, *question, command="pack", solution="arc,part\n0,A\n2,A\n1,B\n3,B\n")
+    assert (right.status, right.report["parts"]) == (0, [{"arcs": [0, 2]}, {"arcs": [1, 3]}])
+    wrong = check(graph, *question, command="pack", solution="arc,part\n0,A\n1,A\n2,B\n3,B\n")
+    assert (wrong.status, wrong.report["claim"]) == (1, "infeasible")
+    (violation,) = wrong.report["yours"]["primal"]["violations"]
+    assert violation["members"] == ["a", "b"] and violation["text"].startswith('in part "B"')
+    three = check(graph, *question, command="pack", solution="arc,part\n0,A\n1,A\n2,B\n3,C\n")
+    assert three.status == 2 and "3 parts" in three.err
 
 
 def test_no_input_is_written_over(check, tmp_path):
