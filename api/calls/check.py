@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, overload
 
 from bbranching.calls.check_solution import Judgement
 from bbranching.calls.cross_check import Check
 from bbranching.calls.matrix_zeros import warn_of_zeros
-from bbranching.calls.solve import solve
+from bbranching.calls.solve import full_question, solve
 from bbranching.combinatorial.packing import packing_question
 from bbranching.combinatorial.separation.tolerance import DEFAULT_TOLERANCE, read_tolerance
 from bbranching.instances import InputError, Instance
 from bbranching.instances.formats.options import Options
 from bbranching.instances.problem import Problem, to_max_problem
-from bbranching.instances.question import degree_table, make_question
+from bbranching.instances.question import degree_table
 from bbranching.instances.support.time_limit import bulk_allocation, limited_to
 from bbranching.lp_models.cutting_planes.solve import require_way
 from bbranching.yours.given import gather
@@ -90,7 +91,9 @@ def problem_of(instance: Instance, is_packing: bool | None = None, **question: A
                 raise InputError(f"a packing takes no {name} arcs; leave them out")
         return to_max_problem(instance, packing_question(instance, **question)[0])
     question.pop("k", None)
-    problem = to_max_problem(instance, make_question(instance, **question))
+    if question.get("single_child"):
+        raise InputError("a single child is no constraint of the polytope; use solve for that")
+    problem = to_max_problem(instance, full_question(instance, **question))
     warn_of_zeros(solve, instance, **question)
     return problem
 
@@ -106,5 +109,8 @@ def judge(
 ) -> Judgement:
     """``options`` are those with which the instance's own file was read."""
     margin = DEFAULT_TOLERANCE if tolerance is None else read_tolerance(tolerance)
+    # The in-degrees and the forbidden arcs say all about vertices that are left out.
+    question = replace(problem.question, unreached=problem.question.unreached[:0])
+    problem = replace(problem, question=question)
     with bulk_allocation():
         return Judgement(problem, gather(problem, solution, point, dual, model, options), margin)

@@ -20,7 +20,7 @@ from bbranching.certificates.writer import Document
 from bbranching.combinatorial.decomposition import convex_combination
 from bbranching.combinatorial.packing import split
 from bbranching.combinatorial.separation.tolerance import distance, moved_inside
-from bbranching.instances import Infeasible, InputError
+from bbranching.instances import Infeasible
 from bbranching.instances.problem import Problem
 from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number, number_text, simplest
@@ -62,8 +62,6 @@ class Judgement(Result):
     """
 
     def __init__(self, problem: Problem, given: Given, tolerance: Number) -> None:
-        if problem.question.single_child is not None:
-            raise InputError("a single child is no constraint of the polytope; leave that out")
         self._problem, self.instance, self.notes = problem, problem.instance, given.notes
         self._best = best = _best(problem, given, tolerance)
         self.optimum: Number | None = best.value if best else None

@@ -82,7 +82,9 @@ def _dual_lines(facts: Facts, dual: DualVerdict) -> list[str]:
     scale = facts.best.instance.weights.scale if facts.best else 1
     scaled = f" (for the weights times {approximate(scale)})" * (scale > 1)
     lines.append(f"  It is {integral}integral{scaled}, and its sets are {laminar}laminar.")
-    if (integral or laminar) and facts.ours:
+    if (integral or laminar) and dual.verdict == "infeasible":
+        lines.append("  solve --show-dual prints an optimal dual that is both.")
+    elif (integral or laminar) and facts.ours:
         lines.append("  This optimal dual is both:")
         lines += [f"  {line}" for line in facts.ours.lines(_SHOWN_VARIABLES)]
     return lines

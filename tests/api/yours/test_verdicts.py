@@ -257,6 +257,16 @@ def test_a_vector_of_integers_given_as_arcs_is_doubted():
         bb.check(CYCLE, solution=[1, 1, 0])
 
 
+def test_vertices_that_no_root_reaches_can_be_left_out():
+    for point, verdict in (
+        ([0, 1, 0], "optimal"),
+        ([1, 1, 0], "infeasible"),
+        ([0, 0.5, 0], "infeasible"),
+    ):
+        assert bb.check(CYCLE, root="a", reachable=True, point=point).primal.verdict == verdict
+    assert bb.check(CYCLE, root="a", reachable=True).value == 4
+
+
 def test_a_question_with_no_solution():
     assert bb.check(CYCLE, root="a", point=[0, 0.5, 0]).optimum is None
     with pytest.raises(bb.Infeasible):
