@@ -15,6 +15,7 @@ from bbranching.instances.constraints import Constraint, Constraints
 from bbranching.instances.formats.side_files.dual_table import Key
 from bbranching.instances.formats.solver_files.models import ModelRow
 from bbranching.instances.problem import Problem
+from bbranching.instances.support.exact import Number
 from bbranching.instances.support.rationals import Array
 
 OUR_ROW = re.compile(r"(vertex|set|cut|flat|sum)_(\d|of_|z_).*|size")
@@ -105,12 +106,30 @@ class RowFinder:
             return "shift", ()
         for key in self._candidates(name, arcs):
             if key[0] != "shift" and _has_kind(self._problem, key[0]):
+                if key[0] == "set" and row.relation == "<=":
+                    key = "set", self._padded(key[1], row.right)
                 (own, limit), relation = self.constraint(key)
                 is_weaker = "_of_" in name and self._has_hidden_members(name, key)
                 fits = relation == row.relation and (limit == row.right or is_weaker)
                 if fits and np.array_equal(own[self._is_present[own]], arcs):
                     return key
         return None
+
+    def _padded(self, members: tuple[int, ...], right: Number) -> tuple[int, ...]:
+        """The set with vertices that add no arc to it, as far as the right side asks for them."""
+        instance = self._instance
+        lacking = right + 1 - sum(instance.b[list(members)].tolist())
+        is_inside = np.isin(np.arange(instance.n), members)
+        while lacking > 0:
+            tails, heads = instance.tails[self._is_present], instance.heads[self._is_present]
+            is_free = ~is_inside & np.asarray(instance.b <= lacking, dtype=bool)
+            is_free[heads[is_inside[tails] | (tails == heads)]] = False
+            is_free[tails[is_inside[heads]]] = False
+            if not is_free.any():
+                return members
+            is_inside[vertex := int(is_free.argmax())] = True
+            lacking -= int(instance.b[vertex])
+        return tuple(np.flatnonzero(is_inside).tolist())
 
     def _has_hidden_members(self, name: str, key: Key) -> bool:
         size = re.match(r"\w+?_of_(\d{1,10})_", name)

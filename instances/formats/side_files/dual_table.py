@@ -151,12 +151,17 @@ class DualBuilder:
 def read_dual(source: Source, options: Options, builder: DualBuilder) -> DualValues:
     """The dual in a table. ``options`` are those of the instance's own file."""
     refuse_certificate(source)
-    delimiter = None
+    delimiter, skip = None, 0
     if not source.data.startswith(b"PK\3\4") and (found := _FIRST_DELIMITER.search(source.text)):
-        delimiter = found[1]
+        delimiter, above = found[1], source.text[: found.start()].split("\n")
+        if "kind" in found[0].lower() and any(line.strip()[:1] not in "#" for line in above):
+            skip = len(above) - 1
+            warn(f"{source.name}: the lines above the header are not used; delete them")
         # By hand, {a, b} is typed without the quotes that its commas need.
         source.text = _BARE_LIST.sub(lambda m: f'{m[1]}"{m[2].replace(*_QUOTES)}"', source.text)
-    table = read_table(source, Options(delimiter=delimiter, decimal=options.decimal, skip=0))
+    table = read_table(source, Options(delimiter=delimiter, decimal=options.decimal, skip=skip))
+    if len(filled := list(filter(any, table.columns))) >= len(_COLUMNS):
+        table = replace(table, columns=filled)
     if table.delimiter == "," and table.decimal == ",":
         table = replace(table, decimal=None)
     columns = [0, 1, 2]

@@ -56,6 +56,8 @@ def read_solution(table: Table, instance: Instance, options: Options) -> Listed:
     if any("title" in note for note in table.notes):
         warn(f"{table.where(0)}: the lines above are taken as a title; delete them if they are one")
     finder = VertexFinder(instance)
+    if "" not in finder:
+        table = replace(table, columns=list(filter(any, table.columns)) or table.columns)
     if len(table.columns) > 2 and set(table.columns[1]) <= {"->", "→"}.difference(instance.labels):
         table = replace(table, columns=[table.columns[0], *table.columns[2:]])
     first = table.row(0)

@@ -63,6 +63,7 @@ def test_a_misspelt_first_line_is_no_header(check):
         HEADER + 'vertex,a,1\nset,"{a, b}",5/2\narc,1,1.5\n',
         "vertex,a,1\nset,{a, b},2.5\narc,a->b,1.5\n",
         'Kind, Members, Value\nVertex, a, 1\nset, ["a", "b"], 2.5\narc, (a, b), 1.5\n',
+        "# Mine\nkind,,members,value\nvertex,,a,1\nset,,a b,2.5\n",
         "value;kind;members\n1;vertex;a\n2,5;set;a b\n1,5;arc;a b\n",
         "kind\tmembers\tvalue\nvertex\ta\t1\nset\ta b\t2.5\n",
     ],

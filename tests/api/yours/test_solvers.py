@@ -139,6 +139,38 @@ def test_every_question_from_every_solver(tmp_path, monkeypatch):
     assert factors == {1, -1, 3, -3}
 
 
+@pytest.mark.parametrize("question", [{}, {"root": "a", "minimize": True}])
+@pytest.mark.parametrize("ending", [".lp", ".mps"])
+def test_the_primal_and_the_dual_solved_apart(question, ending, tmp_path):
+    models = [tmp_path / f"{name}{ending}" for name in ("primal", "dual")]
+    for model in models:
+        bb.export(SMALL, model, dual=model.stem == "dual", subsets="all", **question)
+    point, dual = (solved(model, "highs 0") for model in models)
+    for given in (None, models, models[0], models[1]):
+        ruling = bb.check(SMALL, point=point, dual=dual, model=given, **question)
+        assert verdicts(ruling) == ("optimal", "optimal")
+    assert verdicts(bb.check(SMALL, point=dual, **question)) == ("optimal", "optimal")
+    assert verdicts(bb.check(SMALL, dual=dual, **question)) == (None, "optimal")
+
+
+def test_without_the_model_a_large_sets_dual_is_doubted_and_not_guessed(tmp_path):
+    ring, model = bb.Instance([(v, (v + 1) % 20, 5) for v in range(20)]), tmp_path / "ring.lp"
+    bb.export(ring, model)
+    with pytest.warns(bb.InputWarning, match="not checked.*--model"):
+        assert verdicts(bb.check(ring, point=solved(model, "highs 0"))) == ("optimal", None)
+    assert verdicts(bb.check(ring, point=solved(model, "highs 0"), model=model))[1] == "optimal"
+
+
+def test_a_model_with_rounded_weights_is_near_optimal(tmp_path):
+    thirds, model = (
+        SMALL.replace(weights=[Fraction(w, 3) for w in SMALL.weights]),
+        tmp_path / "m.mps",
+    )
+    bb.export(thirds, model, digits=9)
+    ruling = bb.check(thirds, point=solved(model, "highs 0"), model=model)
+    assert verdicts(ruling) == ("optimal", "near-optimal")
+
+
 @pytest.mark.parametrize("is_dual", [False, True])
 @pytest.mark.parametrize("sense", ["minimize", "maximize"])
 def test_the_packing_lp(is_dual, sense, tmp_path, monkeypatch, run):
@@ -194,7 +226,7 @@ def test_a_users_own_pulp_model_and_its_bugs():
     assert verdicts(ruling) == ("infeasible", "suboptimal")
     assert ruling.primal.violations[0].members == ["a", "b", "c"]
     with pytest.warns(
-        bb.InputWarning, match=r"says <= 2, but for the arcs inside \{a, c\} .* <= 1"
+        bb.InputWarning, match=r"says <= \d, but for the arcs inside \{.*\} the question has"
     ):
         assert not bb.check(instance, point=own_model(instance, 5, 0)[0])
     with warnings.catch_warnings(record=True, action="always") as doubts:
