@@ -204,7 +204,7 @@ class Faces:
         return self._best(weights, weights @ origin + 1)
 
     def _best(self, weights: Array, least: int) -> Array | None:
-        """A vertex of at least this weight, if no known one is. None needs a checked proof."""
+        """A vertex of at least this weight, which no known one has. A None is proved."""
         if self.is_listed:
             return None
         instance = self.family.instance.replace(weights=integer_array(weights))

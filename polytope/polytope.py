@@ -280,7 +280,7 @@ class Polytope(Questioned):
             return self._tested(lambda theorems: theorems.sample_tdi(trials, seed))
 
     def _bases(self) -> dict[str, tuple[str, ...]]:
-        return bases_of(self.k, bool(self.empty), self._faces.is_listed)
+        return bases_of(self.k, bool(self.empty), not self.empty and self._faces.is_listed)
 
     def __repr__(self) -> str:
         parts = "" if not self.k else f"; {self.k} with exact in-degrees"

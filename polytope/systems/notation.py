@@ -12,6 +12,7 @@ from .rows import Row
 
 RELATIONS = {"<=": "≤", "=<": "≤", ">=": "≥", "=>": "≥", "==": "=", "≤": "≤", "≥": "≥", "=": "="}
 RELATION = re.compile(rf"\s*({'|'.join(RELATIONS)})")
+_TERMS_IN_FULL = 5
 _TERM = re.compile(
     r"\s*(?P<sign>[-+−])?\s*(?P<number>\d+/\d+|\d*\.?\d+(?:[eE][-+]?\d+)?)?"
     r"\s*(?:[*·]?\s*(?P<variable>x_?\d+|x\())?",
@@ -27,6 +28,7 @@ class Inequality:
     relation: str
     bound: Number
     name: str | None = None
+    written: str | None = None
 
 
 class Notation:
@@ -58,6 +60,9 @@ class Notation:
         return " ".join(words).removeprefix("+ ") or "0"
 
     def text(self, inequality: Inequality) -> str:
+        """In a standard form; but a long one as it was written, which may use short sums."""
+        if inequality.written and len(inequality.terms) > _TERMS_IN_FULL:
+            return inequality.written
         left = self.sum_text(sorted(inequality.terms.items()))
         return f"{left} {inequality.relation} {number_text(inequality.bound)}"
 
@@ -91,7 +96,8 @@ class Notation:
         sign = 1 if has_left_terms else -1
         relation = relation if has_left_terms else {"≤": "≥", "≥": "≤", "=": "="}[relation]
         coefficients = {index: simplest(sign * value) for index, value in terms.items()}
-        return Inequality(coefficients, relation, simplest(sign * bound))
+        written = None if relation == "=" else printable(text.strip())
+        return Inequality(coefficients, relation, simplest(sign * bound), written=written)
 
     def _bracket(self, text: str, start: int) -> tuple[int, list[int]]:
         """Where a sum ends, and its variables. Labels may hold brackets, so each end is tried."""
