@@ -234,8 +234,8 @@ class Face:
     """A face of the polytope: where the facets in ``tight`` meet."""
 
     tight: tuple[Row, ...]
-    _equations: tuple[Row, ...] = field(compare=False)
     _family: Branchings = field(compare=False)
+    _equations: tuple[Row, ...] = field(default=(), compare=False)
 
     @property
     def dimension(self) -> int:

@@ -198,7 +198,7 @@ class Polytope(Questioned):
         return self._face(row for row in self.facets if not row.slack(exact))
 
     def _face(self, tight: Iterable[Row]) -> Face:
-        return Face(tuple(tight), self.equations, self._family)
+        return Face(tuple(tight), self._family, self.equations)
 
     def adjacent(self, first: Iterable[object], second: Iterable[object]) -> bool:
         """Whether an edge joins these two vertices."""
