@@ -45,6 +45,7 @@ def _parameters(name, function):
             if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY):
                 is_plain = isinstance(p.default, int | str | None)
                 default = f"={p.default!r}" if is_plain else ""
+                yield f"{name}({p.name})"  # A parameter may gain a default, but not change one.
                 yield f"{name}({p.name}{default})"
                 if p.kind == p.POSITIONAL_OR_KEYWORD:
                     yield f"{name}({p.name} at {place})"
