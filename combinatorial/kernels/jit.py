@@ -3,15 +3,15 @@
 A kernel is a function over flat sequences of numbers, all allocated by its caller. Compiled, they
 are NumPy arrays; interpreted, they are lists, whose integers have any size. Loading numba costs
 about a second, so it happens only for a job that repays it, or once many middling jobs have.
-
-numba renews a cached kernel only when the kernel's own file changes. After editing a part that
-stands in another file, touch the kernel's file too.
 """
 
 from __future__ import annotations
 
 import functools
+import types
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -35,6 +35,7 @@ NONE = -1
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Table = TypeVar("_Table", bound=tuple[Any, ...])
 
+_PARTS = Path(__file__).parent
 _LOADING_SECONDS = 0.6
 _NEGLIGIBLE_SECONDS = 0.02
 _LIMB_MASK = (1 << WORD_BITS) - 1
@@ -63,6 +64,17 @@ def _can_compile() -> bool:
     return not numba.config.DISABLE_JIT
 
 
+def _renamed(kernel: Callable[..., Any]) -> Callable[..., Any]:
+    """The kernel, with a checksum of this folder in the name under which it is cached.
+
+    numba watches only a kernel's own file, so after an upgrade it could keep old parts from others.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(_PARTS.glob("*.py")))
+    copy = types.FunctionType(kernel.__code__, kernel.__globals__)
+    copy.__qualname__ = f"{kernel.__name__}_{zlib.crc32(sources):08x}"
+    return copy
+
+
 def _compile(kernel: Callable[..., Any], cache: bool = True) -> Any:
     import numba
     from numba.extending import register_jitable
@@ -71,8 +83,8 @@ def _compile(kernel: Callable[..., Any], cache: bool = True) -> Any:
         register_jitable(forceinline=True, **_OPTIONS)(_unregistered.pop())
     try:
         # From a read-only install, numba caches in the user's own folder.
-        return numba.njit(cache=cache, nogil=True, **_OPTIONS)(kernel)
-    except RuntimeError:  # No folder at all is writable.
+        return numba.njit(cache=cache, nogil=True, **_OPTIONS)(_renamed(kernel))
+    except (RuntimeError, OSError):  # No folder at all is writable, or a source is unreadable.
         return numba.njit(nogil=True, **_OPTIONS)(kernel)
 
 

@@ -156,7 +156,8 @@ print(bb.solve(pair).value, bb.pack(pair, root=0).k, *bb.solve_batch([[[0, 2], [
     assert output_of(script, **environment) == "3 1 3\n"
 
 
-def test_a_truncated_cache_is_replaced(tmp_path):
+def test_a_truncated_or_stale_cache_is_replaced(tmp_path):
+    (tmp_path / "part.py").write_text("")
     (tmp_path / "small.py").write_text("def double(x):\n    return 2 * x\n")
     script = """
 import os, pathlib, small
@@ -165,13 +166,16 @@ def hits():
     jit._compiled.clear()
     assert jit.Runtime(compiled=True).call(small.double, 21) == 42
     return sum(jit._compiled[small.double].stats.cache_hits.values())
+jit._PARTS = pathlib.Path(small.__file__).parent
 print(hits(), hits())
 for pattern, size in [("*.nbi", 0), ("*.nbi", 60), ("*.nbc", 0), ("*.nbc", 900)]:
     os.truncate(next(pathlib.Path(os.environ["NUMBA_CACHE_DIR"]).rglob(pattern)), size)
     print(hits(), hits())
+(jit._PARTS / "part.py").write_text("changed = True")
+print(hits(), hits())
 """
     folders = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path)}
-    assert output_of(script, **folders) == "0 1\n" * 5
+    assert output_of(script, **folders) == "0 1\n" * 6
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
