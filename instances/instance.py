@@ -16,7 +16,7 @@ from .omitted import record
 from .support.exact import Number, whole
 from .support.labels import MAX_SIZE, Numerals, frozen, group_numbers, numbered, vertex_array
 from .support.messages import counted, excerpt, label_text, listing
-from .support.rationals import Array, Rationals, integer_array
+from .support.rationals import Array, Rationals, extremes, integer_array
 
 if TYPE_CHECKING:
     from .convert.from_objects import Arrays
@@ -123,7 +123,7 @@ class Instance:
                 f"there are {len(self.tails)} tails and {len(self.heads)} heads; "
                 "give one of each for every arc"
             )
-        needed = int(max(self.tails.max(initial=-1), self.heads.max(initial=-1))) + 1
+        needed = max(extremes(self.tails)[1], extremes(self.heads)[1]) + 1
         if labels is None:
             count = needed if n is None else whole(n, "n", 0)
             if count > MAX_SIZE:
@@ -347,7 +347,7 @@ class Instance:
                 numbers[vertex] = whole(value, f"{name} of vertex {label_text(label)}", least)
             return integer_array(numbers)
         if not _is_list(values):
-            return np.repeat(integer_array([whole(values, name, least)]), self.n)
+            return integer_array([whole(values, name, least)]).repeat(self.n)
         vector = Rationals.of(values, f"{name} at position {{}}".format)
         if len(vector) != self.n:
             raise InputError(f"{name} has {len(vector)} entries; give one for each of {self.n}")
@@ -437,5 +437,7 @@ class Instance:
 
 def _is_list(values: object) -> TypeGuard[Iterable[Any]]:
     """Whether these are several values in an order of their own."""
+    if isinstance(values, np.ndarray):
+        return values.ndim > 0
     is_several = isinstance(values, Iterable) and getattr(values, "ndim", 1) > 0
     return is_several and not isinstance(values, str | bytes | Mapping | Set)

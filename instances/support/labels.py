@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 import numpy as np
 
 from ..errors import InputError
-from .rationals import Array
+from .rationals import Array, extremes
 
 MAX_SIZE = 2**31 - 2
 """Vertices and arcs are numbered in 32 bits."""
@@ -51,7 +51,8 @@ def vertex_array(values: Sequence[int] | Array, name: str = "arcs") -> Array:
         raise InputError(
             f"{name} must be a flat array of integers; for other labels use Instance(arcs)"
         )
-    if array.size and not 0 <= array.min() <= array.max() < MAX_SIZE:
+    least, greatest = extremes(array)
+    if least < 0 or greatest >= MAX_SIZE:
         index = int(np.argmax((array < 0) | (array >= MAX_SIZE)))
         raise InputError(
             f"{name}[{index}] is {array[index]}; number the vertices from 0, or use Instance(arcs)"
