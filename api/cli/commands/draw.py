@@ -98,10 +98,6 @@ def _require_fitting_options(arguments: argparse.Namespace) -> None:
                 f"--{option.replace('_', '-')} does not apply to --show {arguments.show}; "
                 f"leave it out, or choose --show {pictures}"
             )
-    if yours.has_answer(arguments) and arguments.reachable:
-        raise InputError(
-            "an answer of yours is checked on the whole digraph; leave out --reachable"
-        )
     if arguments.show == "packing" and not arguments.root and not arguments.degrees:
         raise InputError("a packing needs the parts' in-degrees; give --root V or --degrees TABLE")
     if arguments.show == "decomposition" and arguments.point is None:

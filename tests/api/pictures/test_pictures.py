@@ -307,7 +307,6 @@ def test_the_command_takes_a_point_and_a_solution(run, tmp_path):
         ("--to absent/out.png", "no such folder"),
         ("--to out.dot --show bounds", "draw to .svg or .png"),
         ("--to out.png --k 2", "choose --show packing or cover or decomposition"),
-        ("--to out.png --root Elm --reachable --solution x.csv", "leave out --reachable"),
         ("--to out.png --show packing", "give --root"),
         ("--to out.png --show decomposition", "give --point"),
     ],
