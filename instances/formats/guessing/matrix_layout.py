@@ -7,22 +7,33 @@ from ...errors import InputError
 from ...support.messages import excerpt
 from ..labels import plain_forms
 from ..options import Options
-from ..tables.numerals import ZERO, infinite_sign, is_missing, is_numberlike, is_numeric_column
+from ..tables.numerals import (
+    ZERO,
+    infinite_sign,
+    is_missing,
+    is_numberlike,
+    is_numeric_column,
+    tidied,
+)
 from ..tables.table import Table
 from . import column_names
 from .row_numbers import counts_up, integers
-from .totals import without_margins
+from .totals import is_total, without_margins
 
 _CORNERS = {"", *column_names.VERTICES, *column_names.TAILS, "fromto", "rowlabels"}
 
 
 def in_standard_layout(table: Table, options: Options) -> tuple[Table, list[str]]:
     """With the labels, if there are any, along the top and down the left side alone; and notes."""
-    if not options.header and _lacks_top(side_first := _with_side_first(table)):
-        table = side_first.take([0, *range(len(table))])
-        for column, label in zip(table.columns, ["", *side_first.columns[0]], strict=True):
-            column[0] = label
-        return replace(table, is_labelled=True), []
+    has_total = options.totals is not False and is_total(table.columns[0][-1])
+    if not options.header and len(table.columns) == len(table) + 1 - has_total > 1:
+        rows = _with_side_first(table.take(range(len(table) - has_total)))
+        if _lacks_top(rows):
+            top = zip(["", *rows.columns[0]], rows.columns, strict=True)
+            columns, line = [[label, *cells] for label, cells in top], rows.line
+            notes = [f"skipped the row {excerpt(table.columns[0][-1])}"] * has_total
+            rows = replace(rows, columns=columns, line=lambda row: line(max(row - 1, 0)))
+            return replace(rows, is_labelled=True), notes
     if options.header is False:
         return table, []
     if (
@@ -77,7 +88,7 @@ def _lacks_top(table: Table) -> bool:
 
 
 def _is_entry(cell: str) -> bool:
-    return is_numberlike(cell) or is_missing(cell)
+    return is_numberlike(tidied(cell)) or is_missing(cell)
 
 
 def _lacks_side(table: Table) -> bool:

@@ -61,6 +61,7 @@ PLAIN = [
     ("Total,BP,3 / BP,Eni,4 / Eni,Total,9", "Total>BP:3 BP>Eni:4 Eni>Total:9"),
     ("a,b,1 / c,d,2 / e,f,3", "a>b:1 c>d:2 e>f:3"),
     ("A,0,9,1 / B,2,0,7 / C,5,3,0", MATRIX),
+    ("A,0,9,1 / B,2,0,7 / C,5,3,0 / Total,7,12,8", MATRIX),
     ("A;-;9;1 / B;2;-;7 / C;5;3;-", MATRIX),
     ("0,9,1,A / 2,0,7,B / 5,3,0,C", MATRIX),
     ("3 / A,0,9,1 / B,2,0,7 / C,5,3,0", MATRIX),
