@@ -21,6 +21,7 @@ from bbranching.cli.report import Report
 from bbranching.combinatorial.packing import packing_question
 from bbranching.combinatorial.separation.feasibility import split_by
 from bbranching.instances import Infeasible, InputError, Instance
+from bbranching.instances.errors import warn
 from bbranching.instances.question import degree_table, make_packing_question
 from bbranching.instances.support.exact import Number, exact, number_text, ratio, whole
 from bbranching.instances.support.messages import excerpt, printable
@@ -71,6 +72,12 @@ def read(arguments: argparse.Namespace, path: str | None = None) -> Stated:
     option = "--at-most or --at-least" if arguments.at_most else "--at-least"
     option = option if arguments.at_least else "--at-most"
     instance, columns = load_instance_and_columns(arguments, [x[0] for x in limits], path, option)
+    if limits and arguments.weight is None and "each weight is 1" in instance.notes:
+        name = printable(limits[0][0])
+        warn(
+            f"the column {name} is limited, and no other holds weights, so each weight is 1; "
+            f"give --weight {name} if it is the weight too, or else --weight none"
+        )
     rows = [
         Row(name, {arc: x for arc, x in enumerate(column) if x}, relation, right)
         for (name, relation, right), column in zip(limits, columns, strict=True)

@@ -45,7 +45,7 @@ def packing(arguments: argparse.Namespace, side: SideProblem, seeks_most: bool) 
             break
         question = dataclasses.replace(side.question, degrees=side.question.degrees[1:])
         side = dataclasses.replace(side, question=question)
-    if seeks_most and answer.status != "stopped":
+    if seeks_most and answer.status in ("optimal", "feasible"):
         notes = ["No more parts exist. That was checked too; --k writes the proof for a number."]
     return without_time_limit(_report, arguments, side.instance, side, answer, notes)
 
@@ -127,6 +127,8 @@ def _report(
 ) -> Report:
     document, status = answer.certificate, _STATUSES.get(answer.status, 0)
     lines = [*notes, f"{'No. ' * (status == 1 and not notes)}Proved: {answer.statement}."]
+    if getattr(arguments, "reachable", False):
+        data["unreached"] = [str(instance.labels[v]) for v in side.question.unreached.tolist()]
     if answer.leaves:
         data["leaves"] = answer.leaves
         lines.append(f"The proof is a tree of {counted(answer.leaves, 'leaf', 'leaves')}.")

@@ -219,6 +219,15 @@ def test_a_certificate_answers_only_its_own_constraints(run, links, tmp_path):
     assert status(proof, *asked) == 1
 
 
+def test_a_limit_on_the_only_column_asks_about_the_weights(run, tmp_path):
+    (tmp_path / "arcs.csv").write_text("tail,head,miles\nr,a,5\na,b,4\nb,c,2\n")
+    words = "solve", tmp_path / "arcs.csv", "--at-most", "miles=8", "--json"
+    assert "--weight miles" in run(*words).report["warnings"][0]
+    for weight_column, value in (("miles", "7"), ("none", "2")):
+        report = run(*words, "--weight", weight_column).report
+        assert (report["value"], report["warnings"]) == (value, [])
+
+
 def test_packings_against_enumeration(run, tmp_path):
     rng, file, proof = random.Random(4), tmp_path / "arcs.csv", tmp_path / "proof.json"
     seen = set()
