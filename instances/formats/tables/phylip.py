@@ -68,9 +68,7 @@ def read_phylip(page: Page, options: Options, *, is_named: bool) -> Network | No
         return None
     n = int(count[:19])
     start = list(islice(lines, 3))
-    if not is_named and not any(
-        text[-1].isdecimal() or _is_entry(text.split()[-1]) for _, _, text in start
-    ):
+    if not is_named and not _could_be_rows([text for _, _, text in start]):
         return None
     raw = page.text.split("\n")
     body = [(line, raw[line - 1]) for line, _, _ in (*start, *lines)]
@@ -105,6 +103,16 @@ def read_phylip(page: Page, options: Options, *, is_named: bool) -> Network | No
             first,
         )
     return None
+
+
+def _could_be_rows(texts: list[str]) -> bool:
+    """Whether only blanks part the cells of these lines, and some end in a distance."""
+    if any(
+        re.search(r";|\d, |,.*,", word) for text in texts for word in re.findall(r"\S+ ?", text)
+    ):
+        return False
+    ends = [text.split()[-1] for text in texts if len(text.split()) > 1 or len(text) > _NAME_WIDTH]
+    return any(end[-1].isdecimal() or _is_entry(end) for end in ends)
 
 
 def _is_entry(cell: str) -> bool:
