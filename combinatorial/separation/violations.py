@@ -6,6 +6,7 @@ coordinates, which are violations themselves, count as 0 in that search, though 
 """
 
 import heapq
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -88,13 +89,14 @@ def _sets(
 ) -> Iterator[Sides]:
     tails, heads, amounts = instance.tails[support], instance.heads[support], x[support]
     capacities, degrees = np.maximum(amounts, 0), question.degrees
+    room = slack(instance, np.maximum(x, 0), unit).astype(object)
     if question.is_packing and degrees is not None:
         roots, need = np.asarray(degrees < instance.b, dtype=bool), len(degrees) * unit
-        network = Network.for_packing(tails, heads, capacities, roots, unit)
+        short = Network.for_packing(tails, heads, capacities, roots, unit).short_sets(need)
     else:
-        network, need = _with_sink(instance, tails, heads, capacities, np.maximum(x, 0), unit)
-    sets = heapq.nsmallest(most_listed(instance), network.short_sets(need), key=lambda s: s[1])
-    is_prunable = np.asarray(slack(instance, np.maximum(x, 0), unit) >= 0) | question.is_packing
+        short = _short_subsets(tails, heads, capacities, room, unit)
+    sets = heapq.nsmallest(most_listed(instance), short, key=lambda found: found[1])
+    is_prunable = np.asarray(room >= 0) | question.is_packing
     links = (tails != heads) & np.asarray(amounts > 0)
     cores = {_core(members, tails[links], heads[links], is_prunable) for members, _ in sets}
     for core in sorted(cores, key=lambda core: (len(core), core)):
@@ -130,23 +132,35 @@ def _core(members: Array, tails: Array, heads: Array, is_prunable: Array) -> tup
     return tuple(np.flatnonzero(is_inside).tolist())
 
 
-def _with_sink(
-    instance: Instance, tails: Array, heads: Array, capacities: Array, x: Array, unit: int
-) -> tuple[Network, int]:
-    """A network, and how much enters each set X that meets its subset constraint.
+def _short_subsets(
+    tails: Array, heads: Array, capacities: Array, room: Array, unit: int
+) -> Iterator[tuple[Array, int]]:
+    """Violated subsets, a worst one among them, each with s(X) + x(entering X).
 
-    The node after the source joins every X, since it has a wide arc to each vertex. It takes in
-    the overload of the vertices outside X, which is the total overload less that of X.
+    A sink takes in the overload of the vertices outside X, which is the whole overload less that
+    of X. One flow to it finds the worst set if that has a negative value. If none has, the sink
+    joins every set by a wide arc to each vertex, so that the empty one is not met.
     """
-    n, room = instance.n, slack(instance, x, unit).astype(object)
+    n = len(room)
     over = np.flatnonzero(room < 0) if n <= _MOST_FOR_A_SINK else np.zeros(0, dtype=int)
-    need, fed = unit - exact_sum(room[over]), np.arange(n if len(over) else 0)
-    supply = np.array([min(max(own, 0), need) for own in room.tolist()], dtype=object)
-    wide = np.full(len(fed), need, dtype=object)
-    network = Network(
-        n,
-        np.concatenate([tails, np.full(n, n), over, np.full(len(fed), n + 1)]),
-        np.concatenate([heads, np.arange(n), np.full(len(over), n + 1), fed]),
-        integer_array(np.concatenate([capacities.astype(object), supply, -room[over], wide])),
+    overload = -exact_sum(room[over])
+    supply = np.array([min(max(own, 0), unit + overload) for own in room.tolist()], dtype=object)
+    sink, source = np.full(len(over), n + 1), np.full(n, n)
+    tails, heads = (
+        np.concatenate([tails, source, over]),
+        np.concatenate([heads, np.arange(n), sink]),
     )
-    return network, need
+    capacities = np.concatenate([capacities.astype(object), supply, -room[over]])
+    if overload:
+        # Vertex 0 is the first to be tested, so the sink is numbered that here.
+        ends = (tails + 1) % (n + 2), (heads + 1) % (n + 2)
+        first = Network(n + 1, *ends, integer_array(capacities)).short_sets(overload)
+        for members, flow in itertools.islice(first, 1):
+            if members[0] == 0:
+                yield members[1:] - 1, flow - overload
+                overload = 0
+    fed = np.arange(n if overload else 0)
+    tails, heads = np.append(tails, np.full(len(fed), n + 1)), np.append(heads, fed)
+    capacities = np.append(capacities, np.full(len(fed), unit + overload, dtype=object))
+    network = Network(n, tails, heads, integer_array(capacities))
+    yield from ((members, flow - overload) for members, flow in network.short_sets(unit + overload))

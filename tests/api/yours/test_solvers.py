@@ -129,8 +129,9 @@ def test_every_question_from_every_solver(tmp_path, monkeypatch):
         way = rng.choice(["all", "all", "seeded"])
         monkeypatch.setattr(running_sums, "is_dense", lambda *_: True)
         monkeypatch.setattr("bbranching.lp_models.formulation._MEMBERS_IN_A_NAME", 1 + case % 4)
-        written = bb.export(instance, model, dual=rng.random() < 0.4, subsets=way, **question)
         solver = rng.choice(["highs 0", "highs 1", "glpsol -o", "glpsol -w", "cbc"])
+        is_dual = rng.random() < 0.5 and solver != "cbc"  # It can leave a free variable at 1e10.
+        written = bb.export(instance, model, dual=is_dual, subsets=way, **question)
         ruling = bb.check(instance, point=solved(model, solver), model=model, **question)
         assert ruling.optimum == weight(instance, optima(instance, question, solutions)[0])
         assert ruling.dual.verdict in PASSING and ruling.primal.value == ruling.optimum
