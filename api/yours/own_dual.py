@@ -11,9 +11,10 @@ from typing import Any
 
 from bbranching.certificates.dual import Dual, Optimum
 from bbranching.certificates.writer import stated_dual
+from bbranching.instances import InputError
 from bbranching.instances.formats.side_files.dual_table import DualValues, dual_table
 from bbranching.instances.problem import Problem
-from bbranching.instances.support.exact import number_text
+from bbranching.instances.support.exact import number_text, ratio
 from bbranching.instances.support.files import write_whole
 from bbranching.yours.multipliers import Multipliers
 from bbranching.yours.words import finding, finding_data, variable_name
@@ -48,6 +49,8 @@ class LabelledDual(Dual):
         return Multipliers.of_ours(self.problem, self, self.size)
 
     def values(self) -> DualValues:
+        if self.problem.penalty:
+            raise InputError("with a single child this is no dual of the LP; save the certificate")
         entries = {key: value for key, value, _ in self.multipliers.entries()}
         return DualValues(entries, self.multipliers.is_cut)
 
@@ -83,12 +86,14 @@ class LabelledDual(Dual):
             more := sum(int((block.values != 0).sum()) for block in dual.blocks) - len(rows) + 1
         ) > 0:
             lines.append(f"  ... and {more} more")
-        among = f" with {self.size} arcs" * self.problem.question.spanning
-        side = "less" if minimize else "more"
-        return [
-            *lines,
-            f"  The sum is {number_text(dual.objective)}, so no solution{among} weighs {side}.",
-        ]
+        among, bound = f" with {self.size} arcs" * self.problem.question.spanning, dual.objective
+        if penalty := ratio(self.problem.penalty, dual.scale):
+            # That much was taken off each arc that leaves the root, and a solution has just one.
+            penalty, among = -penalty if minimize else penalty, " with a single child"
+            lines.append(f"  The variable of the single child adds {number_text(penalty)}.")
+            bound += penalty
+        claim = f"no solution{among} weighs {'less' if minimize else 'more'}"
+        return [*lines, f"  The sum is {number_text(bound)}, so {claim}."]
 
     def text(self, most: int | None = None) -> str:
         return "\n".join(

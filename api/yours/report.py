@@ -45,7 +45,7 @@ def _arcs_lines(facts: Facts, primal: PrimalVerdict) -> list[str]:
     if primal.verdict == "optimal":
         return [f"Your arcs are optimal. Proved: {facts.statement}."]
     if facts.best is None or primal.verdict == "infeasible":
-        others = _violation_lines(primal.violations) if len(primal.violations) > 1 else []
+        others = _violation_lines(primal) if len(primal.violations) > 1 else []
         return [f"Your arcs are infeasible. Proved: {facts.statement}.", *others]
     return [
         f"Your arcs are feasible, but not optimal. Proved: {facts.statement}.",
@@ -62,7 +62,7 @@ def _primal_lines(facts: Facts, primal: PrimalVerdict) -> list[str]:
     if facts.best and facts.best._problem.question.spanning and primal.verdict == "suboptimal":
         size = approximate(primal.point.total())
         lines.append(f"  It uses {size} arcs, and a solution can have {len(facts.best.arcs)}.")
-    lines += _violation_lines(primal.violations)
+    lines += _violation_lines(primal)
     if facts.moved:
         change = approximate(facts.moved, 3)
         lines.append(f"  The proof is about an exact point that is at most {change} from it.")
@@ -73,7 +73,7 @@ def _dual_lines(facts: Facts, dual: DualVerdict) -> list[str]:
     lines = [_verdict_line(facts, "dual", dual.verdict, "its objective", dual.value)]
     if dual.filled_q:
         lines.append("  It lists no arc, so the least feasible q was filled in.")
-    lines += _violation_lines(dual.violations)
+    lines += _violation_lines(dual)
     if dual.verdict == "infeasible" and any(v.text.endswith("< 0") for v in dual.violations[:1]):
         lines.append("  Whatever the sense, only the variable of an equation may be negative.")
     if dual.violations:
@@ -108,8 +108,10 @@ def _apart(left: Number, right: Number) -> Number:
     return max(left - right, right - left)
 
 
-def _violation_lines(violations: list[Finding]) -> list[str]:
-    return [f"  {line}" for line in listed("Violated constraints, the worst first:", violations)]
+def _violation_lines(half: PrimalVerdict | DualVerdict) -> list[str]:
+    size = "" if half.verdict == "infeasible" else " all within the tolerance,"
+    title = f"Violated constraints,{size} the worst first:"
+    return [f"  {line}" for line in listed(title, half.violations)]
 
 
 def _pair_lines(facts: Facts) -> list[str]:

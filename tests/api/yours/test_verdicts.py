@@ -267,6 +267,15 @@ def test_vertices_that_no_root_reaches_can_be_left_out():
     assert bb.check(CYCLE, root="a", reachable=True).value == 4
 
 
+@pytest.mark.parametrize(("minimize", "optimum"), [(False, 7), (True, 6)])
+def test_the_shown_dual_of_a_single_child_sums_to_its_optimum(minimize, optimum, tmp_path):
+    fork = bb.Instance([("r", "a", 5), ("r", "b", 6), ("a", "b", 1), ("b", "a", 1)])
+    dual = bb.solve(fork, root="r", single_child=True, minimize=minimize).dual
+    assert f"The sum is {optimum}, so no solution with a single child" in repr(dual)
+    with pytest.raises(bb.InputError, match="single child"):
+        dual.to_csv(tmp_path / "dual.csv")
+
+
 def test_a_question_with_no_solution():
     assert bb.check(CYCLE, root="a", point=[0, 0.5, 0]).optimum is None
     with pytest.raises(bb.Infeasible):
