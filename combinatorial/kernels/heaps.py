@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from .jit import Ints, inline
 
+FEW_ARCS = 20
+"""Up to so many slots, a scan with no branch beats a heap."""
+
 
 class Slots(NamedTuple):
     """The arcs, side by side with those of the same head."""
@@ -85,7 +88,7 @@ def heaviest(slots: Slots, low: int, high: int) -> int:
 @inline
 def select(slots: Slots, low: int, high: int, size: int) -> None:
     """Move the ``size`` >= 1 heaviest of a range to its front, as a heap."""
-    if size == 1:
+    if size == 1 and high - low <= FEW_ARCS:
         swap(slots, low, heaviest(slots, low, high))
         return
     make_heap(slots, low, size)

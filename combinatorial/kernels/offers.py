@@ -6,13 +6,12 @@ O(d log d) at a vertex of in-degree d. The offers of a component lie in a pairin
 are stored as differences from the parent, so that lowering them all touches one number.
 """
 
-from .heaps import Slots, heaviest, make_heap, replace_lightest, sort_heap, swap
+from .heaps import FEW_ARCS, Slots, heaviest, make_heap, replace_lightest, sort_heap, swap
 from .jit import NONE, Ints, add, inline, less
 from .workspace import Input, Work
 
 FIRST_WINDOW = 4
 _WIDEST_TO_DOUBLE, _WIDEST_TO_SQUARE = 64, 46_340
-_FEW_ARCS = 20
 
 
 @inline
@@ -29,8 +28,8 @@ def link(work: Work, first: int, second: int, width: int) -> int:
     if first == NONE or second == NONE:
         return max(first, second)
     cost, child, sibling, _ = work.offers
-    turn = (first ^ second) * less(cost, second, first, width)  # A branch would be a coin toss.
-    first, second = first ^ turn, second ^ turn
+    if less(cost, second, first, width):
+        first, second = second, first
     add(cost, second, -1, cost, first, width)
     sibling[second], child[first] = child[first], second
     return first
@@ -38,17 +37,32 @@ def link(work: Work, first: int, second: int, width: int) -> int:
 
 @inline
 def with_external_top(given: Input, work: Work, component: int) -> int:
-    """The component's heap, once every internal offer that is met from the top down is renewed.
+    """The component's heap, once its top offer comes from outside."""
+    top = int(work.at.heap[component])
+    while top != NONE and _is_internal(work, top, component):
+        top = _renew(given, work, top, component)
+    return top
 
-    An offer costs far less to renew on the way than after it has risen to the top.
+
+@inline
+def _is_internal(work: Work, v: int, component: int) -> bool:
+    tail = work.offers.tail[v]
+    return bool(tail != NONE and find(work.leader, tail) == component)
+
+
+@inline
+def _renew(given: Input, work: Work, top: int, component: int) -> int:
+    """The heap after its top has made a new offer, and the subheaps have been paired up.
+
+    In a sparse digraph, other internal offers that are met are renewed too, which spares each a
+    rise to the top. In a dense one they wait, as the scans are long, and many never rise.
     """
-    (cost, child, sibling, tail), width = work.offers, given.width
-    waiting, single, paired = int(work.at.heap[component]), NONE, NONE
-    if waiting != NONE:
-        sibling[waiting] = NONE
+    (cost, child, sibling, _), width = work.offers, given.width
+    waiting, single, paired = top, NONE, NONE
+    sibling[top], is_sparse = NONE, len(given.heads) <= FEW_ARCS * len(work.leader)
     while waiting != NONE:
         v, waiting = waiting, sibling[waiting]
-        if tail[v] != NONE and find(work.leader, tail[v]) == component:
+        if v == top or (is_sparse and _is_internal(work, v, component)):
             last, below = NONE, child[v]
             while below != NONE:
                 add(cost, below, 1, cost, v, width)
@@ -64,7 +78,7 @@ def with_external_top(given: Input, work: Work, component: int) -> int:
             sibling[pair], paired, single = paired, pair, NONE
     while paired != NONE:
         pair, paired = paired, sibling[paired]
-        single = link(work, single, pair, width)
+        single = link(work, pair, single, width)
     return single
 
 
@@ -124,7 +138,7 @@ def _advance(given: Input, work: Work, v: int, component: int) -> bool:
     if slot < at.best_end[v]:
         work.offers.tail[v] = slots.tag[slot]
         return True
-    if slot == at.window_end[v] and at.end[v] - slot <= _FEW_ARCS:
+    if slot == at.window_end[v] and at.end[v] - slot <= FEW_ARCS:
         _pick(work, v, component)
     elif slot == at.window_end[v]:
         _refill(work, v, component)
