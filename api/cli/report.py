@@ -46,7 +46,7 @@ def claim_data(document: Document) -> dict[str, Any]:
     data = {"claim": document["claim"], "verified": True}
     if "degrees" in document:
         data["k"] = len(document["degrees"])
-    if "cut_dual" in document and data["k"] == 1:
+    if "cut_dual" in document and "parts" in document and data["k"] == 1:
         data["arcs"] = document["parts"][0]["arcs"]
     data |= {key: document[key] for key in _SHOWN_KEYS if key in document}
     if "next" in data:

@@ -6,6 +6,7 @@ the same with its own code.
 
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from ...certificates.dual import Witness
 from ...certificates.verification import require_valid
@@ -35,7 +36,8 @@ class PackingMembership(Membership):
                 self._shrunk, found = near, []
         self._witness = None
         for kind, members, _, _ in found[:1]:
-            self._witness = Witness("set" if kind == "cut" else kind, list(members))
+            name: Any = "set" if kind == "cut" else kind
+            self._witness = Witness(name, list(members))
         numerators = integer_array(self._shrunk.numerators.astype(object) * k)
         self.point = Rationals(numerators, self._shrunk.scale)
         self.moved = distance(point, self.point)
