@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 import numpy as np
 
 from .convert.to_objects import AUTO
-from .errors import InputError
+from .errors import InputError, warn
 from .matroid_axioms import require_matroid
 from .matroids import Matroid, is_built_in, require_ground
 from .omitted import record
@@ -387,7 +388,20 @@ class Instance:
             indices.append(whole(arc, f"an arc index in {name}", 0))
             if indices[-1] >= self.m:
                 raise InputError(f"{name} names arc {arc}; arcs count from 0 to {self.m - 1}")
+        if name in ("forced", "forbidden") and isinstance(arcs, tuple) and len(arcs) == 2:
+            self._doubt_pair(arcs, name)
         return np.array(indices, dtype=np.int64)
+
+    def _doubt_pair(self, pair: tuple[Any, ...], name: str) -> None:
+        """A bare tuple lists two arcs, even where it could be the ends of one."""
+        with suppress(InputError):
+            tail, head = map(self.position, pair)
+            if ((self.tails == tail) & (self.heads == head)).any():
+                ends = ", ".join(map(repr, pair))
+                warn(
+                    f"{name}=({ends}) is taken as two arcs; write [({ends})] for the arc with "
+                    f"these ends, or [{ends}] for the two"
+                )
 
     def _arc_by_ends(self, arc: str | Sequence[Hashable], name: str) -> int:
         pairs: list[Sequence[Hashable]] = [arc]

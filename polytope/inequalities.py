@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..instances.constraints import Constraint, Constraints, all_flats, nonempty_subsets
-from ..instances.errors import InputError
+from ..instances.errors import InputError, warn
 from ..instances.instance import ByVertex, Instance
 from ..instances.support.exact import integer_text, whole
 from ..instances.support.messages import excerpt
@@ -61,13 +62,33 @@ class ArcNotation(Notation):
         if text == "A":
             return list(range(instance.m))
         if not (found := _SUM.fullmatch(text)):
-            return super().members(text) if text.isdecimal() else [self._arc_index(text)]
+            return self._numbered(text) if text.isdecimal() else [self._arc_index(text)]
         if found["vertex"] is not None:
             return list(np.flatnonzero(instance.heads == self._vertex(found["vertex"])).tolist())
         listed = re.findall(r'\s*"[^"]*"|(?:\([^()]*\)|[^,])+', found["set"] or found["cut"] or "")
         inside = list(map(self._vertex, listed))
         wanted = np.isin(instance.tails, inside) == (found["cut"] is None)
         return list(np.flatnonzero(np.isin(instance.heads, inside) & wanted).tolist())
+
+    def _numbered(self, digits: str) -> list[int]:
+        """A subscript is an arc's index, though on paper x_12 is the arc from 1 to 2."""
+        instance, others = self.instance, []
+        for at in range(1, min(len(digits), 40)):
+            with suppress(InputError):
+                tail, head = map(instance.position, (digits[:at], digits[at:]))
+                fits = (instance.tails == tail) & (instance.heads == head)
+                others += np.flatnonzero(fits).tolist()
+        example = self.variable(others[0]) if others else "x(tail->head)"
+        cure = f"write {example} for an arc by its ends"
+        if len(digits) > 1 and digits[0] == "0":
+            raise InputError(f"the subscript {excerpt(digits)} is no arc's index; {cure}")
+        try:
+            (arc,) = super().members(digits)
+        except InputError as error:
+            raise InputError(f"{error}; {cure}") from None
+        if set(others) - {arc}:
+            warn(f"the subscript {digits} is taken as the index of {self.variable(arc)}; {cure}")
+        return [arc]
 
     def _vertex(self, text: str) -> int:
         text = text.strip()

@@ -43,7 +43,7 @@ def check(
     time_limit: float | None = None,
     **question: Any,
 ) -> Check | Judgement:
-    """Prove the optimum by the greedy, the LP and its dual, and compare them; or judge yours.
+    """Prove the optimum by the greedy, the LP and its dual, and compare them; or check yours.
 
     The other keywords are those of ``solve``: minimize, spanning, root, roots, degrees, forced
     and forbidden. With ``k``, or in-degrees for several parts, yours is of the packing LP.
@@ -71,7 +71,7 @@ def check(
     with limited_to(time_limit):
         if any(half is not None for half in (solution, point, dual)):
             problem = problem_of(instance, **question)
-            return judge(problem, solution, point, dual, model, tolerance)
+            return check_answer(problem, solution, point, dual, model, tolerance)
         if model is not None or tolerance is not None or "k" in question:
             raise InputError(
                 "a model, a tolerance and k belong to an answer of yours; give a solution or a dual"
@@ -98,7 +98,7 @@ def problem_of(instance: Instance, is_packing: bool | None = None, **question: A
     return problem
 
 
-def judge(
+def check_answer(
     problem: Problem,
     solution: Any = None,
     point: Any = None,

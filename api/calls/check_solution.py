@@ -1,4 +1,4 @@
-"""Judging an answer that was found elsewhere, with a certificate of the verdict.
+"""Checking an answer that was found elsewhere, with a certificate of the verdict.
 
 Arcs alone, and an exact optimum, have claims of their own. Anything else is a ``bounds``: your
 point, inside the polytope or outside; your dual, repaired if need be; and our proved optimum.
@@ -36,8 +36,8 @@ from bbranching.yours.verdicts import (
     PASSING,
     DualVerdict,
     PrimalVerdict,
-    judge_dual,
-    judge_primal,
+    check_dual,
+    check_primal,
     weight_of,
     wrong_part,
 )
@@ -97,7 +97,7 @@ class Judgement(Result):
         )
 
     def _take_primal(self, given: Given, tolerance: Number) -> None:
-        """Judge it, and choose the point that the certificate is about and its witness, if any."""
+        """Check it, and choose the point that the certificate is about and its witness, if any."""
         problem = self._problem
         self.primal: PrimalVerdict | None = None
         self.point: Rationals | None = None
@@ -109,7 +109,7 @@ class Judgement(Result):
             assert self._best is not None
             self.arcs, self.value = self._best.arcs, self._best.value
             return
-        primal = judge_primal(problem, given.point, self.optimum, self._size, tolerance)
+        primal = check_primal(problem, given.point, self.optimum, self._size, tolerance)
         if not primal.violations and (wrong := wrong_part(problem, given.parts)):
             primal = dataclasses.replace(primal, verdict="infeasible", violations=wrong[2])
             self._wrong_part = wrong[:2]
@@ -126,14 +126,14 @@ class Judgement(Result):
             self._witness = Witness(kind, list(worst.positions))
 
     def _take_dual(self, given: Given, tolerance: Number, ours: LabelledDual | None) -> None:
-        """Judge it, and split the gap between the two halves."""
+        """Check it, and split the gap between the two halves."""
         self.dual: DualVerdict | None = None
         self.slackness: list[Finding] = []
         self._proof: Multipliers | None = None
         if self._best and given.dual:
             written = Multipliers.of(self._problem, given.dual, self._size)
             filled_q = not given.dual.lists_arcs
-            self.dual, self._proof = judge_dual(written, filled_q, self._best.value, tolerance)
+            self.dual, self._proof = check_dual(written, filled_q, self._best.value, tolerance)
             corner = Rationals(np.bincount(self._best.arcs, minlength=self.instance.m))
             self.slackness = failing_pairs(written, corner if self.point is None else self.point)
         elif ours and self.primal and self.primal.verdict not in ("optimal", "infeasible"):
@@ -220,7 +220,7 @@ def _best(problem: Problem, given: Given, tolerance: Number) -> Solution | Packi
     except Infeasible:
         if given.dual or given.point is None:
             raise
-        found = judge_primal(problem, given.point, None, 0, tolerance).violations
+        found = check_primal(problem, given.point, None, 0, tolerance).violations
         if found[0].amount <= tolerance:
             raise
         return None

@@ -122,7 +122,7 @@ def _load(
     arguments: Namespace, path: str | None, columns: Sequence[Column]
 ) -> tuple[Instance, list[Rationals]]:
     path = arguments.file if path is None else path
-    b = 1 if arguments.b is None else _b(arguments.b)
+    b = None if arguments.b is None else _b(arguments.b)
     files = arguments.b_file, arguments.matroid_file
     instance, entries = load(path, reading_options(arguments), b, *files, columns)
     require_losing_infinities(instance, _minimizes(arguments))

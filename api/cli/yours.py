@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bbranching.calls.check import judge, problem_of
+from bbranching.calls.check import check_answer, problem_of
 from bbranching.calls.check_solution import Judgement
 from bbranching.cli import inputs, options
 from bbranching.cli.report import Report, report
@@ -26,11 +26,11 @@ def add_answer_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--solution",
         metavar="MINE",
-        help="judge this table of arcs, this table with a value x for each, or this solver's "
+        help="check this table of arcs, this table with a value x for each, or this solver's "
         "solution file with its duals",
     )
     group.add_argument(
-        "--dual", metavar="MINE", help="judge this table kind,members,value, or a solver's duals"
+        "--dual", metavar="MINE", help="check this table kind,members,value, or a solver's duals"
     )
     group.add_argument(
         "--model",
@@ -60,8 +60,8 @@ def judgement(arguments: argparse.Namespace, instance: Instance, **question: Any
         options.require_writable(getattr(arguments, "output", None), argparse.Namespace(file=model))
     is_packing = arguments.command == "pack"
     if is_packing and not (arguments.minimize or arguments.maximize or arguments.model):
-        warn("your answer is judged for the greatest weight; give --maximize or --minimize")
-    return judge(
+        warn("your answer is checked for the greatest weight; give --maximize or --minimize")
+    return check_answer(
         problem_of(instance, is_packing, **question),
         solution=arguments.solution,
         dual=arguments.dual,

@@ -1,4 +1,4 @@
-"""Somebody else's answer: a primal point, a dual, or both, judged in exact arithmetic.
+"""Somebody else's answer: a primal point, a dual, or both, checked in exact arithmetic.
 
 given, python_values, pulp_problems       what users bring, as a point and a dual
 solver_answer, model_match, model_rows    the same for a solver's solution of a model

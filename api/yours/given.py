@@ -114,7 +114,7 @@ class _Reader:
         if listed.parts and self.problem.question.is_packing and listed.values is None:
             self._take_parts(source, listed.arcs, listed.parts)
         elif listed.parts:
-            self.given.notes.append(f"{source.name}: the parts are added up, and their sum judged")
+            self.given.notes.append(f"{source.name}: the parts are added up, and their sum checked")
         if listed.values is None:
             self.take_arcs(np.array(listed.arcs, dtype=np.int64))
         else:
@@ -131,7 +131,7 @@ class _Reader:
         if len(parts) != (wanted := int(self.problem.degrees.any(axis=1).sum())):
             raise source.error(
                 f"it has {counted(len(parts), 'part')}, and the question has {wanted}; give --k, "
-                "or delete the column part to have only the union judged"
+                "or delete the column part to have only the union checked"
             )
         is_numbered = all(name.isdecimal() and len(name) < 19 for name in parts)
         self.given.parts = {n: parts[n] for n in sorted(parts, key=int)} if is_numbered else parts
@@ -162,7 +162,8 @@ class _Reader:
             return source, source.name
         model = self._model_for(solution)
         answer = interpret(self.problem, solution, model)
-        origin = model.file if model else "the model that export writes"
+        origin = "the model that export writes" if answer.is_ours else "a model of your own"
+        origin = model.file if model else origin
         self.given.notes.append(f"{source.name}: the solution by {solution.solver} of {origin}")
         return answer, source.name
 

@@ -4,20 +4,27 @@ from __future__ import annotations
 
 import dataclasses
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from bbranching.instances import InputError
+from bbranching.instances import InputError, Instance
 from bbranching.instances.errors import warn
 from bbranching.instances.formats.solver_files.models import Model, ModelRow
 from bbranching.instances.formats.solver_files.solutions import SolverSolution
 from bbranching.instances.problem import Problem
 from bbranching.instances.support.exact import Number, parse_number
-from bbranching.instances.support.messages import excerpt
+from bbranching.instances.support.messages import excerpt, listing
+from bbranching.yours.model_rows import OUR_ROW
 from bbranching.yours.words import approximate
 
 _PRINTED = Fraction(1, 10**5)  # Some solvers print only six digits.
 _FLOAT = Fraction(1, 10**11)
+_OUR_COLUMN = re.compile(r"[xz]_(0|[1-9]\d*)|nothing")
+_RULE = (
+    "call each like x_tail_head or x[tail,head], with the digraph's labels, or like x_0 by its "
+    "index from 0; or give the point as a table tail,head,x, or in Python as a mapping from arcs"
+)
 
 
 def another_model(culprit: Model | SolverSolution, cause: str) -> InputError:
@@ -51,6 +58,14 @@ def named_like(solution: SolverSolution, model: Model) -> SolverSolution:
         }
         return dataclasses.replace(solution, has_names=True, **renamed)  # type: ignore[arg-type]
     rows.pop("value", None)  # The objective.
+    if model.has_unnamed_rows and len(rows) == len(model.rows):
+        # Each solver makes up its own names for those, and keeps their order.
+        activities, duals = (
+            dict(zip(model.rows, own.values(), strict=False))
+            for own in (solution.activities, solution.duals)
+        )
+        solution = dataclasses.replace(solution, activities=activities, duals=duals)
+        rows = {**activities, **duals}
     for noun, own, theirs in (("column", solution.values, model.costs), ("row", rows, model.rows)):
         if list(own) == list(theirs):
             continue
@@ -60,6 +75,74 @@ def named_like(solution: SolverSolution, model: Model) -> SolverSolution:
         for name in () if is_partial else theirs.keys() - own.keys():
             raise another_model(solution, f"it lacks the {noun} {excerpt(name)}")
     return solution
+
+
+def seems_exported(solution: SolverSolution, model: Model | None) -> bool:
+    """Whether the columns, and some row if any is known, are called as ``export`` calls them."""
+    columns = model.costs if model else solution.values
+    rows = {*(model.rows if model else [*solution.activities, *solution.duals])}
+    rows -= {"value", "no_arcs"}
+    has_our_rows = not rows or any(map(OUR_ROW.fullmatch, rows))
+    if is_dual_lp(columns):
+        return all(re.match("p_(vertex|set|cut|flat|sum|size)|[qr]_x_", name) for name in columns)
+    return has_our_rows and all(map(_OUR_COLUMN.fullmatch, columns))
+
+
+def own_arcs(instance: Instance, solution: SolverSolution, model: Model | None) -> dict[str, int]:
+    """The arc of each variable that is called like ``x_4``, ``x_a_b`` or ``x[a,b]``."""
+
+    def words(text: str) -> str:
+        return re.sub(r"[\W_]+", "_", text).strip("_")
+
+    file, names = (model.file, model.costs) if model else (solution.file, solution.values)
+    by_ends: defaultdict[str, list[int]] = defaultdict(list)
+    run_together = set()
+    for arc in range(instance.m):
+        tail, head, _ = instance.arc(arc)
+        by_ends[words(f"{tail} {head}")].append(arc)
+        run_together.add(f"{tail}{head}")
+    families: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for name in names:
+        stem, subscript = re.split("(?![A-Za-z])_?", words(name) + "_", maxsplit=1)
+        if not re.fullmatch(r"z_\d+", name):
+            families[stem.lower()][name] = subscript.removesuffix("_")
+
+    def arcs_called(subscript: str) -> list[int]:
+        if re.fullmatch("0|[1-9][0-9]{0,17}", subscript) and int(subscript) < instance.m:
+            return [int(subscript)]
+        return by_ends.get(subscript, [])
+
+    def refusal(cause: str) -> InputError:
+        return InputError(f"{file}: cannot tell which variable is which arc, as {cause}; {_RULE}")
+
+    stems = [stem for stem, own in families.items() if any(map(arcs_called, own.values()))]
+    if not stems and families:
+        raise refusal(f"{excerpt(next(iter(names)))} is none of the {instance.m} arcs")
+    if len(families) > 1 and "x" not in stems:
+        raise refusal(f"they are called {listing(list(map(excerpt, families)), 4)}, and not x")
+    family = families["x" if len(stems) != 1 else stems[0]]
+    called: dict[int, str] = {}
+    for name, subscript in family.items():
+        found = arcs_called(subscript)
+        if len(found) > 1:
+            raise refusal(f"{excerpt(name)} fits the arcs {listing(list(map(str, found)))}")
+        if not found and (subscript.isdecimal() or solution.values.get(name)):
+            raise refusal(f"{excerpt(name)} is none of the {instance.m} arcs")
+        if found and called.setdefault(found[0], name) != name:
+            raise refusal(f"{excerpt(called[found[0]])} and {excerpt(name)} fit one arc")
+    arcs = {name: arc for arc, name in called.items()}
+    if arcs and all(map(str.isdecimal, family.values())):
+        example = excerpt(next(iter(arcs)))
+        if run_together.issuperset(family.values()):
+            raise refusal(f"{example} could have an index or two labels")
+        if 0 not in called:
+            warn(f"{file}: the index in {example} is taken to count from 0; if not, {_RULE}")
+    if others := [name for own in families.values() for name in own if name not in arcs]:
+        warn(
+            f"{file}: the variables {listing(list(map(excerpt, others)), 4)} are no arcs, and "
+            f"are not used; if they are arcs, {_RULE}"
+        )
+    return arcs
 
 
 def require_objective(
@@ -83,7 +166,7 @@ def require_objective(
         raise InputError(
             f"{another_model(solution, cause)} (if you changed values by hand, change that too)"
         )
-    warn(f"{solution.file} seems to have been edited: {cause}; the values are judged")
+    warn(f"{solution.file} seems to have been edited: {cause}; the values are checked")
     return [f for f in factors if (f > 0) == ((stated > 0) == (total > 0))] or list(factors)
 
 

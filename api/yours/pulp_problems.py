@@ -7,13 +7,11 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from bbranching.instances import InputError, Instance
-from bbranching.instances.errors import warn
+from bbranching.instances import InputError
 from bbranching.instances.formats.solver_files.models import Model, ModelRow
 from bbranching.instances.formats.solver_files.solutions import SolverSolution
 from bbranching.instances.problem import Problem
 from bbranching.instances.support.exact import Number, exact
-from bbranching.instances.support.messages import excerpt, listing
 from bbranching.yours.model_match import is_dual_lp
 from bbranching.yours.solver_answer import SolverAnswer, interpret
 
@@ -37,19 +35,19 @@ def pulp_answer(problem: Problem, lp: Any) -> SolverAnswer:
         raise InputError(f"{_NAME} {cause}, so there is nothing to check; give a solved one")
     number, names = functools.cache(exact), [variable.name for variable in variables]
     is_ours = bool(_OURS.fullmatch(lp.name)) and (
-        is_dual_lp(names) or {f"x_{arc}" for arc in range(problem.instance.m)} <= set(names)
+        is_dual_lp(names)
+        or {name for name in names if not name.startswith("z_")}
+        == {f"x_{arc}" for arc in range(problem.instance.m)}
     )
-    renamed = {} if is_ours and is_dual_lp(names) else _arc_columns(problem.instance, names)
-    is_ours &= all(name in renamed or name.startswith("z_") for name in names) or not renamed
 
     def terms(expression: Any) -> dict[str, Number]:
         pairs = ((v.name, a) for v, a in expression.items() if a and v.name != "__dummy")
-        return {renamed.get(name, name): number(a) for name, a in pairs}
+        return {name: number(a) for name, a in pairs}
 
     model = Model(_NAME, lp.sense == pulp.LpMaximize)
     solution = SolverSolution(_NAME, omits_zeros=True)
     for variable in variables:
-        name = renamed.get(variable.name, variable.name)
+        name = variable.name
         model.costs[name], solution.values[name] = 0, number(variable.varValue or 0)
         if getattr(variable, "dj", None) is not None:
             solution.reduced_costs[name] = number(variable.dj)
@@ -81,42 +79,3 @@ def _was_negated(model: Model, solution: SolverSolution) -> bool:
         for column, coefficient in model.rows[name].terms.items() if dual else ():
             solved[column] += dual * coefficient
     return sum(cost * solved[column] for column, cost in model.costs.items()) < 0
-
-
-def _arc_columns(instance: Instance, names: list[str]) -> dict[str, str]:
-    """Our name for each variable that is called like ``x_4``, ``x_a_b`` or ``x_('a',_'b')``."""
-
-    def words(text: str) -> str:
-        return re.sub(r"[\W_]+", "_", text).strip("_")
-
-    by_ends: defaultdict[str, list[int]] = defaultdict(list)
-    renamed, others = {}, []
-    for name in names:
-        rest = re.sub("^[A-Za-z]+_?", "", words(name))
-        if rest.isdecimal() and int(rest) < instance.m and not name.startswith("z_"):
-            arcs = [int(rest)]
-        elif re.fullmatch(r"z_\d+", name):
-            continue
-        else:
-            for arc in () if by_ends else range(instance.m):
-                by_ends[words("{} {}".format(*instance.arc(arc)))].append(arc)
-            arcs = by_ends.get(rest, [])
-        if len(arcs) == 1:
-            renamed[name] = f"x_{arcs[0]}"
-        else:
-            others.append(name)
-    is_misnumbered = any(re.fullmatch(r"x_?\d+", name) for name in others)
-    is_ambiguous = len(set(renamed.values())) < len(renamed) or any(
-        len(by_ends.get(re.sub("^[A-Za-z]+_?", "", words(name)), ())) > 1 for name in others
-    )
-    if is_misnumbered or is_ambiguous or (others and not renamed):
-        raise InputError(
-            f"cannot tell which variable of {_NAME} is which of the {instance.m} arcs; call them "
-            "like x_0 or x_tail_head, or give point= a mapping from each arc to its variable"
-        )
-    if others:
-        warn(
-            f"{_NAME}: the variables {listing(list(map(excerpt, others)), 4)} are no arcs, and "
-            "are not used; if they are arcs, give point= a mapping from each arc to its variable"
-        )
-    return renamed

@@ -58,7 +58,7 @@ def _primal_lines(facts: Facts, primal: PrimalVerdict) -> list[str]:
     lines = [_verdict_line(facts, "point", primal.verdict, "its weight", primal.value)]
     if primal.rounded_by:
         change = approximate(primal.rounded_by, 3)
-        lines.append(f"  It was rounded to integers, by at most {change}, and then judged exactly.")
+        lines.append(f"  It was rounded to integers, by at most {change}, then checked exactly.")
     if facts.best and facts.best._problem.question.spanning and primal.verdict == "suboptimal":
         size = approximate(primal.point.total())
         lines.append(f"  It uses {size} arcs, and a solution can have {len(facts.best.arcs)}.")

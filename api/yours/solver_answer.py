@@ -28,11 +28,14 @@ from bbranching.yours.model_match import (
     is_dual_lp,
     model_factor,
     named_like,
+    own_arcs,
     require_objective,
+    seems_exported,
     transposed,
 )
 from bbranching.yours.model_rows import OUR_ROW, SILENT, RowFinder, arc_of, arcs_among, key_in_name
 from bbranching.yours.multipliers import Multipliers
+from bbranching.yours.words import approximate
 
 _GIVE_MODEL = "give the file that the solver read as --model"
 
@@ -44,6 +47,7 @@ class SolverAnswer:
     point: Rationals | None = None
     dual: DualValues | None = None
     doubt: str | None = None
+    is_ours: bool = True
 
 
 def sparse_point(m: int, values: dict[int, Number]) -> Rationals:
@@ -54,30 +58,35 @@ def sparse_point(m: int, values: dict[int, Number]) -> Rationals:
 
 
 def interpret(
-    problem: Problem, solution: SolverSolution, model: Model | None, is_ours: bool = True
+    problem: Problem, solution: SolverSolution, model: Model | None, is_ours: bool | None = None
 ) -> SolverAnswer:
     """In a model that is not ours, a wrong row or objective is a warning, and no error."""
     if model:
         solution = named_like(solution, model)
     elif not solution.has_names:
         raise InputError(f"{solution.file} has no names for its rows and columns; {_GIVE_MODEL}")
-    if is_dual_lp(model.costs if model else solution.values):
+    is_ours = seems_exported(solution, model) if is_ours is None else is_ours
+    if is_ours and is_dual_lp(model.costs if model else solution.values):
         return _from_dual_lp(problem, solution, model)
     instance, columns = problem.instance, model.costs if model else solution.values
-    arcs = arcs_among(columns, instance.m)
+    arcs = arcs_among(columns, instance.m) if is_ours else own_arcs(instance, solution, model)
     for name in columns if is_ours and len(arcs) < len(columns) else ():
         if name not in arcs and not re.fullmatch(r"z_\d+|nothing", name):
             raise another_model(model or solution, f"its column {excerpt(name)} is no arc")
     if is_ours and len(arcs) < instance.m and (model or not solution.omits_zeros):
         raise another_model(model or solution, f"it has {len(arcs)} of the {instance.m} arcs")
     x = {arcs[name]: value for name, value in solution.values.items() if value and name in arcs}
-    answer = SolverAnswer(sparse_point(instance.m, x))
+    answer = SolverAnswer(sparse_point(instance.m, x), is_ours=is_ours)
     if model:
         factor = model_factor(problem, model, arcs, is_ours)
         keys = _row_keys(problem, model, arcs, is_ours)
         if is_ours:
             require_objective(solution, model.costs, model.rows, [1])
-    else:
+    if not is_ours and (not model or factor):
+        _doubt_objective(problem, solution, arcs)
+    if not (model or is_ours):
+        keys, factor = {}, None
+    elif not model:
         keys = {
             name: key_in_name(problem, name) for name in {**solution.activities, **solution.duals}
         }
@@ -100,6 +109,18 @@ def interpret(
     lists_arcs = bool(solution.reduced_costs) and len(arcs) == instance.m
     answer.dual = _dual(problem, keys, rates, q if lists_arcs else None)
     return answer
+
+
+def _doubt_objective(problem: Problem, solution: SolverSolution, arcs: dict[str, int]) -> None:
+    """A user's own model may have any objective; but its file may also have been cut off."""
+    weights = {name: problem.instance.weights[arc] for name, arc in arcs.items()}
+    try:
+        require_objective(solution, weights, {}, [1, -1])
+    except InputError:
+        warn(
+            f"{solution.file} states the objective {approximate(solution.objective or 0)}, which "
+            "is not the weight of its point; see that it is complete, and is for this digraph"
+        )
 
 
 def _row_keys(
@@ -172,8 +193,8 @@ def _from_dual_lp(problem: Problem, solution: SolverSolution, model: Model | Non
     signs = [1 if model.maximize == minimize else -1] if model else [1, -1][: 1 + minimize]
     if not model and not answer.dual.values.get(("shift", ())):
         objective = Multipliers.of(problem, answer.dual).objective
-        whole = dataclasses.replace(solution, values={"": 1})
-        signs = require_objective(whole, {"": objective}, {}, signs)
+        summed = dataclasses.replace(solution, values={"": 1})
+        signs = require_objective(summed, {"": objective}, {}, signs)
     if solution.duals and len(signs) > 1:
         answer.doubt = f"{solution.file}: the point's sign is unknown, so it is not checked; "
         answer.doubt += _GIVE_MODEL

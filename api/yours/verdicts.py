@@ -1,4 +1,4 @@
-"""The verdict on each half of an answer: judged exactly first, and only then within a tolerance."""
+"""The verdict on each half of an answer: checked exactly first, and then within a tolerance."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ class PrimalVerdict:
 
     Attributes:
         verdict: ``optimal``, ``near-optimal``, ``suboptimal`` or ``infeasible``.
-        point, rounded_by: The point that was judged, and how far rounding to integers moved it.
+        point, rounded_by: The point that was checked, and how far rounding to integers moved it.
         value, violations: Its weight, and the constraints that it violates, the worst first.
     """
 
@@ -62,7 +62,7 @@ def weight_of(instance: Instance, point: Rationals) -> Number:
     return ratio(exact_sum(products), instance.weights.scale * point.scale)
 
 
-def judge_primal(
+def check_primal(
     problem: Problem, point: Rationals, optimum: Number | None, size: int, tolerance: Number
 ) -> PrimalVerdict:
     """``size`` is the most arcs that a solution has. With no ``optimum``, there is no solution."""
@@ -110,7 +110,7 @@ def _as_written(
     return PrimalVerdict(verdict, point, moved, value, found)
 
 
-def judge_dual(
+def check_dual(
     dual: Multipliers, filled_q: bool, optimum: Number, tolerance: Number
 ) -> tuple[DualVerdict, Multipliers]:
     """The verdict, and the feasible dual that a certificate can hold."""

@@ -19,11 +19,12 @@ from .source import FilePath, Source
 from .tables.delimited import read_table
 from .tables.table import Table
 from .tables.workbook import is_workbook
+from .weights import b_column_doubts
 
 
 def read(
     path: FilePath,
-    b: ByVertex = 1,
+    b: ByVertex | None = None,
     *,
     b_file: FilePath | None = None,
     tail: str | int | None = None,
@@ -52,7 +53,7 @@ def read(
     ``InputWarning``. docs/formats.md has the rules.
 
     Args:
-        b: A number, or a mapping from labels that is 1 where silent.
+        b: A number, by default 1, or a mapping from labels that is 1 where silent.
         b_file: A table ``vertex,b`` that overrides ``b`` for some vertices.
         tail, head, weight: Columns or attributes, by name or by number from 1.
             ``weight="none"`` makes each weight 1.
@@ -99,7 +100,7 @@ def read(
 def load(
     path: FilePath,
     options: Options,
-    b: ByVertex,
+    b: ByVertex | None,
     b_file: FilePath | None,
     matroid_file: FilePath | None,
     columns: Sequence[Column] = (),
@@ -110,6 +111,10 @@ def load(
         network = read_network(source, options) if source else named_network(path, options)
         instance, entries = build(network, options, columns)
     notes = [*instance.notes, *(source.notes if source else ())]
+    if b is None and b_file is None:
+        named = [options.weight, options.group, *(column.name for column in columns)]
+        for doubt in b_column_doubts(network, named):
+            warn(f"{network.attributes.file}: {doubt}")
     instance = instance.replace(b=b)
     if b_file is not None:
         table = side_table(b_file, options)

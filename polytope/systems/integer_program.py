@@ -1,4 +1,4 @@
-"""Small linear and integer programs in exact arithmetic, which judge what Normaliz finds.
+"""Small linear and integer programs in exact arithmetic, which check what Normaliz finds.
 
 Each asks for multipliers y >= 0 that combine given vectors into a target at least cost. With the
 rows of Ax <= c as vectors and c as costs, that is the dual of maximising target·x.

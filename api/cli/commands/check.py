@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> Report:
     if side_constraints.are_given(arguments):
         if arguments.dual or arguments.model or arguments.tolerance:
             raise InputError(
-                "with side constraints only a table of arcs is judged, and exactly; leave out "
+                "with side constraints only a table of arcs is checked, and exactly; leave out "
                 "--dual, --model and --tolerance"
             )
         return side_constraints.check(arguments)

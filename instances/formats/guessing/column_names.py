@@ -42,6 +42,7 @@ MEASURES = frozenset(
 QUANTITIES = MEASURES | {"km", "miles", "min", "minutes", "hours", "time", "price", "amount"}
 """Names of what is no row number, even where it counts up."""
 
+B_NAMES = frozenset(["b", "bv", "bhead", "headb", "btarget", "targetb", "maxindegree"])
 ARC_NUMBERS = frozenset(["arc", "arcindex"])
 IDENTIFIERS = ARC_NUMBERS | {
     "",

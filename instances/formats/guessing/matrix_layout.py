@@ -21,6 +21,30 @@ from .row_numbers import counts_up, integers
 from .totals import is_total, without_margins
 
 _CORNERS = {"", *column_names.VERTICES, *column_names.TAILS, "fromto", "rowlabels"}
+_HEADS = column_names.SURE_HEADS | {"dependent", "dependant", "child", "descendant", "successor"}
+
+
+def rows_are_heads(corner: str) -> bool | None:
+    """What a corner such as ``to\\from`` says; None if it names only heads, for either side.
+
+    The rows' name comes first, unless an arrow points down from the other.
+    """
+    names = [name for name in re.split(r"[\\/|\n]|(?<=[↓→])\s+(?=.*[↓→])", corner) if name.strip()]
+    if len(names) != 2:
+        names = [corner]
+    if len(names) == 1 and column_names.end_key(corner) in _HEADS - {"head"}:
+        return True if "↓" in corner or corner.endswith("\\") else False if "→" in corner else None
+    if len(names) == 1 and len(words := column_names.words(corner)) == 2 and ">" not in corner:
+        names = words if "→" not in corner else names
+    if len(names) == 1 or "row" in map(column_names.key, names):
+        return False
+    is_swapped = "↓" in names[1] or "→" in names[0]
+    return column_names.end_pair(names[::-1] if is_swapped else names) == (1, 0)
+
+
+def _is_corner(cell: str) -> bool:
+    is_directed = rows_are_heads(cell) is not False or rows_are_heads(f"{cell}↓")
+    return column_names.key(cell) in _CORNERS or bool(is_directed)
 
 
 def in_standard_layout(table: Table, options: Options) -> tuple[Table, list[str]]:
@@ -36,12 +60,11 @@ def in_standard_layout(table: Table, options: Options) -> tuple[Table, list[str]
             return replace(rows, is_labelled=True), notes
     if options.header is False:
         return table, []
-    if (
-        len(table) > 2
-        and column_names.key(table.columns[0][1]) in _CORNERS
-        and _names_the_side(table)
-    ):
+    if len(table) > 2 and _is_corner(table.columns[0][1]) and _names_the_side(table):
+        top, side = table.columns[0][:2]
         table = table.take([0, *range(2, len(table))])
+        if rows_are_heads(corner := f"{side}\\{top}") or rows_are_heads(top) is None:
+            table = replace(table, columns=[[corner, *table.columns[0][1:]], *table.columns[1:]])
     table, notes = without_margins(_with_labels_first(table), options.totals)
     first = table.row(0)
     if _lacks_side(table):
@@ -83,7 +106,7 @@ def _lacks_top(table: Table) -> bool:
     side, *body = table.columns
     if len(body) != len(table) or not all(side) or len(set(side)) < len(side):
         return False
-    is_pivot = column_names.key(side[0]) in _CORNERS and not _is_hollow(body)
+    is_pivot = _is_corner(side[0]) and not _is_hollow(body)
     return not is_pivot and all(_is_entry(cell) for column in body for cell in set(column))
 
 
@@ -196,9 +219,7 @@ def _has_matching_labels(table: Table) -> bool:
         is_doubtful = is_square and (width > 4 or _is_hollow(table.columns))
     elif is_labelled:
         is_hollow = _has_zero_diagonal([column[1:] for column in table.columns[1:]])
-        is_corner = column_names.key(corner) in _CORNERS and (
-            is_hollow or not _could_be_vertex(corner)
-        )
+        is_corner = _is_corner(corner) and (is_hollow or not _could_be_vertex(corner))
         if is_corner or width > 3 or not is_numberlike(top[-1]):
             return True
         is_doubtful = True
@@ -217,9 +238,7 @@ def _is_pivot(corner: str, top: list[str], side: list[str]) -> bool:
     if len(side) < 2 or len(set(side)) < len(side):
         return False
     if integers(top) and integers(side):
-        return column_names.key(corner) in _CORNERS and (
-            len(top) > 3 or not _could_be_vertex(corner)
-        )
+        return _is_corner(corner) and (len(top) > 3 or not _could_be_vertex(corner))
     are_words = not any(is_numberlike(label) or is_missing(label) for label in top + side)
     return are_words and not set(top).isdisjoint(side)
 

@@ -17,9 +17,9 @@ from ..source import Source
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _TERM = re.compile(rf"([-+]?)\s*({_NUMBER})?\s*([^-+\s\d.][^-+\s]*)")
-_ROW = re.compile(rf"\s*([^\s:]+)\s*:([^<>=:]*)([<>=]+)\s*([-+]?)\s*({_NUMBER})")
+_ROW = re.compile(rf"\s*(?:([^\s:]+)\s*:)?([^<>=:]*)([<>=]+)\s*([-+]?)\s*({_NUMBER})")
 _SECTION = re.compile(
-    r"\n(?=\S)(?i:(max\w*|min\w*|subject to|st|s\.t\.|bounds|gen\w*|bin\w*|end)) *(?=\n)"
+    r"\n(?=\S)(?i:(max\w*|min\w*|subject to|such that|st|s\.t\.|bounds|gen\w*|bin\w*|end)) *(?=\n)"
 )
 _MPS_SECTION = re.compile(r"\n([A-Z]+)")
 _RELATIONS = {"L": "<=", "G": ">=", "E": "="}
@@ -42,6 +42,7 @@ class Model:
     costs: dict[str, Number] = field(default_factory=dict)
     rows: dict[str, ModelRow] = field(default_factory=dict)
     notes: str = ""
+    has_unnamed_rows: bool = False
 
 
 def read_model(source: Source) -> Model:
@@ -58,8 +59,7 @@ def read_model(source: Source) -> Model:
             _read_lp(re.sub(r"\\.*", "", text), model, number)
     except (InputError, ValueError, LookupError):
         raise source.error(
-            "this is no whole model in LP or MPS format; give --model the file that export wrote "
-            "and the solver read"
+            "this is no whole model in LP or MPS format; give --model the file that the solver read"
         ) from None
     return model
 
@@ -89,10 +89,9 @@ def _read_lp(text: str, model: Model, number: Callable[[str], Number]) -> None:
         if not (row := _ROW.match(rows, at)) or row[1] in model.rows:
             raise ValueError
         relation = "<=" if "<" in row[3] else ">=" if ">" in row[3] else "="
-        model.rows[row[1]], at = (
-            ModelRow(terms(row[2]), relation, number(row[4] + row[5])),
-            row.end(),
-        )
+        name, at = row[1] or f"number {len(model.rows) + 1}", row.end()
+        model.rows[name] = ModelRow(terms(row[2]), relation, number(row[4] + row[5]))
+        model.has_unnamed_rows |= not row[1]
 
 
 def _read_mps(text: str, model: Model, number: Callable[[str], Number]) -> None:

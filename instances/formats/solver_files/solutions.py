@@ -18,6 +18,8 @@ from ...support.messages import excerpt
 from ..source import Source
 
 _NO_SOLUTION = re.compile("infeasible|unbounded|undefined|empty|no solution|error", re.IGNORECASE)
+_HEADER = r'(?i:"?(?:name|var|variable|varname)"? *[\t ,;] *"?(?:x|val|value|varvalue)"? *\n)'
+_VARIABLE = r"x_\d+|p_vertex_\d+|q_x_\d+|[xX]_\w+_\w+|[xX]_?[\[(].+[\])]"
 _GUROBI_STATUSES = {"3": "infeasible", "4": "infeasible or unbounded", "5": "unbounded"}
 
 
@@ -203,10 +205,14 @@ def _scip(reader: _Reader) -> None:
 def _names_and_values(reader: _Reader) -> None:
     reader.objective(r"^# Objective value = (\S+)")
     reader.solution.omits_zeros = not reader.text.startswith("#")
-    for line in reader.text.split("\n"):
+    for line in re.sub(f"^{_HEADER}", "", reader.text).split("\n"):
         if line.strip() and not line.startswith("#"):
-            name, value = re.split(r"\s*[\s,;=]\s*", line.strip())
-            reader.entry(False, name, value)
+            if not (entry := re.fullmatch(r"(.*[^\s,;=:])[\s,;=:]+([^\s,;=:]+)", line.strip())):
+                raise reader.cut_off()
+            name = entry[1].strip('"')
+            if re.search(r"[\s,;=]", re.sub(r"[\[(].*[\])]", "", name)):
+                raise reader.cut_off()
+            reader.entry(False, name, entry[2])
 
 
 def _gurobi_json(reader: _Reader) -> None:
@@ -253,7 +259,7 @@ _FORMATS: list[tuple[str, str, Callable[[_Reader], None]]] = [
     ("CPLEX", r"(<\?xml[^>]*>\s*)?<CPLEXSolution", _cplex),
     (
         "a solver",
-        r"(x_\d+|p_vertex_\d+|q_x_\d+) *[\t ,;=] *[-+.\d][-+./\deE]* *(\n|$)",
+        rf'({_HEADER})?"?({_VARIABLE})"? *[\t ,;=:] *[-+.\d][-+./\deE]* *(\n|$)',
         _names_and_values,
     ),
 ]

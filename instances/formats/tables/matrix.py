@@ -1,4 +1,7 @@
-"""An adjacency matrix as a table: the entry in row u and column v weighs u -> v."""
+"""An adjacency matrix as a table: the entry in row u and column v weighs u -> v.
+
+A corner cell such as ``to/from`` turns that round.
+"""
 
 from dataclasses import replace
 
@@ -8,7 +11,7 @@ from ...omitted import Omitted, Zeros
 from ...support.labels import counting_labels
 from ...support.messages import counted, excerpt, listing
 from ...support.rationals import Array
-from ..guessing.matrix_layout import in_standard_layout
+from ..guessing.matrix_layout import in_standard_layout, rows_are_heads
 from ..guessing.row_numbers import counts_up, integers
 from ..labels import EXACT, plain_forms
 from ..options import Options
@@ -46,6 +49,17 @@ def read_matrix(table: Table, options: Options) -> Network:
     body = [column[margin:] for column in table.columns[margin:]]
     cells = [cell for row in zip(*body, strict=True) for cell in row]
     tails, heads = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+    corner, direction = table.columns[0][0] * margin, "row to column"
+    is_symmetric = np.array_equal(rows, columns) and body == list(
+        map(list, zip(*body, strict=True))
+    )
+    if is_turned := rows_are_heads(corner):
+        tails, heads, direction = heads, tails, f"column to row, as {excerpt(corner)} says"
+    elif is_turned is None and not is_symmetric and not options.undirected:
+        doubts.append(
+            f"the corner {excerpt(corner)} is taken to name the columns, so arcs run from row to "
+            "column; write to/from there if the rows are the heads, and else from/to"
+        )
     kept, note = arc_entries(cells, tails == heads, options.zeros)
     entries = replace(
         table,
@@ -53,8 +67,8 @@ def read_matrix(table: Table, options: Options) -> Network:
         line=lambda arc: table.line(margin + int(kept[arc]) // len(columns)),
         names=["weight"],
     )
-    notes = [", ".join(table.notes), f"a matrix, with arcs from row to column; {note}", *skipped]
-    if np.array_equal(rows, columns) and body == [list(row) for row in zip(*body, strict=True)]:
+    notes = [", ".join(table.notes), f"a matrix, with arcs from {direction}; {note}", *skipped]
+    if is_symmetric:
         notes.append("it is symmetric, so each undirected edge is two arcs")
     omitted = omitted_entries(table.file, cells, kept, tails, heads, options)
     doubts += _entry_doubts(_kinds(cells), tails, heads, options)

@@ -129,7 +129,7 @@ class Table:
             row = next(row for row, x in enumerate(values) if x < least or x.denominator > 1)
             raise self.error(
                 f"{what} is {excerpt(self.columns[column][row])}; "
-                f"write a whole number of at least {least}",
+                f"write an integer of at least {least}",
                 row,
             )
         return list(map(int, values.numerators.tolist()))

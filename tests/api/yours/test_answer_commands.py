@@ -44,7 +44,7 @@ def check(tmp_path, run):
         ("r,a,5\na,b,4\n", "optimal", "9"),
     ],
 )
-def test_a_table_is_judged_by_its_values(check, solution, verdict, value):
+def test_a_table_is_checked_by_its_values(check, solution, verdict, value):
     done = check(PATH, "--json", solution=solution)
     primal = done.report["yours"]["primal"]
     assert (primal["verdict"], primal["value"], done.report["warnings"]) == (verdict, value, [])
@@ -125,7 +125,7 @@ def test_a_fault_in_a_dual_is_named(check, dual, words):
     ["dual", "model.lp", "model.mps", "highs-style0.lp.sol", "highs-style1.lp.sol", "cplex.lp.sol",
      "glpsol-o.lp.txt", "glpsol-w.lp.txt", "cbc-all.lp.txt", "gurobi-detail.lp.json"],
 )  # fmt: skip
-def test_a_damaged_file_is_judged_or_refused(name, tmp_path):
+def test_a_damaged_file_is_checked_or_refused(name, tmp_path):
     folder, rng, refused = CASES / "solver-files", random.Random(name), 0
     instance, damaged = bb.read(folder / "model.csv", b=2), tmp_path / "damaged"
     files = {"point": folder / f"highs-style0.{'mps' if 'mps' in name else 'lp'}.sol"}
@@ -189,7 +189,7 @@ def test_awkward_labels_stay_text_and_read_back(tmp_path):
         assert "<b>" not in dual._repr_html_() and "\x1b" not in dual.text()
 
 
-def test_a_packings_parts_are_judged_with_their_union(check):
+def test_a_packings_parts_are_checked_with_their_union(check):
     graph = "tail,head\nr,a\nr,b\na,b\nb,a\n"
     question = ["--root", "r", "--maximize", "--json"]
     right = check(graph, *question, command="pack", solution="arc,part\n0,A\n2,A\n1,B\n3,B\n")

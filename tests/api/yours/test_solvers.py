@@ -52,19 +52,19 @@ def solved(model, solver):
     return path
 
 
-def verdicts(ruling):
-    assert bb.verify(ruling.certificate)
-    return tuple(half and half.verdict for half in (ruling.primal, ruling.dual))
+def verdicts(checked):
+    assert bb.verify(checked.certificate)
+    return tuple(half and half.verdict for half in (checked.primal, checked.dual))
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
 def test_each_sample_is_optimal_as_written(path):
     model = FILES / f"model{path.suffixes[-2]}"
     expected = "optimal", None if path.name.startswith(WITHOUT_DUALS) else "optimal"
-    ruling = bb.check(SMALL, point=path, model=model)
-    assert (verdicts(ruling), ruling.optimum) == (expected, 31)
+    checked = bb.check(SMALL, point=path, model=model)
+    assert (verdicts(checked), checked.optimum) == (expected, 31)
     if path.name.startswith("gurobi-detail"):  # Its dual is not ours.
-        assert ruling.certificate["dual"]["sets"][0]["price"] == "5"
+        assert checked.certificate["dual"]["sets"][0]["price"] == "5"
     if "glpsol-w" in path.name:
         with pytest.raises(bb.InputError, match="--model"):
             bb.check(SMALL, point=path)
@@ -108,7 +108,7 @@ def test_a_solvers_infeasible_is_passed_on(solver, tmp_path):
         bb.check(SMALL, point=solved(model, solver))
 
 
-def test_an_edited_file_is_judged_by_its_values(tmp_path):
+def test_an_edited_file_is_checked_by_its_values(tmp_path):
     text, mine = (FILES / "highs-style0.mps.sol").read_text(), tmp_path / "mine.sol"
     mine.write_text(text.replace("x_3 0", "x_3 1", 1))
     with pytest.warns(bb.InputWarning, match="edited"):
@@ -132,10 +132,10 @@ def test_every_question_from_every_solver(tmp_path, monkeypatch):
         solver = rng.choice(["highs 0", "highs 1", "glpsol -o", "glpsol -w", "cbc"])
         is_dual = rng.random() < 0.5 and solver != "cbc"  # It can leave a free variable at 1e10.
         written = bb.export(instance, model, dual=is_dual, subsets=way, **question)
-        ruling = bb.check(instance, point=solved(model, solver), model=model, **question)
-        assert ruling.optimum == weight(instance, optima(instance, question, solutions)[0])
-        assert ruling.dual.verdict in PASSING and ruling.primal.value == ruling.optimum
-        assert ruling.primal.verdict in PASSING or way != "all"
+        checked = bb.check(instance, point=solved(model, solver), model=model, **question)
+        assert checked.optimum == weight(instance, optima(instance, question, solutions)[0])
+        assert checked.dual.verdict in PASSING and checked.primal.value == checked.optimum
+        assert checked.primal.verdict in PASSING or way != "all"
         factors.add(written.factor)
     assert factors == {1, -1, 3, -3}
 
@@ -148,8 +148,8 @@ def test_the_primal_and_the_dual_solved_apart(question, ending, tmp_path):
         bb.export(SMALL, model, dual=model.stem == "dual", subsets="all", **question)
     point, dual = (solved(model, "highs 0") for model in models)
     for given in (None, models, models[0], models[1]):
-        ruling = bb.check(SMALL, point=point, dual=dual, model=given, **question)
-        assert verdicts(ruling) == ("optimal", "optimal")
+        checked = bb.check(SMALL, point=point, dual=dual, model=given, **question)
+        assert verdicts(checked) == ("optimal", "optimal")
     assert verdicts(bb.check(SMALL, point=dual, **question)) == ("optimal", "optimal")
     assert verdicts(bb.check(SMALL, dual=dual, **question)) == (None, "optimal")
 
@@ -168,8 +168,8 @@ def test_a_model_with_rounded_weights_is_near_optimal(tmp_path):
         tmp_path / "m.mps",
     )
     bb.export(thirds, model, digits=9)
-    ruling = bb.check(thirds, point=solved(model, "highs 0"), model=model)
-    assert verdicts(ruling) == ("optimal", "near-optimal")
+    checked = bb.check(thirds, point=solved(model, "highs 0"), model=model)
+    assert verdicts(checked) == ("optimal", "near-optimal")
 
 
 @pytest.mark.parametrize("is_dual", [False, True])
@@ -223,9 +223,9 @@ def test_a_users_own_pulp_model_and_its_bugs():
     problem, x = own_model(instance, 5, 1)
     assert verdicts(bb.check(instance, point=problem)) == ("optimal", "optimal")
     assert verdicts(bb.check(instance, point=x)) == ("optimal", None)
-    ruling = bb.check(instance, point=own_model(instance, 2, 1)[0])
-    assert verdicts(ruling) == ("infeasible", "suboptimal")
-    assert ruling.primal.violations[0].members == ["a", "b", "c"]
+    checked = bb.check(instance, point=own_model(instance, 2, 1)[0])
+    assert verdicts(checked) == ("infeasible", "suboptimal")
+    assert checked.primal.violations[0].members == ["a", "b", "c"]
     with pytest.warns(
         bb.InputWarning, match=r"says <= \d, but for the arcs inside \{.*\} the question has"
     ):
@@ -245,10 +245,10 @@ def test_highs_and_glpsol_on_real_data(name, b, tmp_path):
         row["file"] == name and str(optimum) in row.values() for row in data_rows("expected.csv")
     )
     for solver in ("highs 0", "glpsol -w"):
-        ruling = bb.check(instance, point=solved(model, solver), model=model)
-        assert ruling.dual.verdict in PASSING and abs(ruling.value - optimum) < 1e-6
-        assert (ruling.primal.verdict == "infeasible") == is_outside(instance, ruling.point)
-        assert ruling.primal.verdict != "suboptimal"
+        checked = bb.check(instance, point=solved(model, solver), model=model)
+        assert checked.dual.verdict in PASSING and abs(checked.value - optimum) < 1e-6
+        assert (checked.primal.verdict == "infeasible") == is_outside(instance, checked.point)
+        assert checked.primal.verdict != "suboptimal"
 
 
 def is_outside(instance, point):
@@ -273,14 +273,14 @@ def test_a_point_of_the_right_value_outside_the_polytope_is_caught(tmp_path):
         bb.check(instance, point=solved(model, s), model=model)
         for s in ("highs 0", "cbc", "glpsol -w")
     ]
-    assert [ruling.value for ruling in found] == [optimum] * 3
-    outside = [ruling for ruling in found if is_outside(instance, ruling.point)]
-    assert outside and outside == [ruling for ruling in found if not ruling]
-    for ruling in outside:
-        worst = ruling.primal.violations[0]
+    assert [checked.value for checked in found] == [optimum] * 3
+    outside = [checked for checked in found if is_outside(instance, checked.point)]
+    assert outside and outside == [checked for checked in found if not checked]
+    for checked in outside:
+        worst = checked.primal.violations[0]
         inside = [a for a in range(instance.m) if {*instance.arc(a)[:2]} <= {*worst.members}]
-        assert sum(ruling.point[a] for a in inside) - (len(worst.members) - 1) == worst.amount > 0
-        assert verdicts(ruling) == ("infeasible", "optimal")
+        assert sum(checked.point[a] for a in inside) - (len(worst.members) - 1) == worst.amount > 0
+        assert verdicts(checked) == ("infeasible", "optimal")
 
 
 @needs_data

@@ -61,28 +61,28 @@ def test_points_get_the_verdict_of_enumeration():
         x = mixed(instance, rng, rng.choice([best, solutions]))
         for _ in range(rng.choice([0, 0, 1, 3])):
             x[rng.randrange(instance.m)] = Fraction(rng.randint(-1, 7), 6)
-        ruling = bb.check(instance, point=x, tolerance=0, **question)
+        checked = bb.check(instance, point=x, tolerance=0, **question)
         bounds = question.get("forced", ()), question.get("forbidden", ())
         found = excesses(instance, x, *bounds, degrees and [degrees])
         value = sum(map(Fraction.__mul__, x, instance.weights))
         is_best = value == weight(instance, best[0])
         is_best &= not question["spanning"] or sum(x) == len(best[0])
         expected = "infeasible" if found else "optimal" if is_best else "suboptimal"
-        assert (ruling.primal.verdict, ruling.primal.value) == (expected, value)
-        assert ruling.optimum == weight(instance, best[0]) and bool(ruling) == (
+        assert (checked.primal.verdict, checked.primal.value) == (expected, value)
+        assert checked.optimum == weight(instance, best[0]) and bool(checked) == (
             expected == "optimal"
         )
-        listed = {(v.kind, v.positions): v.amount for v in ruling.primal.violations}
+        listed = {(v.kind, v.positions): v.amount for v in checked.primal.violations}
         assert listed.items() <= found.items()
         assert list(listed.values()) == sorted(listed.values(), reverse=True)
         for kind in ("arc", "vertex", "set")[: 3 if min(x) >= 0 else 2]:
             worst = [[a for key, a in side.items() if key[0] == kind] for side in (listed, found)]
             assert max(worst[0], default=0) == max(worst[1], default=0)
         if not found:
-            gap = (ruling.optimum - value) * (-1 if question["minimize"] else 1)
-            assert sum(pair.amount for pair in ruling.slackness) == gap
-        assert bb.verify(ruling.certificate) and repr(ruling)
-        seen.add((expected, ruling.claim))
+            gap = (checked.optimum - value) * (-1 if question["minimize"] else 1)
+            assert sum(pair.amount for pair in checked.slackness) == gap
+        assert bb.verify(checked.certificate) and repr(checked)
+        seen.add((expected, checked.claim))
     assert len(seen) == 6
 
 
@@ -111,20 +111,20 @@ def test_duals_get_the_verdict_of_the_definition():
         if worst > margin or abs(objective - optimum) > margin:
             expected = "infeasible" if worst > margin else "suboptimal"
         x = mixed(instance, rng, best)
-        ruling = bb.check(instance, point=rng.choice([x, None]), dual=dual, **question)
-        assert (ruling.dual.verdict, ruling.dual.value) == (expected, objective)
-        assert max((v.amount for v in ruling.dual.violations), default=0) == worst
-        assert sign * ruling.dual.bound >= sign * optimum
-        assert worst or ruling.dual.bound == objective
-        assert sum(pair.amount for pair in ruling.slackness) == sign * (objective - optimum)
+        checked = bb.check(instance, point=rng.choice([x, None]), dual=dual, **question)
+        assert (checked.dual.verdict, checked.dual.value) == (expected, objective)
+        assert max((v.amount for v in checked.dual.violations), default=0) == worst
+        assert sign * checked.dual.bound >= sign * optimum
+        assert worst or checked.dual.bound == objective
+        assert sum(pair.amount for pair in checked.slackness) == sign * (objective - optimum)
         sets = [m for (kind, m), value in dual.items() if value and kind in ("set", "cut")]
         crossing = any(a & b and a - b and b - a for a, b in itertools.combinations(sets, 2))
-        assert ruling.dual.laminar != crossing
-        assert ruling.dual.integral == all(value.denominator == 1 for value in dual.values())
+        assert checked.dual.laminar != crossing
+        assert checked.dual.integral == all(value.denominator == 1 for value in dual.values())
         if not worst:
-            own = {key: value for key, value in rows_of(ruling.certificate).items() if value}
+            own = {key: value for key, value in rows_of(checked.certificate).items() if value}
             assert own == {key: value for key, value in dual.items() if value}
-        assert bb.verify(ruling.certificate) and repr(ruling)
+        assert bb.verify(checked.certificate) and repr(checked)
         seen.add(expected)
     assert len(seen) == 4
 
@@ -142,11 +142,11 @@ def test_noise_is_never_taken_for_exactness():
         is_exact = not instance.weights[arc] and bb.check(
             instance, point=x, tolerance=0, **question
         )
-        ruling = bb.check(instance, point=x, **question)
-        assert ruling.primal.verdict == ("optimal" if is_exact else "near-optimal")
+        checked = bb.check(instance, point=x, **question)
+        assert checked.primal.verdict == ("optimal" if is_exact else "near-optimal")
         assert is_exact or not bb.check(instance, point=x, tolerance=0, **question)
-        assert bb.verify(ruling.certificate)
-        seen.add(ruling.claim)
+        assert bb.verify(checked.certificate)
+        seen.add(checked.claim)
     assert seen == {"optimum", "bounds"}
 
 
@@ -170,13 +170,13 @@ def test_packing_points_get_the_verdict_of_enumeration():
             for arc, value in zip(arcs, rng.sample([x[a] for a in arcs], len(arcs)), strict=True):
                 x[arc] = value
         dual = bb.pack(instance, **question, maximize=not question["minimize"]).dual
-        ruling = bb.check(instance, point=x, dual=dual, **question)
+        checked = bb.check(instance, point=x, dual=dual, **question)
         found = excesses(instance, x, rows=rows, is_packing=True)
         is_best = sum(map(Fraction.__mul__, x, instance.weights)) == weight(instance, best[0])
         expected = "infeasible" if found else "optimal" if is_best else "suboptimal"
-        assert (ruling.primal.verdict, ruling.dual.verdict) == (expected, "optimal")
-        assert not found or ruling.primal.violations[0].amount == max(found.values())
-        assert bb.verify(ruling.certificate)
+        assert (checked.primal.verdict, checked.dual.verdict) == (expected, "optimal")
+        assert not found or checked.primal.violations[0].amount == max(found.values())
+        assert bb.verify(checked.certificate)
         seen.add(expected)
     assert len(seen) == 3
 
@@ -194,7 +194,7 @@ def test_matroids_have_their_flats(restriction):
     assert bb.check(instance, dual=bb.solve(instance).dual).dual.verdict == "optimal"
 
 
-def test_a_rounded_point_is_judged_with_no_tolerance():
+def test_a_rounded_point_is_checked_with_no_tolerance():
     ties = bb.Instance([("a", "v", "1.000000000001"), ("b", "v", 1)])
     assert bb.check(ties, point=[1e-9, 1 - 1e-9]).primal.verdict == "suboptimal"
     assert bb.check(ties, point=[0.5, 0.5]).primal.verdict == "near-optimal"
@@ -210,9 +210,13 @@ def test_subsets_and_cuts_both_prove_a_rooted_optimum():
 
 def test_a_fractional_dual_is_answered_with_an_integral_laminar_one():
     triangle = bb.Instance([(u, v) for u in "abc" for v in "abc" if u != v])
-    ruling = bb.check(triangle, dual=[("set", pair, 1) for pair in ("a b", "b c", "a c")])
-    assert (ruling.dual.verdict, ruling.dual.bound, ruling.dual.laminar) == ("suboptimal", 3, False)
-    assert "not laminar" in repr(ruling) and "The sum is 2" in repr(ruling)
+    checked = bb.check(triangle, dual=[("set", pair, 1) for pair in ("a b", "b c", "a c")])
+    assert (checked.dual.verdict, checked.dual.bound, checked.dual.laminar) == (
+        "suboptimal",
+        3,
+        False,
+    )
+    assert "not laminar" in repr(checked) and "The sum is 2" in repr(checked)
 
 
 def test_every_form_of_a_python_answer():

@@ -108,7 +108,7 @@ MATROID = "vertex,matroid,arcs,value\n"
         ("b", "vertex,b\nz,3\n", 'line 2|"z"|a, b, c'),
         ("b", "z,3\na,1\n", 'line 1|"z"'),
         ("b", "a,1\nc,0\n", "line 2|at least 1"),
-        ("b", "a,1.5\n", "line 1|whole"),
+        ("b", "a,1.5\n", "line 1|integer"),
         ("b", "a,many\nc,1\n", "line 1|many"),
         ("b", "a,1\na,2\n", "line 2|line 1"),
         ("b", "vertex,x,y\na,1,2\n", "call the right one b"),
