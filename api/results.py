@@ -234,7 +234,7 @@ class Decomposition(Result):
     def __repr__(self) -> str:
         if self._claim == "combination":
             title = f"A convex combination of {counted(len(self.parts), 'b-branching')}"
-            notes = [f", share {number_text(share)}" for share in self.shares]
+            notes = [f", coefficient {number_text(share)}" for share in self.shares]
         else:
             title = f"{self._NOUNS[self._claim]} {counted(self.k, 'b-branching')}"
             notes = [f", {times} times" if times > 1 else "" for times in self.times]

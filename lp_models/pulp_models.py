@@ -33,7 +33,7 @@ def primal_problem(
 ) -> LpProblem:
     """LP (1) to (3) as a ``pulp.LpProblem``, for the question that ``solve`` takes.
 
-    With ``subsets="all"`` it is the whole polytope. Otherwise it has the rows (2) that settle its
+    With ``subsets="all"`` it is the whole polytope. Otherwise it has the subsets that settle its
     value; for a point that is surely in the polytope, and after any change, ``solve_extended``
     generates the rest.
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..certificates.dual import Dual
 from ..instances.problem import Problem
 from ..instances.support.rationals import Array, sums_by
-from .cutting_planes.warm_start import as_prices
+from .cutting_planes.warm_start import dual_by_layer
 
 
 class Condition(NamedTuple):
@@ -30,7 +30,7 @@ _TEXTS = {
 
 def slackness(problem: Problem, arcs: Array, dual: Dual) -> list[Condition]:
     """Compare the arcs with a dual, both in the problem's numbering and scale."""
-    prices = as_prices(problem, dual)
+    prices = dual_by_layer(problem, dual)
     outcomes: dict[str, Array] = {
         layer.kind: (layer.loads(arcs, np.ones(len(arcs), int)) == layer.limits)[values != 0]
         for layer, values in zip(prices.layers, prices.by_layer, strict=True)

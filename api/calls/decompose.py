@@ -63,8 +63,8 @@ def decompose(
     >>> cycle = Instance([("a", "b"), ("b", "a")])
     >>> decompose(cycle, ["1/3", "2/3"])
     A convex combination of 2 b-branchings
-      part 0, share 1/3: a -> b
-      part 1, share 2/3: b -> a
+      part 0, coefficient 1/3: a -> b
+      part 1, coefficient 2/3: b -> a
     >>> decompose(cycle, ["0.3333333334", "0.6666666667"], tolerance=1e-9).point
     Rationals([1/3, 2/3])
     """

@@ -32,7 +32,7 @@ Separator = Callable[["Refinement"], bool]
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
+class Duals:
     """A feasible dual on subsets: a value for each row, and q(a) = max(0, reduced cost)."""
 
     layers: list[Layer]
@@ -41,13 +41,13 @@ class Prices:
     bound: int
 
     @classmethod
-    def of(cls, weights: Array, layers: list[Layer], by_layer: list[Array]) -> Prices:
+    def of(cls, weights: Array, layers: list[Layer], by_layer: list[Array]) -> Duals:
         reduced, bound = with_headroom(weights, 2), 0
-        for layer, prices in zip(layers, by_layer, strict=True):
-            if prices.any():
-                above = with_headroom(layer.family.above(prices), 2 * len(layers))
+        for layer, duals in zip(layers, by_layer, strict=True):
+            if duals.any():
+                above = with_headroom(layer.family.above(duals), 2 * len(layers))
                 reduced = reduced - above[layer.holders]
-                bound += int(np.dot(prices.astype(object), layer.limits.astype(object)))
+                bound += int(np.dot(duals.astype(object), layer.limits.astype(object)))
         return cls(layers, by_layer, reduced, bound + exact_sum(reduced[reduced > 0]))
 
 
@@ -61,7 +61,7 @@ class Refinement:
     def __init__(self, relaxation: Relaxation, weights: Array, noise: Array) -> None:
         self.relaxation, self.weights, self.noise = relaxation, weights, noise
         layers = list(relaxation.layers)
-        self.prices = Prices.of(weights, layers, [np.zeros(len(layer), int) for layer in layers])
+        self.duals = Duals.of(weights, layers, [np.zeros(len(layer), int) for layer in layers])
         self.x = np.zeros(len(weights))
         self.binding: list[Layer] = []
         is_exact = relaxation.problem.has_exact_degrees
@@ -71,45 +71,45 @@ class Refinement:
         """Refine until the dual's bound is less than ``gap`` above the rounded x's weight."""
         for _ in range(largest_magnitude(self.weights).bit_length() // 4 + _SPARE_ROUNDS):
             self._round(separate)
-            if self.prices.bound - exact_sum(self.weights[self.x > 0.5]) < gap:
+            if self.duals.bound - exact_sum(self.weights[self.x > 0.5]) < gap:
                 return
         raise Undecided("HiGHS's floats did not refine to an exact solution; try other subsets")
 
     def _round(self, separate: Separator | None) -> None:
         relaxation, n = self.relaxation, self.relaxation.problem.n
         shift = max(self._violation.bit_length() - _WORKING_BITS, 0)
-        costs = _scaled(self.prices.reduced, shift) + self.noise
-        relaxation.set_costs(costs, -_scaled(self._own_prices(), shift))
+        costs = _scaled(self.duals.reduced, shift) + self.noise
+        relaxation.set_costs(costs, -_scaled(self._own_duals(), shift))
         while True:
             self.x, slacks, pi = relaxation.solve()
-            self._last_solve = self.prices.by_layer[0], pi[:n], shift
+            self._last_solve = self.duals.by_layer[0], pi[:n], shift
             if not separate or not separate(self):
                 break
-        self.binding = relaxation.binding(_scaled(self._own_prices(), shift), pi)
+        self.binding = relaxation.binding(_scaled(self._own_duals(), shift), pi)
         corrected = []
         corrections = relaxation.by_layer(_lifted(pi, shift))
-        for layer, prices, above in zip(
-            relaxation.layers, relaxation.by_layer(self._own_prices()), corrections, strict=True
+        for layer, duals, above in zip(
+            relaxation.layers, relaxation.by_layer(self._own_duals()), corrections, strict=True
         ):
-            prices = prices + above - np.append(above, 0)[layer.family.parent]
+            duals = duals + above - np.append(above, 0)[layer.family.parent]
             is_signed = layer.kind == "vertex" and relaxation.problem.has_exact_degrees
-            corrected.append(integer_array(prices if is_signed else np.maximum(prices, 0)))
-        self.prices = Prices.of(self.weights, list(relaxation.layers), corrected)
-        reduced = self.prices.reduced
+            corrected.append(integer_array(duals if is_signed else np.maximum(duals, 0)))
+        self.duals = Duals.of(self.weights, list(relaxation.layers), corrected)
+        reduced = self.duals.reduced
         wrong = ((reduced > 0) & (self.x < 1 - 1e-6)) | ((reduced < 0) & (self.x > 1e-6))
-        idle = self._own_prices()[slacks > 1e-6]
+        idle = self._own_duals()[slacks > 1e-6]
         self._violation = max(largest_magnitude(reduced[wrong]), largest_magnitude(idle))
 
     def net_weights(self, arcs: Array) -> Array:
         """Keys in the order of w(a) - p(head) in the last solve, noise included."""
-        (prices, correction, shift), heads = self._last_solve, self.relaxation.problem.heads[arcs]
-        coarse = (self.weights[arcs] - prices[heads]).astype(object) << _WORKING_BITS
+        (duals, correction, shift), heads = self._last_solve, self.relaxation.problem.heads[arcs]
+        coarse = (self.weights[arcs] - duals[heads]).astype(object) << _WORKING_BITS
         fine = (self.noise[arcs] - correction[heads]) * 2**_WORKING_BITS
         return np.asarray(coarse + _lifted(fine, shift))
 
-    def _own_prices(self) -> Array:
+    def _own_duals(self) -> Array:
         """A dual for each of the relaxation's rows; those added since the last round have 0."""
-        known = np.concatenate(self.prices.by_layer)
+        known = np.concatenate(self.duals.by_layer)
         return np.append(known, np.zeros(self.relaxation.first_rows[-1] - len(known), dtype=int))
 
 

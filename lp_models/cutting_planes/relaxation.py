@@ -86,9 +86,9 @@ class Relaxation:
         """One value for each row, cut into layers."""
         return np.split(values, self.first_rows[1:-1])
 
-    def binding(self, prices: Array, pi: Array) -> list[Layer]:
+    def binding(self, duals: Array, pi: Array) -> list[Layer]:
         """The sets and flats that have a dual, however small, once pi corrects these duals."""
-        layers = zip(self.layers, self.by_layer(prices), self.by_layer(pi), strict=True)
+        layers = zip(self.layers, self.by_layer(duals), self.by_layer(pi), strict=True)
         return [
             layer.only(own + above - np.append(above, 0)[layer.family.parent] > 1e-9)
             for layer, own, above in layers

@@ -30,7 +30,7 @@ from ...instances.support.time_limit import checkpoint
 from .cuts import Generator, all_subsets, first_arcs, is_integral
 from .laminar_rows import Layer, flat_layer, set_layer, with_small_limits
 from .primal_dual import DualModel, Model, OverBudget, PrimalModel
-from .refinement import Prices, Refinement
+from .refinement import Duals, Refinement
 from .relaxation import Relaxation
 from .uncrossing import chained_flats, laminar_sets
 from .warm_start import optimal_basis
@@ -127,7 +127,7 @@ def _confirm(
     chosen = np.flatnonzero(refinement.x > 0.5)
     if not is_integral(refinement.x) or not np.array_equal(chosen, known.arcs):
         return None
-    optimum = Optimum(chosen, _as_dual(problem, refinement.prices))
+    optimum = Optimum(chosen, _as_dual(problem, refinement.duals))
     bounds = [Fraction(problem.instance.weights.take(problem.original(chosen)).total())]
     rows = sum(map(len, basis.layers))
     return LpResult(optimum, subsets, bounds, rows, basis.layers, relaxation.arcs, source)
@@ -166,7 +166,7 @@ class _Search:
         if not is_integral(refinement.x):
             raise Undecided("HiGHS's point is fractional, yet no row cuts it; try other subsets")
         chosen = np.flatnonzero(refinement.x > 0.5)
-        dual = _as_dual(self.problem, self._integral_prices(chosen, refinement.prices))
+        dual = _as_dual(self.problem, self._integral_duals(chosen, refinement.duals))
         rows, arcs = self.relaxation.first_rows[-1] - self.problem.n, self.relaxation.arcs
         return LpResult(Optimum(chosen, dual), subsets, self.bounds, rows, refinement.binding, arcs)
 
@@ -204,7 +204,7 @@ class _Search:
             relaxation.add_layer(layer)
         return bool(layers)
 
-    def _integral_prices(self, chosen: Array, guarded: Prices) -> Prices:
+    def _integral_duals(self, chosen: Array, guarded: Duals) -> Duals:
         """From near-optimal duals for the guarded weights, optimal ones for the true weights."""
         value, problem = exact_sum(self.weights[chosen]), self.problem
         sets, set_prices = laminar_sets(problem, guarded)
@@ -213,31 +213,31 @@ class _Search:
             layers.append(chained_flats(problem, guarded))
         else:
             half, near = 1 << (_GUARD_BITS - 1), (guarded.by_layer[0], set_prices)
-            rounded = [integer_array((prices + half) >> _GUARD_BITS) for prices in near]
-            prices = Prices.of(self.weights, [guarded.layers[0], sets], rounded)
-            if prices.bound == value:
-                return prices
+            rounded = [integer_array((duals + half) >> _GUARD_BITS) for duals in near]
+            duals = Duals.of(self.weights, [guarded.layers[0], sets], rounded)
+            if duals.bound == value:
+                return duals
         model = self.model(math.inf, is_noisy=False)
         relaxation = Relaxation(problem, model, layers, self.relaxation.arcs)
         refinement = Refinement(relaxation, self.weights, np.zeros(problem.m))
         refinement.converge(1)
-        if refinement.prices.bound != value:
+        if refinement.duals.bound != value:
             raise Undecided("the LP's exact dual does not meet its point; try other subsets")
-        return refinement.prices
+        return refinement.duals
 
 
-def _as_dual(problem: Problem, prices: Prices) -> Dual:
+def _as_dual(problem: Problem, duals: Duals) -> Dual:
     def exact(values: Array) -> Rationals:
         return Rationals(integer_array(values), problem.weights.scale)
 
-    p, y, *rest = prices.by_layer
-    sets, y = prices.layers[1].family.only(np.asarray(y > 0)), y[y > 0]
+    p, y, *rest = duals.by_layer
+    sets, y = duals.layers[1].family.only(np.asarray(y > 0)), y[y > 0]
     if problem.has_exact_degrees:
         p = other_form(p, sets, y)
-    arcs = np.flatnonzero(prices.reduced > 0)
-    dual = Dual(exact(p), sets, exact(y), arcs, exact(prices.reduced[arcs]))
+    arcs = np.flatnonzero(duals.reduced > 0)
+    dual = Dual(exact(p), sets, exact(y), arcs, exact(duals.reduced[arcs]))
     for flat_prices in rest:
-        layer = prices.layers[2].only(np.asarray(flat_prices > 0))
+        layer = duals.layers[2].only(np.asarray(flat_prices > 0))
         flats, flat_prices = Flats(layer.family, layer.limits), flat_prices[flat_prices > 0]
         dual = dataclasses.replace(dual, flats=flats, flat_prices=exact(flat_prices))
     return dual

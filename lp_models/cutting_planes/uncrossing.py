@@ -11,33 +11,33 @@ from ...instances.problem import Problem
 from ...instances.support.rationals import Array, Rationals, integer_array
 from ...instances.support.time_limit import checkpoint
 from .laminar_rows import Layer, flat_layer, set_layer
-from .refinement import Prices
+from .refinement import Duals
 
 
-def laminar_sets(problem: Problem, prices: Prices) -> tuple[Layer, Array]:
+def laminar_sets(problem: Problem, duals: Duals) -> tuple[Layer, Array]:
     """One layer of sets, with duals, that does the work of all the dual's sets."""
-    priced = [
+    positive = [
         (layer.family.only(np.asarray(own > 0)), own[own > 0])
-        for layer, own in zip(prices.layers, prices.by_layer, strict=True)
+        for layer, own in zip(duals.layers, duals.by_layer, strict=True)
         if layer.kind == "set" and own.any()
     ]
-    if len(priced) > 1:
+    if len(positive) > 1:
         sets = [
-            (members, price)
-            for family, own in priced
-            for members, price in zip(family.members(), own.tolist(), strict=True)
+            (members, amount)
+            for family, own in positive
+            for members, amount in zip(family.members(), own.tolist(), strict=True)
         ]
         sets = _uncrossed(sets, problem.n)
         ((family, order),) = deal([members for members, _ in sets], problem.n)
-        priced = [(family, integer_array(sets[position][1] for position in order))]
-    family, own = priced[0] if priced else (Laminar.empty(problem.n), np.zeros(0, dtype=int))
+        positive = [(family, integer_array(sets[position][1] for position in order))]
+    family, own = positive[0] if positive else (Laminar.empty(problem.n), np.zeros(0, dtype=int))
     return set_layer(problem, family), own
 
 
-def chained_flats(problem: Problem, prices: Prices) -> Layer:
+def chained_flats(problem: Problem, duals: Duals) -> Layer:
     """At each vertex, the chain of flats that covers the arcs as well as all the dual's flats."""
     cover = np.zeros(problem.m, dtype=object)
-    for layer, own in zip(prices.layers, prices.by_layer, strict=True):
+    for layer, own in zip(duals.layers, duals.by_layer, strict=True):
         if layer.kind == "flat":
             cover += layer.family.above(own).astype(object)[layer.holders]
     weights = Rationals(integer_array(cover))
@@ -51,25 +51,25 @@ def _uncrossed(sets: list[tuple[Array, int]], n: int) -> list[tuple[Array, int]]
     """
     settled: dict[int, int] = {}
     pending: dict[int, int] = {}
-    for members, price in sets:
+    for members, amount in sets:
         mask = _mask(members, n)
-        pending[mask] = pending.get(mask, 0) + price
+        pending[mask] = pending.get(mask, 0) + amount
     while pending:
         checkpoint()
-        mask, price = pending.popitem()
+        mask, amount = pending.popitem()
         meets = (mask & other for other in settled if mask & other not in (0, mask, other))
         if not (common := next(meets, 0)):
-            settled[mask] = settled.get(mask, 0) + price
+            settled[mask] = settled.get(mask, 0) + amount
             continue
         vertex, height = common & -common, np.zeros(n, dtype=object)
-        height[_members(mask, n)] += price
+        height[_members(mask, n)] += amount
         for pool in (settled, pending):
             for other in [other for other in pool if other & vertex]:
                 height[_members(other, n)] += pool.pop(other)
         levels, steps = np.unique(np.append(height, 0), return_inverse=True)
         for step in range(1, len(levels)):
             pending[_mask(np.flatnonzero(steps >= step), n)] = levels[step] - levels[step - 1]
-    return [(_members(mask, n), price) for mask, price in settled.items()]
+    return [(_members(mask, n), amount) for mask, amount in settled.items()]
 
 
 def _mask(members: Array, n: int) -> int:

@@ -14,7 +14,7 @@ from ...certificates.dual import Dual, Optimum, other_form
 from ...instances.problem import Problem
 from ...instances.support.rationals import Array
 from .laminar_rows import Layer, degree_layer, flat_layer, set_layer
-from .refinement import Prices
+from .refinement import Duals
 
 
 class Basis(NamedTuple):
@@ -27,7 +27,7 @@ class Basis(NamedTuple):
 
 
 def optimal_basis(problem: Problem, optimum: Optimum) -> Basis:
-    dual, ones = as_prices(problem, optimum.dual), np.ones(len(optimum.arcs), dtype=int)
+    dual, ones = dual_by_layer(problem, optimum.dual), np.ones(len(optimum.arcs), dtype=int)
     layers, tight = dual.layers, np.flatnonzero(dual.reduced == 0)
     n, sets, ground = problem.n, layers[1], sum(map(len, layers))
 
@@ -52,7 +52,7 @@ def optimal_basis(problem: Problem, optimum: Optimum) -> Basis:
     return Basis(layers[1:], tight[arcs], np.isin(np.arange(ground), idle[slacks]), rows)
 
 
-def as_prices(problem: Problem, dual: Dual) -> Prices:
+def dual_by_layer(problem: Problem, dual: Dual) -> Duals:
     """The dual on the in-degree constraints, the subsets and the flats, in that order."""
     p, y = dual.vertex_prices.numerators, dual.set_prices.numerators
     layers = [degree_layer(problem), set_layer(problem, dual.sets)]
@@ -60,7 +60,7 @@ def as_prices(problem: Problem, dual: Dual) -> Prices:
     if dual.flats is not None and dual.flat_prices is not None:
         layers.append(flat_layer(dual.flats))
         by_layer.append(dual.flat_prices.numerators)
-    return Prices.of(problem.weights.numerators, layers, by_layer)
+    return Duals.of(problem.weights.numerators, layers, by_layer)
 
 
 def _spanning_tree(left: Array, right: Array, nodes: int) -> Array:

@@ -14,7 +14,7 @@ class Singular(Exception):
 
 
 def quotient(top: Number, bottom: Number) -> Number:
-    """Whole numbers stay ints, which are many times as fast as fractions."""
+    """Integers stay ints, which are many times as fast as fractions."""
     return top * bottom if bottom in (1, -1) else simplest(Fraction(top, bottom))
 
 

@@ -28,7 +28,7 @@ class Start(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """An optimum has a point and prices; a no has Farkas's prices; no bound has a ray."""
+    """A point and duals if optimal; Farkas's multipliers if infeasible; a ray if unbounded."""
 
     status: Status
     point: Sequence[Number] = ()

@@ -50,7 +50,7 @@ def bound_from(program: Program, prices: Sequence[Number]) -> Number:
 
 
 def optimum_from(program: Program, point: Sequence[Number], prices: Sequence[Number]) -> Number:
-    """The optimum, where the point reaches the prices' bound."""
+    """The optimum, where the point reaches the dual's bound."""
     value = value_at(program, point)
     if value != bound_from(program, prices):
         raise Refuted("the point does not reach the bound of the dual variables")

@@ -18,7 +18,7 @@ from bbranching.instances.problem import to_max_problem
 from bbranching.lp_models.cutting_planes import primal_dual, solve
 from bbranching.lp_models.cutting_planes.hierarchy import strong_hierarchy
 from bbranching.lp_models.cutting_planes.laminar_rows import set_layer
-from bbranching.lp_models.cutting_planes.refinement import Prices
+from bbranching.lp_models.cutting_planes.refinement import Duals
 from bbranching.lp_models.cutting_planes.uncrossing import laminar_sets
 from bbranching.lp_models.slackness import slackness
 
@@ -66,9 +66,9 @@ def test_uncrossing_loses_no_cover_and_raises_no_bound():
         layers = [set_layer(problem, f) for f, _ in deal(random_sets(rng, problem.n, 9), problem.n)]
         prices = [np.array([rng.randint(0, 10**9) for _ in range(len(layer))]) for layer in layers]
         nothing = np.zeros(problem.m, dtype=int)
-        before = Prices.of(nothing, layers, prices)
+        before = Duals.of(nothing, layers, prices)
         layer, own = laminar_sets(problem, before)
-        after = Prices.of(nothing, [layer], [own])
+        after = Duals.of(nothing, [layer], [own])
         assert after.bound <= before.bound
         assert (after.reduced <= before.reduced).all()
 
