@@ -22,6 +22,7 @@ lint: $(VENV)/.dev
 		--cache-dir ../../.mypy_cache -p bbranching
 
 bench: $(VENV)/.dev
+	$(BIN)/python -m pip install -q -e ".[bench]"
 	$(BIN)/python benchmarks/run.py $(if $(DATA),--data $(DATA))
 
 $(VENV)/.base: pyproject.toml

@@ -20,7 +20,7 @@ from .kernels.arborescence import NONE
 from .kernels.flows import Network, distinct_rows
 from .separation.feasibility import require_feasible
 
-MAX_PARTS_BEYOND_ARCS = 20_000
+MAX_PARTS_BEYOND_ARCS = 200_000
 
 
 def packing_question(instance: Instance, **keywords: Any) -> tuple[Question, Witness | None]:

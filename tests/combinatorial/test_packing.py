@@ -113,8 +113,8 @@ def test_far_more_parts_than_arcs_are_refused_with_the_limit(run):
     command = "pack", CASES / "triangle.csv", "--root", "a"
     refused = run(*command, "--k", 3_000_000)
     assert refused.status == 3
-    assert "the limit is 20000; give a root and no k" in refused.err
-    assert run(*command, "--k", 20_000).status == 1
+    assert "the limit is 200000; give a root and no k" in refused.err
+    assert run(*command, "--k", 200_000).status == 1
     assert run(*command, "--json").report["k"] == 2
 
 
