@@ -8,6 +8,7 @@ from typing import Any, overload
 from bbranching.calls.check_solution import Judgement
 from bbranching.calls.cross_check import Check
 from bbranching.calls.matrix_zeros import warn_of_zeros
+from bbranching.calls.pack import pack
 from bbranching.calls.solve import full_question, solve
 from bbranching.combinatorial.packing import packing_question
 from bbranching.combinatorial.separation.tolerance import DEFAULT_TOLERANCE, read_tolerance
@@ -89,7 +90,9 @@ def problem_of(instance: Instance, is_packing: bool | None = None, **question: A
         for name in ("forced", "forbidden"):
             if list(question.pop(name, ())):
                 raise InputError(f"a packing takes no {name} arcs; leave them out")
-        return to_max_problem(instance, packing_question(instance, **question)[0])
+        problem = to_max_problem(instance, packing_question(instance, **question)[0])
+        warn_of_zeros(pack, instance, **question | {"maximize": not question.get("minimize")})
+        return problem
     question.pop("k", None)
     if question.get("single_child"):
         raise InputError("a single child is no constraint of the polytope; use solve for that")

@@ -91,7 +91,7 @@ def load_instance_and_columns(
 ) -> tuple[Instance, list[Rationals]]:
     """The instance, and each named column or attribute by arc; errors speak of ``option``.
 
-    Such a column is the weight only if --weight, its own name or the file's format says so.
+    Such a column is the weight too, if it would be so without being named.
     """
     return _load(arguments, path, [Column(name, option) for name in names])
 

@@ -38,6 +38,8 @@ def build(
     taken = {group, *found}
     try:
         column = weight_column(network, options.weight, taken)
+        if options.weight is None and wanted and not any(extra.is_point for extra in wanted):
+            column = _usual_weight(network, group, found, column)
         complete, weights, notes = weighted(network, column, options.missing_weight)
         if len(complete.tails) < len(network.tails) and options.missing_weight is None:
             _require_finite_for_point(table.file, wanted)
@@ -74,6 +76,25 @@ def build(
     for doubt in doubts:
         warn(f"{table.file}: {doubt}")
     return instance, entries
+
+
+def _usual_weight(
+    network: Network, group: int | None, limited: list[int], other: int | None
+) -> int | None:
+    """A limit on the column that is the weight without it leaves that column the weight."""
+    try:
+        usual = weight_column(network, None, {group})
+    except InputError:  # Of several that could be, the one with no limit is meant.
+        return other
+    if usual is None or usual not in limited:
+        return other
+    if other is not None and other != usual:
+        table = network.attributes
+        warn(
+            f"{table.file}: {table.title(usual)} is both limited and taken as the weight; give "
+            f"--weight with that column, or with {table.title(other)} if that is meant"
+        )
+    return usual
 
 
 def _require_finite_for_point(file: str, wanted: Sequence[Column]) -> None:

@@ -8,7 +8,7 @@ from bbranching.calls.cross_check import check_data
 from bbranching.cli import options, side_constraints, yours
 from bbranching.cli.inputs import add_input_options, load_instance
 from bbranching.cli.report import Report, refusal, report
-from bbranching.instances import Infeasible, InputError
+from bbranching.instances import Infeasible
 from bbranching.instances.formats.side_files.arc_table import arc_table
 
 
@@ -23,11 +23,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Report:
     if side_constraints.are_given(arguments):
-        if arguments.dual or arguments.model or arguments.tolerance:
-            raise InputError(
-                "with side constraints only a table of arcs is checked, and exactly; leave out "
-                "--dual, --model and --tolerance"
-            )
         return side_constraints.check(arguments)
     options.require_writable(arguments.output, arguments)
     has_answer, instance = yours.has_answer(arguments), load_instance(arguments)

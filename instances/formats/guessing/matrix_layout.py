@@ -61,9 +61,9 @@ def in_standard_layout(table: Table, options: Options) -> tuple[Table, list[str]
     if options.header is False:
         return table, []
     if len(table) > 2 and _is_corner(table.columns[0][1]) and _names_the_side(table):
-        top, side = table.columns[0][:2]
+        above, beside = table.columns[0][:2]
         table = table.take([0, *range(2, len(table))])
-        if rows_are_heads(corner := f"{side}\\{top}") or rows_are_heads(top) is None:
+        if rows_are_heads(corner := f"{beside}\\{above}") or rows_are_heads(above) is None:
             table = replace(table, columns=[[corner, *table.columns[0][1:]], *table.columns[1:]])
     table, notes = without_margins(_with_labels_first(table), options.totals)
     first = table.row(0)
