@@ -11,6 +11,7 @@ import numpy as np
 
 from bbranching.instances import InputError
 from bbranching.instances.errors import warn
+from bbranching.instances.formats.guessing.column_names import end_pair
 from bbranching.instances.formats.options import Options
 from bbranching.instances.formats.read import side_table
 from bbranching.instances.formats.side_files.dual_table import (
@@ -23,6 +24,7 @@ from bbranching.instances.formats.solver_files.models import Model, read_model
 from bbranching.instances.formats.solver_files.solutions import (
     SolverSolution,
     read_solver_solution,
+    solution_in_table,
 )
 from bbranching.instances.formats.source import Source
 from bbranching.instances.problem import Problem
@@ -109,7 +111,14 @@ class _Reader:
 
     def _primal_table(self, source: Source) -> None:
         instance = self.problem.instance
-        listed = read_solution(side_table(source, self.options), instance, self.options)
+        table = side_table(source, self.options)
+        # A table that names the ends too, or whose labels are like x_1, is one of arcs.
+        variables = None if end_pair(table.row(0)) else solution_in_table(table)
+        if variables and variables.values.keys().isdisjoint(map(str, instance.labels)):
+            self.given.point = interpret(self.problem, variables, None, is_ours=False).point
+            self.given.notes.append(f"{source.name}: the arcs are those of the variables' names")
+            return
+        listed = read_solution(table, instance, self.options)
         self.given.notes += [f"{source.name}: {note}" for note in listed.notes]
         if listed.parts and self.problem.question.is_packing and listed.values is None:
             self._take_parts(source, listed.arcs, listed.parts)

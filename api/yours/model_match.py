@@ -84,7 +84,7 @@ def seems_exported(solution: SolverSolution, model: Model | None) -> bool:
     rows -= {"value", "no_arcs"}
     has_our_rows = not rows or any(map(OUR_ROW.fullmatch, rows))
     if is_dual_lp(columns):
-        return all(re.match("p_(vertex|set|cut|flat|sum|size)|[qr]_x_", name) for name in columns)
+        return any(re.match("p_(vertex|set|cut|flat|sum|size)|[qr]_x_", name) for name in columns)
     return has_our_rows and all(map(_OUR_COLUMN.fullmatch, columns))
 
 
@@ -135,7 +135,7 @@ def own_arcs(instance: Instance, solution: SolverSolution, model: Model | None) 
         example = excerpt(next(iter(arcs)))
         if run_together.issuperset(family.values()):
             raise refusal(f"{example} could have an index or two labels")
-        if 0 not in called:
+        if 0 not in called and not all(map(_OUR_COLUMN.fullmatch, arcs)):
             warn(f"{file}: the index in {example} is taken to count from 0; if not, {_RULE}")
     if others := [name for own in families.values() for name in own if name not in arcs]:
         warn(

@@ -11,6 +11,7 @@ from ..support.time_limit import bulk_allocation
 from .build import Column, build
 from .detection import read_network
 from .foreign import refuse_certificate
+from .guessing.spare_columns import b_column_doubts
 from .numbered.named import is_named, named_network
 from .options import Options
 from .side_files.matroid_table import read_matroids
@@ -19,7 +20,6 @@ from .source import FilePath, Source
 from .tables.delimited import read_table
 from .tables.table import Table
 from .tables.workbook import is_workbook
-from .weights import b_column_doubts
 
 
 def read(

@@ -58,28 +58,6 @@ def unused_doubts(network: Network, weight: int | None, taken: set[int | None]) 
     ]
 
 
-def b_column_doubts(network: Network, named: list[str | int | None]) -> list[str]:
-    """For a column called b that no option has ``named``, with one positive integer to an end."""
-    table = network.attributes
-    columns = set(table.called(column_names.B_NAMES)).intersection(network.candidates)
-    for name in named if columns else ():
-        if name and str(name).lower() != "none":
-            columns.discard(table.find(name, "the option"))
-    for column in sorted(columns):
-        cells = [cell.removesuffix(".0") for cell in table.columns[column]]
-        rows = [row for row, cell in enumerate(cells) if not is_missing(cell)]
-        values = [cells[row] for row in rows]
-        if set(values) <= {"1"} or not all(map(str.isdecimal, values)):
-            continue
-        for ends in (network.heads[rows].tolist(), network.tails[rows].tolist()):
-            if len(set(zip(ends, values, strict=True))) == len(set(ends)):
-                return [
-                    f"{table.title(column)} is not taken as b, which is 1 at each vertex; give "
-                    "--b-file a table vertex,b, or give --b"
-                ]
-    return []
-
-
 def _unused(network: Network, weight: int | None, taken: set[int | None]) -> list[int]:
     unnamed = network.attributes.called({""})
     return sorted(set(network.candidates).difference(taken, [weight], unnamed))

@@ -23,12 +23,12 @@ _FRACTION = re.compile(r"([+-]?\d+) ?/ ?(\d+)", re.ASCII)
 
 
 def simplest(value: Number) -> Number:
-    """The same number, as an int if it is whole."""
+    """The same number, as an int if it is one."""
     return value.numerator if value.denominator == 1 else value
 
 
 def ratio(numerator: int, denominator: int) -> Number:
-    """The exact quotient, as an int if it is whole."""
+    """The exact quotient, as an int if it is one."""
     return numerator if denominator == 1 else simplest(Fraction(numerator, denominator))
 
 
@@ -91,10 +91,10 @@ def whole(value: object, name: str, least: int) -> int:
     try:
         number = exact(value)
     except InputError as error:
-        raise InputError(f"{name} must be a whole number of at least {least}: {error}") from None
+        raise InputError(f"{name} must be an integer of at least {least}: {error}") from None
     if not isinstance(number, int) or number < least or isinstance(value, bool):
         shown = value if isinstance(value, bool) else number_text(number)
-        raise InputError(f"{name} is {shown}; it must be a whole number of at least {least}")
+        raise InputError(f"{name} is {shown}; it must be an integer of at least {least}")
     return number
 
 
@@ -126,5 +126,5 @@ def number_text(value: Number) -> str:
 
 
 def count_json(value: int) -> int | str:
-    """A whole number as JSON holds it: text beyond 2^53, where other languages would round."""
+    """An integer as JSON holds it: text beyond 2^53, where other languages would round."""
     return value if abs(value) <= 2**53 else integer_text(value)

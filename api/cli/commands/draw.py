@@ -23,6 +23,7 @@ from bbranching.pictures.output import draw, require_format
 from bbranching.pictures.subjects import require_traceable
 from bbranching.polytope import Polytope
 from bbranching.results import Decomposition, Packing, Solution
+from bbranching.yours.words import approximate
 
 _DEGREES = ("root", "degrees")
 _QUESTION = (*_DEGREES, "minimize", "maximize", "spanning", "forced", "forbidden", "reachable")
@@ -32,7 +33,7 @@ _OPTIONS_OF = {
     "bounds": (*_QUESTION, "subsets"),
     "packing": (*_DEGREES, "minimize", "maximize", "k", "subsets"),
     "cover": ("k",),
-    "decomposition": ("point", "k"),
+    "decomposition": ("point", "k", "tolerance"),
     "graph": (),
     "polytope": (*_DEGREES, "k"),
     "skeleton": (*_DEGREES, "k"),
@@ -123,7 +124,7 @@ def _draw_polytope(arguments: argparse.Namespace, instance: Instance) -> Report:
 def _draw_answer(
     arguments: argparse.Namespace, instance: Instance, point: Rationals | None
 ) -> Report:
-    if yours.has_answer(arguments):
+    if point is None and yours.has_answer(arguments):
         checked = yours.judgement(arguments, instance, **_question(arguments, instance))
         draw(checked, arguments.to)
         return yours.reported(arguments, checked)
@@ -131,7 +132,10 @@ def _draw_answer(
     document = result.certificate
     statement = require_valid(document, instance).statement
     draw(result, arguments.to, show=arguments.show if isinstance(result, Solution) else None)
-    return report(arguments, instance, document, statement, f"Proved: {statement}.", None)
+    text = f"Proved: {statement}."
+    if isinstance(result, Decomposition) and result.moved:
+        text += f"\nThe point was moved, by at most {approximate(result.moved, 3)}."
+    return report(arguments, instance, document, statement, text, None)
 
 
 def _question(arguments: argparse.Namespace, instance: Instance) -> dict[str, Any]:
@@ -143,7 +147,7 @@ def _result(
     arguments: argparse.Namespace, instance: Instance, point: Rationals | None
 ) -> Solution | Packing | Decomposition:
     if point is not None:
-        return decompose(instance, point, arguments.k)
+        return decompose(instance, point, arguments.k, tolerance=arguments.tolerance)
     if arguments.show == "cover":
         return cover(instance, arguments.k)
     if arguments.show == "packing":

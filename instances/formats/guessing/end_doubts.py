@@ -1,5 +1,7 @@
 """Tests of the tails and heads that were taken from a table: do they look like a digraph's?"""
 
+import re
+
 import numpy as np
 
 from ...support.messages import excerpt
@@ -14,6 +16,9 @@ from .end_columns import direction_doubts, overlap
 _PLACEHOLDERS = frozenset(
     form for word in (*MISSING, "nan", "<na>", "\\n") for form in (word, word.upper(), word.title())
 ) | {"NaN", "--"}
+_DITTOS = frozenset(['"', "''", "”", "〃", "ditto", "Ditto", "do."])
+_COORDINATES = {"x", "y", "lat", "lon", "lng", "long", "latitude", "longitude"}
+_KINDS = {"interaction", "sharedinteraction", "type", "kind", "relation", "deprel"}
 
 
 def end_doubts(network: Network, tail: int, head: int, options: Options) -> list[str]:
@@ -24,7 +29,9 @@ def end_doubts(network: Network, tail: int, head: int, options: Options) -> list
     doubts = [] if is_given else direction_doubts(table, tail, head)
     if options.labels == "exact" or not len(table):
         return doubts
-    doubts += _placeholder_doubts(network)
+    doubts += _placeholder_doubts(network) + _ditto_doubts(network)
+    if options.weight is None:
+        doubts += _adjacency_doubts(network)
     is_bare = len(table.columns) == 2
     if is_bare and table.names is None and options.header is None and options.skip is None:
         doubts += _header_doubts(table, tail, head)
@@ -32,7 +39,11 @@ def end_doubts(network: Network, tail: int, head: int, options: Options) -> list
         doubts += _attached_weight_doubts(network, tail, head)
     if is_bare or not is_named:
         doubts += leftover_doubts(network.labels)
-    return doubts if is_named else doubts or _kind_doubts(table, tail, head)
+    return (
+        doubts
+        if is_named
+        else doubts or _name_doubts(network, tail, head) or _kind_doubts(table, tail, head)
+    )
 
 
 def _placeholder_doubts(network: Network) -> list[str]:
@@ -48,6 +59,46 @@ def _placeholder_doubts(network: Network) -> list[str]:
                 f"{excerpt(label)} is taken as a vertex; delete its rows if it stands for none, "
                 f"or give {EXACT}"
             ]
+    return []
+
+
+def _ditto_doubts(network: Network) -> list[str]:
+    return [
+        f"{excerpt(label)} is taken as a vertex; write the label out if it repeats the one above, "
+        f"or give {EXACT}"
+        for label in sorted(_DITTOS.intersection(network.labels))[:1]
+    ]
+
+
+def _adjacency_doubts(network: Network) -> list[str]:
+    """Lines like ``1: 2 3``, one to a tail, whose weights are all vertices too."""
+    table = network.attributes
+    if not any(re.match(r'lines like "[^\s:]+ ?:[^:]*$', note) for note in table.notes):
+        return []
+    is_one_to_a_tail = len(set(network.tails.tolist())) == len(table)
+    if len(table.columns) != 3 or not is_one_to_a_tail or {*table.columns[2]} - {*network.labels}:
+        return []
+    return [
+        "the last number of each line is taken as a weight; write a line for each arc if these "
+        "are lists of heads, or give --weight 3"
+    ]
+
+
+def _name_doubts(network: Network, tail: int, head: int) -> list[str]:
+    """Ends that no names chose, in columns that are called like something else."""
+    table, cure = network.attributes, f"give --tail {tail + 1} --head {head + 1} if they are"
+    are_apart = len(network.labels) > 1.5 * len(table) and min(tail, head) > 0
+    if {tail, head} <= {*table.called(_COORDINATES)} and are_apart:
+        return [
+            f"{table.titles([tail, head])} look like the coordinates of points, but are taken as "
+            f"the ends of arcs; {cure}, else give a matrix of distances, or a TSPLIB file"
+        ]
+    kinds = {tail, head}.intersection(table.called(_KINDS))
+    if kinds and not np.isin(network.tails, network.heads).any():
+        return [
+            f"{table.title(min(kinds))} looks like the kind of an arc, but its entries are taken "
+            f"as vertices; {cure}, else name the columns of the ends"
+        ]
     return []
 
 

@@ -17,34 +17,15 @@ from ..tables.numerals import (
 )
 from ..tables.table import Table
 from . import column_names
+from .matrix_axes import names_axes, rows_are_heads
 from .row_numbers import counts_up, integers
 from .totals import is_total, without_margins
 
 _CORNERS = {"", *column_names.VERTICES, *column_names.TAILS, "fromto", "rowlabels"}
-_HEADS = column_names.SURE_HEADS | {"dependent", "dependant", "child", "descendant", "successor"}
-
-
-def rows_are_heads(corner: str) -> bool | None:
-    """What a corner such as ``to\\from`` says; None if it names only heads, for either side.
-
-    The rows' name comes first, unless an arrow points down from the other.
-    """
-    names = [name for name in re.split(r"[\\/|\n]|(?<=[↓→])\s+(?=.*[↓→])", corner) if name.strip()]
-    if len(names) != 2:
-        names = [corner]
-    if len(names) == 1 and column_names.end_key(corner) in _HEADS - {"head"}:
-        return True if "↓" in corner or corner.endswith("\\") else False if "→" in corner else None
-    if len(names) == 1 and len(words := column_names.words(corner)) == 2 and ">" not in corner:
-        names = words if "→" not in corner else names
-    if len(names) == 1 or "row" in map(column_names.key, names):
-        return False
-    is_swapped = "↓" in names[1] or "→" in names[0]
-    return column_names.end_pair(names[::-1] if is_swapped else names) == (1, 0)
 
 
 def _is_corner(cell: str) -> bool:
-    is_directed = rows_are_heads(cell) is not False or rows_are_heads(f"{cell}↓")
-    return column_names.key(cell) in _CORNERS or bool(is_directed)
+    return column_names.key(cell) in _CORNERS or names_axes(cell)
 
 
 def in_standard_layout(table: Table, options: Options) -> tuple[Table, list[str]]:

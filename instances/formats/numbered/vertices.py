@@ -63,7 +63,7 @@ def fixed_table(source: Source, rows: Sequence[tuple[int, list[str]]], fields: l
 
 def vertex_positions(table: Table, column: int, n: int) -> Array:
     """A column of vertex numbers from 1 to n, as positions from 0."""
-    numbers = table.whole_numbers(column, "a vertex number", 1)
+    numbers = table.integers(column, "a vertex number", 1)
     if max(numbers, default=0) > n:
         row = next(row for row, number in enumerate(numbers) if number > n)
         raise table.error(

@@ -90,7 +90,7 @@ def _arc_numbers(table: Table, column: int, instance: Instance) -> list[int]:
             return [int(arc) for arc in instance.arc_indices(table.columns[column], "the solution")]
         except InputError as error:
             raise table.error(str(error)) from None
-    arcs = table.whole_numbers(column, "the arc's index", 0)
+    arcs = table.integers(column, "the arc's index", 0)
     for row, arc in enumerate(arcs):
         if arc >= instance.m:
             raise table.error(

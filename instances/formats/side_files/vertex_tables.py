@@ -42,7 +42,7 @@ def _integers(
             f"{name} could be any of the columns {table.titles(candidates)}; "
             f"call the right one {name}"
         )
-    return dict(zip(vertices, table.whole_numbers(candidates[0], name, least), strict=True))
+    return dict(zip(vertices, table.integers(candidates[0], name, least), strict=True))
 
 
 def read_degrees(table: Table, instance: Instance) -> list[list[int]]:
@@ -58,7 +58,7 @@ def read_degrees(table: Table, instance: Instance) -> list[list[int]]:
     parts = []
     for column in columns:
         degrees = [0] * instance.n
-        for row, degree in enumerate(table.whole_numbers(column, "the in-degree", 0)):
+        for row, degree in enumerate(table.integers(column, "the in-degree", 0)):
             vertex = vertices[row]
             if degree > instance.b[vertex]:
                 raise table.error(
@@ -81,7 +81,7 @@ def _without_bounds(
     if not any(is_numeric_column(table.columns[c]) for c in others) or "a" in letters:
         return columns  # The parts may be called a, b and c.
     for column in bounds:
-        if table.whole_numbers(column, "b", 0) != instance.b[vertices].tolist():
+        if table.integers(column, "b", 0) != instance.b[vertices].tolist():
             raise table.error(
                 f"{table.title(column)} is not the b of this instance; give this table to "
                 "--b-file too if it is to be, or number the parts b1, b2, ... if it is one"

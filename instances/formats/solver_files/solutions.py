@@ -16,9 +16,9 @@ from ...errors import InputError
 from ...support.exact import Number, parse_number
 from ...support.messages import excerpt
 from ..source import Source
+from ..tables.table import Table
 
 _NO_SOLUTION = re.compile("infeasible|unbounded|undefined|empty|no solution|error", re.IGNORECASE)
-_HEADER = r'(?i:"?(?:name|var|variable|varname)"? *[\t ,;] *"?(?:x|val|value|varvalue)"? *\n)'
 _VARIABLE = r"x_\d+|p_vertex_\d+|q_x_\d+|[xX]_\w+_\w+|[xX]_?[\[(].+[\])]"
 _GUROBI_STATUSES = {"3": "infeasible", "4": "infeasible or unbounded", "5": "unbounded"}
 
@@ -59,6 +59,27 @@ def read_solver_solution(source: Source) -> SolverSolution | None:
                 raise reader.cut_off() from None
             return reader.solution
     return None
+
+
+def solution_in_table(table: Table) -> SolverSolution | None:
+    """From a header over a column of variables' names and one of values; None for other tables."""
+    named = [
+        column
+        for column, cells in enumerate(table.columns)
+        if len(cells) > 1 and all(re.fullmatch(_VARIABLE, cell) for cell in cells[1:])
+    ]
+    if len(named) != 1 or re.fullmatch(_VARIABLE, table.columns[named[0]][0]):
+        return None
+    table = table.with_header()
+    if len(values := table.called({"x", "val", "value", "varvalue", "primal", "solution"})) != 1:
+        return None
+    names, solution = table.columns[named[0]], SolverSolution(table.file, solver="a solver")
+    for row, value in enumerate(table.numbers(values[0], "the value")):
+        if names[row] in solution.values:
+            raise table.error(f"{excerpt(names[row])} is listed twice; keep one", row)
+        solution.values[names[row]] = value
+    solution.omits_zeros = True
+    return solution
 
 
 class _Reader:
@@ -205,7 +226,7 @@ def _scip(reader: _Reader) -> None:
 def _names_and_values(reader: _Reader) -> None:
     reader.objective(r"^# Objective value = (\S+)")
     reader.solution.omits_zeros = not reader.text.startswith("#")
-    for line in re.sub(f"^{_HEADER}", "", reader.text).split("\n"):
+    for line in reader.text.split("\n"):
         if line.strip() and not line.startswith("#"):
             if not (entry := re.fullmatch(r"(.*[^\s,;=:])[\s,;=:]+([^\s,;=:]+)", line.strip())):
                 raise reader.cut_off()
@@ -259,7 +280,7 @@ _FORMATS: list[tuple[str, str, Callable[[_Reader], None]]] = [
     ("CPLEX", r"(<\?xml[^>]*>\s*)?<CPLEXSolution", _cplex),
     (
         "a solver",
-        rf'({_HEADER})?"?({_VARIABLE})"? *[\t ,;=:] *[-+.\d][-+./\deE]* *(\n|$)',
+        rf'"?({_VARIABLE})"? *[\t ,;=:] *[-+.\d][-+./\deE]* *(\n|$)',
         _names_and_values,
     ),
 ]

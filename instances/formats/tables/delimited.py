@@ -72,7 +72,7 @@ def split_page(page: Page, options: Options, *, lazily: bool = False) -> Table:
         columns.pop()
     if delimiter == "|" and len(columns) > 1 and not any(columns[0]):
         columns.pop(0)
-    notes = [kind, f"below a title of {counted(titles, 'line')}"] if titles else [kind]
+    notes = [kind, f"below a title of {counted(len(titles), 'line')}"] if titles else [kind]
     return Table(
         source.name,
         columns,
@@ -83,13 +83,14 @@ def split_page(page: Page, options: Options, *, lazily: bool = False) -> Table:
         quotes_row_names=bool(_QUOTED_ROW_NAME.match(text, start.offset)),
         doubts=doubts,
         stored=page.stored,
+        above=titles[-1].cells if titles else (),
     )
 
 
 def _start(
     source: Source, text: str, delimiter: str, options: Options
-) -> tuple[Record, Record | None, int, list[str]]:
-    """The first row, a header that is written as a comment, the title's size, and doubts on it."""
+) -> tuple[Record, Record | None, list[Record], list[str]]:
+    """The first row, a header that is written as a comment, the title, and doubts on it."""
     everything = records(text, delimiter)
     first = next(everything, None)
     if first is None:
@@ -101,12 +102,13 @@ def _start(
     if options.comments is not False and _is_plain_comment(first, delimiter):
         first = next((row for row in everything if not _is_plain_comment(row, delimiter)), first)
     if options.header is False:
-        return first, None, 0, []
+        return first, None, [], []
     found = dialect.sample(text, delimiter)
     rows = [row for row in found if not row.remark or options.comments is False] or found
     titles = dialect.first_row(rows) if options.skip is None else 0
     header = None if options.comments is False else _header_in_comment(found, rows[titles])
-    return rows[titles] if titles else first, header, titles, dialect.title_doubts(rows, titles)
+    start = rows[titles] if titles else first
+    return start, header, rows[:titles], dialect.title_doubts(rows, titles)
 
 
 def _likely_delimiter(page: Page) -> str:

@@ -10,6 +10,7 @@ from ..guessing.end_columns import end_columns, unnamed_ends
 from ..guessing.end_doubts import end_doubts
 from ..guessing.header import below_header
 from ..guessing.row_numbers import counts_up
+from ..guessing.spare_columns import spare_doubts
 from ..guessing.totals import without_totals
 from ..options import Options
 from ..parsed_graph import Network, numbered_ends
@@ -54,10 +55,10 @@ def read_edge_list(table: Table, options: Options) -> Network:
         return _with_unnamed_weight(network, max(tail, head))
     for column in set(table.called({"type"})).intersection(others):  # As Gephi exports it.
         kinds = [cell.lower() for cell in table.columns[column]]
-        if set(kinds) <= {"directed", "undirected"}:
+        if set(kinds) <= {"directed", "undirected", "mutual"}:
             others.remove(column)
-            return replace(network, undirected=np.array(kinds) == "undirected", candidates=others)
-    return network
+            return replace(network, undirected=np.array(kinds) != "directed", candidates=others)
+    return replace(network, doubts=[*doubts, *spare_doubts(network, options)])
 
 
 def _numbered(table: Table, tail: int, head: int) -> tuple[list[str], Array, Array]:

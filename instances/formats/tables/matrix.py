@@ -3,6 +3,7 @@
 A corner cell such as ``to/from`` turns that round.
 """
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,8 @@ from ...omitted import Omitted, Zeros
 from ...support.labels import counting_labels
 from ...support.messages import counted, excerpt, listing
 from ...support.rationals import Array
-from ..guessing.matrix_layout import in_standard_layout, rows_are_heads
+from ..guessing.matrix_axes import rows_are_heads
+from ..guessing.matrix_layout import in_standard_layout
 from ..guessing.row_numbers import counts_up, integers
 from ..labels import EXACT, plain_forms
 from ..options import Options
@@ -20,6 +22,7 @@ from .numerals import ZERO, infinite_sign, is_missing, is_numberlike, tidied
 from .table import Table
 
 _OTHER, _NOUGHT, _BLANK = range(3)
+_FILLER = re.compile(r"(-1|-?(9{2,}|10{3,}|2147483647))(\.0+)?|-?1(\.0+)?[eE]\+?\d+")
 
 
 def read_matrix(table: Table, options: Options) -> Network:
@@ -53,11 +56,11 @@ def read_matrix(table: Table, options: Options) -> Network:
     is_symmetric = np.array_equal(rows, columns) and body == list(
         map(list, zip(*body, strict=True))
     )
-    if is_turned := rows_are_heads(corner):
-        tails, heads, direction = heads, tails, f"column to row, as {excerpt(corner)} says"
+    if is_turned := rows_are_heads(corner, table.above):
+        tails, heads, direction = heads, tails, "column to row, as its axes are named"
     elif is_turned is None and not is_symmetric and not options.undirected:
         doubts.append(
-            f"the corner {excerpt(corner)} is taken to name the columns, so arcs run from row to "
+            f"the corner {excerpt(corner)} may name either axis, and arcs are taken from row to "
             "column; write to/from there if the rows are the heads, and else from/to"
         )
     kept, note = arc_entries(cells, tails == heads, options.zeros)
@@ -72,6 +75,7 @@ def read_matrix(table: Table, options: Options) -> Network:
         notes.append("it is symmetric, so each undirected edge is two arcs")
     omitted = omitted_entries(table.file, cells, kept, tails, heads, options)
     doubts += _entry_doubts(_kinds(cells), tails, heads, options)
+    doubts += _filler_doubts(cells, tails == heads)
     network = Network(labels, tails[kept], heads[kept], entries, notes, 0)
     return replace(network, weight_title="the entries", doubts=doubts, omitted=omitted)
 
@@ -132,6 +136,17 @@ def _entry_doubts(kind: Array, tails: Array, heads: Array, options: Options) -> 
                 "give --undirected for two, or --directed"
             )
     return doubts
+
+
+def _filler_doubts(cells: list[str], is_diagonal: Array) -> list[str]:
+    """A number such as 9999 or -1 that fills the diagonal stands for no arc elsewhere too."""
+    filler, *others = {cells[place] for place in np.flatnonzero(is_diagonal).tolist()} or {""}
+    if others or not _FILLER.fullmatch(filler) or cells.count(filler) == is_diagonal.sum():
+        return []
+    return [
+        f"{filler} fills the diagonal, and is taken as an arc's weight elsewhere too; blank those "
+        "cells if it stands for no arc, and else the diagonal"
+    ]
 
 
 def _labels(table: Table, top: list[str], side: list[str]) -> tuple[list[str], Array, Array]:

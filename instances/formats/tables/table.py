@@ -24,6 +24,7 @@ class Table:
     is a frame's index, and ``quotes_row_names`` that it alone is in quotes, as R writes one.
     ``is_labelled`` marks a matrix whose labels were copied from its side to its top.
     ``stored`` has the line and the text of each fraction that a workbook holds as a number.
+    ``above`` has the cells of the title's last line.
     """
 
     file: str
@@ -39,6 +40,7 @@ class Table:
     is_labelled: bool = False
     doubts: list[str] = field(default_factory=list)
     stored: Collection[tuple[int, str]] = ()
+    above: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -122,7 +124,7 @@ class Table:
             points_may_group=self.delimiter == ";" or points_seem_to_group(cells),
         )
 
-    def whole_numbers(self, column: int, what: str, least: int) -> list[int]:
+    def integers(self, column: int, what: str, least: int) -> list[int]:
         """A column of integers, none below ``least``."""
         values = self.numbers(column, what)
         if values.scale > 1 or values.numerators.min(initial=least) < least:

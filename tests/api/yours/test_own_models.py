@@ -75,6 +75,7 @@ def check(run, tmp_path):
         ("x_('a',_'b') = 1.0\n", ""),
         ("x[a, b]: 1\n", ""),
         ('name,value\n"x[a,b]",1\n', ""),
+        ('"";"value";"variable"\n"1";1,0;"x_a_b"\n"2";0,0;"x_r_a"\n', ""),
         ("# Objective value = 4\nx[a,b] 1\nx[r,a] 0\n", ""),
         ("# Objective value = 5\nx[a,b] 1\n", "states the objective 5"),
         ("x_a_b 1\nflow_b_a 1\n", '"flow_b_a" are no arcs'),

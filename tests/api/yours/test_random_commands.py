@@ -29,9 +29,11 @@ class Commands:
 
     def load(self, instance, x=None):
         """As GML, which keeps isolated vertices and the order of the arcs."""
+        has_groups = instance.groups is not None
         nodes = [f'node [ id {v} label "{LABELS[v]}" ]' for v in range(instance.n)]
         edges = [
             "edge [ source {} target {} weight {} ".format(*instance.arc(arc))
+            + f"kind {instance.groups[arc] if has_groups else 0} "
             + (f'x "{x[arc]}" ]' if x else "]")
             for arc in range(instance.m)
         ]
@@ -39,6 +41,7 @@ class Commands:
         self.file.write_text("\n".join(["graph [ directed 1 multigraph 1", *nodes, *edges, "]"]))
         b = zip(LABELS, instance.b.tolist(), strict=False)
         self.b = ["--b-file", self.table("b.csv", "vertex,b", b)]
+        self.b += ["--group", "kind"] * has_groups
 
     def degrees(self, instance, rows):
         roots = [v for v, degree in enumerate(rows[0]) if not degree]
@@ -60,19 +63,26 @@ class Commands:
         if set(x) <= {0, 1} and any(x) and self.rng.random() < 0.5:
             rows = ([arc] for arc, value in enumerate(x) if value)
             return ["--solution", self.table("x.csv", "arc", rows)]
+        if self.rng.random() < 0.3:  # As a solver would give it.
+            x = [float(value) + self.rng.choice([0, 1e-12, -1e-12]) for value in x]
         return ["--solution", self.table("x.csv", "arc,x", enumerate(x))]
 
     def dual(self, command, question):
-        """Our own, perhaps spoiled; and whether it is still optimal."""
+        """Our own, perhaps spoiled; and the statuses that it may get."""
         path = self.folder / "y.csv"
         assert self.run(command, self.file, *self.b, *question, "--dual-to", path).status == 0
         header, *lines = path.read_text().splitlines()
-        rows, fault = [line.rsplit(",", 1) for line in lines], self.rng.choice([0, 1, -1])
-        vertices = [row for row in rows if row[0].startswith("vertex")]
-        if fault and vertices:
-            row = self.rng.choice(vertices)
-            row[1] = Fraction(row[1]) + fault * Fraction(1000, 7)
-        return ["--dual", self.table("y.csv", header, rows)], not (fault and vertices)
+        rows, rng = dict(line.rsplit(",", 1) for line in lines), self.rng
+        kind = "cut" if {"--root", "--degrees"} & {*question} else "set"
+        name = rng.choice([None, None, f"{kind},r", *rng.sample(list(rows), min(len(rows), 2))])
+        statuses = {int(name is not None)}
+        if name and name.startswith(("set", "cut")):
+            rows[name] = -rng.choice([1, Fraction(1, 7)])
+        elif name and name.startswith("arc"):
+            rows[name] = Fraction(rows[name]) + rng.choice([1, Fraction(1, 7)])
+        elif name:  # Another p(v) or shift may be optimal too.
+            rows[name], statuses = Fraction(rows[name]) + rng.choice([1, -1]), {0, 1}
+        return ["--dual", self.table("y.csv", header, rows.items())], statuses
 
     def expect(self, statuses, command, question, answer=()):
         """Run it in a random form of output, and give the status."""
@@ -96,9 +106,11 @@ class Commands:
         if "--json" in words:
             assert done.report.get("verified", command == "polytope"), (words, done)
         if form == "proof":
-            against = ["--against", self.file, *self.b, *question]
+            # That some arcs are infeasible says nothing about a question that forces fewer.
+            is_about_arcs = json.loads(proof.read_text())["claim"] == "infeasible" and answer
+            against = ["--against", self.file, *self.b, *question] * (not is_about_arcs)
             verified = self.run("verify", proof, *against * (command in ("check", "pack")))
-            assert verified.status == 0, (words, json.loads(proof.read_text()), verified)
+            assert verified.status == 0, (words, proof.read_text(), verified)
         if table.exists() and "--solution" in answer and "--dual" not in answer:
             again = self.run(command, self.file, *self.b, *question, "--solution", table)
             assert again.status == done.status, (words, table.read_text(), again)
@@ -116,9 +128,8 @@ class Commands:
         halves = self.rng.choice(["x", "x", "y", "xy"])
         words, statuses = (self.point(x), {int(not is_best)}) if "x" in halves else ([], {0})
         if "y" in halves:
-            dual, is_right = self.dual(solver, question)
-            # A changed p(v) may leave a dual optimal, where v's in-degree is 0 or is forced.
-            words, statuses = words + dual, statuses if is_right else statuses | {1}
+            dual, others = self.dual(solver, question)
+            words, statuses = words + dual, {max(*statuses, other) for other in others}
         return words, statuses
 
 
@@ -132,7 +143,7 @@ def value_of(instance, x):
 
 
 def test_check_and_draw(commands):
-    for _ in range(40):
+    for _ in range(30):
         instance, question, degrees, solutions = random_question(commands.rng)
         best = optima(instance, question, solutions)
         x = commands.spoiled(instance, solutions, best)
@@ -144,6 +155,27 @@ def test_check_and_draw(commands):
         words = commands.question(instance, question)
         answer, statuses = commands.answer(x, is_best, "solve", words)
         commands.expect(statuses, "check", words, answer)
+
+
+def test_groups(commands):
+    rng = commands.rng
+    for _ in range(10):
+        instance = packing_case(rng)[0]
+        instance = instance.replace(groups=[rng.randint(1, 2) for _ in range(instance.m)])
+        blocks = list(zip(instance.heads.tolist(), instance.groups, strict=True))
+        plain = all_b_branchings(instance)
+        solutions = [arcs for arcs in plain if len({blocks[arc] for arc in arcs}) == len(arcs)]
+        best = optima(instance, {}, solutions)
+        chosen = rng.choice(rng.choice([plain, best]))
+        x = [int(arc in chosen) for arc in range(instance.m)]
+        is_inside, is_best = chosen in solutions, chosen in best
+        if rng.random() < 0.5:
+            x, is_inside = mixed(instance, rng, rng.choice([best, solutions])), True
+            is_best = value_of(instance, x) == weight(instance, best[0])
+        commands.load(instance, x)
+        answer, statuses = commands.answer(x, is_best, "solve", [])
+        commands.expect(statuses, "check", [], answer)
+        commands.expect({1 - is_inside}, "polytope", ["--point", "x"])
 
 
 def test_questions_that_may_have_no_solution(commands):
@@ -212,7 +244,7 @@ def test_decompose_and_polytope(commands):
         is_outside = int(bool(excesses(instance, x)))
         tolerance = rng.choice([[], ["--tolerance", "1e-6"]])
         commands.expect({is_outside}, "polytope", ["--point", "x", *tolerance])
-        commands.expect({is_outside, 2 * (min(x) < 0) or is_outside}, "decompose", ["--point", "x"])
+        commands.expect({is_outside}, "decompose", ["--point", "x", *tolerance])
 
         k = rng.randint(1, 3)
         x = [rng.randint(0, k) * rng.randrange(2) for _ in range(instance.m)]

@@ -40,6 +40,10 @@ def test_a_corner_gives_the_direction(corner, labels, read):
         ("from,a,b,c\nto,,,\n", ("b", "a", 5), False),
         ("to,a,b,c\nfrom,,,\n", ("a", "b", 5), False),
         (",a,b,c\ntarget,,,\n", ("b", "a", 5), False),
+        (",From,,\n,a,b,c\n", ("b", "a", 5), False),
+        ("Sum of w,From,,\nTo,a,b,c\n", ("b", "a", 5), False),
+        (",To,,\nFrom,a,b,c\n", ("a", "b", 5), False),
+        ("to / km,a,b,c\n", ("a", "b", 5), True),
         ("target,a,b,c\n", ("a", "b", 5), True),
     ],
 )
@@ -66,6 +70,41 @@ def test_a_column_b_is_not_passed_over_in_silence(cells, options, is_doubtful, r
     rows = map(",".join, zip(["r,a,5", "r,c,6", "a,c,1"], cells.split(","), strict=True))
     _, doubts = read("\n".join(["tail,head,weight,b", *rows]), **options)
     assert ["--b-file" in doubt for doubt in doubts] == [True] * is_doubtful
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "options"),
+    [
+        ("source,target,directed,weight\na,b,FALSE,5\nb,c,TRUE,3\n", "both ways", "undirected"),
+        ("source,target,direction\na,b,two-way\n", "both ways", "undirected"),
+        ("from,to,weight,reverse_weight\na,b,5,3\n", "both ways", "undirected"),
+        ("u,v,oneway,length\n1,2,False,5\n2,1,False,5\n2,3,True,1\n", "", None),
+        ("sent_id,head,dep,score\n1,0,1,9\n1,1,2,5\n2,0,1,3\n", "several digraphs", "ends"),
+        ("sent_id,head,dep,score\n1,0,1,9\n2,1,2,5\n", "", None),
+        ("id,x,y\n1,10,20\n2,30,15\n3,25,40\n", "coordinates", "ends"),
+        ("id,x,y\n1,10,20\n2,20,30\n3,30,10\n", "", None),
+        ("name,interaction,score\na (pp) b,pp,5\nb (pp) c,pp,3\n", "kind of an arc", "labels"),
+        ('from,to,w\na,b,5\n"""",c,2\n', "repeats the one above", "labels"),
+        ("1: 2 3\n2: 3 4\n3: 1 4\n4: 1 2\n", "lists of heads", "weight"),
+        ("1: 2 30\n2: 3 4\n", "", None),
+        (",a,b,c\na,9999,5,9999\nb,2,9999,3\nc,4,1,9999\n", "fills the diagonal", None),
+        (",a,b,c\na,9999,5,7\nb,2,9999,3\nc,4,1,9999\n", "", None),
+    ],
+)
+def test_signs_of_another_digraph(text, doubt, options, read):
+    assert [doubt in warning for warning in read(text)[1]] == [True] * bool(doubt)
+    cures = {
+        "undirected": {"undirected": True},
+        "ends": {"tail": 2, "head": 3},
+        "labels": {"labels": "exact"},
+        "weight": {"weight": 3},
+    }
+    assert not options or read(text, **cures[options])[1] == []
+
+
+def test_gephis_mutual_edge_is_two_arcs(read):
+    arcs = {("a", "b", 1), ("b", "a", 1), ("b", "c", 1)}
+    assert read("Source,Target,Type\na,b,Mutual\nb,c,Directed\n") == (arcs, [])
 
 
 @pytest.mark.parametrize("name", ["forced", "forbidden"])

@@ -1,0 +1,79 @@
+"""Tests of the columns that a digraph was read without: would one of them make it another?"""
+
+from ..options import Options
+from ..parsed_graph import Network
+from ..tables.numerals import is_missing, is_numeric_column
+from . import column_names
+
+_YES, _NO = {"true", "yes", "y", "t", "1"}, {"false", "no", "n", "f", "0"}
+_BOTH_WAYS = {"undirected", "bidirectional", "bidirected", "mutual", "twoway", "bothways"}
+_ONE_WAY = {"directed", "isdirected", "oneway", "isoneway"}
+_GRAPHS = {"sentid", "sentence", "sentenceid", "graph", "graphid", "instance", "scenario"}
+
+
+def spare_doubts(network: Network, options: Options) -> list[str]:
+    """For a table with a header."""
+    table, doubts = network.attributes, []
+    for column in network.candidates if table.names else ():
+        name = (table.names or [])[column]
+        if options.undirected is None and _lacks_reverse(network, _two_way_rows(network, column)):
+            doubts.append(
+                f"by {table.title(column)} some edges run both ways, but each row is taken as one "
+                "arc; give --undirected if all do, or add the reverse arcs, or give --directed"
+            )
+        is_settled = options.tail is not None or str(options.group) in (name, str(column + 1))
+        if column_names.key(name) in _GRAPHS and not is_settled and _are_layers(network, column):
+            doubts.append(
+                f"{table.title(column)} seems to tell several digraphs apart, but they are taken "
+                "as one; keep the rows of one, or give --tail and --head if that is meant"
+            )
+    return doubts[:1]
+
+
+def _two_way_rows(network: Network, column: int) -> list[int]:
+    name, cells = (network.attributes.names or [])[column], network.attributes.columns[column]
+    if {"reverse", "backward"} & {*column_names.words(name)} and is_numeric_column(cells):
+        return [row for row, cell in enumerate(cells) if not is_missing(cell) and cell[0] != "-"]
+    key = column_names.key(name)
+    marks = _NO if key in _ONE_WAY else _YES if key.removeprefix("is") in _BOTH_WAYS else set()
+    if not marks and key not in ("direction", "dir", "type", "edgetype", "kind"):
+        return []
+    marks = marks | _BOTH_WAYS | {"both"}
+    found = {cell for cell in set(cells) if cell[:1] != "-" and column_names.key(cell) in marks}
+    return [row for row, cell in enumerate(cells) if cell in found]
+
+
+def _lacks_reverse(network: Network, rows: list[int]) -> bool:
+    if not rows:
+        return False
+    tails, heads = network.tails.tolist(), network.heads.tolist()
+    arcs = set(zip(tails, heads, strict=True))
+    return any((heads[row], tails[row]) not in arcs for row in rows)
+
+
+def _are_layers(network: Network, column: int) -> bool:
+    """Whether the same two ends occur under different entries of the column."""
+    ends = list(zip(network.tails.tolist(), network.heads.tolist(), strict=True))
+    return len(set(zip(ends, network.attributes.columns[column], strict=True))) > len(set(ends))
+
+
+def b_column_doubts(network: Network, named: list[str | int | None]) -> list[str]:
+    """For a column called b that no option has ``named``, with one positive integer to an end."""
+    table = network.attributes
+    columns = set(table.called(column_names.B_NAMES)).intersection(network.candidates)
+    for name in named if columns else ():
+        if name and str(name).lower() != "none":
+            columns.discard(table.find(name, "the option"))
+    for column in sorted(columns):
+        cells = [cell.removesuffix(".0") for cell in table.columns[column]]
+        rows = [row for row, cell in enumerate(cells) if not is_missing(cell)]
+        values = [cells[row] for row in rows]
+        if set(values) <= {"1"} or not all(map(str.isdecimal, values)):
+            continue
+        for ends in (network.heads[rows].tolist(), network.tails[rows].tolist()):
+            if len(set(zip(ends, values, strict=True))) == len(set(ends)):
+                return [
+                    f"{table.title(column)} is not taken as b, which is 1 at each vertex; give "
+                    "--b-file a table vertex,b, or give --b"
+                ]
+    return []
