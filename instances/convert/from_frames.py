@@ -16,6 +16,7 @@ import numpy as np
 from ..errors import InputError, warn
 from ..formats.guessing.column_names import end_pair
 from ..formats.guessing.end_columns import direction_doubts, end_columns, unnamed_ends
+from ..formats.guessing.matrix_axes import rows_are_heads
 from ..formats.guessing.totals import MARGINS, is_total, without_totals
 from ..formats.labels import first_spellings, plain_forms
 from ..formats.options import Options
@@ -221,6 +222,11 @@ def _from_labelled_matrix(frame: Any, order: list[int], no_arc: object, loops: b
         )
     if isinstance(frame.index[-1], str) and is_total(frame.index[-1]):
         warn(f"{excerpt(frame.index[-1])} is taken as a vertex; if it holds totals, drop them")
+    if rows_are_heads(f"{frame.index.name or ''}/{frame.columns.name or ''}") is not False:
+        warn(
+            "by their names the rows are the heads, but arcs are taken from row to column; give "
+            "frame.T for the other way, or rename the axes"
+        )
     square = frame.iloc[:, order]
     is_gap = square.isna().to_numpy()
     values = square.to_numpy(dtype=None if len(set(square.dtypes)) == 1 else object, copy=True)
