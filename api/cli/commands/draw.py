@@ -133,8 +133,8 @@ def _draw_answer(
     statement = require_valid(document, instance).statement
     draw(result, arguments.to, show=arguments.show if isinstance(result, Solution) else None)
     text = f"Proved: {statement}."
-    if isinstance(result, Decomposition) and result.moved:
-        text += f"\nThe point was moved, by at most {approximate(result.moved, 3)}."
+    if moved := getattr(result, "moved", 0):
+        text += f"\nThe point was moved, by at most {approximate(moved, 3)}."
     return report(arguments, instance, document, statement, text, None)
 
 

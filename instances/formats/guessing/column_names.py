@@ -11,7 +11,7 @@ _ENDS = """
     upstream:downstream head:dependent head:dependant head:dep head:modifier head:child
     governor:dependent gov:dep ancestor:descendant ancestor:descendent parents:children
     mother:daughter pred:succ prev:next previous:next caller:callee cause:effect
-    infector:infectee donor:recipient exporter:importer regulator:target
+    infector:infectee donor:recipient exporter:importer regulator:target level0:level1
 """
 END_PAIRS = [(pair.split(":")[0], pair.split(":")[1]) for pair in _ENDS.split()]
 """Names for tail and head, the surest first."""

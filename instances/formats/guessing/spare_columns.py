@@ -8,6 +8,7 @@ from . import column_names
 _YES, _NO = {"true", "yes", "y", "t", "1"}, {"false", "no", "n", "f", "0"}
 _BOTH_WAYS = {"undirected", "bidirectional", "bidirected", "mutual", "twoway", "bothways"}
 _ONE_WAY = {"directed", "isdirected", "oneway", "isoneway"}
+_REVERSE = {"reverse", "backward"}
 _GRAPHS = {"sentid", "sentence", "sentenceid", "graph", "graphid", "instance", "scenario"}
 
 
@@ -17,9 +18,11 @@ def spare_doubts(network: Network, options: Options) -> list[str]:
     for column in network.candidates if table.names else ():
         name = (table.names or [])[column]
         if options.undirected is None and _lacks_reverse(network, _two_way_rows(network, column)):
+            is_alike = not _REVERSE.intersection(column_names.words(name))
             doubts.append(
                 f"by {table.title(column)} some edges run both ways, but each row is taken as one "
-                "arc; give --undirected if all do, or add the reverse arcs, or give --directed"
+                f"arc; {'give --undirected if all do, or ' * is_alike}add the reverse arcs, or "
+                "give --directed"
             )
         is_settled = options.tail is not None or str(options.group) in (name, str(column + 1))
         if column_names.key(name) in _GRAPHS and not is_settled and _are_layers(network, column):
@@ -32,7 +35,7 @@ def spare_doubts(network: Network, options: Options) -> list[str]:
 
 def _two_way_rows(network: Network, column: int) -> list[int]:
     name, cells = (network.attributes.names or [])[column], network.attributes.columns[column]
-    if {"reverse", "backward"} & {*column_names.words(name)} and is_numeric_column(cells):
+    if _REVERSE.intersection(column_names.words(name)) and is_numeric_column(cells):
         return [row for row, cell in enumerate(cells) if not is_missing(cell) and cell[0] != "-"]
     key = column_names.key(name)
     marks = _NO if key in _ONE_WAY else _YES if key.removeprefix("is") in _BOTH_WAYS else set()

@@ -77,7 +77,7 @@ def test_a_column_b_is_not_passed_over_in_silence(cells, options, is_doubtful, r
     [
         ("source,target,directed,weight\na,b,FALSE,5\nb,c,TRUE,3\n", "both ways", "undirected"),
         ("source,target,direction\na,b,two-way\n", "both ways", "undirected"),
-        ("from,to,weight,reverse_weight\na,b,5,3\n", "both ways", "undirected"),
+        ("from,to,weight,reverse_weight\na,b,5,3\n", "arc; add the reverse arcs", None),
         ("u,v,oneway,length\n1,2,False,5\n2,1,False,5\n2,3,True,1\n", "", None),
         ("sent_id,head,dep,score\n1,0,1,9\n1,1,2,5\n2,0,1,3\n", "several digraphs", "ends"),
         ("sent_id,head,dep,score\n1,0,1,9\n2,1,2,5\n", "", None),
@@ -100,6 +100,11 @@ def test_signs_of_another_digraph(text, doubt, options, read):
         "weight": {"weight": 3},
     }
     assert not options or read(text, **cures[options])[1] == []
+
+
+def test_a_stacked_frame_is_a_list_of_arcs(read):
+    text = ",level_0,level_1,0\n0,1,2,5.0\n1,2,3,3.0\n2,3,1,4.0\n"
+    assert read(text) == ({("1", "2", 5), ("2", "3", 3), ("3", "1", 4)}, [])
 
 
 def test_gephis_mutual_edge_is_two_arcs(read):
