@@ -2,7 +2,8 @@
 
 An arc of weight 0 adds nothing unless the number of arcs is prescribed or maximised. If it is, the
 optimal dual often shows that no such arc has a reduced cost of the improving sign. Only if that
-fails is the question asked again, with the zeros as arcs. The outcome is a warning, never a claim.
+fails is the question asked again, with the zeros as arcs. Rankings, ranges and side constraints
+have no such dual, so they are always asked again. The outcome is a warning, never a claim.
 """
 
 import functools
@@ -23,6 +24,8 @@ from bbranching.results import Packing, Solution
 
 Call = TypeVar("Call", bound=Callable[..., Any])
 
+NO_TIME = "they might change the answer, which there was no time to find out"
+
 _FIXING_THE_SIZE = ("root", "roots", "degrees")
 _OF_THE_METHOD = ("method", "subsets", "trace", "time_limit")
 
@@ -40,7 +43,7 @@ def warns_of_zeros(call: Call) -> Call:
         zeros = _relevant_zeros(instance, keywords)
         if zeros is None:
             return call(instance, **keywords)
-        keywords = {k: list(v) if isinstance(v, Iterator) else v for k, v in keywords.items()}
+        keywords = reusable(keywords)
         with limited_to(keywords.get("time_limit")):
             try:
                 result = call(instance, **keywords)
@@ -60,6 +63,53 @@ def warn_of_zeros(solve: Callable[..., Any], instance: Instance, **question: Any
             solve(instance, **question)
 
 
+def reusable(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Keywords with which a call can be made twice."""
+    return {k: list(v) if isinstance(v, Iterator) else v for k, v in keywords.items()}
+
+
+def with_zeros(instance: Instance) -> Instance | None:
+    """The instance with those zeros as arcs, after its own; None if there are none."""
+    zeros = omitted_from(instance).zeros
+    if zeros is None or not len((ends := _usable(instance, zeros))[0]):
+        return None
+    return _with_arcs(instance, *ends)
+
+
+def solution_with_zeros(
+    solve: Callable[..., Solution], instance: Instance, question: dict[str, Any]
+) -> Solution | None:
+    """None if there are no such zeros, or if ``solve`` itself warns that they leave none."""
+    if (fuller := with_zeros(instance)) is not None:
+        with suppress(Infeasible):
+            return solve(fuller, **_by_index(instance, question))
+    return None
+
+
+def warn_of_change(instance: Instance, change: str) -> None:
+    """``change`` is what the zeros would do as arcs."""
+    zeros = omitted_from(instance).zeros
+    assert zeros is not None
+    has_loops = np.equal(*zeros.ends()).any() and instance.b.max() > 1
+    warn(
+        f"the zeros of the matrix are taken as no arcs; as arcs of weight 0, {change}; "
+        + zeros.cure
+        + " (a zero on the diagonal would be a loop, so leave that blank)" * bool(has_loops)
+    )
+
+
+def _usable(instance: Instance, zeros: Zeros) -> tuple[Array, Array]:
+    """A zero on the diagonal is plainly no arc, and a matroid knows only the arcs that exist."""
+    tails, heads = zeros.ends()
+    usable = (tails != heads) & ~np.isin(heads, list(instance.matroids))
+    return tails[usable], heads[usable]
+
+
+def _by_index(instance: Instance, question: dict[str, Any]) -> dict[str, Any]:
+    names = {"forced", "forbidden"}.intersection(question)
+    return question | {name: instance.arc_indices(question[name], name).tolist() for name in names}
+
+
 def _relevant_zeros(instance: Instance, keywords: dict[str, Any]) -> Zeros | None:
     is_fixed = any(keywords.get(name) is not None for name in _FIXING_THE_SIZE)
     return omitted_from(instance).zeros if is_fixed or keywords.get("spanning") else None
@@ -72,26 +122,16 @@ def _compare(
     keywords: dict[str, Any],
     result: Solution | Packing | None,
 ) -> None:
-    tails, heads = zeros.ends()
-    is_loop = tails == heads
-    # A zero on the diagonal is plainly no arc, and a matroid knows only the arcs that exist.
-    usable = ~is_loop & ~np.isin(heads, list(instance.matroids))
-    if not usable.any():
+    tails, heads = _usable(instance, zeros)
+    if not len(tails):
         return
     question = {name: value for name, value in keywords.items() if name not in _OF_THE_METHOD}
-    for name in {"forced", "forbidden"}.intersection(question):
-        question[name] = instance.arc_indices(question[name], name).tolist()
     try:
-        change = _change(call, instance, tails[usable], heads[usable], question, result)
+        change = _change(call, instance, tails, heads, _by_index(instance, question), result)
     except Undecided:
-        change = "they might change the answer, which there was no time to find out"
+        change = NO_TIME
     if change:
-        has_loops = is_loop.any() and instance.b.max() > 1
-        warn(
-            f"the zeros of the matrix are taken as no arcs; as arcs of weight 0, {change}; "
-            + zeros.cure
-            + " (a zero on the diagonal would be a loop, so leave that blank)" * bool(has_loops)
-        )
+        warn_of_change(instance, change)
 
 
 def _change(

@@ -4,12 +4,13 @@ from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 
+from bbranching.calls.matrix_zeros import NO_TIME, reusable, solution_with_zeros, warn_of_change
 from bbranching.calls.solve import solve
 from bbranching.certificates.writer import Document
 from bbranching.combinatorial.post_optimal.ranking import in_order
 from bbranching.combinatorial.post_optimal.ranking_proof import ranking_certificate
 from bbranching.combinatorial.post_optimal.subproblems import Subproblems
-from bbranching.instances import InputError, Instance
+from bbranching.instances import InputError, Instance, Undecided
 from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.support.exact import Number, number_text, whole
 from bbranching.instances.support.messages import counted
@@ -69,6 +70,7 @@ class Ranking(Result, Iterator[Ranked]):
         self._best, self._time_limit, self._others = best, time_limit, "no-better"
         self._found: list[Array] = []
         self._search: Iterator[Array] | None = None
+        self._with_zeros: Ranking | None = None  # Kept in step, until it differs.
 
     def __next__(self) -> Ranked:
         count = len(self._found)
@@ -85,10 +87,25 @@ class Ranking(Result, Iterator[Ranked]):
         vars(self).pop("certificate", None)
         if arcs is None:
             self._others = "worse" if self._best == TIES else "none"
+            self._compare_zeros(count + 1, None)
             raise StopIteration
         self._found.append(arcs)
         self.solutions.append(Ranked(self, count + 1, self._problem.original(arcs)))
+        self._compare_zeros(count + 1, self.solutions[-1])
         return self.solutions[-1]
+
+    def _compare_zeros(self, rank: int, ours: Ranked | None) -> None:
+        ranking, self._with_zeros = self._with_zeros, None
+        try:
+            other = None if ranking is None else next(ranking, None)
+        except Undecided:
+            warn_of_change(self.instance, NO_TIME)
+            return
+        if other is None or (ours is not None and other.value == ours.value):
+            self._with_zeros = ranking
+        else:
+            weight = number_text(other.value)
+            warn_of_change(self.instance, f"they would give a solution {rank} of weight {weight}")
 
     def _certify(self) -> Document:
         return self._proof(len(self._found), self._others)
@@ -163,17 +180,14 @@ def ranked(
     ([6, 10, 13], True)
     """
     best = None if best is None else how_many(best)
-    first = solve(
-        instance,
-        minimize=minimize,
-        spanning=spanning,
-        root=root,
-        roots=roots,
-        degrees=degrees,
-        forced=forced,
-        forbidden=forbidden,
-        single_child=single_child,
-        reachable=reachable,
-        time_limit=time_limit,
+    question = reusable(
+        {"minimize": minimize, "spanning": spanning, "root": root, "roots": roots}
+        | {"degrees": degrees, "forced": forced, "forbidden": forbidden}
+        | {"single_child": single_child, "reachable": reachable}
     )
-    return Ranking(first, best, time_limit)
+    with limited_to(time_limit):
+        ranking = Ranking(first := solve(instance, **question), best, time_limit)
+        other = solution_with_zeros(solve, instance, question)
+    if other is not None and other.value == first.value:  # Or else solve has warned.
+        ranking._with_zeros = Ranking(other, best, time_limit)
+    return ranking

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bbranching.calls.matrix_zeros import reusable, solution_with_zeros, warn_of_change
 from bbranching.calls.ranked import TIES, Ranking, changes_text
 from bbranching.calls.solve import solve, solve_problem
 from bbranching.certificates.verification import our_fault, require_valid
@@ -183,17 +184,23 @@ def sensitivity(
     >>> report.unique, report.ranges
     (True, [(None, 8), (5, None), (None, 6), (-3, None)])
     """
+    question = reusable(
+        {"minimize": minimize, "spanning": spanning, "root": root, "roots": roots}
+        | {"degrees": degrees, "forced": forced, "forbidden": forbidden}
+        | {"single_child": single_child, "reachable": reachable}
+    )
     with limited_to(time_limit):
-        best = solve(
-            instance,
-            minimize=minimize,
-            spanning=spanning,
-            root=root,
-            roots=roots,
-            degrees=degrees,
-            forced=forced,
-            forbidden=forbidden,
-            single_child=single_child,
-            reachable=reachable,
-        )
-        return Sensitivity(best, time_limit)
+        result = Sensitivity(solve(instance, **question), time_limit)
+        other = solution_with_zeros(solve, instance, question)
+        if other is not None and other.value == result.value:  # Or else solve has warned.
+            _compare_zeros(result, Sensitivity(other, time_limit))
+    return result
+
+
+def _compare_zeros(ours: Sensitivity, other: Sensitivity) -> None:
+    instance = ours.instance
+    if ours.unique and not other.unique:
+        warn_of_change(instance, "they would give a second optimum")
+        return
+    for arc in [arc for arc, margin in enumerate(ours.margins) if margin != other.margins[arc]][:1]:
+        warn_of_change(instance, f"they would change the range of {instance.arc_name(arc)}")

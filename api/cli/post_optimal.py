@@ -1,6 +1,7 @@
 """The options of ``solve`` that ask for more than one optimum, for ``solve`` and ``verify``."""
 
 import argparse
+import shlex
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,11 +9,12 @@ import numpy as np
 
 from bbranching.calls.ranked import TIES, Ranking, how_many, ranked
 from bbranching.calls.sensitivity import Sensitivity, sensitivity
+from bbranching.calls.solve import full_question
 from bbranching.certificates.standalone.claims import rules_out_forced_arcs
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import number
 from bbranching.certificates.verification import require_valid
-from bbranching.certificates.writer import save
+from bbranching.certificates.writer import Document, save
 from bbranching.cli.options import named_arcs
 from bbranching.cli.report import Report, report
 from bbranching.cli.yours import with_dual
@@ -23,6 +25,11 @@ from bbranching.instances.support.messages import counted, printable
 
 _LISTED_PROOFS = 12
 _MOST_TIES, _MOST_ARCS_IN_TIES = 100_000, 10_000_000
+_YES_OR_NO = ("header", "comments", "zeros", "totals")
+_NOT_FOR_VERIFY = (
+    *("command", "run", "file", "output", "json", "time_limit"),
+    *("prove_range", "show_dual", "dual_to", "method", "subsets"),
+)
 
 
 def add_options(group: Any) -> None:
@@ -116,14 +123,50 @@ def sensitivity_report(
         save(proof, arguments.output)
         lines.append(
             f"\nThe range follows from the optimum and {printable(arguments.output)}, which proves "
-            f"that {require_valid(proof, instance).statement}."
+            f"that {require_valid(proof, instance).statement}. To check that:"
         )
+        lines.append(f"  {_verify_command(arguments, result, asked[0], proof, question)}")
         arguments = argparse.Namespace(**vars(arguments) | {"output": None})
     text = "\n".join(lines).rstrip()
     plain = report(
         arguments, instance, document, statement, text, lambda: _ranges(result, asked), **data
     )
     return with_dual(arguments, result.solution, plain)
+
+
+def _verify_command(
+    arguments: argparse.Namespace,
+    result: Sensitivity,
+    arc: int,
+    proof: Document,
+    question: dict[str, Any],
+) -> str:
+    """A range's certificate answers a question of its own: with the arc forced, or forbidden."""
+    words = ["bbranching", "verify", arguments.output]
+    given = {key: value for key, value in vars(arguments).items() if key not in _NOT_FOR_VERIFY}
+    if proof["claim"] != "ranking":  # Or else the question itself settles the arc.
+        option = "forbidden" if arc in result.arcs else "forced"
+        given |= {"sensitivity": False, option: [*(given[option] or ()), str(arc)]}
+        keywords: dict[str, Any] = question | {option: [*question[option], arc]}
+        asked = full_question(result.instance, **keywords)
+        if asked.unreached.tolist() != proof.get("unreached", []):  # No options ask for that.
+            return shlex.join(words)
+    words += _option("against", arguments.file)
+    if (is_undirected := given.pop("undirected")) is not None:
+        words.append("--undirected" if is_undirected else "--directed")
+    for key, value in given.items():
+        if key in _YES_OR_NO and value is not None:
+            value = "yes" if value else "no"
+        for one in value if isinstance(value, list) else [value] * (value not in (None, False)):
+            words += _option(key, one)
+    return printable(shlex.join(words))
+
+
+def _option(key: str, value: str | bool) -> list[str]:
+    flag = f"--{key.replace('_', '-')}"
+    if isinstance(value, bool):
+        return [flag]
+    return [f"{flag}={value}"] if value.startswith("-") else [flag, value]
 
 
 def _writes_certificate(arguments: argparse.Namespace) -> bool:
@@ -165,21 +208,26 @@ def _ranges(result: Sensitivity, proved: list[int]) -> str:
     return arc_table(result.instance, arcs, columns)
 
 
+def has_no_solution(certificate: Certificate) -> bool:
+    """Whether a valid certificate proves that its question has no solution at all."""
+    if certificate.claim == "infeasible":
+        return rules_out_forced_arcs(certificate)
+    return certificate.claim in ("no-packing", "constrained-infeasible")
+
+
 def ranking_differences(certificate: Certificate, arguments: argparse.Namespace) -> Iterator[str]:
     """How a valid certificate fails to answer these options, or their absence."""
     require_one_question(arguments)
     best = None if arguments.best is None else how_many(arguments.best)
     option = "--sensitivity" if arguments.sensitivity else best and f"--best {best}"
     # Where there is no solution at all, none has a single child and there is nothing to rank.
-    is_infeasible = len(certificate.degrees) <= 1 and (
-        certificate.claim in ("no-packing", "constrained-infeasible")
-        or (certificate.claim == "infeasible" and rules_out_forced_arcs(certificate))
-    )
+    is_infeasible = len(certificate.degrees) <= 1 and has_no_solution(certificate)
     if arguments.single_child and not ("side" in certificate.document or is_infeasible):
         yield "it allows the root any number of children, but --single-child is given"
     if certificate.claim != "ranking":
         if option and not is_infeasible:
-            yield f"it is no ranking, but {option} is given"
+            cure = "; for the proof of a range, give the options that solve printed with it"
+            yield f"it is no ranking, but {option} is given{cure * arguments.sensitivity}"
         return
     others, listed = certificate.document["others"], certificate.document["solutions"]
     count, are_tied = len(listed), len({number(each["value"], "value") for each in listed}) == 1

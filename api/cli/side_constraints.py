@@ -7,33 +7,33 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Hashable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from bbranching.calls.matrix_zeros import NO_TIME, warn_of_change, with_zeros
 from bbranching.calls.solve import full_question
-from bbranching.certificates.standalone.schema import Certificate
-from bbranching.certificates.standalone.side_constraints import Model
 from bbranching.cli import options
-from bbranching.cli.inputs import load_instance_and_columns, load_out_degrees, load_solution
+from bbranching.cli.inputs import load_instance_and_columns, load_out_degrees
 from bbranching.cli.report import Report
 from bbranching.combinatorial.packing import packing_question
 from bbranching.combinatorial.separation.feasibility import split_by
-from bbranching.instances import Infeasible, InputError, Instance
+from bbranching.instances import Infeasible, InputError, Instance, Undecided
 from bbranching.instances.errors import warn
 from bbranching.instances.question import degree_table, make_packing_question
-from bbranching.instances.support.exact import Number, exact, number_text, ratio, whole
-from bbranching.instances.support.messages import excerpt, printable
+from bbranching.instances.support.exact import Number, exact, number_text, whole
+from bbranching.instances.support.messages import counted, excerpt, printable
 from bbranching.lp_models.linear_program import Relation, Row
 from bbranching.lp_models.side_constraints.model import SideProblem
 
-_Item = TypeVar("_Item")
+if TYPE_CHECKING:
+    from bbranching.lp_models.side_constraints.proof import Answer
 
 _OPTIONS = ("at_most", "at_least", "out_degree", "out_degree_file", "tour")
 _OF_NO_USE = (
     *("best", "sensitivity", "prove_range", "method", "trace"),
-    *("dual", "dual_to", "model", "facets", "point"),
+    *("dual", "dual_to", "facets", "point"),
 )
 
 
@@ -82,12 +82,22 @@ def read(arguments: argparse.Namespace, path: str | None = None) -> Stated:
         Row(name, {arc: x for arc, x in enumerate(column) if x}, relation, right)
         for (name, relation, right), column in zip(limits, columns, strict=True)
     ]
-    posed = _as_tour(arguments, instance) if arguments.tour else instance
+    if arguments.tour:
+        _as_tour(arguments, instance)
     most: dict[int, int] = {}
     if arguments.out_degree is not None:
-        most = dict.fromkeys(range(posed.n), whole(arguments.out_degree, "--out-degree", 0))
+        limit = whole(arguments.out_degree, "--out-degree", 0)
+        most = dict.fromkeys(range(instance.n + arguments.tour), limit)
     if arguments.out_degree_file is not None:
         most |= load_out_degrees(arguments, arguments.out_degree_file, instance)
+    return _posed(instance, arguments, rows, most)
+
+
+def _posed(
+    instance: Instance, arguments: argparse.Namespace, sums: list[Row], most: dict[int, int]
+) -> Stated:
+    """``most`` has the limits on out-degrees."""
+    posed, rows = _with_end(instance, arguments.root[0]) if arguments.tour else instance, [*sums]
     leaving = split_by(posed.tails, np.arange(posed.m), posed.n) if most else []
     for vertex, limit in sorted(most.items()):
         name = f"out of {posed.labels[vertex]}"
@@ -108,7 +118,7 @@ def _limits(texts: list[str] | None, flag: str) -> Iterator[tuple[str, Relation,
             raise InputError(f"{flag} {printable(name)}: {error}") from None
 
 
-def _as_tour(arguments: argparse.Namespace, instance: Instance) -> Instance:
+def _as_tour(arguments: argparse.Namespace, instance: Instance) -> None:
     """A tour is an arborescence with out-degrees of 1, once the arcs into its start have a head of
     their own. This puts that in ``arguments``."""
     others = ("degrees", "spanning", "out_degree", "out_degree_file", "k", "reachable")
@@ -124,11 +134,14 @@ def _as_tour(arguments: argparse.Namespace, instance: Instance) -> Instance:
     for option in ("forced", "forbidden"):
         arcs = options.named_arcs(getattr(arguments, option), instance)
         setattr(arguments, option, list(map(str, instance.arc_indices(arcs, option).tolist())))
-    labels = list(instance.labels)
+    arguments.root, arguments.out_degree = [instance.labels[start]], "1"
+
+
+def _with_end(instance: Instance, root: Hashable) -> Instance:
+    labels, start = list(instance.labels), instance.position(root)
     end, taken = f"{labels[start]} (end)", set(map(str, labels))
     while end in taken:
         end += "'"
-    arguments.root, arguments.out_degree = [labels[start]], "1"
     heads = np.where(instance.heads == start, instance.n, instance.heads)
     return Instance.from_arrays(instance.tails, heads, instance.weights, labels=[*labels, end])
 
@@ -147,18 +160,19 @@ def _start(arguments: argparse.Namespace) -> Stated:
     return read(arguments)
 
 
-def _one(stated: Stated) -> SideProblem:
+def one_problem(stated: Stated) -> SideProblem:
     """The problem of one b-branching."""
-    _, posed, arguments, rows = stated
+    instance, posed, arguments, rows = stated
     keywords = options.question_keywords(arguments, posed)
     keywords |= {key: getattr(arguments, key, False) for key in ("single_child", "reachable")}
     question = full_question(posed, **keywords)
     if (root := question.single_child) is not None:
-        rows = [*rows, _one_child(posed, root)]
-    return SideProblem(posed, dataclasses.replace(question, single_child=None), rows)
+        rows = [*rows, one_child(posed, root)]
+    question = dataclasses.replace(question, single_child=None)
+    return SideProblem(posed, question, rows, tour_end=instance.n if arguments.tour else None)
 
 
-def _one_child(instance: Instance, root: int) -> Row:
+def one_child(instance: Instance, root: int) -> Row:
     leaving = dict.fromkeys(np.flatnonzero(instance.tails == root).tolist(), 1)
     return Row("single child", dict(leaving), "=", 1, key=("leaving", (root,)))
 
@@ -167,17 +181,30 @@ def solve(arguments: argparse.Namespace) -> Report:
     from bbranching.cli import side_reports
 
     stated = _start(arguments)
-    return side_reports.optimum(stated.arguments, stated.instance, _one(stated))
+    answer = _prove(side := one_problem(stated))
+    report = side_reports.answered(stated.arguments, stated.instance, side, answer)
+    _warn_of_zeros(stated, answer, lambda other: _prove(one_problem(other)))
+    return report
 
 
 def check(arguments: argparse.Namespace) -> Report:
-    from bbranching.cli import side_reports
+    from bbranching.cli import side_reports, side_solutions, yours
 
-    if arguments.solution is None:
+    if arguments.dual is not None:
+        raise InputError(
+            "side constraints make an integer program, which has no dual to judge; leave out "
+            "--dual, and give the arcs or the solver's file as --solution"
+        )
+    if not yours.has_answer(arguments):
         return solve(arguments)
-    stated = _start(arguments)
-    mine = load_solution(arguments, arguments.solution, stated.instance)
-    return side_reports.verdict(stated.arguments, stated.instance, _one(stated), mine)
+    for model in arguments.model or ():
+        options.require_writable(arguments.output, argparse.Namespace(file=model))
+    side = one_problem(stated := _start(arguments))
+    mine = side_solutions.chosen(arguments, stated.instance, side)
+    report, best = side_reports.verdict(stated.arguments, stated.instance, side, mine)
+    if best is not None:
+        _warn_of_zeros(stated, best, lambda other: _prove(one_problem(other)))
+    return report
 
 
 def pack(arguments: argparse.Namespace) -> Report:
@@ -185,61 +212,84 @@ def pack(arguments: argparse.Namespace) -> Report:
 
     if arguments.tour:
         raise InputError("a tour is one b-branching; use solve --tour")
-    instance, _, arguments, rows = _start(arguments)
+    side, answer, is_most = _packing(stated := _start(arguments))
+    notes = ["No more parts exist. That was checked too; --k writes the proof for a number."]
+    report = side_reports.answered(arguments, stated.instance, side, answer, *notes * is_most)
+    _warn_of_zeros(stated, answer, lambda other: _packing(other)[1])
+    return report
+
+
+def _packing(stated: Stated) -> tuple[SideProblem, Answer, bool]:
+    """And whether it has the most parts, which are sought down from the most with no constraint."""
+    instance, _, arguments, rows = stated
     keywords = options.degree_keywords(arguments, instance) | {"k": arguments.k}
     try:
         question, stop = packing_question(instance, **keywords)
     except Infeasible:
         question, stop = make_packing_question(instance, **keywords), None
-    side = SideProblem(instance, question, rows)
-    return side_reports.packing(arguments, side, seeks_most=stop is not None)
+    while True:
+        side = SideProblem(instance, question, rows)
+        answer = _prove(side, is_weighted=arguments.minimize or arguments.maximize)
+        assert question.degrees is not None
+        if answer.status != "infeasible" or stop is None or len(question.degrees) == 1:
+            return side, answer, stop is not None and answer.status in ("optimal", "feasible")
+        question = dataclasses.replace(question, degrees=question.degrees[1:])
 
 
 def export(arguments: argparse.Namespace) -> Report:
     from bbranching.cli import side_reports
 
-    instance, posed, arguments, rows = stated = _start(arguments)
+    stated = _start(arguments)
+    report, answer = side_reports.exported(stated.arguments, stated.instance, _exported(stated))
+    _warn_of_zeros(stated, answer, lambda other: _prove(_exported(other)))
+    return report
+
+
+def _exported(stated: Stated) -> SideProblem:
+    _, posed, arguments, rows = stated
     keywords = options.degree_keywords(arguments, posed)
     table = degree_table(posed, None, keywords["roots"], keywords["degrees"])
     if arguments.k is None and (table is None or len(table) == 1):
-        return side_reports.exported(arguments, instance, _one(stated))
+        return one_problem(stated)
     _refuse(arguments, ("forced", "forbidden"), "a packing")
-    question = make_packing_question(posed, k=arguments.k, **keywords)
-    return side_reports.exported(arguments, instance, SideProblem(posed, question, rows))
+    return SideProblem(posed, make_packing_question(posed, k=arguments.k, **keywords), rows)
 
 
-def differences(
-    certificate: Certificate, arguments: argparse.Namespace, instance: Instance, rows: list[Row]
-) -> Iterator[str]:
-    """For ``verify --against``: how its side constraints differ from these, in any order."""
-    is_constrained = "side" in certificate.document
-    if getattr(arguments, "single_child", False) and (is_constrained or rows):
-        roots = [v for row in certificate.degrees for v, d in enumerate(row) if d < instance.b[v]]
-        rows = rows + [_one_child(instance, root) for root in roots[:1]]
-    elif is_constrained and not are_given(arguments):
-        yield "it has side constraints, but no option gives any"
+def _prove(side: SideProblem, is_weighted: bool = True) -> Answer:
+    from bbranching.lp_models.side_constraints.proof import prove, prove_feasible
+
+    return prove(side) if is_weighted else prove_feasible(side)
+
+
+def _warn_of_zeros(stated: Stated, ours: Answer, again: Callable[[Stated], Answer]) -> None:
+    """A matrix's zeros count for nothing in any sum, so they matter only where arcs are counted."""
+    instance, _, arguments, rows = stated
+    is_counted = arguments.root or arguments.degrees or getattr(arguments, "spanning", False)
+    if not is_counted or (fuller := with_zeros(instance)) is None:
         return
-    if not is_constrained:
-        if are_given(arguments):
-            yield "it has no side constraints, but the options give some"
-        return
-    model = Model(certificate)
-    if not model.is_plain:
-        yield "it has variables of its own, fractional arcs or a constant, which no option gives"
-    theirs = [(_terms(x.columns, *x.coefficients), x.relation, x.right) for x in model.constraints]
-    ours = [(frozenset(row.terms.items()), row.relation, row.right) for row in rows]
-    for row in _unmatched(rows, ours, theirs):
-        limit = f"{row.relation} {number_text(row.right)}"
-        yield f"it lacks the side constraint on {printable(row.name)} ({limit}) of the options"
-    for constraint in _unmatched(model.constraints, theirs, ours):
-        yield f"its {constraint.name} is none of those that the options give"
+    sums = [row for row in rows if row.key[0] != "leaving"]
+    most = {row.key[1][0]: int(row.right) for row in rows if row.key[0] == "leaving"}
+    try:
+        is_open = ours.status == "stopped"
+        change = _change(ours, ours if is_open else again(_posed(fuller, arguments, sums, most)))
+    except Undecided:
+        change = NO_TIME
+    if change:
+        warn_of_change(instance, change)
 
 
-def _unmatched(items: list[_Item], keys: Sequence[object], others: Sequence[object]) -> list[_Item]:
-    """The first whose key is not among the others, if there is one."""
-    known = set(others)
-    return [item for item, key in zip(items, keys, strict=True) if key not in known][:1]
-
-
-def _terms(columns: list[int], numerators: list[int], scale: int) -> frozenset[tuple[int, Number]]:
-    return frozenset((j, ratio(x, scale)) for j, x in zip(columns, numerators, strict=True) if x)
+def _change(ours: Answer, other: Answer) -> str | None:
+    if other.status == "stopped":
+        return NO_TIME
+    if other.point is None:
+        return None if ours.point is None else "they would leave no solution"
+    if ours.point is None:
+        return "they would allow a solution"
+    k, more = (len((answer.certificate or {}).get("degrees", ())) for answer in (ours, other))
+    if k != more:
+        return f"they would allow {counted(more, 'part')}"
+    if other.status == "optimal" and other.value is not None and other.value != ours.value:
+        return f"they would make the optimum {number_text(other.value)}"
+    if len(other.point) != len(ours.point):
+        return f"they would give a solution of {counted(len(other.point), 'arc')}"
+    return None

@@ -14,6 +14,7 @@ from bbranching.calls.export import format_of, write_text
 from bbranching.certificates.verification import verdict_on
 from bbranching.certificates.writer import certificate
 from bbranching.cli.report import Report, heading, report, summary
+from bbranching.cli.side_solutions import Chosen
 from bbranching.instances import InputError, Instance
 from bbranching.instances.formats.side_files.arc_table import arc_table
 from bbranching.instances.support.exact import Number, count_json, number_text, whole
@@ -21,67 +22,55 @@ from bbranching.instances.support.messages import counted, printable
 from bbranching.instances.support.time_limit import tell, without_time_limit
 from bbranching.lp_models.files.integer_programs import ENDINGS, written
 from bbranching.lp_models.side_constraints.model import SideProblem
-from bbranching.lp_models.side_constraints.proof import (
-    Answer,
-    prove,
-    prove_feasible,
-    verified,
-)
+from bbranching.lp_models.side_constraints.proof import Answer, prove, verified
 
 _LISTED_ARCS, _LISTED_STOPS, _LISTED_PARTS = 12, 200, 10
 _STATUSES = {"infeasible": 1, "stopped": 3}
 
 
-def optimum(arguments: argparse.Namespace, instance: Instance, side: SideProblem) -> Report:
+def answered(
+    arguments: argparse.Namespace,
+    instance: Instance,
+    side: SideProblem,
+    answer: Answer,
+    *notes: str,
+) -> Report:
     """``instance`` is the file's, which differs from the problem's only for a tour."""
-    return without_time_limit(_report, arguments, instance, side, prove(side))
-
-
-def packing(arguments: argparse.Namespace, side: SideProblem, seeks_most: bool) -> Report:
-    """To find the most parts, it starts from the most that there are without side constraints."""
-    solve, notes = prove if arguments.minimize or arguments.maximize else prove_feasible, []
-    while (answer := solve(side)).status == "infeasible" and seeks_most:
-        if side.question.degrees is None or len(side.question.degrees) == 1:
-            break
-        question = dataclasses.replace(side.question, degrees=side.question.degrees[1:])
-        side = dataclasses.replace(side, question=question)
-    if seeks_most and answer.status in ("optimal", "feasible"):
-        notes = ["No more parts exist. That was checked too; --k writes the proof for a number."]
-    return without_time_limit(_report, arguments, side.instance, side, answer, notes)
+    return without_time_limit(_report, arguments, instance, side, answer, notes)
 
 
 def verdict(
-    arguments: argparse.Namespace, instance: Instance, side: SideProblem, mine: Sequence[int]
-) -> Report:
-    """The user's arcs are infeasible, suboptimal or optimal."""
-    arcs, value = sorted(map(int, mine)), side.instance.weights.take(np.array(mine, int)).total()
+    arguments: argparse.Namespace, instance: Instance, side: SideProblem, mine: Chosen
+) -> tuple[Report, Answer | None]:
+    """The user's arcs are infeasible, suboptimal or optimal; and the optimum, if it was sought."""
+    arcs, notes = mine.arcs, [f"Note: {note}." for note in mine.notes]
+    value = side.instance.weights.take(np.array(arcs, int)).total()
     document = certificate(
         side.instance, "constrained-violation", **side.question_json(), arcs=arcs
     )
     if violation := verdict_on(document, side.instance):
         answer = Answer("infeasible", document, violation.statement)
         yours = _yours("infeasible", value, None, [violation.statement])
-        return _report(arguments, instance, side, answer, ["Yours is infeasible."], yours=yours)
+        notes.append("Yours is infeasible.")
+        return _report(arguments, instance, side, answer, notes, yours=yours), None
     point = dict.fromkeys(arcs, 1)
     best = prove(side, start=dict(point))
+    reported = partial(without_time_limit, _report, arguments, instance, side)
     if best.status == "stopped":
-        return without_time_limit(_report, arguments, instance, side, best)
+        return reported(best, notes), best
     if best.point == point:
-        notes, yours = ["Yours is optimal."], _yours("optimal", value, value)
-        return without_time_limit(_report, arguments, instance, side, best, notes, yours=yours)
+        yours = _yours("optimal", value, value)
+        return reported(best, [*notes, "Yours is optimal."], yours=yours), best
     assert best.value is not None
     gap = max(best.value - value, value - best.value)
     keys = {"value": number_text(value), "arcs": arcs, "better": sorted(best.point or ())}
     proved = without_time_limit(verified, side, "constrained-feasible", **keys)
     answer = Answer("feasible", *proved, dict(point), value)
-    notes = [f"Yours is feasible but not optimal; the gap is {number_text(gap)}."]
+    notes.append(f"Yours is feasible but not optimal; the gap is {number_text(gap)}.")
     notes.append(f"Proved: {best.statement}.")
     data = {"best": number_text(best.value), "gap": number_text(gap)}
-    yours = _yours("suboptimal", value, best.value)
-    found = without_time_limit(
-        _report, arguments, instance, side, answer, notes, yours=yours, **data
-    )
-    return dataclasses.replace(found, status=1)
+    found = reported(answer, notes, yours=_yours("suboptimal", value, best.value), **data)
+    return dataclasses.replace(found, status=1), best
 
 
 def _yours(
@@ -91,7 +80,9 @@ def _yours(
     return {"optimum": _text(best), "primal": primal}
 
 
-def exported(arguments: argparse.Namespace, instance: Instance, side: SideProblem) -> Report:
+def exported(
+    arguments: argparse.Namespace, instance: Instance, side: SideProblem
+) -> tuple[Report, Answer]:
     ending = format_of(arguments.to, arguments.to_format)
     if ending not in ENDINGS:
         raise InputError(
@@ -104,13 +95,13 @@ def exported(arguments: argparse.Namespace, instance: Instance, side: SideProble
     file = None if answer.status == "stopped" else written(side, answer, ending, digits)
     if file is None:
         found = without_time_limit(_report, arguments, instance, side, answer)
-        return dataclasses.replace(found, text=f"{found.text}\nSo {name} was not written.")
+        return dataclasses.replace(found, text=f"{found.text}\nSo {name} was not written."), answer
     write_text(arguments.to, file.text)
     size = f"{counted(file.variables, 'variable')}, {counted(file.rows, 'row')}"
     notes = ["\n  ".join([f"Wrote {name} ({file.format}; {size}).", *file.notes])]
     data = {"to": arguments.to, "format": file.format, "dual": False, "all_rows": False}
     data |= {"variables": file.variables, "rows": file.rows, "factor": count_json(file.factor)}
-    return _report(arguments, instance, side, answer, notes, subsets="generated", **data)
+    return _report(arguments, instance, side, answer, notes, subsets="generated", **data), answer
 
 
 def _text(number: Number | None) -> str | None:

@@ -18,7 +18,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from .duality import dual_terms, unusable
+from .duality import denominators, dual_terms, require_large_shift, unusable
 from .infeasibility import blocked_packing, violated_row
 from .schema import Certificate, Dual, read_dual, read_witness
 from .side_constraints import Constraint, Model, Variable
@@ -58,9 +58,8 @@ class Tree:
         self.subsets = listed(tree.get("subsets", []), "tree.subsets")
         self.shift = number(tree.get("shift", 0), "tree.shift")
         variables, self.constraints, costs = model.variables, model.constraints, model.costs()
-        spread = Fraction(sum(map(abs, costs.numerators)), costs.scale)
-        if certificate.spanning and self.shift <= spread:  # More arcs must outweigh fewer.
-            raise Refuted(f"the shift is too small: {text(self.shift)} <= {text(spread)}")
+        if certificate.spanning:
+            require_large_shift(self.shift, costs)
         if "sum" in tree:  # One more integer column, to branch on.
             k = [integer(x, "tree.sum") for x in listed(tree["sum"], "tree.sum", m)]
             if any(k[arc] for arc in model.continuous):
@@ -192,10 +191,8 @@ class Tree:
         rows, multipliers = _pairs(node, "multipliers", where, len(self.constraints))
         others, penalties = _pairs(node, "differs", where, len(self.excepted))
         dual = self._dual(node["dual"], f"{where}.dual") if "dual" in node else None
-        vectors = (dual.vertex_prices, dual.set_prices, dual.flat_prices) if dual else ()
-        scale = common_scale(
-            [self.scale * multipliers.scale, penalties.scale, *(v.scale for v in vectors)]
-        )
+        scales = denominators(dual) if dual else []
+        scale = common_scale([self.scale * multipliers.scale, penalties.scale, *scales])
         factor, by_row = scale // self.scale, [0] * len(self.constraints)
         bound: Number = 0
         for row, multiplier in zip(rows, multipliers.over(factor), strict=True):

@@ -13,7 +13,7 @@ from .values import Refuted, Vector, common_scale, text
 
 
 def _optimum(certificate: Certificate) -> str:
-    _require_solution(certificate, certificate.arcs, "the solution")
+    require_solution(certificate, [certificate.arcs], "the solution")
     value = _optimal_value(certificate, certificate.arcs)
     among = f" with the most arcs ({len(certificate.arcs)})" if certificate.spanning else ""
     return f"the {_extreme(certificate)} weight of a b-branching{among} is {value}"
@@ -21,8 +21,8 @@ def _optimum(certificate: Certificate) -> str:
 
 def _feasible(certificate: Certificate) -> str:
     arcs, better = certificate.arcs, certificate.better
-    _require_solution(certificate, arcs, "the solution")
-    _require_solution(certificate, better, "the better solution")
+    require_solution(certificate, [arcs], "the solution")
+    require_solution(certificate, [better], "the better solution")
     value, rival = _require_value(certificate, arcs), certificate.digraph.weights.total(better)
     opening = f"the arcs are a b-branching{_rooted(certificate)} of weight {text(value)}"
     if certificate.spanning and len(better) != len(arcs):
@@ -48,14 +48,10 @@ def rules_out_forced_arcs(certificate: Certificate) -> bool:
 
 
 def _packing(certificate: Certificate) -> str:
-    digraph, degrees = certificate.digraph, certificate.degrees
+    degrees = certificate.degrees
     _require_parts(certificate, len(degrees))
     parts = [part.arcs for part in certificate.parts for _ in range(int(part.amount))]
-    for position, (arcs, row) in enumerate(zip(parts, degrees, strict=True)):
-        _require_degrees(certificate, arcs, row, f"part {position}")
-    union = [arc for arcs in parts for arc in arcs]
-    digraph.require_distinct(union, "the parts overlap, so their union")
-    _require_forced_and_forbidden(certificate, union, "the packing")
+    union = _union(certificate, parts, "the packing")
     subject = ("a b-branching" if len(parts) == 1 else _several(len(parts))) + _rooted(certificate)
     statement = f"there {'is' if len(parts) == 1 else 'are'} {subject}"
     if certificate.dual:
@@ -82,7 +78,7 @@ def _no_packing(certificate: Certificate) -> str:
 
 def _cover(certificate: Certificate) -> str:
     k, ones = certificate.k or 0, Vector([1] * certificate.digraph.m, 1)
-    require_sum(certificate, ones, k)
+    _require_sum(certificate, ones, k)
     statement = f"the arcs split into {_several(k)}"
     if certificate.witness:
         if k == 0:
@@ -118,12 +114,12 @@ def _no_cover(certificate: Certificate) -> str:
 
 def _decomposition(certificate: Certificate) -> str:
     k = certificate.k or 0
-    require_sum(certificate, certificate.point, k)
+    _require_sum(certificate, certificate.point, k)
     return f"the point is a sum of {text(k)} b-branching{'s' * (k != 1)}"
 
 
 def _combination(certificate: Certificate) -> str:
-    require_sum(certificate, certificate.point, 1)
+    _require_sum(certificate, certificate.point, 1)
     count = len(certificate.parts)
     return f"the point is a convex combination of {count} b-branching{'s' * (count != 1)}"
 
@@ -163,11 +159,7 @@ def _placed_point(certificate: Certificate, size: int) -> str:
     if certificate.witness:
         reason = violated_by(certificate, point, certificate.witness)
         return f"the point, of weight {text(weight)}, is infeasible: {reason}"
-    require_inside(certificate, point)
-    if certificate.digraph.has_matroids and len(certificate.degrees) > 1:
-        raise Refuted("the packing polytope is not known with matroids")
-    if certificate.digraph.has_matroids or certificate.parts:
-        require_sum(certificate, point, 1)
+    require_feasible_point(certificate)
     total = point.total(range(certificate.digraph.m))
     use = f" and uses {text(total)} of {size} arcs" if certificate.spanning else ""
     return f"the point is feasible{use}, with weight {text(weight)}"
@@ -207,28 +199,40 @@ def _extreme(certificate: Certificate) -> str:
     return "greatest" if certificate.sense == "max" else "least"
 
 
-def _require_solution(certificate: Certificate, arcs: list[int], name: str) -> None:
-    certificate.digraph.require_b_branching(arcs, name)
-    _require_forced_and_forbidden(certificate, arcs, name)
-    for row in certificate.degrees:
-        _require_degrees(certificate, arcs, row, name)
+def require_solution(certificate: Certificate, parts: list[list[int]], name: str) -> list[int]:
+    """The union of the parts, which are b-branchings and together meet the question."""
+    for arcs in parts:
+        certificate.digraph.require_b_branching(arcs, name)
+    return _union(certificate, parts, name)
 
 
-def _require_forced_and_forbidden(certificate: Certificate, arcs: list[int], name: str) -> None:
-    for arc in certificate.forced.difference(arcs):
-        raise Refuted(f"{name} lacks the forced {certificate.digraph.arc_name(arc)}: 0 < 1")
-    for arc in certificate.forbidden.intersection(arcs):
-        raise Refuted(f"{name} uses the forbidden {certificate.digraph.arc_name(arc)}: 1 > 0")
-
-
-def _require_degrees(certificate: Certificate, arcs: list[int], row: list[int], name: str) -> None:
-    found = Counter(certificate.digraph.heads[arc] for arc in arcs)
-    for vertex, wanted in enumerate(row):
-        if found[vertex] != wanted:
+def _union(certificate: Certificate, parts: list[list[int]], name: str) -> list[int]:
+    digraph, k = certificate.digraph, max(len(certificate.degrees), 1)
+    if len(parts) != k:
+        raise Refuted(f"{name} has {len(parts)} part{'s' * (len(parts) != 1)}, not {k}")
+    for position, (arcs, row) in enumerate(zip(parts, certificate.degrees, strict=False)):
+        found = Counter(digraph.heads[arc] for arc in arcs)
+        for vertex in (vertex for vertex, wanted in enumerate(row) if found[vertex] != wanted):
             raise Refuted(
-                f"{name} has the wrong in-degree at {certificate.digraph.vertex_name(vertex)}: "
-                f"{found[vertex]}, not {text(wanted)}"
+                f"{f'part {position}' if k > 1 else name} has the wrong in-degree at "
+                f"{digraph.vertex_name(vertex)}: {found[vertex]}, not {text(row[vertex])}"
             )
+    union = [arc for arcs in parts for arc in arcs]
+    digraph.require_distinct(union, "the parts overlap, so their union")
+    for arc in certificate.forced.difference(union):
+        raise Refuted(f"{name} lacks the forced {digraph.arc_name(arc)}: 0 < 1")
+    for arc in certificate.forbidden.intersection(union):
+        raise Refuted(f"{name} uses the forbidden {digraph.arc_name(arc)}: 1 > 0")
+    return union
+
+
+def require_feasible_point(certificate: Certificate) -> None:
+    """Flows know nothing of ranks, so with matroids it must be a convex combination too."""
+    require_inside(certificate, certificate.point)
+    if certificate.digraph.has_matroids and len(certificate.degrees) > 1:
+        raise Refuted("the packing polytope is not known with matroids")
+    if certificate.digraph.has_matroids or certificate.parts:
+        _require_sum(certificate, certificate.point, 1)
 
 
 def _require_value(certificate: Certificate, arcs: list[int]) -> Fraction:
@@ -258,7 +262,7 @@ def _require_parts(certificate: Certificate, total: int) -> None:
         raise Refuted(f"the parts' amounts add up to {text(found)}, not {text(total)}")
 
 
-def require_sum(certificate: Certificate, point: Vector, total: int) -> None:
+def _require_sum(certificate: Certificate, point: Vector, total: int) -> None:
     _require_parts(certificate, total)
     scale = common_scale([point.scale, *(part.amount.denominator for part in certificate.parts)])
     uses = [0] * certificate.digraph.m

@@ -12,7 +12,7 @@ from fractions import Fraction
 
 from .schema import Certificate, Dual
 from .set_families import Forest, forests, members
-from .values import Refuted, common_scale, text
+from .values import Refuted, Vector, common_scale, text
 
 
 def unusable(certificate: Certificate) -> Callable[[int], bool]:
@@ -31,13 +31,17 @@ def unusable(certificate: Certificate) -> Callable[[int], bool]:
     return test
 
 
+def require_large_shift(shift: Fraction, weights: Vector) -> None:
+    """With it added to each weight, more arcs always outweigh fewer."""
+    if shift <= (spread := Fraction(sum(map(abs, weights.numerators)), weights.scale)):
+        raise Refuted(f"the shift is too small: {text(shift)} <= {text(spread)} = sum of |w|")
+
+
 def require_optimal(certificate: Certificate, dual: Dual, arcs: list[int]) -> None:
     """The dual is feasible, and its bound is the weight of these arcs."""
     weights = certificate.digraph.weights
-    spread = Fraction(sum(map(abs, weights.numerators)), weights.scale)
-    # With more than that added to each weight, more arcs always outweigh fewer.
-    if dual.shift is not None and dual.shift <= spread:
-        raise Refuted(f"the shift is too small: {text(dual.shift)} <= {text(spread)} = sum of |w|")
+    if dual.shift is not None:
+        require_large_shift(dual.shift, weights)
     limit, value = proved_bound(certificate, dual, len(arcs)), weights.total(arcs)
     if limit != value:
         side = ">" if certificate.sense == "max" else "<"
@@ -50,26 +54,18 @@ def require_optimal(certificate: Certificate, dual: Dual, arcs: list[int]) -> No
 def proved_bound(certificate: Certificate, dual: Dual, size: int) -> Fraction:
     """The dual is feasible, and no solution betters this weight; if spanning, none of this size."""
     digraph, degrees = certificate.digraph, certificate.degrees
-    vectors = (
-        digraph.weights,
-        dual.vertex_prices,
-        dual.set_prices,
-        dual.arc_prices,
-        dual.flat_prices,
-    )
     shift = dual.shift or Fraction(0)
-    scale = common_scale([shift.denominator, *(vector.scale for vector in vectors)])
-    weights, p, y, q, flat_prices = (vector.over(scale) for vector in vectors)
-    _require_signs(certificate, dual)
+    scale = common_scale([shift.denominator, digraph.weights.scale, *denominators(dual)])
+    weights, q = digraph.weights.over(scale), dual.arc_prices.over(scale)
     c = weights if certificate.sense == "max" else [-weight for weight in weights]
     if certificate.spanning:
         extra = int(shift * scale)
         c = [weight + extra for weight in c]
 
-    families = forests(dual.sets, y, digraph.n, digraph.m)
-    bound, p = (_cut_terms if degrees else _subset_terms)(certificate, p, families)
-    lacking = [weight - p[head] for weight, head in zip(c, digraph.heads, strict=True)]
-    bound += sum(q) + max(len(degrees), 1) * _flat_terms(certificate, dual, flat_prices, lacking)
+    lacking = c.copy()
+    bound, p, families = _terms(certificate, dual, scale, lacking)
+    lacking = [weight - p[head] for weight, head in zip(lacking, digraph.heads, strict=True)]
+    bound += sum(q)
     for arc, price in zip(dual.arcs, q, strict=True):
         lacking[arc] -= price
 
@@ -89,19 +85,30 @@ def dual_terms(
 ) -> tuple[int, list[int]]:
     """The dual's constraints, but for q, summed into one: its right side, and its coefficients
     for these arcs, all times ``scale``."""
-    digraph, degrees = certificate.digraph, certificate.degrees
-    _require_signs(certificate, dual)
-    families = forests(dual.sets, dual.set_prices.over(scale), digraph.n, digraph.m)
-    p = dual.vertex_prices.over(scale)
-    bound, p = (_cut_terms if degrees else _subset_terms)(certificate, p, families)
-    lacking: Counter[int] = Counter()
-    flat_prices = dual.flat_prices.over(scale)
-    bound += max(len(degrees), 1) * _flat_terms(certificate, dual, flat_prices, lacking)
+    digraph, lacking = certificate.digraph, Counter[int]()
+    bound, p, families = _terms(certificate, dual, scale, lacking)
     tails, heads = [digraph.tails[arc] for arc in arcs], [digraph.heads[arc] for arc in arcs]
     coefficients = [p[head] - lacking.get(arc, 0) for arc, head in zip(arcs, heads, strict=True)]
     for family in families:
         coefficients = list(map(operator.add, coefficients, family.around(tails, heads)))
     return bound, coefficients
+
+
+def denominators(dual: Dual) -> list[int]:
+    vectors = dual.vertex_prices, dual.set_prices, dual.arc_prices, dual.flat_prices
+    return [vector.scale for vector in vectors]
+
+
+def _terms(
+    certificate: Certificate, dual: Dual, scale: int, lacking: list[int] | Counter[int]
+) -> tuple[int, list[int], list[Forest]]:
+    """The bound but for q, the vertices' variables, and the sets. Flats come off ``lacking``."""
+    _require_signs(certificate, dual)
+    families = forests(certificate, dual.sets, dual.set_prices.over(scale))
+    terms = _cut_terms if certificate.degrees else _subset_terms
+    bound, p = terms(certificate, dual.vertex_prices.over(scale), families)
+    flats = _flat_terms(certificate, dual, dual.flat_prices.over(scale), lacking)
+    return bound + max(len(certificate.degrees), 1) * flats, p, families
 
 
 def _dot(left: list[int], right: list[int]) -> int:

@@ -74,18 +74,23 @@ def violated_by_arcs(certificate: Certificate, witness: Witness) -> str:
 
 def blocked_packing(certificate: Certificate, witness: Witness) -> str:
     """Too few arcs enter a vertex or a set for the parts' in-degrees."""
-    digraph, degrees, members = certificate.digraph, certificate.degrees, _nonempty(witness)
-    is_unusable = unusable(certificate)
+    members, is_unusable = _nonempty(witness), unusable(certificate)
     if witness.kind == "vertex":
         return _blocked_vertex(certificate, witness.members[0], is_unusable)
     if witness.kind != "set":
         raise Refuted("the witness against a packing must be a vertex or a set")
-    ends = enumerate(zip(digraph.tails, digraph.heads, strict=True))
-    entering = (arc for arc, (tail, head) in ends if head in members and tail not in members)
+    entering, g = cut_constraint(certificate, members)
     supply = sum(not is_unusable(arc) for arc in entering)
+    return _shortage(certificate.digraph.set_name(members), "from outside", supply, g)
+
+
+def cut_constraint(certificate: Certificate, members: set[int]) -> tuple[list[int], int]:
+    """The arcs that enter a nonempty set X, and the number g(X) of them that a solution needs."""
+    digraph, degrees = certificate.digraph, certificate.degrees
+    ends = enumerate(zip(digraph.tails, digraph.heads, strict=True))
+    entering = [arc for arc, (tail, head) in ends if head in members and tail not in members]
     # A part that saturates X has b(X) arcs into its vertices, and at most b(X) - 1 inside it.
-    g = sum(all(row[vertex] == digraph.b[vertex] for vertex in members) for row in degrees)
-    return _shortage(digraph.set_name(members), "from outside", supply, g)
+    return entering, sum(all(row[v] == digraph.b[v] for v in members) for row in degrees)
 
 
 def require_unreached(certificate: Certificate) -> None:

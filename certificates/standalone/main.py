@@ -11,7 +11,7 @@ from .infeasibility import require_unreached
 from .matroids import Oracle
 from .schema import Certificate, load, parse
 from .tree_claims import TREE_CHECKS
-from .values import Malformed, OutOfReach, Refuted, printable, text
+from .values import Malformed, OutOfReach, Refuted, integer, printable, text
 
 VALID, FALSE, MALFORMED, UNDECIDED, FAULT = range(5)
 STATUS_WORDS = ("verified", "rejected", "malformed", "undecided")
@@ -45,6 +45,9 @@ def check_certificate(document: Any, oracle: Oracle | None = None) -> Outcome:
 def _conditions(certificate: Certificate) -> str:
     """All that narrows the claim, so that the statement never says more than was proved."""
     digraph, conditions, lost = certificate.digraph, [], certificate.unreached
+    if (end := certificate.document.get("side", {}).get("tour")) is not None:
+        start, last = map(digraph.vertex_name, (certificate.degrees[0].index(0), integer(end, "")))
+        conditions.append(f"{last} stands for the return to {start}")
     if lost:
         conditions.append(f"leaving out the {digraph.set_name(lost)}, which no root reaches")
     forbidden = {arc for arc in certificate.forbidden if digraph.tails[arc] not in lost}

@@ -9,7 +9,7 @@ cut constraint exactly when at least k enters it. Either way, flows decide all t
 import random
 from collections import Counter
 
-from .infeasibility import violated_row
+from .infeasibility import cut_constraint, violated_row
 from .schema import Certificate, Witness
 from .values import Refuted, Vector, text
 
@@ -50,10 +50,8 @@ def violated_by(certificate: Certificate, point: Vector, witness: Witness) -> st
         arcs = [arc for arc, head in enumerate(digraph.heads) if head in members]
         reason = _off_degree(certificate, point, witness.members[0], arcs)
     elif witness.kind == "set" and degrees and members:
-        ends = enumerate(zip(digraph.tails, digraph.heads, strict=True))
-        load = point.total(arc for arc, (u, v) in ends if v in members and u not in members)
-        g = sum(all(row[vertex] == digraph.b[vertex] for vertex in members) for row in degrees)
-        if load < g:
+        entering, g = cut_constraint(certificate, members)
+        if (load := point.total(entering)) < g:
             reason = f"the arcs into {digraph.set_name(members)} total {text(load)} < {g} = g(X)"
     if not reason and len(degrees) > 1:  # The constraints of one b-branching do not bind a union.
         raise Refuted("the witness is not violated by the point")

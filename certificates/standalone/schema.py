@@ -31,8 +31,8 @@ _SOLUTION = "arcs parts point values"
 # For each claim, the keys that it must have and those that it may have.
 CLAIMS = {
     "optimum": ("sense value arcs dual", "spanning forced forbidden"),
-    "feasible": ("arcs value better", "sense spanning degrees forced forbidden"),
-    "infeasible": ("arcs witness", "degrees forced forbidden"),
+    "feasible": ("arcs value better", "sense spanning degrees forced forbidden unreached"),
+    "infeasible": ("arcs witness", "degrees forced forbidden unreached"),
     "packing": ("degrees parts", "sense value cut_dual next forced forbidden unreached"),
     "no-packing": ("degrees witness", "forced forbidden unreached"),
     "cover": ("k parts", "next equitable"),
@@ -40,7 +40,7 @@ CLAIMS = {
     "decomposition": ("point k parts", ""),
     "combination": ("point parts", ""),
     "outside": ("point k witness", ""),
-    "bounds": ("sense", "spanning degrees forced forbidden"),  # And those of _bounds_keys.
+    "bounds": ("sense", "spanning degrees forced forbidden unreached"),  # See _bounds_keys too.
     "constrained-optimum": ("sense value side tree", f"{_QUESTION} {_SOLUTION}"),
     "constrained-bound": ("sense bound side tree", f"{_QUESTION} {_SOLUTION} value"),
     "constrained-infeasible": ("side tree", _QUESTION),
@@ -113,6 +113,7 @@ class Certificate:
     next_degrees: list[list[int]] = field(default_factory=list)
     bound: Fraction | None = None
     best: "Certificate | None" = None  # An optimum or a packing, for the same question.
+    spent: Counter[str] = field(default_factory=Counter)  # Limited work, shared with its copies.
 
 
 def load(data: bytes | str) -> Any:

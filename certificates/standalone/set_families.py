@@ -6,10 +6,12 @@ into laminar ones.
 
 from collections.abc import Callable
 
-from .schema import SetEntry
+from .schema import Certificate, SetEntry
 from .values import OutOfReach
 
 MAX_STEPS = 100_000_000
+"""For all the duals of a certificate together, beyond what each is allowed for its size."""
+STEPS_FOR_EACH_ITEM = 50
 
 
 class Forest:
@@ -86,25 +88,25 @@ def members(entries: list[SetEntry], position: int) -> set[int]:
     return vertices
 
 
-def forests(entries: list[SetEntry], prices: list[int], n: int, m: int) -> list[Forest]:
+def forests(certificate: Certificate, entries: list[SetEntry], prices: list[int]) -> list[Forest]:
     """The family as laminar ones. Its sets are nonempty, and its duals not negative."""
-    parent, lowest = [-1] * len(entries), [-1] * n
+    parent, lowest = [-1] * len(entries), [-1] * certificate.digraph.n
     for node, entry in enumerate(entries):
         for holder, held in ((lowest, entry.vertices), (parent, entry.sets)):
             for item in held:
                 if holder[item] >= 0:  # Named twice, so sums could count it twice.
-                    return _dealt(entries, prices, n, m)
+                    return _dealt(certificate, entries, prices)
                 holder[item] = node
     return [Forest(parent, lowest, prices)] if entries else []
 
 
-def _dealt(entries: list[SetEntry], prices: list[int], n: int, m: int) -> list[Forest]:
-    steps = 0
+def _dealt(certificate: Certificate, entries: list[SetEntry], prices: list[int]) -> list[Forest]:
+    n, m, spent = certificate.digraph.n, certificate.digraph.m, certificate.spent
+    spent["steps"] -= STEPS_FOR_EACH_ITEM * (n + m + sum(len(x.vertices) for x in entries))
 
     def spend(amount: int) -> None:
-        nonlocal steps
-        steps += amount
-        if steps > MAX_STEPS:
+        spent["steps"] += amount
+        if spent["steps"] > MAX_STEPS:
             raise OutOfReach(
                 "the dual's overlapping sets are too many to check; write them as a laminar "
                 "family, naming each vertex and each earlier set at most once"

@@ -3,6 +3,7 @@
 A *column* is an arc or, numbered after the arcs, one of the user's variables.
 """
 
+import json
 import math
 from collections.abc import Mapping
 from fractions import Fraction
@@ -17,6 +18,7 @@ from .values import (
     common_scale,
     describe,
     fields,
+    index,
     indices,
     listed,
     number,
@@ -28,6 +30,8 @@ from .values import (
 Point = Mapping[int, Number]
 """The values of the columns; those left out are 0."""
 
+_MOST_STATED = 4
+
 
 class Variable(NamedTuple):
     cost: Number
@@ -37,7 +41,7 @@ class Variable(NamedTuple):
 
 
 class Constraint(NamedTuple):
-    """``name`` is only for display. ``leaving`` is set if the columns are the arcs out of those."""
+    """``name`` and ``label`` are only for display. It may sum the arcs ``leaving`` a set."""
 
     name: str
     columns: list[int]
@@ -45,6 +49,7 @@ class Constraint(NamedTuple):
     relation: str
     right: Number
     leaving: list[int] | None = None
+    label: str = ""
 
     def left(self, point: Point) -> Fraction:
         pairs = zip(self.columns, self.coefficients.numerators, strict=True)
@@ -60,7 +65,7 @@ class Model:
 
     def __init__(self, certificate: Certificate) -> None:
         digraph = self.digraph = certificate.digraph
-        keys = ["constraints", "variables", "continuous", "constant"]
+        keys = ["constraints", "variables", "continuous", "constant", "tour"]
         side = fields(certificate.document.get("side", {}), "side", [], keys)
         entries = listed(side.get("variables", []), "side.variables")
         self.variables = [_variable(x, f"side.variables[{j}]") for j, x in enumerate(entries)]
@@ -74,6 +79,28 @@ class Model:
             self._out_of[tail].append(arc)
         entries = listed(side.get("constraints", []), "side.constraints")
         self.constraints = [self._constraint(entry, i) for i, entry in enumerate(entries)]
+        numbers = [x for variable in self.variables for x in variable if x is not None]
+        numbers += [self.constant, *(constraint.right for constraint in self.constraints)]
+        common_scale({x.denominator for x in numbers})  # Bounds the size of every sum of them.
+        self.is_tour = "tour" in side
+        if self.is_tour:
+            self._require_tour(certificate, index(side["tour"], "side.tour", digraph.n))
+
+    def _require_tour(self, certificate: Certificate, end: int) -> None:
+        """The solutions are paths from the root to ``end`` through every vertex. Those are the
+        tours of the digraph in which the two are one vertex."""
+        digraph, degrees = self.digraph, certificate.degrees
+        if set(digraph.b) != {1} or digraph.has_matroids or self.continuous:
+            raise Refuted("a tour takes b = 1, no matroids and no fractional arcs")
+        if certificate.unreached:
+            raise Refuted("a tour leaves out no vertex")
+        if len(degrees) != 1 or degrees[0].count(0) != 1 or not degrees[0][end]:
+            raise Refuted("a tour is one part, which enters its end and all but one other vertex")
+        if degrees[0].index(0) in digraph.heads or self._out_of[end]:
+            raise Refuted("an arc enters the tour's start or leaves its end, so tours are missed")
+        limited = {x.leaving[0] for x in self.constraints if x.leaving and _is_one_out(x)}
+        if len(limited) < digraph.n:
+            raise Refuted("a tour needs the constraint of at most 1 arc out of each vertex")
 
     def _constraint(self, value: Any, position: int) -> Constraint:
         where, leaving = f"side.constraints[{position}]", None
@@ -94,9 +121,9 @@ class Model:
             raise Malformed(f"{where} names a column twice; list each once")
         if not isinstance(label := value.get("name", ""), str):
             raise Malformed(f"{where}.name is {describe(label)}; it must be text")
-        name = f"side constraint {position}" + f" ({printable(label[:60])})" * bool(label)
-        right = number(value["right"], f"{where}.right")
-        return Constraint(name, columns, coefficients, value["relation"], right, leaving)
+        label = label and f" labelled {printable(json.dumps(label[:60], ensure_ascii=False))}"
+        name, right = f"side constraint {position}{label}", number(value["right"], f"{where}.right")
+        return Constraint(name, columns, coefficients, value["relation"], right, leaving, label)
 
     def costs(self) -> Vector:
         weights, own = self.digraph.weights, [variable.cost for variable in self.variables]
@@ -142,22 +169,30 @@ class Model:
             raise Refuted("the ray does not improve the objective")
 
     def conditions(self) -> str:
-        """What narrows or widens the claim, in words that rest on no name."""
-        words, others = [], len(self.constraints)
-        degrees = [x for x in self.constraints if x.leaving is not None]
+        """What narrows or widens the claim, in words. A label is quoted, as it proves nothing."""
+        words, others = [], [x for x in self.constraints if not (self.is_tour and _is_one_out(x))]
+        degrees = [x for x in others if x.leaving is not None]
         is_each = sorted(x.leaving or [] for x in degrees) == [[v] for v in range(self.digraph.n)]
         if len({(x.relation, x.right) for x in degrees}) == 1 and (is_each or len(degrees) == 1):
-            (*_, relation, right, leaving), others = degrees[0], others - len(degrees)
-            amount = {"<=": "at most", "=": "exactly", ">=": "at least"}[relation]
-            place = "each vertex" if is_each else self.digraph.set_name(leaving or [])
-            words.append(f"{amount} {text(right)} arc{'s' * (right != 1)} out of {place}")
+            first, others = degrees[0], [x for x in others if x.leaving is None]
+            amount = {"<=": "at most", "=": "exactly", ">=": "at least"}[first.relation]
+            place = "each vertex" if is_each else self.digraph.set_name(first.leaving or [])
+            words.append(
+                f"{amount} {text(first.right)} arc{'s' * (first.right != 1)} out of {place}"
+            )
         if others:
-            words.append(counted(others, "side constraint"))
+            sums = (f"a sum{x.label} {x.relation} {text(x.right)}" for x in others)
+            listing = f" ({', '.join(sums)})" if len(others) <= _MOST_STATED else ""
+            words.append(counted(len(others), "side constraint") + listing)
         if self.variables:
             words.append(counted(len(self.variables), "further variable"))
         if self.continuous:
             words.append(f"{counted(len(self.continuous), 'arc')} that may be fractional")
         return f" with {' and '.join(words)}" if words else ""
+
+
+def _is_one_out(constraint: Constraint) -> bool:
+    return (len(constraint.leaving or ()), constraint.relation, constraint.right) == (1, "<=", 1)
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,12 +1,10 @@
 """The claims with side constraints, and rankings. Each returns what was proved, in words."""
 
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from fractions import Fraction
 
 from .branch_tree import Tree
-from .claims import require_sum
-from .points import require_inside
+from .claims import require_feasible_point, require_solution
 from .schema import Certificate
 from .side_constraints import Model, Point, counted
 from .values import Malformed, Number, Refuted, fields, indices, listed, number, text, vector
@@ -17,10 +15,9 @@ def _optimum(certificate: Certificate) -> str:
     tree, point = Tree(certificate, model), _solution(certificate, model)
     reached = _score(certificate, model, tree.shift, point)
     tree.walk(lambda bound: bound <= reached)
-    among = f", and the most arcs ({len(point)})," if certificate.spanning else ""
     return (
-        f"the {'greatest' if certificate.sense == 'max' else 'least'} {_measure(model)} of "
-        f"{_subject(certificate, model)}{among} is {text(certificate.value or 0)}"
+        f"{_among(certificate, point)}the {'greatest' if certificate.sense == 'max' else 'least'} "
+        f"{_measure(model)} of {_subject(certificate, model)} is {text(certificate.value or 0)}"
     )
 
 
@@ -69,7 +66,8 @@ def _violation(certificate: Certificate) -> str:
     try:  # Each of those tests is exact, so one that fails proves as much as all that pass.
         _arc_set(certificate, model, [certificate.arcs], "their set")
     except Refuted as reason:
-        return f"the arcs are no solution: {reason}"
+        verdict = f"not {_subject(certificate, model)}" if model.is_tour else "no solution"
+        return f"the arcs are {verdict}: {reason}"
     raise Refuted("the arcs meet every constraint")
 
 
@@ -104,7 +102,6 @@ def _ranking(certificate: Certificate) -> str:
     tree.walk(lambda bound: bound <= last if others == "no-better" else bound < last)
     first, final = (text(_sign(certificate) * ranks[i][1]) for i in (0, -1))
     weights_text = f"weight {first}" if first == final else f"weights from {first} to {final}"
-    most = f", and the most arcs ({len(arc_sets[0])})" * certificate.spanning
     side = "greater" if certificate.sense == "max" else "less"
     rest = {
         "no-better": f"no other has a weight {side} than {final}",
@@ -112,7 +109,8 @@ def _ranking(certificate: Certificate) -> str:
         "none": "there is no other",
     }[others]
     listing = f"each of {len(ranks)} distinct solutions, in order," if ranks[1:] else "the solution"
-    return f"{listing} is {_subject(certificate, model)}{most}, of {weights_text}, and {rest}"
+    opening = _among(certificate, arc_sets[0]) + listing
+    return f"{opening} is {_subject(certificate, model)}, of {weights_text}, and {rest}"
 
 
 TREE_CHECKS: dict[str, Callable[[Certificate], str]] = {
@@ -143,11 +141,17 @@ def _measure(model: Model) -> str:
     return "value" if model.variables or model.constant else "weight"
 
 
+def _among(certificate: Certificate, arcs: Sized) -> str:
+    return f"among those with the most arcs ({len(arcs)}), " * certificate.spanning
+
+
 def _subject(certificate: Certificate, model: Model) -> str:
-    k = len(certificate.degrees)
+    digraph, k = certificate.digraph, len(certificate.degrees)
     noun = f"a packing of {k} b-branchings" if k > 1 else "a b-branching"
-    if k:
-        noun += f" {certificate.digraph.degrees_name(certificate.degrees, certificate.unreached)}"
+    if model.is_tour:
+        noun = "a tour"
+    elif k:
+        noun += f" {digraph.degrees_name(certificate.degrees, certificate.unreached)}"
     return noun + model.conditions()
 
 
@@ -164,11 +168,8 @@ def _solution(certificate: Certificate, model: Model) -> Point:
         raise Malformed("a solution has a value, and one of the keys arcs, parts and point")
     own = _own_values(certificate, model, "values")
     if "point" in given:
-        require_inside(certificate, x := certificate.point)
-        if certificate.digraph.has_matroids and len(certificate.degrees) > 1:
-            raise Refuted("the packing polytope is not known with matroids")
-        if certificate.digraph.has_matroids or certificate.parts:
-            require_sum(certificate, x, 1)  # The parts are then a convex combination.
+        require_feasible_point(certificate)
+        x = certificate.point
         arcs = {arc: Fraction(amount, x.scale) for arc, amount in enumerate(x.numerators) if amount}
         point = _within(model, {**arcs, **own}, "the solution")
     elif any(part.amount != 1 for part in certificate.parts):
@@ -188,19 +189,7 @@ def _arc_set(
     own: Point | None = None,
 ) -> Point:
     """The union of the parts, which meets the question and the side constraints."""
-    digraph, degrees = certificate.digraph, certificate.degrees
-    if len(parts) != max(len(degrees), 1):
-        raise Refuted(f"{name} has {counted(len(parts), 'part')}, not {max(len(degrees), 1)}")
-    for arcs in parts:
-        digraph.require_b_branching(arcs, name)
-    for arcs, row in zip(parts, degrees, strict=False):
-        found = Counter(digraph.heads[arc] for arc in arcs)
-        for vertex in (vertex for vertex, wanted in enumerate(row) if found[vertex] != wanted):
-            raise Refuted(f"{name} has the wrong in-degree at {digraph.vertex_name(vertex)}")
-    union = [arc for arcs in parts for arc in arcs]
-    digraph.require_distinct(union, "the parts overlap, so their union")
-    for arc in certificate.forced.difference(union) | certificate.forbidden.intersection(union):
-        raise Refuted(f"{name} disobeys the forced or forbidden {digraph.arc_name(arc)}")
+    union = require_solution(certificate, parts, name)
     return _within(model, {**dict.fromkeys(union, 1), **(own or {})}, name)
 
 

@@ -45,7 +45,8 @@ def coprime(numbers: Sequence[Number]) -> tuple[Array, Fraction]:
 class SideProblem:
     """The instance's weights are the arcs' costs, and ``continuous`` arcs may be fractional.
 
-    A row whose key is ``("leaving", vertices)`` counts the arcs out of those vertices.
+    A row whose key is ``("leaving", vertices)`` counts the arcs out of those vertices. If the
+    solutions are tours, ``tour_end`` is the copy of the root at which they end.
     """
 
     instance: Instance
@@ -54,6 +55,7 @@ class SideProblem:
     variables: list[Column] = field(default_factory=list)
     continuous: list[int] = field(default_factory=list)
     constant: Number = 0
+    tour_end: int | None = None
 
     def value(self, point: Terms) -> Number:
         weights, m = self.instance.weights, self.instance.m
@@ -78,6 +80,8 @@ class SideProblem:
             side["continuous"] = self.continuous
         if self.constant:
             side["constant"] = number_text(self.constant)
+        if self.tour_end is not None:
+            side["tour"] = self.tour_end
         keys = constraints_json(self.question) | {"sense": self.question.sense, "side": side}
         return keys | ({"spanning": True} if self.question.spanning else {})
 

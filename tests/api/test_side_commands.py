@@ -198,6 +198,45 @@ def test_glpsol_finds_the_same_optimum(run, tmp_path, ending, flag):
             subprocess.run(["glpsol", flag, model, "-o", tmp_path / "out"], capture_output=True)
             found = re.search(r"Objective: +value = (\S+)", (tmp_path / "out").read_text())[1]
             assert Fraction(found) == sign * max(ranks.values())[1] * exported.report["factor"]
+            subprocess.run(["glpsol", flag, model, "-w", tmp_path / "raw"], capture_output=True)
+            chosen = re.findall(r"^j (\d+) 1$", (tmp_path / "raw").read_text(), re.MULTILINE)
+            m = len(file.read_text().splitlines()) - 1
+            arcs = tuple(int(j) - 1 for j in chosen if int(j) <= m)
+            for mine in (["out"], ["raw", "--model", model]):
+                given = "--solution", tmp_path / mine[0], *mine[1:]
+                checked = run("check", file, *words, *given, "--json")
+                assert checked.status == (arcs not in ranks), checked.err
+
+
+RAW = "c Problem:\nc Status: INTEGER OPTIMAL\ns mip {rows} 6 o {value}\n{i}{j}e o f\n"
+
+
+@pytest.mark.parametrize(
+    ("x", "options", "status", "words"),
+    [
+        ("1 0 0 0 0 1", "cost=8", 0, "Yours is optimal"),
+        ("0.9999999 0 0 0 0 1", "cost=8", 0, "rounded to integers"),
+        ("0.999 0 0 0 0 1", "cost=8 --tolerance 0.01", 0, "rounded to integers"),
+        ("0.999 0 0 0 0 1", "cost=8", 2, "--tolerance"),
+        ("1 0 0 0 0 0", "cost=8", 1, "the gap is 6"),
+        ("1 1 0 0 0 0", "cost=8", 1, "10 > 8"),
+        ("1 0 0 0 0 1", "cost=9", 2, "model of another question"),
+        ("1 0 0 0 0 1", "cost=8 --minimize", 2, "model of another question"),
+        ("1 0 0 0 0 1", "cost=8 --out-degree 1", 1, "lacks the side constraint"),
+        ("1 0 0 0 0 1", "cost=8 --dual y.csv", 2, "no dual"),
+    ],
+)
+def test_a_solver_s_file_for_the_integer_program(run, links, tmp_path, x, options, status, words):
+    model, mine, proof = (tmp_path / name for name in ("e.lp", "e.w", "proof.json"))
+    rows = run("export", links, "--at-most", "cost=8", "--to", model, "--json").report["rows"]
+    value = sum(w * float(one) for w, one in zip([9, 8, 3, 4, 2, 6], x.split(), strict=True))
+    i = "".join(f"i {row + 1} 0\n" for row in range(rows))
+    j = "".join(f"j {column} {one}\n" for column, one in enumerate(x.split(), 1))
+    mine.write_text(RAW.format(rows=rows, value=value, i=i, j=j))
+    asked = "--at-most", *options.split(), "--solution", mine, "--model", model
+    checked = run("check", links, *asked, "-o", proof)
+    assert (checked.status, words in checked.out + checked.err) == (status, True)
+    assert status == 2 or run("verify", proof, "--against", links, *asked).status == 0
 
 
 def test_a_certificate_answers_only_its_own_constraints(run, links, tmp_path):
@@ -219,13 +258,23 @@ def test_a_certificate_answers_only_its_own_constraints(run, links, tmp_path):
     assert status(proof, *asked) == 1
 
 
-def test_a_limit_on_the_only_column_asks_about_the_weights(run, tmp_path):
-    (tmp_path / "arcs.csv").write_text("tail,head,miles\nr,a,5\na,b,4\nb,c,2\n")
-    words = "solve", tmp_path / "arcs.csv", "--at-most", "miles=8", "--json"
-    assert "--weight miles" in run(*words).report["warnings"][0]
-    for weight_column, value in (("miles", "7"), ("none", "2")):
-        report = run(*words, "--weight", weight_column).report
+@pytest.mark.parametrize("name", ["cost", "miles", "weight"])
+def test_a_limited_column_stays_the_weight(run, tmp_path, name):
+    (tmp_path / "arcs.csv").write_text(f"from,to,{name}\nr,a,5\nr,b,5\na,b,1\nb,a,1\n")
+    words = "solve", tmp_path / "arcs.csv", "--root", "r", "--minimize", "--at-most", f"{name}=10"
+    for more, value in (([], "6"), (["--weight", "none"], "2")):
+        report = run(*words, *more, "--json").report
         assert (report["value"], report["warnings"]) == (value, [])
+
+
+@pytest.mark.parametrize(
+    ("columns", "value", "is_doubtful"),
+    [("cost,year", "5", True), ("cost,profit", "7", False), ("cost,weight", "7", False)],
+)
+def test_a_limited_column_beside_another(run, tmp_path, columns, value, is_doubtful):
+    (tmp_path / "arcs.csv").write_text(f"from,to,{columns}\nr,a,5,7\n")
+    report = run("solve", tmp_path / "arcs.csv", "--at-most", "cost=10", "--json").report
+    assert (report["value"], "--weight" in str(report["warnings"])) == (value, is_doubtful)
 
 
 def test_packings_against_enumeration(run, tmp_path):
@@ -284,8 +333,11 @@ def test_tours_against_enumeration(run, tmp_path):
         assert solved.status == (not totals)
         assert run("verify", proof, "--against", file, *words).status == 0
         assert run("verify", proof, "--against", file, "--minimize").status == 1
+        statement = run("verify", proof, "--json").report["statement"]
+        assert totals or statement.startswith("there is no tour (")
         if totals:
             best = sense(totals.values())
+            assert f" weight of a tour is {best} (" in statement
             assert totals[tuple(solved.report["tour"])] == int(solved.report["value"]) == best
             run("solve", file, *words, "-o", tmp_path / "tour.csv")
             assert run("check", file, *words, "--solution", tmp_path / "tour.csv").status == 0

@@ -1,6 +1,8 @@
 """``verify`` says exactly what is proved, and what it compared."""
 
 import json
+import re
+import shlex
 
 import pytest
 from support import CASES
@@ -56,6 +58,114 @@ def test_what_was_not_compared_is_named(made, asked, left, run, tmp_path):
     assert list(run(*words, "--json").report["not_compared"]) == left
     text = run(*words).out
     assert (text.count("Not compared"), "with the options given" in text) == (len(left), not left)
+
+
+@pytest.fixture
+def ask(run, tmp_path, monkeypatch):
+    """Runs a command line, in a folder with these files."""
+    monkeypatch.chdir(tmp_path)
+    for name, rows in {
+        "k": "tail,head,weight,x r,a,1,0.5 r,b,2,0.5 a,b,3,0.5000001 b,a,4,0.5",
+        "far": "tail,head,weight x,a,1 r,a,2 a,b,3 r,b,5",
+        "line": "tail,head,weight a,b,5 b,c,-3",
+        "half": "arc,x 0,0.5 1,0.5",
+        "third": "arc,x 0,0.5 1,0.25",
+        "near": "arc,x 1,0.999 3,1",
+        "over": "arc,x 0,0.5 1,0.5 2,0.5000001 3,0.5",
+        "parts": "arc,part 0,0 1,0 2,1 3,1",
+        "dual": "kind,members,value vertex,a,4 vertex,b,3",
+        "low": "kind,members,value vertex,a,1 vertex,b,3",
+    }.items():
+        (tmp_path / f"{name}.csv").write_text(rows.replace(" ", "\n"))
+    return lambda line: run(*shlex.split(line))
+
+
+@pytest.mark.parametrize(
+    ("made", "command", "foreign"),
+    [
+        ("pack k.csv --root r --minimize", "pack", "--spanning"),
+        ("solve k.csv --root r --minimize", "solve", "--equitable"),
+        ("solve k.csv --best 2", "solve", "--k 1"),
+        ("cover k.csv", "cover", "--spanning"),
+        ("decompose k.csv --point x --tolerance 0.001", "decompose", "--reachable"),
+        ("check k.csv --solution half.csv", "check", "--single-child"),
+        ("check k.csv --solution over.csv", "check", "--point x"),
+        ("check k.csv --solution near.csv --tolerance 0.01", "check", "--best 1"),
+        ("check k.csv --spanning --forced 0,3 --solution half.csv", "check", "--k 1"),
+        ("check k.csv --dual dual.csv", "check", "--sensitivity"),
+        ("check k.csv --solution half.csv --dual low.csv", "check", "--k 1"),
+        ("pack k.csv --root r --minimize --solution half.csv", "pack", "--tour"),
+        ("pack k.csv --root r --minimize --solution parts.csv", "pack", "--equitable"),
+    ],
+)
+def test_a_certificate_answers_the_command_that_made_it(ask, made, command, foreign):
+    assert ask(f"{made} -o p.json").status in (0, 1)
+    line = f"verify p.json --against {made.split(' ', 1)[1]}"
+    assert f"It answers `{command} k.csv`" in ask(line).out
+    report = ask(f"{line} --json").report
+    assert report["command"] == command
+    assert ("in-degrees" in report["compared"]) == (command not in ("cover", "decompose"))
+    assert ("dual" in report["compared"]) == ("--dual" in made)
+    refused = ask(f"{line} {foreign}")
+    assert (refused.status, f"takes no {foreign.split()[0]}" in refused.out) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("made", "asked"),
+    [
+        ("check k.csv --solution half.csv", "--solution third.csv"),
+        ("check k.csv --solution near.csv --tolerance 0.01", "--solution near.csv"),
+        ("check k.csv --solution over.csv", "--solution over.csv --tolerance 0"),
+        ("check k.csv --dual dual.csv", "--dual low.csv"),
+        ("check k.csv --dual dual.csv", "--solution half.csv"),
+        ("check k.csv --solution half.csv", "--solution half.csv --dual dual.csv"),
+        ("decompose k.csv --point x --tolerance 0.001", "--point x"),
+        ("pack k.csv --root r --minimize", "--root r --minimize --solution parts.csv"),
+    ],
+)
+def test_another_answer_of_the_user_s_is_a_difference(ask, made, asked):
+    assert ask(f"{made} -o p.json").status in (0, 1)
+    assert ask(f"verify p.json --against k.csv {asked}").status == 1
+
+
+def test_the_single_child_is_the_root_s(ask, tmp_path):
+    options = "far.csv --root r --reachable --single-child"
+    assert ask(f"solve {options} -o p.json --json").report["value"] == "5"
+    assert ask(f"verify p.json --against {options}").status == 0
+    document = json.loads((tmp_path / "p.json").read_text())
+    del document["value"], document["arcs"]
+    document["side"]["constraints"][0]["leaving"] = [0]  # It is true that no arc can leave x.
+    leaf = {"infeasible": True, "multipliers": [[0, "-1"]]}
+    document |= {"claim": "constrained-infeasible", "tree": {"nodes": [leaf]}}
+    (tmp_path / "p.json").write_text(json.dumps(document))
+    assert ask("verify p.json").status == 0
+    assert ask(f"verify p.json --against {options}").status == 1
+    ask("solve k.csv --out-degree 2 -o p.json")
+    rootless = ask("verify p.json --against k.csv --out-degree 2 --single-child")
+    assert (rootless.status, "needs a root" in rootless.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "k.csv --root r --header yes --directed",
+        "k.csv --minimize --spanning --forbidden 'a->b'",
+        "k.csv --forced 2 --b 1",
+        "far.csv --root r --reachable --single-child",
+    ],
+)
+@pytest.mark.parametrize("arc", range(4))
+def test_a_range_comes_with_the_command_that_verifies_it(ask, options, arc):
+    out = ask(f"solve {options} --sensitivity --prove-range {arc} -o 'a range.json'").out
+    (line,) = re.findall(r"^  bbranching (verify .*)", out, re.MULTILINE)
+    assert ask(line).status == 0
+    assert "--against" in line or (options.startswith("far") and arc == 1)
+
+
+@pytest.mark.parametrize("options", ["--best 1", "--best 2", "--out-degree 1", "--sensitivity"])
+def test_a_spanning_statement_is_about_those_with_the_most_arcs(ask, options):
+    statement = ask(f"solve line.csv --spanning {options} --json").report["statement"]
+    assert statement.startswith("among those with the most arcs (2), ")
 
 
 def at_most_one(arcs):

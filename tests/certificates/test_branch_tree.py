@@ -12,6 +12,7 @@ from models_support import CASES_FACTOR
 from support import ROOT, all_b_branchings, weight
 
 import bbranching as bb
+from bbranching.certificates.standalone import set_families
 from bbranching.lp_models import arc_variables, primal_problem, solve_extended
 
 DROP = object()
@@ -41,6 +42,7 @@ BEST, BOUND, NONE, FEASIBLE, VIOLATION = (
     sample(f"constrained-{name}")
     for name in ("optimum", "bound", "infeasible", "feasible", "violation")
 )
+TOUR = sample("tour")  # r -> a weighs 3, and a -> r (end) 4.
 RANKING, RAY = sample("ranking"), {"infeasible": True, "multipliers": [[0, "1"]]}
 FIXED = changed(BEST, tree__nodes=[{"fix": [0], **RAY}, {}])
 SPANNING = changed(BEST, spanning=True, tree__shift="11")
@@ -115,10 +117,19 @@ PACKING = changed(
 @pytest.mark.parametrize(
     ("document", "statement"),
     [
-        (FIXED, "the greatest weight of a b-branching with 1 side constraint is 1"),
-        (SUM, "with 1 side constraint is 1"),
-        (SPANNING, "and the most arcs (1), is 1"),
-        (OWN, "value of a b-branching with 1 side constraint and 1 further variable is 4"),
+        (
+            FIXED,
+            'weight of a b-branching with 1 side constraint (a sum labelled "budget" <= 2) is 1',
+        ),
+        (SUM, "<= 2) is 1"),
+        (SPANNING, "among those with the most arcs (1), the greatest weight of a b-branching with"),
+        (OWN, "with 1 side constraint (a sum <= 5) and 1 further variable is 4"),
+        (changed(BEST, side__constraints__0__name='x" <= 9) \n'), r'"x\" <= 9) \n" <= 2) is 1'),
+        (changed(BEST, side__constraints=BEST["side"]["constraints"] * 5), "5 side constraints is"),
+        (
+            TOUR,
+            "the least weight of a tour is 7 (vertex r (end) stands for the return to vertex r)",
+        ),
         (LP, "2 arcs that may be fractional is 6"),
         (UNBOUNDED, "grows forever"),
         (ROOTED, "there is no b-branching rooted at a"),
@@ -134,6 +145,23 @@ def test_what_is_proved(document, statement):
 
 
 FORGERIES = {
+    "a tour with b = 2": (changed(TOUR, instance__b=[2, 1, 1]), "takes b = 1"),
+    "a tour with matroids": (changed(TOUR, instance__groups=[0, 1]), "no matroids"),
+    "a fractional tour": (changed(TOUR, side__continuous=[0]), "no fractional"),
+    "a tour that leaves out its start": (
+        changed(TOUR, unreached=[0], forbidden=[0]),
+        "leaves out no vertex",
+    ),
+    "a tour with no in-degrees": (changed(TOUR, degrees=DROP), "one part"),
+    "a tour with two starts": (changed(TOUR, degrees=[[0, 0, 1]]), "one part"),
+    "a tour that ends at its start": (changed(TOUR, side__tour=0), "one part"),
+    "a tour that ends too soon": (changed(TOUR, side__tour=1), "leaves its end"),
+    "a tour that ignores a way home": (
+        changed(TOUR, instance__arcs=[*TOUR["instance"]["arcs"], [1, 0, "1"]]),
+        "enters the tour's start",
+    ),
+    "a tour that may fork": (changed(TOUR, side__constraints__0__right="2"), "at most 1 arc"),
+    "a tour with a vertex unlimited": (changed(TOUR, side__constraints__0=DROP), "at most 1 arc"),
     "a missing leaf": (changed(BEST, tree__nodes__2=DROP), "ends too soon"),
     "no node": (changed(BEST, tree__nodes=[]), "ends too soon"),
     "a leaf too many": (
@@ -179,7 +207,7 @@ FORGERIES = {
     "a wrong value": (changed(BEST, value="2"), "value is wrong"),
     "a solution over the budget": (changed(BEST, arcs=[0], value="9"), "side constraint 0"),
     "a cycle": (changed(FEASIBLE, side={}, better=[0, 1]), "violates (2)"),
-    "a forbidden arc": (changed(BEST, forbidden=[1]), "disobeys"),
+    "a forbidden arc": (changed(BEST, forbidden=[1]), "uses the forbidden"),
     "a wrong in-degree": (changed(BEST, degrees=[[0, 1]]), "wrong in-degree"),
     "a part too few": (changed(PACKING, parts=[{"arcs": [0]}], value="1"), "1 part, not 2"),
     "parts that overlap": (changed(PACKING, parts=[{"arcs": [0]}] * 2, value="1"), "overlap"),
@@ -243,6 +271,37 @@ def test_no_tree_proves_a_false_optimum():
                 assert not verdict or values[arcs] == max(values.values())
                 rejected += not verdict
     assert rejected > 50
+
+
+@pytest.mark.parametrize("key", ["lower", "upper", "cost", "right"])
+def test_every_denominator_counts_towards_the_limit(key):
+    numbers = [f"1/{2**13000 + 2 * i + 1}" for i in range(20)]
+    side = {"variables": [Y | {"integer": False, key: x} for x in numbers]}
+    if key == "right":
+        side = {"constraints": [{"leaving": [0], "relation": "<=", "right": x} for x in numbers]}
+    verdict = bb.verify(changed(FEASIBLE, side=side))
+    assert (verdict.status, "common denominator" in verdict.reasons[0]) == ("undecided", True)
+
+
+def test_the_leaves_share_one_limit_on_steps(monkeypatch):
+    """Each leaf has 20 sets that cross, which takes 20 rounds of at least 21 steps."""
+    monkeypatch.setattr(set_families, "MAX_STEPS", 2000)
+    monkeypatch.setattr(set_families, "STEPS_FOR_EACH_ITEM", 0)
+    sets = [{"price": "1", "vertices": [0, v]} for v in range(1, 21)]
+    leaf = {"dual": {"vertex": [0] * 21, "sets": sets}}
+    instance = {"vertices": [0] * 21, "b": [1] * 21, "arcs": []}
+    free = {"variables": [Y | {"cost": "0", "upper": None}]}
+    base = {key: BOUND[key] for key in ("format", "version", "claim", "sense")}
+
+    def status(leaves):
+        nodes = [x for at in range(leaves - 1) for x in ({"branch": 0, "at": at}, leaf)]
+        tree = {"nodes": [*nodes, leaf]}
+        keys = {"instance": instance, "side": free, "bound": "20", "tree": tree}
+        return bb.verify(base | keys).status
+
+    assert (status(1), status(10)) == ("verified", "undecided")
+    monkeypatch.setattr(set_families, "STEPS_FOR_EACH_ITEM", 50)
+    assert status(10) == "verified"
 
 
 def test_a_deep_tree_needs_no_recursion():

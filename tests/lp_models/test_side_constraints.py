@@ -4,6 +4,7 @@ import itertools
 import math
 import operator
 import random
+import re
 from fractions import Fraction
 
 import pulp
@@ -150,7 +151,7 @@ def test_a_gap_is_closed_by_a_tree():
     result = solve_extended(problem, integer=True, solver=glpk())
     assert (result.status, result.value, result.bound) == ("optimal", 1, Fraction(9, 2))
     assert result.is_proved
-    assert bb.verify(result).statement.endswith("with 1 side constraint is 1")
+    assert re.search(r"with 1 side constraint \(a sum .*\) is 1$", bb.verify(result).statement)
 
 
 @pytest.mark.parametrize("solver", [lambda: None, glpk])

@@ -7,8 +7,8 @@ from bbranching.certificates.standalone import main as checker
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import text
 from bbranching.certificates.verification import read_bytes
-from bbranching.cli import options, post_optimal, side_constraints
-from bbranching.cli.compare import differences, scope
+from bbranching.cli import options, post_optimal, side_constraints, yours
+from bbranching.cli.compare import compare
 from bbranching.cli.inputs import add_input_options
 from bbranching.cli.report import Report
 from bbranching.instances import InputError, Undecided
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--against",
         metavar="FILE",
         help="also require that it is about this digraph, and about the b and the question that "
-        "the other options state, as they would for solve or pack",
+        "the other options state, as they would for the command that made it",
     )
     add_input_options(parser, file=None)
     group = options.add_question_options(parser, "the question, for --against")
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--equitable", action="store_true", help="the cover must be even")
     group.add_argument("--k", metavar="K", help="the number of parts")
     group.add_argument("--point", metavar="COLUMN", help="the column with the point")
-    group.add_argument("--solution", metavar="MINE", help="the arcs that it must be about")
+    yours.add_answer_options(parser)
     side_constraints.add_side_options(parser)
 
 
@@ -54,8 +54,9 @@ def run(arguments: argparse.Namespace) -> Report:
     if certificate is None:
         raise InputError(f"{name}: {message}")
     reasons = [] if status == checker.VALID else [message]
+    scope: dict[str, Any] = {}
     if not reasons and arguments.against is not None:
-        reasons = differences(certificate, arguments)
+        reasons, scope = compare(certificate, arguments)
     lines = [f"{name}: {_size(certificate)}"]
     data: dict[str, Any] = _data(certificate) | {"verified": not reasons, "reasons": reasons}
     if reasons:
@@ -63,12 +64,17 @@ def run(arguments: argparse.Namespace) -> Report:
         details, keys = ([], {}) if status == checker.VALID else explanation(certificate)
         return Report("\n".join(lines + details), data | keys, 1)
     lines.append(f"Verified: {message}.")
-    if arguments.against is not None:
-        data |= scope(certificate, arguments)
-        name, unasked = printable(arguments.against), data["not_compared"]
-        ending = "but not all of its question was asked" if unasked else "with the options given"
-        lines.append(f"It is about {name}, {ending}.")
-        lines.append(f"  Compared: {', '.join(data['compared'])}.")
+    if scope:
+        data |= scope
+        unasked, command = (
+            scope["not_compared"],
+            f"{scope['command']} {printable(arguments.against)}",
+        )
+        ending = ", but not all of its question was asked" if unasked else " with the options given"
+        lines.append(f"It answers `{command}`{ending}.")
+        lines.append(f"  Compared: {', '.join(scope['compared'])}.")
+        if "moved" in scope:
+            lines.append(f"  Its point is yours, moved by {scope['moved']} under the tolerance.")
         lines += [f"  Not compared: the {key}; {why}." for key, why in unasked.items()]
     data["statement"] = message
     if certificate.value is not None:
