@@ -8,13 +8,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from bbranching.calls.matrix_zeros import warn_of_zeros
+from bbranching.calls.pack import pack
+from bbranching.calls.solve import solve
 from bbranching.certificates.verification import our_fault
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
 from bbranching.instances.errors import warn
 from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.problem import Problem, to_max_problem
-from bbranching.instances.question import degree_table, make_packing_question, make_question
+from bbranching.instances.question import (
+    Question,
+    degree_table,
+    make_packing_question,
+    make_question,
+)
 from bbranching.instances.support.exact import Number, integer_text, number_text, whole
 from bbranching.instances.support.files import write_whole
 from bbranching.instances.support.messages import counted, printable
@@ -127,8 +135,18 @@ def export(
     if subsets == "auto" and instance.n <= _MOST_VERTICES_FOR_ALL.get(ending, -1) and not facets:
         subsets = "all"
     with limited_to(time_limit):
+        _warn_of_zeros(instance, question)
         formulation = formulate(to_max_problem(instance, question), subsets)
         return _write(formulation, path, ending, dual, digits, facets)
+
+
+def _warn_of_zeros(instance: Instance, question: Question) -> None:
+    keywords = {"minimize": question.minimize, "degrees": question.degrees}
+    if question.is_packing:
+        warn_of_zeros(pack, instance, maximize=not question.minimize, **keywords)
+    else:
+        arcs = {"forced": question.forced, "forbidden": question.forbidden}
+        warn_of_zeros(solve, instance, spanning=question.spanning, **keywords, **arcs)
 
 
 def format_of(path: str | os.PathLike[str], name: str | None = None) -> str:
