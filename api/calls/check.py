@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, overload
 
 from bbranching.calls.check_solution import Judgement
@@ -112,8 +111,5 @@ def check_answer(
 ) -> Judgement:
     """``options`` are those with which the instance's own file was read."""
     margin = DEFAULT_TOLERANCE if tolerance is None else read_tolerance(tolerance)
-    # The in-degrees and the forbidden arcs say all about vertices that are left out.
-    question = replace(problem.question, unreached=problem.question.unreached[:0])
-    problem = replace(problem, question=question)
     with bulk_allocation():
         return Judgement(problem, gather(problem, solution, point, dual, model, options), margin)

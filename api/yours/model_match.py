@@ -207,6 +207,8 @@ def model_factor(
     if not misfit(-factor):
         seeks = "least" if problem.question.minimize else "greatest"
         cause = f"it has the opposite sense, and the question seeks the {seeks} weight"
+        if "SENSE:Max" in model.notes and not model.maximize:
+            cause += " (PuLP's MPS has the sense only in a comment, so use writeLP)"
     if is_ours:
         raise another_model(model, cause)
     warn(f"{model.file}: {cause}; the verdict is about the question, not the model")

@@ -22,9 +22,16 @@ from .tables.table import Table
 from .tables.workbook import is_workbook
 
 
+class _Default(int):
+    """A number that the caller did not give."""
+
+
+_DEFAULT_B = _Default(1)
+
+
 def read(
     path: FilePath,
-    b: ByVertex | None = None,
+    b: ByVertex = _DEFAULT_B,
     *,
     b_file: FilePath | None = None,
     tail: str | int | None = None,
@@ -53,7 +60,7 @@ def read(
     ``InputWarning``. docs/formats.md has the rules.
 
     Args:
-        b: A number, by default 1, or a mapping from labels that is 1 where silent.
+        b: A number, or a mapping from labels that is 1 where silent.
         b_file: A table ``vertex,b`` that overrides ``b`` for some vertices.
         tail, head, weight: Columns or attributes, by name or by number from 1.
             ``weight="none"`` makes each weight 1.
@@ -94,7 +101,7 @@ def read(
         labels=labels,
         totals=totals,
     )
-    return load(path, options, b, b_file, matroid_file)[0]
+    return load(path, options, None if b is _DEFAULT_B else b, b_file, matroid_file)[0]
 
 
 def load(

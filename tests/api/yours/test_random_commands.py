@@ -201,6 +201,18 @@ def test_questions_that_may_have_no_solution(commands):
             commands.expect({1}, "check", words, commands.point(x) + dual * rng.randrange(2))
 
 
+@pytest.mark.parametrize("x", [[1, 0, 0], [0, 1, 0], [0.5, 0.5, 0], [1, 0, 1]])
+def test_a_vertex_that_is_left_out_is_not_called_a_root(x, run, tmp_path):
+    files = Commands(tmp_path, run, 0)
+    graph = files.table("g.csv", "tail,head,weight", [("r", "a", 2), ("r", "a", 1), ("z", "a", 9)])
+    answer = ["--solution", files.table("x.csv", "arc,x", enumerate(x))]
+    question = ["--root", "r", "--reachable"]
+    done = run("draw", graph, *question, *answer, "--to", tmp_path / "p.dot", "--json")
+    assert done.status == int(x != [1, 0, 0])
+    assert "leaving out the set {z}" in done.report["statement"]
+    assert "r, z" not in done.report["statement"]
+
+
 def packing_case(rng):
     """An instance, the in-degrees of one or two parts, and the unions of all such packings."""
     while not (instance := random_instance(rng, vertices=3, arcs=8, max_b=2)).m:
