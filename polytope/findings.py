@@ -90,11 +90,12 @@ class FractionalVertex:
 
     point: tuple[Number, ...]
     tight: tuple[str, ...]
+    formulas: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return (
             f"these rows meet at {point_text(self.point)}, which is feasible, and at no integer "
-            f"point: {'; '.join(self.tight)}"
+            f"point: {'; '.join(self.formulas or self.tight)}"
         )
 
     def as_json(self) -> dict[str, Any]:

@@ -173,10 +173,11 @@ def rows_for(
         arcs = of.arcs.tolist()
         is_short = short and not 0 < len(arcs) <= _TERMS_IN_FULL
         left = f"x({short})" if is_short else " + ".join(map(notation.variable, arcs))
-        name = f"{left} {'≤' if sign > 0 else '≥'} {integer_text(of.limit)}"
+        side = f"{'≤' if sign > 0 else '≥'} {integer_text(of.limit)}"
         members = [family.positions[vertex] for vertex in members] if short else members
         coefficients = incidence(arcs, instance.m, sign)
-        rows.append(Row(coefficients, sign * of.limit, name, kind, tuple(members), label))
+        name, formula, limit = f"{label}: x {side}", f"{left} {side}", sign * of.limit
+        rows.append(Row(coefficients, limit, name, kind, tuple(members), label, formula=formula))
 
     for arc in range(instance.m):
         add("nonnegative", [arc], instance.arc_name(arc), Constraint(np.array([arc]), 0), -1)

@@ -66,6 +66,7 @@ def _row_json(row: Row) -> dict[str, Any]:
     arcs = [arc for arc, entry in enumerate(row.coefficients) if entry]
     return {
         "name": row.name,
+        "formula": str(row),
         "label": row.label,
         "kind": row.kind,
         "members": list(row.members),
@@ -87,7 +88,7 @@ def vertex_text(notation: Notation, point: Sequence[Number], most: int | None = 
 def value_lines(notation: Notation, name: str, value: Any) -> list[str]:
     """The value in a line, or the length of a list and then a line for each item."""
     if isinstance(value, Orbits):
-        kinds = [(size, "facet", row.name) for row, size in value.facets]
+        kinds = [(size, "facet", str(row)) for row, size in value.facets]
         kinds += [(n, "vertex", vertex_text(notation, x)) for x, n in value.vertices or ()]
         lines = [f"{size} × {noun} {text}" for size, noun, text in kinds]
         return [
@@ -108,7 +109,7 @@ def value_lines(notation: Notation, name: str, value: Any) -> list[str]:
 
 def _row_text(row: Row, may_repeat: bool) -> str:
     """A label is shown if it is the user's own, or if several rows may read alike."""
-    return f"{row.name}   ({row.label})" if row.label and (may_repeat or not row.kind) else row.name
+    return f"{row}   ({row.label})" if row.label and (may_repeat or not row.kind) else str(row)
 
 
 def _polynomial_text(coefficients: Sequence[Number]) -> str:

@@ -21,6 +21,7 @@ from typing import Any
 
 from ...instances.errors import Fault, InputError, Undecided
 from ...instances.support.time_limit import checkpoint
+from ...lp_models.exact.integer_matrices import Vector, dot, rank
 
 _POLL_SECONDS = 0.05
 _own = threading.local()
@@ -34,6 +35,20 @@ class NotInstalled(InputError):
 def is_installed() -> bool:
     """Whether PyNormaliz can be found."""
     return importlib.util.find_spec("PyNormaliz_cpp") is not None
+
+
+def extreme_rays(inequalities: Sequence[Vector], progress: str = "") -> list[Vector]:
+    """Those of the cone on which these linear forms are not negative.
+
+    Where the inequalities imply an equation, PyNormaliz 2.24 may also list rays that are not
+    extreme. So there each is tested: its tight forms must lack just one of the full rank.
+    """
+    listed = compute("ExtremeRays", "KeepOrder", progress=progress, inequalities=inequalities)
+    rays, inner = list(map(tuple, listed)), list(map(sum, zip(*listed, strict=True)))
+    if not rays or all(dot(row, inner) for row in inequalities if any(row)):
+        return rays
+    edge = rank(inequalities) - 1
+    return [r for r in rays if rank([row for row in inequalities if not dot(row, r)]) == edge]
 
 
 def compute(

@@ -133,5 +133,5 @@ class Notation:
 
 def as_equation(row: Row) -> Row:
     """The row, which is tight everywhere, written with an equals sign."""
-    name = re.sub(r"[≤≥](?= -?\d+$)", "=", row.name)
-    return replace(row, name=name, is_equation=True)
+    name, formula = (re.sub(r"[≤≥](?= -?\d+$)", "=", text) for text in (row.name, row.formula))
+    return replace(row, name=name, formula=formula, is_equation=True)

@@ -48,9 +48,7 @@ class Polyhedron:
                 return [], []
             found, leaders = walk(ordered, start, self.group)
             return sorted(found), leaders
-        inequalities = self._cone(ordered)
-        listed = normaliz.compute("ExtremeRays", "KeepOrder", inequalities=inequalities)
-        rays = sorted(map(tuple, listed))
+        rays = sorted(normaliz.extreme_rays(self._cone(ordered)))
         return rays, [ray for ray in rays if ray[-1]]
 
     def _cone(self, rows: Iterable[Row]) -> list[Vector]:
@@ -126,7 +124,8 @@ def integrality(polyhedron: Polyhedron) -> Finding:
             # Feasible, on rows with no integer solution: that alone refutes integrality.
             if not polyhedron.contains(point):
                 raise Fault(f"Normaliz gave the vertex {point}, which violates a row")
-            return refuted(FractionalVertex(point, tuple(row.name for row in tight)))
+            names = tuple(row.name for row in tight)
+            return refuted(FractionalVertex(point, names, tuple(map(str, tight))))
     if not polyhedron.points:
         return by_normaliz("the polyhedron is empty")
     if polyhedron.has_lines:

@@ -82,7 +82,7 @@ def read_ine(path: FilePath, encoding: str | None = None) -> tuple[list[Inequali
             f"{source.name}: {counted(len(scaled), 'row')} with fractions, the first being row "
             f"{scaled[0]}, scaled to integers; TDI depends on the scale, so write integers"
         )
-    if "nonnegative" in marks[:begin]:
+    if "nonnegative" in marks[:begin] + marks[end:]:
         limits.DESCRIPTION.require(width)
         rows += [Inequality({index: 1}, "≥", 0) for index in range(width - 1)]
     return rows, width - 1

@@ -11,10 +11,10 @@ from ...lp_models.exact.integer_matrices import Vector, dot
 class Row:
     """The inequality ``coefficients``·x <= ``bound``; with ``is_equation``, the equation.
 
-    ``name`` is the row as mathematics. One of the paper's also has a ``label``, such as
-    ``set {a, b}``, a ``kind``, and ``members``: the positions of the vertices of a ``vertex``,
-    ``set`` or ``cut`` row, or of the arcs of an ``arc``, ``nonnegative`` or ``flat`` row.
-    A lower bound, such as a cut, is held with both sides negated.
+    It prints as mathematics. Each of the paper's has a ``name`` of its own, such as
+    ``set {a, b}: x ≤ 1``, which opens with its ``label``; a ``kind``; and ``members``: the
+    positions of the vertices of a ``vertex``, ``set`` or ``cut`` row, or of the arcs of an ``arc``,
+    ``nonnegative`` or ``flat`` row. A lower bound, such as a cut, is held with both sides negated.
     """
 
     coefficients: Vector
@@ -24,6 +24,7 @@ class Row:
     members: tuple[int, ...] = ()
     label: str = ""
     is_equation: bool = False
+    formula: str = ""
 
     @property
     def vector(self) -> Vector:
@@ -35,4 +36,4 @@ class Row:
         return k * self.bound - dot(self.coefficients, point)
 
     def __repr__(self) -> str:
-        return self.name
+        return self.formula or self.name

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...instances.errors import InputError
 from ...instances.formats.source import FilePath
-from ...instances.support.exact import Number, exact, integer_text, number_text, whole
+from ...instances.support.exact import Number, exact, number_text, whole
 from ...instances.support.messages import counted, excerpt, listing, printable
 from ...lp_models.exact.integer_matrices import null_space
 from .. import limits
@@ -230,9 +230,8 @@ def system_of(rows: Iterable[Row], notation: Notation, **settings: Any) -> Syste
 
 
 def _names(row: Row) -> list[str]:
-    """All that a row answers to. After its label, x may stand for the row's whole sum."""
-    side = "≥ 0" if row.kind == "nonnegative" else f"≤ {integer_text(row.bound)}"
-    names = [row.name, row.label, f"{row.label}: x {side}", f"{row.label}: {row.name}"]
+    """All that a row answers to."""
+    names = [row.name, str(row), row.label, f"{row.label}: {row}"]
     if row.kind in ("arc", "nonnegative"):
         names.append(f"arc {row.members[0]}")
     return list(filter(None, names if row.kind else [*names, row.name.rpartition(":")[0]]))

@@ -30,7 +30,7 @@ def walk(
     for done, vertex in enumerate(leaders):  # The list grows as it is read.
         progress = f"edges: orbit {done + 1} of {len(leaders)} so far, {len(found):,} vertices"
         cone = [tuple(-a for a in row.coefficients) for row in _tight(rows, vertex)]
-        edges = normaliz.compute("ExtremeRays", "KeepOrder", progress=progress, inequalities=cone)
+        edges = normaliz.extreme_rays(cone, progress)
         for neighbour in _ends(rows, vertex, edges):
             if neighbour not in found:
                 found |= (orbit := group.orbit(neighbour))

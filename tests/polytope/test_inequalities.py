@@ -103,7 +103,7 @@ def test_each_row_reads_back_whatever_the_labels(root):
     arcs = [(u, v) for u in labels for v in labels[1:] if u != v] + [("r", "<="), ("<=", "<=")]
     system = bb.Polytope(bb.Instance(arcs), root=root).system()
     for row in system.rows:
-        assert system.with_row(row.name).rows[-1].vector == row.vector, row
+        assert system.with_row(str(row)).rows[-1].vector == row.vector, row
 
 
 @pytest.mark.parametrize(

@@ -198,12 +198,12 @@ def test_points_outside():
 
 def test_rows_are_named_in_the_digraphs_terms():
     arcs = [("a", "b"), ("b", "a")] * 2
-    names = [row.name for row in Polytope(Instance(arcs, b=2)).facets]
+    names = [str(row) for row in Polytope(Instance(arcs, b=2)).facets]
     assert names[:2] == ["x(a→b #0) ≥ 0", "x(a→b #0) ≤ 1"]
     assert names[8:] == ["x(a→b #0) + x(b→a #1) + x(a→b #2) + x(b→a #3) ≤ 3"]
     grouped = Polytope(Instance([("a", "c"), ("b", "c"), ("d", "c")], b=2, groups="xxy"))
     flat = grouped.facets[-1]
-    assert (flat.name, flat.label) == ("x(a→c) + x(b→c) ≤ 1", "arcs {0, 1} into c")
+    assert (str(flat), flat.name) == ("x(a→c) + x(b→c) ≤ 1", "arcs {0, 1} into c: x ≤ 1")
     assert "x(a→a) ≤ 0" in map(str, Polytope(Instance([("a", "a")])).equations)
     assert {"x(δ⁻(0)) ≤ 1", "x(A[{0, 1, 2}]) ≤ 2"} < set(map(str, complete(6, 1).facets))
     assert "x(δ⁻({1, 2})) ≥ 1" in map(str, complete(5, 1, root=0).facets)
@@ -290,3 +290,11 @@ def test_each_property_says_what_it_rests_on():
     assert all(map(polytope.rests_on, polytope.summary()))
     assert {"checker", "theorem"} <= set(polytope.rests_on("facets"))
     assert polytope.sample_tdi(1).rests_on == ("sample", "checker")
+
+
+def test_names_tell_apart_rows_that_read_alike():
+    polytope = Polytope(Instance([("r", "a"), ("a", "b"), ("b", "c"), ("c", "a"), ("r", "c")]))
+    system = polytope.system()
+    assert system.without(*(row.name for row in polytope.redundant)).rows == polytope.facets
+    kept = system.without(lambda row: row.name.startswith("set")).rows
+    assert {row.kind for row in kept} == {"nonnegative", "arc", "vertex"}

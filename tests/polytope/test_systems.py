@@ -215,3 +215,24 @@ def test_size_limits_refuse_and_can_be_lifted():
     with pytest.raises(Undecided, match="variables is 25"):
         _ = System(matrix, bounds).tdi
     assert System(matrix, bounds, size_limits=False).tdi
+
+
+def test_vertices_where_the_rows_imply_an_equation_are_the_basic_solutions():
+    rng = random.Random(5)
+    for _ in range(150):
+        matrix = [[rng.randint(-2, 2) for _ in range(3)] for _ in range(5)]
+        bounds = [rng.randint(-1, 3) for _ in matrix]
+        matrix, bounds = (
+            np.array([*matrix, np.negative(matrix[0])]),
+            np.array([*bounds, -bounds[0]]),
+        )
+        bases = (list(rows) for rows in itertools.combinations(range(6), 3))
+        points = [
+            np.linalg.solve(matrix[rows], bounds[rows])
+            for rows in bases
+            if np.linalg.matrix_rank(matrix[rows]) == 3
+        ]
+        basic = {tuple(x.round(6)) for x in points if (matrix @ x <= bounds + 1e-9).all()}
+        if basic:
+            found = System(matrix, bounds).vertices
+            assert {tuple(np.array(x, float).round(6)) for x in found} == basic

@@ -32,7 +32,7 @@ _COLOURS = {
 def solid_figure(skeleton: Skeleton) -> Figure:
     """Views from opposite sides, so that each facet faces the reader in one of them."""
     facets = skeleton.polytope.facets
-    names = [shortened(legible(row.name), 70) for row in facets]
+    names = [shortened(legible(str(row)), 70) for row in facets]
     width = max(extent(name, 9)[0] for name in names) + 0.6
     page = Page(skeleton.title, skeleton.caption(), (2 * _VIEW + width, _VIEW))
     corner = np.full(2, _VIEW / 2)
