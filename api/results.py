@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -26,7 +26,10 @@ from bbranching.instances.problem import Problem
 from bbranching.instances.support.exact import Number, count_json, number_text, whole
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals
-from bbranching.yours.own_dual import LabelledDual
+
+if TYPE_CHECKING:
+    from bbranching.yours.own_dual import LabelledDual
+
 
 _LISTED_ARCS = 12
 _LISTED_PARTS = 10
@@ -129,6 +132,8 @@ class Solution(Result, _Convertible):
     @cached_property
     def dual(self) -> LabelledDual:
         """The optimal dual that the certificate states."""
+        from bbranching.yours.own_dual import LabelledDual
+
         return LabelledDual.of(self._problem, self._optimum)
 
     def _certify(self) -> Document:
@@ -152,6 +157,8 @@ class Packing(Result, _Convertible):
     def __init__(
         self, problem: Problem, parts: list[Array], optimum: Optimum | None, stop: Witness | None
     ) -> None:
+        from bbranching.yours.own_dual import LabelledDual
+
         self._problem, self._optimum, self._stop = problem, optimum, stop
         self.instance, self.parts, self.k = problem.instance, parts, len(parts)
         self.arcs = np.sort(np.concatenate(parts))

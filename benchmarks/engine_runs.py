@@ -9,7 +9,7 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from measure import data_file, faster, in_turns, row, same, timed, within
+from measure import PEAK, data_file, faster, in_turns, row, same, timed, within
 from peers import lemon
 
 import bbranching as bb
@@ -18,12 +18,12 @@ from bbranching.instances import generators
 N, M = 10**5, 10**6
 REAL_FILES = "ftv33.atsp ftv170.atsp rbg443.atsp flights-airport.csv soc-sign-bitcoinalpha.csv.gz"
 
-_PEAK = """
-import resource, bbranching as bb
+_PEAK = f"""
+import bbranching as bb
 from bbranching.instances.generators import uniform
 arrays = uniform(10**6, 10**7)
 bb.solve(bb.Instance.from_arrays(*arrays)).dual
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
+print({PEAK})
 """
 
 
@@ -99,7 +99,7 @@ def _variations(random: Any) -> None:
         subprocess.run([sys.executable, "-c", _PEAK], check=True, capture_output=True).stdout
     )
     work = "10⁷ arcs: peak memory of the process, input included"
-    row(work, "150 bytes an arc", f"{peak / 10**7:.0f}", peak <= 150 * 10**7)
+    row(work, "150 bytes an arc", f"{peak / 10**7:.0f} bytes an arc", peak <= 150 * 10**7)
     times = in_turns(measure_of(generators.uniform(10 * N, 10 * M)), plain)
     within("10⁷ arcs", "10⁶ arcs", 20, *times)
     for size in (10**4, 10**5):

@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 COMMAND = (sys.executable, "-m", "bbranching")
+PEAK = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024"
+"""Code for a process's peak memory in bytes, on Linux. ``ru_maxrss`` would count its parent's."""
 
 
 def timed(work: Callable[[], T], runs: int = 7, patience: float = 3.0) -> tuple[float, T]:

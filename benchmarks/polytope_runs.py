@@ -43,9 +43,9 @@ def tdi_by_symmetry(n: int, b: int, most: float, sample: int | None) -> None:
     else:
         same(work, True, finding["holds"])
         theirs, how = every_vertex_estimated(n, b, sample), f", estimated from {sample} vertices"
-    under(work, most, ours)
-    ratio = f"{theirs / ours:.3g}× ({duration(ours)} against {theirs:,.0f} s{how})"
-    row("the same", "faster than testing every vertex", ratio, ours < theirs)
+    times = f"{duration(ours)} against {theirs:,.0f} s{how}"
+    ratio = f"{theirs / ours:.3g}× the speed of testing every vertex ({times})"
+    row(work, f"under {most} s", ratio, ours < most)
 
 
 def run(data: Path | None) -> None:

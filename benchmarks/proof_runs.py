@@ -10,6 +10,7 @@ from pathlib import Path
 
 from measure import (
     COMMAND,
+    PEAK,
     data_file,
     duration,
     faster,
@@ -27,13 +28,13 @@ from bbranching.instances import generators
 
 IMPORTS = "import numpy, scipy.sparse.csgraph, highspy"
 _LARGE_CHECK = """
-import resource, time, bbranching as bb
+import time, bbranching as bb
 from bbranching.instances import generators
 instance = bb.Instance.from_arrays(*generators.{}(10**5, 10**6))
 bb.solve(instance)
 start = time.perf_counter()
 bb.check(instance)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(time.perf_counter() - start, {})
 """
 
 
@@ -74,11 +75,11 @@ def _checking() -> None:
         runs = (measure(family, 10**4, seed) for seed in range(seeds))
         worst = max(runs, key=lambda times: times[0] / times[1])
         within(f"`check`, 10⁵ {name} arcs{', worst of 5' * (seeds > 1)}", "`verify`", 20, *worst)
-        script = _LARGE_CHECK.format(family)
+        script = _LARGE_CHECK.format(family, PEAK)
         large, peak = map(float, subprocess.check_output([sys.executable, "-c", script]).split())
         times = measure(family, 10**3)[0], worst[0], large
         steps = " and ".join(f"{after / before:.2g}×" for before, after in pairwise(times))
-        measured = f"{steps} ({duration(large)}, {peak / 2**20:.1f} GB)"
+        measured = f"{steps} ({duration(large)}, {peak / 10**9:.1f} GB)"
         row(f"`check`, from 10⁴ to 10⁵ to 10⁶ {name} arcs", "", measured)
 
 

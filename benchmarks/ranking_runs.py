@@ -1,14 +1,14 @@
 """The K best against networkx's iterator, all ranges against one solve, and a single child."""
 
 import json
-import os
 import subprocess
+import sys
 import time
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from measure import COMMAND, data_file, duration, row, same, timed, within
+from measure import PEAK, data_file, duration, row, same, timed, within
 
 import bbranching as bb
 
@@ -34,8 +34,9 @@ def against_networkx(path: Path, count: int = 100, factor: int = 100) -> None:
     row(
         work,
         f"{factor}× the speed of networkx",
-        f"{'over ' * (len(theirs) < count)}{spent / seconds:.0f}× ({duration(seconds)}; "
-        f"networkx had found {len(theirs)} after {duration(spent)})",
+        f"{'over ' * (len(theirs) < count)}{spent / seconds:.0f}× the speed of networkx "
+        f"({duration(seconds)}; "
+        f"it had found {len(theirs)} after {duration(spent)})",
         spent >= factor * seconds,
     )
 
@@ -50,8 +51,7 @@ def all_ranges(path: Path) -> None:
         change = {"forbidden" if arc in best.arcs else "forced": [arc]}
         if margins[arc] is not None:
             same(work, margins[arc], bb.solve(instance, **question, **change).value - best.value)
-    measured = f"{seconds / one:.0f}× ({duration(seconds)} against {duration(one)})"
-    row(work, "within 1,000× one solve", measured, seconds <= 1000 * one)
+    within(work, "one `solve`", 1000, seconds, one)
 
 
 def single_child(path: Path) -> None:
@@ -66,11 +66,11 @@ def single_child(path: Path) -> None:
 
 
 def memory(path: Path, count: int = 10_000) -> None:
-    words = [*COMMAND, "solve", str(path), "--root", "1", "--minimize", "--best", str(count)]
+    words = ["solve", str(path), "--root", "1", "--minimize", "--best", str(count), "--json"]
+    script = f"from bbranching.cli import main; main({words}); print({PEAK})"
     start = time.perf_counter()
-    with subprocess.Popen([*words, "--json"], stdout=subprocess.PIPE) as process:
-        report = json.loads(process.stdout.read())
-        megabytes = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
+    text, peak = subprocess.check_output([sys.executable, "-c", script]).splitlines()
+    report, megabytes = json.loads(text), int(peak) / 10**6
     work = f"the {count:,} best of {path.stem}, proved and verified"
     same(work, count, len({tuple(solution["arcs"]) for solution in report["solutions"]}))
     measured = f"{megabytes:.0f} MB, in {duration(time.perf_counter() - start)}"

@@ -20,7 +20,7 @@ def main() -> None:
     )
     print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {versions}")
     for group in arguments.only or GROUPS:
-        print(f"\n## {group.title()}\n\n| work | measured |\n| --- | --- |")
+        print(f"\n## {group.replace('_', ' ').capitalize()}\n\n| work | measured |\n| --- | --- |")
         importlib.import_module(f"{group}_runs").run(arguments.data)
 
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
-from bbranching.calls.check_solution import Judgement
 from bbranching.calls.cross_check import Check
 from bbranching.calls.matrix_zeros import warn_of_zeros
 from bbranching.calls.pack import pack
@@ -17,7 +16,9 @@ from bbranching.instances.problem import Problem, to_max_problem
 from bbranching.instances.question import degree_table
 from bbranching.instances.support.time_limit import bulk_allocation, limited_to
 from bbranching.lp_models.cutting_planes.solve import require_way
-from bbranching.yours.given import gather
+
+if TYPE_CHECKING:
+    from bbranching.calls.check_solution import Judgement
 
 
 @overload
@@ -110,6 +111,9 @@ def check_answer(
     options: Options | None = None,
 ) -> Judgement:
     """``options`` are those with which the instance's own file was read."""
+    from bbranching.calls.check_solution import Judgement
+    from bbranching.yours.given import gather
+
     margin = DEFAULT_TOLERANCE if tolerance is None else read_tolerance(tolerance)
     with bulk_allocation():
         return Judgement(problem, gather(problem, solution, point, dual, model, options), margin)

@@ -1,14 +1,14 @@
 """The options of ``solve`` that ask for more than one optimum, for ``solve`` and ``verify``."""
 
+from __future__ import annotations
+
 import argparse
 import shlex
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bbranching.calls.ranked import TIES, Ranking, how_many, ranked
-from bbranching.calls.sensitivity import Sensitivity, sensitivity
 from bbranching.calls.solve import full_question
 from bbranching.certificates.standalone.claims import rules_out_forced_arcs
 from bbranching.certificates.standalone.schema import Certificate
@@ -22,6 +22,11 @@ from bbranching.instances import InputError, Instance, Undecided
 from bbranching.instances.formats.side_files.arc_table import arc_table
 from bbranching.instances.support.exact import Number, number_text
 from bbranching.instances.support.messages import counted, printable
+
+if TYPE_CHECKING:
+    from bbranching.calls.ranked import Ranking
+    from bbranching.calls.sensitivity import Sensitivity
+
 
 _LISTED_PROOFS = 12
 _MOST_TIES, _MOST_ARCS_IN_TIES = 100_000, 10_000_000
@@ -47,6 +52,8 @@ def add_options(group: Any) -> None:
 
 
 def require_one_question(arguments: argparse.Namespace) -> None:
+    from bbranching.calls.ranked import how_many
+
     if arguments.best is not None:
         how_many(arguments.best)
         if arguments.sensitivity:
@@ -61,6 +68,8 @@ def unreached_data(result: Any) -> dict[str, Any]:
 
 
 def ranking_report(arguments: argparse.Namespace, instance: Instance, **question: Any) -> Report:
+    from bbranching.calls.ranked import TIES, how_many, ranked
+
     ranking = ranked(instance, arguments.best, **question)
     seeks_ties = how_many(arguments.best) == TIES
     for solution in ranking:
@@ -92,6 +101,8 @@ def _table(ranking: Ranking) -> str:
 def sensitivity_report(
     arguments: argparse.Namespace, instance: Instance, **question: Any
 ) -> Report:
+    from bbranching.calls.sensitivity import sensitivity
+
     asked = _arcs_to_prove(arguments, instance)
     result = sensitivity(instance, **question)
     document = result.certificate
@@ -217,6 +228,8 @@ def has_no_solution(certificate: Certificate) -> bool:
 
 def ranking_differences(certificate: Certificate, arguments: argparse.Namespace) -> Iterator[str]:
     """How a valid certificate fails to answer these options, or their absence."""
+    from bbranching.calls.ranked import TIES, how_many
+
     require_one_question(arguments)
     best = None if arguments.best is None else how_many(arguments.best)
     option = "--sensitivity" if arguments.sensitivity else best and f"--best {best}"

@@ -1,14 +1,14 @@
 """The options for an answer that the user brings, and those that show our own dual."""
 
+from __future__ import annotations
+
 import argparse
 import dataclasses
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bbranching.calls.check import check_answer, problem_of
-from bbranching.calls.check_solution import Judgement
 from bbranching.cli import inputs, options
 from bbranching.cli.report import Report, report
 from bbranching.instances import InputError, Instance
@@ -17,8 +17,9 @@ from bbranching.instances.formats.side_files.arc_table import arc_table
 from bbranching.instances.support.exact import number_text
 from bbranching.instances.support.messages import printable
 from bbranching.results import Packing, Solution
-from bbranching.yours.own_dual import LabelledDual
-from bbranching.yours.report import data
+
+if TYPE_CHECKING:
+    from bbranching.calls.check_solution import Judgement
 
 
 def add_answer_options(parser: argparse.ArgumentParser) -> None:
@@ -56,6 +57,8 @@ def has_answer(arguments: argparse.Namespace) -> bool:
 
 def judgement(arguments: argparse.Namespace, instance: Instance, **question: Any) -> Judgement:
     """On ``--solution`` and ``--dual``, for the question that the keywords ask."""
+    from bbranching.calls.check import check_answer, problem_of
+
     for model in arguments.model or ():
         options.require_writable(getattr(arguments, "output", None), argparse.Namespace(file=model))
     is_packing = arguments.command == "pack"
@@ -72,6 +75,8 @@ def judgement(arguments: argparse.Namespace, instance: Instance, **question: Any
 
 
 def reported(arguments: argparse.Namespace, result: Judgement) -> Report:
+    from bbranching.yours.report import data
+
     keys: dict[str, Any] = {"yours": data(result._facts)}
     if result.best and result.gap is not None:
         keys |= {"best": number_text(result.best.value), "gap": number_text(result.gap)}
@@ -126,6 +131,8 @@ def require_dual_writable(arguments: argparse.Namespace) -> None:
 
 def with_dual(arguments: argparse.Namespace, best: Solution | Packing, plain: Report) -> Report:
     """A verified optimum's report, with what ``--show-dual`` and ``--dual-to`` ask for."""
+    from bbranching.yours.own_dual import LabelledDual
+
     if not (arguments.show_dual or arguments.dual_to) or best._optimum is None:
         return plain
     text, keys, dual = plain.text, plain.data, LabelledDual.of(best._problem, best._optimum)
