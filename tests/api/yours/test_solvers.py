@@ -19,6 +19,7 @@ from bbranching.lp_models import dual_problem, packing_problem, primal_problem, 
 
 FILES = CASES / "solver-files"
 SAMPLES = sorted(path for path in FILES.iterdir() if not path.name.startswith("model"))
+HAS_CBC = hasattr(pulp, "PULP_CBC_CMD")  # PuLP 4 brings none.
 WITHOUT_DUALS = ("cbc-default", "gurobi.", "gurobi-default", "scip")
 SMALL = bb.read(FILES / "model.csv", b=2)
 PASSING = {"optimal", "near-optimal"}
@@ -45,6 +46,8 @@ def solved(model, solver):
         highs.writeSolution(str(path), int(style))
         return path
     if name == "cbc":
+        if not HAS_CBC:
+            pytest.skip("this PuLP brings no CBC")
         command = [pulp.PULP_CBC_CMD().path, model, "solve", "printingOptions", "all", "solution"]
     else:
         command = [program(name), "--lp" if model.suffix == ".lp" else "--freemps", model, style]
@@ -129,7 +132,7 @@ def test_every_question_from_every_solver(tmp_path, monkeypatch):
         way = rng.choice(["all", "all", "seeded"])
         monkeypatch.setattr(running_sums, "is_dense", lambda *_: True)
         monkeypatch.setattr("bbranching.lp_models.formulation._MEMBERS_IN_A_NAME", 1 + case % 4)
-        solver = rng.choice(["highs 0", "highs 1", "glpsol -o", "glpsol -w", "cbc"])
+        solver = rng.choice(["highs 0", "highs 1", "glpsol -o", "glpsol -w", *["cbc"] * HAS_CBC])
         is_dual = rng.random() < 0.5 and solver != "cbc"  # It can leave a free variable at 1e10.
         written = bb.export(instance, model, dual=is_dual, subsets=way, **question)
         checked = bb.check(instance, point=solved(model, solver), model=model, **question)
@@ -191,7 +194,7 @@ def test_the_packing_lp(is_dual, sense, tmp_path, monkeypatch, run):
     assert verdicts(bb.check(bb.read(source), point=problem, **question)) == ("optimal", "optimal")
 
 
-@pytest.mark.parametrize("solver", [pulp.HiGHS, pulp.PULP_CBC_CMD])
+@pytest.mark.parametrize("solver", [pulp.HiGHS, pulp.PULP_CBC_CMD] if HAS_CBC else [pulp.HiGHS])
 @pytest.mark.parametrize("make", [primal_problem, dual_problem])
 @pytest.mark.parametrize("question", [{}, {"root": "a", "minimize": True}, {"spanning": True}])
 def test_our_pulp_problems_bring_their_duals(solver, make, question):
