@@ -26,6 +26,7 @@ from .executors import Pool, pool
 from .properties import Property
 
 _BATCH_SECONDS = 0.2
+_MOST_RETRIES = 3
 _POLL_SECONDS = 0.1
 _LARGEST_BATCH = 5000
 
@@ -143,7 +144,7 @@ class _Job:
 def _search(job: _Job, tally: Tally, workers: Pool) -> Draw | None:
     """The first case that fails, whatever the order in which the workers finish."""
     pending: deque[tuple[list[Draw], Future[tuple[int, float]]]] = deque()
-    size = 1
+    size, retries = 1, 0
     with _explaining_failures(), contextlib.ExitStack() as cleanup:
         cleanup.callback(lambda: workers.withdraw(future for _, future in pending))
         while True:
@@ -157,6 +158,11 @@ def _search(job: _Job, tally: Tally, workers: Pool) -> Draw | None:
             checkpoint(progress)
             while not wait([future], _POLL_SECONDS).done and not future.cancelled():
                 checkpoint(progress)
+            # Dask raises a bare ValueError if a worker dies just as its result is handed over.
+            if type(future.exception()) is ValueError and (retries := retries + 1) <= _MOST_RETRIES:
+                pending[0] = batch, workers.executor.submit(job.run, batch, _allowance())
+                continue
+            retries = 0
             passed, seconds = pending.popleft()[1].result()
             tally.add(batch[:passed])
             tally.save()

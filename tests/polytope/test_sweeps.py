@@ -196,6 +196,22 @@ def test_another_file_is_neither_resumed_nor_overwritten(tmp_path, old, new, mes
     assert (tmp_path / "state.json").read_text() == text
 
 
+def test_a_batch_whose_result_is_lost_runs_again_but_not_forever():
+    class Losing(ThreadPoolExecutor):
+        losses = 0
+
+        def submit(self, *arguments):
+            self.losses -= 1
+            return super().submit(*([int, "lost"] if self.losses >= 0 else arguments))
+
+    with Losing(1) as executor:
+        executor.losses = 5
+        assert sweep(lambda _: True, 3, 2, executor=executor, workers=1).cases == all_cases(3, 2)
+        executor.losses = 100
+        with pytest.raises(ValueError, match="lost"):
+            sweep(lambda _: True, 3, 2, executor=executor, workers=1)
+
+
 def test_a_dask_cluster_that_loses_a_worker(tmp_path):
     distributed = pytest.importorskip("distributed")
 
