@@ -68,7 +68,7 @@ class NodeSolver:
         self.lp, self.pool, self.model = lp, lp.pool, lp.model
         self.best: Terms | None = None
         self.score: Number | None = None
-        self.cutoff, self.exact_solves = -math.inf, 0
+        self.cutoff = -math.inf
         grain = self.model.has_integer_scores / lp.cost_unit
         self._is_coarse = grain > 4 * lp.tolerance
 
@@ -157,7 +157,6 @@ class NodeSolver:
         lp.enter(box)
         while True:
             lp.solve()
-            self.exact_solves += 1
             outcome = simplex(lp.program(lp.columns, box), lp.start())
             if outcome.status == "unbounded":  # No arc is in the ray, so no subset can stop it.
                 steps = dict(zip(lp.columns.tolist(), outcome.ray, strict=True))
