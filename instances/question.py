@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -89,6 +89,20 @@ def _only_root(instance: Instance, table: Array | None) -> int:
     return int(roots[0])
 
 
+def reusable(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Keywords that can be read twice. A spent iterator is empty, which asks another question."""
+    return {name: _listed(value) for name, value in keywords.items()}
+
+
+def _listed(value: Any) -> Any:
+    """With lists in place of iterators, also where they are the rows of a table."""
+    if isinstance(value, Mapping):
+        has_iterator = any(isinstance(row, Iterator) for row in value.values())
+        return {key: _listed(row) for key, row in value.items()} if has_iterator else value
+    has_iterator = isinstance(value, list | tuple) and any(isinstance(x, Iterator) for x in value)
+    return list(map(_listed, value)) if has_iterator or isinstance(value, Iterator) else value
+
+
 def require_instance(instance: object) -> None:
     """Refuse a path or a graph where an instance belongs."""
     if not isinstance(instance, Instance):
@@ -131,6 +145,7 @@ def _parts(degrees: Any) -> list[ByVertex]:
         return isinstance(value, Iterable) and not isinstance(value, str)
 
     if isinstance(degrees, Mapping) and degrees and all(map(is_several, degrees.values())):
+        degrees = _listed(degrees)
         if len({len(row) for row in degrees.values()} | {0}) != 2:
             raise InputError("give every vertex an in-degree for each of the parts")
         return [

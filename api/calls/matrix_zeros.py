@@ -7,7 +7,7 @@ have no such dual, so they are always asked again. The outcome is a warning, nev
 """
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -16,6 +16,7 @@ import numpy as np
 from bbranching.instances import Infeasible, Instance, Undecided
 from bbranching.instances.errors import warn
 from bbranching.instances.omitted import Zeros, omitted_from
+from bbranching.instances.question import reusable
 from bbranching.instances.support.exact import Number, number_text
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals, integer_array
@@ -61,11 +62,6 @@ def warn_of_zeros(solve: Callable[..., Any], instance: Instance, **question: Any
     if _relevant_zeros(instance, question):
         with suppress(Infeasible):
             solve(instance, **question)
-
-
-def reusable(keywords: dict[str, Any]) -> dict[str, Any]:
-    """Keywords with which a call can be made twice."""
-    return {k: list(v) if isinstance(v, Iterator) else v for k, v in keywords.items()}
 
 
 def with_zeros(instance: Instance) -> Instance | None:

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 
-from bbranching.calls.matrix_zeros import NO_TIME, reusable, solution_with_zeros, warn_of_change
+from bbranching.calls.matrix_zeros import NO_TIME, solution_with_zeros, warn_of_change
 from bbranching.calls.solve import solve
 from bbranching.certificates.writer import Document
 from bbranching.combinatorial.post_optimal.ranking import in_order
@@ -12,6 +12,7 @@ from bbranching.combinatorial.post_optimal.ranking_proof import ranking_certific
 from bbranching.combinatorial.post_optimal.subproblems import Subproblems
 from bbranching.instances import InputError, Instance, Undecided
 from bbranching.instances.instance import ArcName, ByVertex
+from bbranching.instances.question import reusable
 from bbranching.instances.support.exact import Number, number_text, whole
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bbranching.calls.matrix_zeros import reusable, solution_with_zeros, warn_of_change
+from bbranching.calls.matrix_zeros import solution_with_zeros, warn_of_change
 from bbranching.calls.ranked import TIES, Ranking, changes_text
 from bbranching.calls.solve import solve, solve_problem
 from bbranching.certificates.verification import our_fault, require_valid
@@ -15,6 +15,7 @@ from bbranching.combinatorial.post_optimal.sensitivity import losses
 from bbranching.instances import Infeasible, Instance
 from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.problem import to_max_problem
+from bbranching.instances.question import reusable
 from bbranching.instances.support.exact import Number, number_text, ratio
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array
