@@ -158,6 +158,11 @@ def _parts(degrees: Any) -> list[ByVertex]:
     return [degrees]
 
 
+def asks_for_packing(table: Array | None, k: int | None) -> bool:
+    """For a call that takes either kind of question: a k, or in-degrees for several parts."""
+    return k is not None or (table is not None and len(table) > 1)
+
+
 def repeated(degrees: Array, k: int) -> Array:
     """The one row of in-degrees, for each of k parts."""
     if k * max(degrees.shape[1], 1) > MAX_DEGREE_ENTRIES:

@@ -13,7 +13,7 @@ from bbranching.combinatorial.separation.tolerance import DEFAULT_TOLERANCE, rea
 from bbranching.instances import InputError, Instance
 from bbranching.instances.formats.options import Options
 from bbranching.instances.problem import Problem, to_max_problem
-from bbranching.instances.question import degree_table, reusable
+from bbranching.instances.question import asks_for_packing, degree_table, reusable
 from bbranching.instances.support.time_limit import bulk_allocation, limited_to
 from bbranching.lp_models.cutting_planes.solve import require_way
 
@@ -85,7 +85,7 @@ def problem_of(instance: Instance, is_packing: bool | None = None, **question: A
     question = reusable(question)
     if is_packing is None:
         table = degree_table(instance, *map(question.get, ("root", "roots", "degrees")))
-        is_packing = question.get("k") is not None or (table is not None and len(table) > 1)
+        is_packing = asks_for_packing(table, question.get("k"))
     if is_packing:
         question.pop("spanning", None)  # Exact in-degrees fix the number of arcs.
         for name in ("forced", "forbidden"):

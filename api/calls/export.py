@@ -19,6 +19,7 @@ from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.problem import Problem, to_max_problem
 from bbranching.instances.question import (
     Question,
+    asks_for_packing,
     degree_table,
     make_packing_question,
     make_question,
@@ -119,7 +120,7 @@ def export(
         raise InputError("facets go to .tex, and take no dual, spanning, forced or forbidden arcs")
     if minimize and maximize:
         raise InputError("minimize and maximize exclude each other; choose one")
-    if k is None and (table is None or len(table) == 1):
+    if not asks_for_packing(table, k):
         question = make_question(
             instance,
             minimize=minimize,

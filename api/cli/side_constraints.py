@@ -21,7 +21,7 @@ from bbranching.combinatorial.packing import packing_question
 from bbranching.combinatorial.separation.feasibility import split_by
 from bbranching.instances import Infeasible, InputError, Instance, Undecided
 from bbranching.instances.errors import warn
-from bbranching.instances.question import degree_table, make_packing_question
+from bbranching.instances.question import asks_for_packing, degree_table, make_packing_question
 from bbranching.instances.support.exact import Number, exact, number_text, whole
 from bbranching.instances.support.messages import counted, excerpt, printable
 from bbranching.lp_models.linear_program import Relation, Row
@@ -249,7 +249,7 @@ def _exported(stated: Stated) -> SideProblem:
     _, posed, arguments, rows = stated
     keywords = options.degree_keywords(arguments, posed)
     table = degree_table(posed, None, keywords["roots"], keywords["degrees"])
-    if arguments.k is None and (table is None or len(table) == 1):
+    if not asks_for_packing(table, arguments.k):
         return one_problem(stated)
     _refuse(arguments, ("forced", "forbidden"), "a packing")
     return SideProblem(posed, make_packing_question(posed, k=arguments.k, **keywords), rows)
