@@ -30,6 +30,7 @@ class Network:
     ``weight`` is the column that the format makes the weight. Failing that, the weight is sought
     among the ``candidates``. ``undirected`` holds for all edges, or has an entry for each.
     Each of the ``doubts`` becomes a warning, and ``omitted`` is what a matrix took for no arc.
+    Of the vertices' attributes, only the names are kept.
     """
 
     labels: Sequence[str]
@@ -43,6 +44,7 @@ class Network:
     weight_title: str | None = None
     doubts: Sequence[str] = ()
     omitted: Omitted | None = None
+    vertex_attributes: Collection[str] = ()
 
     def take(self, rows: list[int]) -> Network:
         """Only these edges."""

@@ -11,7 +11,7 @@ from ..support.time_limit import bulk_allocation
 from .build import Column, build
 from .detection import read_network
 from .foreign import refuse_certificate
-from .guessing.spare_columns import b_column_doubts
+from .guessing.spare_columns import b_attribute_doubts, b_column_doubts
 from .numbered.named import is_named, named_network
 from .options import Options
 from .side_files.matroid_table import read_matroids
@@ -120,7 +120,7 @@ def load(
     notes = [*instance.notes, *(source.notes if source else ())]
     if b is None and b_file is None:
         named = [options.weight, options.group, *(column.name for column in columns)]
-        for doubt in b_column_doubts(network, named):
+        for doubt in b_column_doubts(network, named) or b_attribute_doubts(network):
             warn(f"{network.attributes.file}: {doubt}")
     instance = instance.replace(b=b)
     if b_file is not None:

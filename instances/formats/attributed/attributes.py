@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,10 +51,12 @@ def attributed_network(
     notes: Sequence[str],
     undirected: bool | Array,
     texts: Collection[str] = (),
+    of_vertices: Collection[str] = (),
 ) -> Network:
     """The network of these edges; ``vertices`` maps each id to its label.
 
-    ``texts`` are the attributes that the file does not give as numbers.
+    ``texts`` are the attributes that the file does not give as numbers, and ``of_vertices`` are
+    the names of the vertices' own.
     """
     names = list(dict.fromkeys(name for edge in edges for name in edge.attributes))
     require_few_attributes(source, len(names))
@@ -70,7 +73,8 @@ def attributed_network(
         )
     candidates, passed_over = _weight_candidates(table, texts, options)
     labels, notes = list(vertices.values()), [*notes, *passed_over]
-    return Network(labels, numbers[::2], numbers[1::2], table, notes, None, candidates, undirected)
+    network = Network(labels, numbers[::2], numbers[1::2], table, notes, None, candidates)
+    return replace(network, undirected=undirected, vertex_attributes=of_vertices)
 
 
 def _weight_candidates(

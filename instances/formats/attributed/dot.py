@@ -52,7 +52,7 @@ def read_dot(source: Source, options: Options) -> Network:
     names = {name for edge in edges for name in edge.attributes}
     undirected = graph.link == "--"
     network = attributed_network(
-        source, options, vertices, edges, notes, undirected, names & _DRAWING
+        source, options, vertices, edges, notes, undirected, names & _DRAWING, graph.of_vertices
     )
     _warn_of_drawing(source, options, edges, undirected)
     columns = dict(zip(network.attributes.names or [], network.attributes.columns, strict=True))
@@ -99,6 +99,7 @@ class _Graph:
     def __init__(self, source: Source) -> None:
         self.positions: dict[str, int] = {}
         self.edges: list[Edge] = []
+        self.of_vertices: set[str] = set()
         self.merged = False
         self._source, self._tokens = source, tokens(source)
         self._next = next(self._tokens)
@@ -149,7 +150,9 @@ class _Graph:
             if self._skip("edge"):
                 scope.defaults.update(self._attributes(needed=True))
                 scope.defaults.pop("key", None)
-            elif self._skip("node") or self._skip("graph"):
+            elif self._skip("node"):
+                self.of_vertices.update(self._attributes(needed=True))
+            elif self._skip("graph"):
                 self._attributes(needed=True)
             elif not self._skip(";"):
                 self._statement(scope, depth)
@@ -170,6 +173,8 @@ class _Graph:
                 )
             chain.append(self._end(scope, depth, None))
         attributes = self._attributes()
+        if len(chain) == 1:
+            self.of_vertices.update(attributes)
         for ends in itertools.pairwise(chain):
             tails, heads = (
                 sorted(end, key=self.positions.__getitem__) if isinstance(end, set) else end

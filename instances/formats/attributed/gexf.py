@@ -22,7 +22,9 @@ def read_gexf(source: Source, options: Options) -> Network:
     if graph.is_dynamic:
         notes.append("times are not used, so the edges of all times are taken together")
     undirected = np.array(graph.undirected, bool)
-    network = attributed_network(source, options, vertices, edges, notes, undirected, texts)
+    network = attributed_network(
+        source, options, vertices, edges, notes, undirected, texts, graph.of_vertices
+    )
     if not graph.has_direction:
         warn_of_opposite_edges(network, options, "the file names no defaultedgetype")
     return network
@@ -40,6 +42,8 @@ class _Gexf(XmlGraph):
             title = attributes.get("title") or self.needed("id")
             attributes["id"] = _DECLARED + self.needed("id")
             self.declare(title, attributes.get("type"), True)
+        elif tag == "attribute":
+            self.of_vertices.add(attributes.get("title") or attributes.get("id", ""))
         elif tag == "node":
             self.add_node(attributes.get("label"))
         elif tag == "edge":

@@ -46,7 +46,7 @@ def read_gml(source: Source, options: Options) -> Network:
         raise source.error("the graph gives two values for directed; keep one", graph.line)
     said = directions[0] if directions else "0"
     vertices: dict[Hashable, str] = {}
-    edges, undirected = [], []
+    edges, undirected, of_vertices = [], [], set[str]()
     for block in graph.blocks:
         if block.key == "node":
             values = _values(source, block, "id")
@@ -55,6 +55,7 @@ def read_gml(source: Source, options: Options) -> Network:
                     f"the id {excerpt(values['id'])} is taken; change it", block.line
                 )
             vertices[values["id"]] = str(values.get("label") or values.get("name") or values["id"])
+            of_vertices.update(values)
         elif block.key == "edge":
             values = _values(source, block, "source", "target")
             undirected.append(not _is_directed(source, values.pop("directed", said), block.line))
@@ -63,7 +64,7 @@ def read_gml(source: Source, options: Options) -> Network:
     entries = {(name, type(x)) for edge in edges for name, x in edge.attributes.items() if x}
     texts = {name for name, _ in entries if (name, str) not in entries}
     network = attributed_network(
-        source, options, vertices, edges, [note], np.array(undirected, bool), texts
+        source, options, vertices, edges, [note], np.array(undirected, bool), texts, of_vertices
     )
     if not directions:
         warn_of_opposite_edges(network, options, "the file does not say directed 1")

@@ -15,7 +15,9 @@ def read_graphml(source: Source, options: Options) -> Network:
     graph = _GraphMl(source, options)
     edges, texts = graph.named_edges()
     undirected = np.array(graph.undirected, bool)
-    return attributed_network(source, options, graph.nodes, edges, ["GraphML"], undirected, texts)
+    return attributed_network(
+        source, options, graph.nodes, edges, ["GraphML"], undirected, texts, graph.of_vertices
+    )
 
 
 class _GraphMl(XmlGraph):
@@ -27,6 +29,8 @@ class _GraphMl(XmlGraph):
             kind = attributes.get("attr.type", attributes.get("yfiles.type"))
             is_for_edges = attributes.get("for", "all") in ("edge", "all")
             self.declare(attributes.get("attr.name"), kind, is_for_edges)
+            if attributes.get("for") == "node":
+                self.of_vertices.add(self.names[attributes["id"]])
         elif tag == "node":
             self.add_node()
         elif tag == "edge":
@@ -42,6 +46,9 @@ class _GraphMl(XmlGraph):
             if key in values:
                 raise self.error(f"the edge has two values for the key {excerpt(key)}; keep one")
             values[key] = "".join(self.text)
+        elif tag == "data" and parent == "node":
+            key = self.path[-1][1].get("key", "")
+            self.of_vertices.add(self.names.get(key, key))
         elif tag == "default" and parent == "key":
             self.defaults[self.enclosing("key")["id"]] = "".join(self.text)
         elif parent == "edge" and tag not in ("desc", "graph"):  # <weight>3</weight>, by hand.

@@ -34,9 +34,10 @@ def read_lgf(source: Source, options: Options) -> Network:
             "a second section of arcs starts here; join the two, or keep one", links[1].line
         )
     vertices: dict[Hashable, str] = {}
+    of_vertices = []
     for section in sections:
         if section.name in _NODES:
-            _add_nodes(source, section, vertices)
+            of_vertices += _add_nodes(source, section, vertices)
     maps, rows = _table(source, links[0], ["source", "target"])
     if not rows and len(maps) > 1 and maps[0] in vertices and maps[1] in vertices:
         raise source.error(
@@ -57,7 +58,7 @@ def read_lgf(source: Source, options: Options) -> Network:
         excerpt(f"@{s.name}") for s in sections if s.name not in (*_NODES, links[0].name)
     ]:
         notes.append(f"not used: {listing(unused)}")
-    return attributed_network(source, options, vertices, edges, notes, undirected)
+    return attributed_network(source, options, vertices, edges, notes, undirected, (), of_vertices)
 
 
 def _sections(source: Source) -> list[_Section]:
@@ -74,7 +75,8 @@ def _sections(source: Source) -> list[_Section]:
     return sections
 
 
-def _add_nodes(source: Source, section: _Section, vertices: dict[Hashable, str]) -> None:
+def _add_nodes(source: Source, section: _Section, vertices: dict[Hashable, str]) -> list[str]:
+    """Returns the names of their maps."""
     maps, rows = _table(source, section, [])
     maps = [name.lower() for name in maps] if "label" not in maps else maps
     if section.lines and "label" not in maps:
@@ -87,6 +89,7 @@ def _add_nodes(source: Source, section: _Section, vertices: dict[Hashable, str])
         if label in vertices:
             raise source.error(f"the label {excerpt(label)} is taken; change it", line)
         vertices[label] = label
+    return maps
 
 
 def _table(

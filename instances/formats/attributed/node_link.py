@@ -63,7 +63,10 @@ def read_node_link(source: Source, options: Options) -> Network:
     ]
     texts = only_strings((k, type(x) is str) for own in values for k, x in own.items() if x)
     are_undirected = np.array([_is_undirected(link, undirected) for link in links], bool)
-    return attributed_network(source, options, vertices, edges, [note], are_undirected, texts)
+    of_vertices = {name for node in nodes for name in _attributes(node, ())}
+    return attributed_network(
+        source, options, vertices, edges, [note], are_undirected, texts, of_vertices
+    )
 
 
 def _as_id(end: object, labels: set[str]) -> object:
@@ -73,8 +76,8 @@ def _as_id(end: object, labels: set[str]) -> object:
     return end
 
 
-def _attributes(link: dict[str, Any], ends: tuple[str, str]) -> dict[str, Any]:
-    """An edge's own keys, and those of an object within it, such as graphology's "attributes"."""
+def _attributes(link: dict[str, Any], ends: tuple[str, ...]) -> dict[str, Any]:
+    """Its own keys, and those of an object within it, such as graphology's "attributes"."""
     own = {key: value for key, value in link.items() if key not in ends}
     for key in [key for key, value in own.items() if isinstance(value, dict)]:
         for name, value in own.pop(key).items():

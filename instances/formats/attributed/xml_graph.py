@@ -34,6 +34,7 @@ class XmlGraph(ABC):
         self.defaults: dict[str, str] = {}
         self.edge_keys: set[str] = set()
         self.text_keys: set[str] = set()
+        self.of_vertices: set[str] = set()
         self.source, self.options = source, options
         self.path: list[tuple[str, dict[str, str]]] = []
         self.open_edges: list[Edge] = []

@@ -1,5 +1,6 @@
 """Tests of the columns that a digraph was read without: would one of them make it another?"""
 
+from ...support.messages import excerpt
 from ..options import Options
 from ..parsed_graph import Network
 from ..tables.numerals import is_missing, is_numeric_column
@@ -10,6 +11,7 @@ _BOTH_WAYS = {"undirected", "bidirectional", "bidirected", "mutual", "twoway", "
 _ONE_WAY = {"directed", "isdirected", "oneway", "isoneway"}
 _REVERSE = {"reverse", "backward"}
 _GRAPHS = {"sentid", "sentence", "sentenceid", "graph", "graphid", "instance", "scenario"}
+_NOT_B = "is not taken as b, which is 1 at each vertex; give --b-file a table vertex,b, or give --b"
 
 
 def spare_doubts(network: Network, options: Options) -> list[str]:
@@ -60,6 +62,15 @@ def _are_layers(network: Network, column: int) -> bool:
     return len(set(zip(ends, network.attributes.columns[column], strict=True))) > len(set(ends))
 
 
+def b_attribute_doubts(network: Network) -> list[str]:
+    """For an attribute of the vertices called b. Beside r and g it is a colour, as in Gephi."""
+    names = {column_names.key(name): name for name in sorted(network.vertex_attributes)}
+    if names.keys() >= {"r", "g", "b"}:
+        del names["b"]
+    keys = column_names.B_NAMES.intersection(names)
+    return [f"the vertices' attribute {excerpt(names[key])} {_NOT_B}" for key in sorted(keys)[:1]]
+
+
 def b_column_doubts(network: Network, named: list[str | int | None]) -> list[str]:
     """For a column called b that no option has ``named``, with one positive integer to an end."""
     table = network.attributes
@@ -75,8 +86,5 @@ def b_column_doubts(network: Network, named: list[str | int | None]) -> list[str
             continue
         for ends in (network.heads[rows].tolist(), network.tails[rows].tolist()):
             if len(set(zip(ends, values, strict=True))) == len(set(ends)):
-                return [
-                    f"{table.title(column)} is not taken as b, which is 1 at each vertex; give "
-                    "--b-file a table vertex,b, or give --b"
-                ]
+                return [f"{table.title(column)} {_NOT_B}"]
     return []

@@ -239,3 +239,50 @@ def test_the_root_of_a_steiner_problem_is_only_named(tmp_path):
 @pytest.mark.parametrize("text", ["graph TD\nA --> B\n", "*Tie data\nfrom to w\na b 1\n"])
 def test_a_format_with_no_reader_is_no_edge_list(tmp_path, text):
     refusal(save(tmp_path, text), "is not read")
+
+
+def write_dot(graph, path):
+    own = [" ".join(f"{key}={x}" for key, x in graph.nodes[v].items()) for v in "uv"]
+    path.write_text(f"digraph {{ u [{own[0]}]; v [{own[1]}]; u -> v -> u }}")
+
+
+def write_dot_defaults(graph, path):
+    shared = " ".join(f"{key}={x}" for key, x in graph.nodes["u"].items())
+    path.write_text(f"digraph {{ node [{shared}]; u -> v -> u }}")
+
+
+def write_lgf(graph, path):
+    maps = " ".join(graph.nodes["u"])
+    rows = "".join(f"{v} {' '.join(map(str, graph.nodes[v].values()))}\n" for v in "uv")
+    path.write_text(f"@nodes\nlabel {maps}\n{rows}@arcs\n-\nu v\nv u\n")
+
+
+def write_graphml_defaults(graph, path):
+    keys = "".join(
+        f'<key id="k{name}" for="node" attr.name="{name}"><default>{x}</default></key>'
+        for name, x in graph.nodes["u"].items()
+    )
+    path.write_text(
+        f'<graphml>{keys}<graph edgedefault="directed"><node id="u"/><node id="v"/>'
+        '<edge source="u" target="v"/><edge source="v" target="u"/></graph></graphml>'
+    )
+
+
+@pytest.mark.parametrize(
+    "write", [*WRITERS[:4], write_dot, write_dot_defaults, write_lgf, write_graphml_defaults]
+)
+def test_a_b_on_the_vertices_is_not_left_out_in_silence(tmp_path, write):
+    def two_cycle(**attributes):
+        graph = nx.DiGraph(["uv", "vu"])
+        graph.add_nodes_from("uv", **attributes)
+        write(graph, tmp_path / "graph")
+        return tmp_path / "graph"
+
+    instance, said = with_warnings(bb.read, path := two_cycle(b=2))
+    assert 'attribute "b" is not taken as b' in said and "--b-file" in said
+    assert bb.solve(instance).value == 1
+    table = save(tmp_path, "vertex,b\nu,2\nv,2\n", "b.csv")
+    assert bb.solve(bb.read(path, b_file=table)).value == 2  # With b = 2 the cycle is allowed.
+    assert bb.solve(bb.read(path, b=2)).value == 2
+    for others in ({"r": 9, "g": 9, "b": 9}, {"size": 2}):
+        assert with_warnings(bb.read, two_cycle(**others))[1] == ""
