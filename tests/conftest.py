@@ -7,6 +7,12 @@ import pytest
 from support import Outcome
 
 
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and so would the programs that tests interrupt."""
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def pytest_make_parametrize_id(val, argname):
     """Archives hold the time of day, and parallel workers must agree on the names of tests."""
     return argname if isinstance(val, bytes) else None
