@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -73,8 +72,16 @@ def attributed_network(
         )
     candidates, passed_over = _weight_candidates(table, texts, options)
     labels, notes = list(vertices.values()), [*notes, *passed_over]
-    network = Network(labels, numbers[::2], numbers[1::2], table, notes, None, candidates)
-    return replace(network, undirected=undirected, vertex_attributes=of_vertices)
+    return Network(
+        labels,
+        numbers[::2],
+        numbers[1::2],
+        table,
+        notes,
+        candidates=candidates,
+        undirected=undirected,
+        vertex_attributes=of_vertices,
+    )
 
 
 def _weight_candidates(
