@@ -1,8 +1,7 @@
 """A question whose lists come as iterators is the same question, however often it is read."""
 
-import warnings
-
 import pytest
+from reading_support import with_warnings
 
 import bbranching as bb
 
@@ -50,7 +49,7 @@ def test_the_zeros_of_a_matrix_are_compared_under_the_same_forced_arcs():
     instance = bb.Instance.from_numpy([[0, 4, 9, 3], [0, 0, 2, 0], [0, 1, 0, 6], [0, 7, 0, 0]])
     with pytest.warns(bb.InputWarning, match="would make the optimum 13;"):  # By 1 -> 3.
         bb.check(instance, root=0, minimize=True, forced=iter([(0, 1), (0, 2)]))
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", bb.InputWarning)
-        report = bb.check(instance, root=0, minimize=True, forced=iter([(1, 2), (2, 3)]))
+    path = iter([(1, 2), (2, 3)])
+    report, said = with_warnings(bb.check, instance, root=0, minimize=True, forced=path)
+    assert said == ""
     assert report.greedy.value == 12

@@ -2,11 +2,8 @@
 
 import re
 import shlex
-import warnings
 
 from reading_support import SAMPLES, arcs_of
-
-import bbranching as bb
 
 POINTS = """NAME: a NODE_COORD_SECTION
 COMMENT: ends at EOF
@@ -120,14 +117,6 @@ GRAPH_SAMPLES = SAMPLES | {
 def described(instance):
     arcs = (f"{u}>{v}:{w}" for u, v, w in arcs_of(instance))
     return f"{' '.join(instance.labels)} | {' '.join(arcs)}"
-
-
-def with_warnings(call, *arguments, **keywords):
-    """The call's result, and the text of its input warnings."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        result = call(*arguments, **keywords)
-    return result, "\n".join(str(w.message) for w in caught if w.category is bb.InputWarning)
 
 
 def advised(message, advice):

@@ -9,8 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from graph_samples import with_warnings
-from reading_support import arcs_of
+from reading_support import arcs_of, with_warnings
 from scipy import sparse
 
 import bbranching as bb

@@ -4,8 +4,8 @@ import json
 
 import networkx as nx
 import pytest
-from graph_samples import GEXF, GRAPH_SAMPLES, advised, described, with_warnings
-from reading_support import refusal, save
+from graph_samples import GEXF, GRAPH_SAMPLES, advised, described
+from reading_support import refusal, save, with_warnings
 
 import bbranching as bb
 
@@ -268,8 +268,21 @@ def write_graphml_defaults(graph, path):
     )
 
 
+def write_graphml_for_all(graph, path):
+    nx.write_graphml(graph, path)
+    path.write_text(path.read_text().replace('for="node"', 'for="all"'))
+
+
 @pytest.mark.parametrize(
-    "write", [*WRITERS[:4], write_dot, write_dot_defaults, write_lgf, write_graphml_defaults]
+    "write",
+    [
+        *WRITERS[:4],
+        write_dot,
+        write_dot_defaults,
+        write_lgf,
+        write_graphml_defaults,
+        write_graphml_for_all,
+    ],
 )
 def test_a_b_on_the_vertices_is_not_left_out_in_silence(tmp_path, write):
     def two_cycle(**attributes):
