@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from bbranching.polytope import Polytope, sweep
     from bbranching.results import Decomposition, Packing, Solution
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BatchSolution",

@@ -15,7 +15,7 @@ from bbranching.certificates.standalone.schema import CLAIMS
 from bbranching.certificates.verification import has_integral_dual
 
 CHECKER = ROOT / "certificates" / "checker.py"
-SAMPLES = sorted((ROOT / "tests" / "samples" / "certificates-v1").glob("*.json"))
+SAMPLES = sorted((ROOT / "tests" / "samples").glob("certificates-*/*.json"))
 DROP = object()
 
 

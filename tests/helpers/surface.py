@@ -13,9 +13,13 @@ import bbranching as bb
 from bbranching.cli import main
 
 CASES = Path(__file__).resolve().parents[1] / "cases"
+EXAMPLES = CASES.parents[1] / "examples"
 PACKAGES = ["certificates", "combinatorial", "instances", "lp_models", "polytope"]
 # Programs receive these, and never construct them.
-RESULTS = "Check Decomposition Judgement Membership Packing Solution"
+RESULTS = """
+BatchSolution Check Decomposition ExtendedSolution Judgement Membership Packing Ranking Sensitivity
+Solution
+"""
 RUNS = """
 check {cases}/nested.csv -o {out}/proof.json
 check {cases}/nested.csv --solution {out}/weak.csv
@@ -36,6 +40,23 @@ polytope {cases}/two-cycle.csv --show dimension,count,vertices,facets,f_vector,v
 sweep hull --vertices 2
 export {cases}/nested.csv --to {out}/model.lp
 draw {cases}/nested.csv --to {out}/picture.dot
+solve {examples}/budget.csv --at-most cost=8 -o {out}/budget.json
+verify {out}/budget.json --against {examples}/budget.csv --at-most cost=8
+solve {examples}/budget.csv --at-least cost=100
+solve {examples}/budget.csv --tour -o {out}/tour.csv
+check {examples}/budget.csv --tour --solution {out}/tour.csv
+check {examples}/budget.csv --at-most cost=8 --solution {out}/tour.csv
+solve {examples}/network.csv --out-degree 1 --root Alder --reachable
+pack {examples}/network.csv --root Alder --out-degree 3 --minimize
+export {examples}/budget.csv --at-most cost=8 --to {out}/budget.lp
+solve {examples}/network.csv --best 3
+solve {examples}/network.csv --sensitivity --prove-range 0
+solve {examples}/network.csv --root Alder --single-child --reachable
+solve {examples}/network.csv --show-dual --dual-to {out}/dual.csv
+check {examples}/network.csv --solution {examples}/mine/point.csv --dual {examples}/mine/dual.csv
+polytope complete:3 --root 0 --show orbits,integral,hull
+polytope complete:3 --inequality x(0->1)+x(1->0)<=1
+export {cases}/two-cycle.csv --facets --to {out}/facets.tex
 """
 
 
@@ -94,7 +115,7 @@ def _commands():
         Path(out, "weak.csv").write_text("tail,head\n2,0\n")
         Path(out, "cycle.csv").write_text("tail,head\n2,0\n0,3\n3,2\n")
         for number, run in enumerate(runs):
-            words = [word.format(cases=CASES, out=out) for word in run.split()]
+            words = [word.format(cases=CASES, examples=EXAMPLES, out=out) for word in run.split()]
             status, text = _run([*words, "--json"])
             for fact in [f"status {status}", *_keys(json.loads(text))]:
                 yield f"run {number}, {words[0]}: {fact}"

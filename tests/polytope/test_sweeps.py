@@ -177,6 +177,12 @@ def test_the_stored_sample_resumes(tmp_path):
     assert (result.resumed, result.cases, result.digraphs[3]) == (35, all_cases(3, 2), 16)
 
 
+def test_the_finished_sample_of_0_2_0_resumes(tmp_path):
+    sample = ROOT / "tests" / "samples" / "sweep-checkpoint-0.2.0.json"
+    result = sweep("hull", 3, checkpoint=shutil.copy(sample, tmp_path), workers=1)
+    assert result.resumed == result.cases == 1 + 3 + 16
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
