@@ -22,13 +22,13 @@ from bbranching.certificates.verification import verdict_on
 from bbranching.certificates.writer import Document
 from bbranching.combinatorial import Phase
 from bbranching.instances import InputError, Instance
-from bbranching.instances.problem import Problem
+from bbranching.instances.maximization import Maximization
 from bbranching.instances.support.exact import Number, count_json, number_text, whole
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals
 
 if TYPE_CHECKING:
-    from bbranching.yours.own_dual import LabelledDual
+    from bbranching.answers.own_dual import LabelledDual
 
 
 _LISTED_ARCS = 12
@@ -105,7 +105,7 @@ class Solution(Result, _Convertible):
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Maximization,
         optimum: Optimum,
         method: str,
         *,
@@ -132,7 +132,7 @@ class Solution(Result, _Convertible):
     @cached_property
     def dual(self) -> LabelledDual:
         """The optimal dual that the certificate states."""
-        from bbranching.yours.own_dual import LabelledDual
+        from bbranching.answers.own_dual import LabelledDual
 
         return LabelledDual.of(self._problem, self._optimum)
 
@@ -155,9 +155,13 @@ class Packing(Result, _Convertible):
     """
 
     def __init__(
-        self, problem: Problem, parts: list[Array], optimum: Optimum | None, stop: Witness | None
+        self,
+        problem: Maximization,
+        parts: list[Array],
+        optimum: Optimum | None,
+        stop: Witness | None,
     ) -> None:
-        from bbranching.yours.own_dual import LabelledDual
+        from bbranching.answers.own_dual import LabelledDual
 
         self._problem, self._optimum, self._stop = problem, optimum, stop
         self.instance, self.parts, self.k = problem.instance, parts, len(parts)

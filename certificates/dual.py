@@ -46,7 +46,7 @@ class Dual:
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """The best arcs of a ``Problem``, in its numbering, and a dual over its weights' scale."""
+    """The best arcs of a ``Maximization``, in its numbering, and a dual over its weights' scale."""
 
     arcs: Array
     dual: Dual

@@ -3,13 +3,13 @@
 import sys
 from typing import Any
 
-from ..instances.problem import Problem
+from ..instances.maximization import Maximization
 from ..instances.support.exact import number_text, ratio
 from .dual import Dual
 from .writer import Document, certificate, constraints_json, dual_json, stated_dual
 
 
-def bound_node(problem: Problem, dual: Dual, penalty: int, scale: int) -> Document:
+def bound_node(problem: Maximization, dual: Dual, penalty: int, scale: int) -> Document:
     """The multipliers of a leaf. ``penalty / scale`` is that of the single child's constraint."""
     stated = dual_json(problem.instance, stated_dual(problem, dual))
     del stated["arc"]
@@ -20,7 +20,9 @@ def bound_node(problem: Problem, dual: Dual, penalty: int, scale: int) -> Docume
     return node
 
 
-def tree_certificate(problem: Problem, claim: str, nodes: list[Document], **keys: Any) -> Document:
+def tree_certificate(
+    problem: Maximization, claim: str, nodes: list[Document], **keys: Any
+) -> Document:
     """A certificate about the problem's question, with these nodes in depth-first order."""
     question, tree = problem.question, dict[str, Any](nodes=nodes)
     asked = constraints_json(question) | {"sense": question.sense}

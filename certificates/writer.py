@@ -19,7 +19,7 @@ from ..instances import (
     UniformMatroid,
 )
 from ..instances.matroids import is_built_in
-from ..instances.problem import Problem
+from ..instances.maximization import Maximization
 from ..instances.question import Question
 from ..instances.support.exact import Number, count_json, number_text
 from ..instances.support.files import write_whole
@@ -121,7 +121,7 @@ def constraints_json(question: Question) -> Document:
 
 
 def optimum_certificate(
-    problem: Problem, optimum: Optimum, parts: Sequence[Array] | None = None
+    problem: Maximization, optimum: Optimum, parts: Sequence[Array] | None = None
 ) -> Document:
     """An ``optimum``; with exact in-degrees a ``packing``, of ``parts`` or else of one."""
     instance, question = problem.instance, problem.question
@@ -147,7 +147,7 @@ def refusal_certificate(instance: Instance, question: Question, witness: Witness
     return certificate(instance, "infeasible", arcs=question.forced.tolist(), **keys)
 
 
-def stated_dual(problem: Problem, dual: Dual) -> Dual:
+def stated_dual(problem: Maximization, dual: Dual) -> Dual:
     """The dual in the instance's numbering, with the bonus of forced arcs taken back out of q."""
     if problem.kept is None and not problem.bonus:
         return dual

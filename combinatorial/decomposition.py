@@ -14,7 +14,7 @@ import numpy as np
 from ..certificates.dual import Witness
 from ..instances import Fault, Instance
 from ..instances.constraints import Constraint, Constraints
-from ..instances.problem import to_max_problem
+from ..instances.maximization import to_maximization
 from ..instances.support.rationals import Array, exact_sum, integer_array, sums_by
 from ..instances.support.time_limit import checkpoint
 from .greedy import greedy
@@ -113,7 +113,7 @@ def _corner(instance: Instance, point: Array, k: int, tight: list[Constraint]) -
         count[row.arcs] += 1
     # Any arc of the support is better than none, so that each part takes much of the point.
     weights = np.where(point > 0, count * (instance.m + 1) + 1, 0)
-    problem = to_max_problem(instance.replace(weights=weights))
+    problem = to_maximization(instance.replace(weights=weights))
     corner = np.zeros(instance.m, dtype=np.int64)
     corner[problem.original(greedy(problem).arcs)] = 1
     return corner

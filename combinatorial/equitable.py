@@ -9,7 +9,7 @@ keeps it and lowers that of the squared sizes, so the steps come to an end.
 import numpy as np
 
 from ..instances import Instance
-from ..instances.problem import to_max_problem
+from ..instances.maximization import to_maximization
 from ..instances.question import Question
 from ..instances.support.rationals import Array
 from ..instances.support.time_limit import checkpoint
@@ -53,5 +53,5 @@ def _halves(instance: Instance, pool: Array) -> list[Array]:
     degrees = np.array([joint // 2, joint // 2])
     degrees[np.arange(len(odd)) % 2, odd] += 1
     union = Instance.from_arrays(tails, heads, b=b)
-    problem = to_max_problem(union, Question(degrees=degrees, is_packing=True))
+    problem = to_maximization(union, Question(degrees=degrees, is_packing=True))
     return [pool[half] for half in split(problem, np.arange(len(pool)))]

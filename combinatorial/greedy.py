@@ -17,7 +17,7 @@ import numpy as np
 from ..certificates.dual import Dual, Optimum
 from ..certificates.laminar import Laminar
 from ..instances import Fault
-from ..instances.problem import Problem
+from ..instances.maximization import Maximization
 from ..instances.support.rationals import Array, Rationals, integer_array
 from .kernels.arborescence import NONE, cheapest_arborescence
 from .kernels.jit import Runtime
@@ -36,7 +36,7 @@ class _Repair(NamedTuple):
     dual: Dual  # Without q.
 
 
-def greedy(problem: Problem, runtime: Runtime | None = None) -> Optimum:
+def greedy(problem: Maximization, runtime: Runtime | None = None) -> Optimum:
     """Solve a problem of one part, or raise ``Infeasible``."""
     seconds = (problem.m + 2 * _vertices_at_work(problem)) * _SECONDS_PER_ARC
     runtime = runtime or Runtime.for_job(cheapest_arborescence, seconds)
@@ -62,12 +62,12 @@ def _swapped(is_chosen: Array, entry: Array, leaving: Array, may_swap: Array) ->
     return is_chosen[:-1].nonzero()[0]
 
 
-def _vertices_at_work(problem: Problem) -> int:
+def _vertices_at_work(problem: Maximization) -> int:
     """At most so many go to the kernel, as those that no arc touches are left out if many."""
     return min(problem.n, 4 * problem.m + 1000)
 
 
-def _with_matroids(problem: Problem, runtime: Runtime) -> Optimum:
+def _with_matroids(problem: Maximization, runtime: Runtime) -> Optimum:
     """An arc costs what its head's best basis loses by taking it in; the rest is the case b = 1."""
     bases = best_bases(problem, problem.weights, not problem.has_exact_degrees, runtime)
     weights, heads = problem.weights, problem.heads
@@ -88,7 +88,7 @@ def _with_matroids(problem: Problem, runtime: Runtime) -> Optimum:
     return Optimum(arcs, dataclasses.replace(dual, flats=flats, flat_prices=flat_prices))
 
 
-def _repair(problem: Problem, runtime: Runtime) -> _Repair:
+def _repair(problem: Maximization, runtime: Runtime) -> _Repair:
     if _vertices_at_work(problem) < problem.n:
         return _repair_where_touched(problem, runtime)
     roots = problem.roots[0] if problem.has_exact_degrees else None
@@ -96,7 +96,7 @@ def _repair(problem: Problem, runtime: Runtime) -> _Repair:
     return _run(problem, runtime, *ends, problem.degree_bound, roots)
 
 
-def _repair_where_touched(problem: Problem, runtime: Runtime) -> _Repair:
+def _repair_where_touched(problem: Maximization, runtime: Runtime) -> _Repair:
     """The same, in a time that follows the arcs: an isolated vertex has p(v) = 0, and no set."""
     touched, ends = np.unique(np.append(problem.tails, problem.heads), return_inverse=True)
     roots = None
@@ -120,7 +120,7 @@ def _repair_where_touched(problem: Problem, runtime: Runtime) -> _Repair:
 
 
 def _run(
-    problem: Problem,
+    problem: Maximization,
     runtime: Runtime,
     tails: Array,
     heads: Array,

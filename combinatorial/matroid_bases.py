@@ -11,7 +11,7 @@ import numpy as np
 from ..certificates.dual import Flats
 from ..certificates.laminar import Laminar
 from ..instances import Matroid
-from ..instances.problem import Problem
+from ..instances.maximization import Maximization
 from ..instances.support.rationals import Array, Rationals, integer_array
 from ..instances.support.time_limit import checkpoint
 from .kernels.arborescence import NONE
@@ -28,7 +28,7 @@ def numerators_at(weights: Rationals, arcs: Array) -> Array:
     return np.where(arcs == NONE, 0, weights.take(arcs).numerators)
 
 
-def excess_prices(problem: Problem, is_best: Array, weakest: Array) -> tuple[Array, Rationals]:
+def excess_prices(problem: Maximization, is_best: Array, weakest: Array) -> tuple[Array, Rationals]:
     """Without matroids: the arcs with q(a) = w(a) - theta(v) > 0, and those values of q."""
     weights, others = problem.weights, np.append(is_best, False)
     others[weakest] = False
@@ -138,7 +138,7 @@ def _leaders_first(slots: Slots, low: int, high: int, leader: Ints) -> int:
 
 
 def best_bases(
-    problem: Problem, weights: Rationals, positive_only: bool, runtime: Runtime | None = None
+    problem: Maximization, weights: Rationals, positive_only: bool, runtime: Runtime | None = None
 ) -> Bases:
     """The bases that are best for any weights on the problem's arcs."""
     runtime = runtime or Runtime.for_job(partition_bases, problem.m * _SECONDS_PER_ARC)
@@ -174,7 +174,7 @@ def best_bases(
 
 
 def _ask_matroid(
-    problem: Problem, matroid: Matroid, ordered: list[int], degree_bound: int, found: _Found
+    problem: Maximization, matroid: Matroid, ordered: list[int], degree_bound: int, found: _Found
 ) -> None:
     """Redo one vertex, with at most 2 + log2(its bound) questions for each arc."""
     basis: list[int] = []

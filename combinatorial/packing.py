@@ -11,7 +11,7 @@ import numpy as np
 
 from ..certificates.dual import Witness
 from ..instances import InputError, Instance, Undecided
-from ..instances.problem import Problem, to_max_problem
+from ..instances.maximization import Maximization, to_maximization
 from ..instances.question import Question, make_packing_question, repeated, require_instance
 from ..instances.support.exact import whole
 from ..instances.support.messages import counted
@@ -30,7 +30,7 @@ def packing_question(instance: Instance, **keywords: Any) -> tuple[Question, Wit
     question = make_packing_question(instance, **keywords)
     if keywords.get("k") is not None or keywords.get("degrees") is not None:
         return question, None
-    single = to_max_problem(instance, question)
+    single = to_maximization(instance, question)
     require_feasible(single)
     k, witness = _most_parts(single)
     return dataclasses.replace(question, degrees=repeated(single.degrees, k)), witness
@@ -46,7 +46,7 @@ def _require_few_parts(instance: Instance, k: int) -> None:
         )
 
 
-def split(problem: Problem, arcs: Array) -> list[Array]:
+def split(problem: Maximization, arcs: Array) -> list[Array]:
     """The problem's parts, from among these arcs, which must meet the theorem's conditions."""
     degrees, roots, heads = problem.degrees, problem.roots, problem.heads[arcs]
     network = Network.for_packing(problem.tails[arcs], heads, np.ones(len(arcs), int), roots)
@@ -69,7 +69,7 @@ def split(problem: Problem, arcs: Array) -> list[Array]:
     return parts
 
 
-def _most_parts(problem: Problem) -> tuple[int, Witness]:
+def _most_parts(problem: Maximization) -> tuple[int, Witness]:
     """How many parts like the problem's one exist, given that one does, and why no more do."""
     needy = np.flatnonzero(problem.degree_bound)
     if not len(needy):

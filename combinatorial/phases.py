@@ -16,7 +16,7 @@ import numpy as np
 
 from ..certificates.dual import Dual, Optimum
 from ..certificates.laminar import Laminar
-from ..instances.problem import Problem
+from ..instances.maximization import Maximization
 from ..instances.support.exact import Number, ratio
 from ..instances.support.rationals import Array, Rationals, integer_array
 from ..instances.support.time_limit import checkpoint
@@ -82,7 +82,7 @@ class _Node:
         return self.replaces.get(arc, self.taken[0])
 
 
-def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
+def phases(problem: Maximization, trace: list[Phase] | None = None) -> Optimum:
     """Solve a problem of one part, or raise ``Infeasible``. Each phase is added to ``trace``."""
     require_feasible(problem)
     bases = best_bases(problem, problem.weights, positive_only=not problem.has_exact_degrees)
@@ -107,7 +107,7 @@ def phases(problem: Problem, trace: list[Phase] | None = None) -> Optimum:
     return Optimum(np.array(arcs, dtype=np.int64), _dual(problem, bases, sets))
 
 
-def _first_phase(problem: Problem, bases: Bases) -> list[_Node]:
+def _first_phase(problem: Maximization, bases: Bases) -> list[_Node]:
     heads, numerators = problem.heads.tolist(), problem.weights.numerators.tolist()
     is_saturated = bases.weakest != NONE if not problem.has_exact_degrees else ~problem.roots[0]
     nodes = [_Node([v], [], bool(is_saturated[v]), {}) for v in range(problem.n)]
@@ -120,7 +120,7 @@ def _first_phase(problem: Problem, bases: Bases) -> list[_Node]:
     return nodes
 
 
-def _circuits(problem: Problem, nodes: list[_Node], taken: list[int]) -> list[list[int]]:
+def _circuits(problem: Maximization, nodes: list[_Node], taken: list[int]) -> list[list[int]]:
     """The strong components with |F[X]| = b(X): the saturated ones that F never enters."""
     position = np.zeros(problem.n, dtype=np.int64)
     for index, node in enumerate(nodes):
@@ -166,7 +166,7 @@ def _expand(nodes: list[_Node], heads: list[int]) -> list[int]:
     return chosen
 
 
-def _dual(problem: Problem, bases: Bases, sets: list[_Node]) -> Dual:
+def _dual(problem: Maximization, bases: Bases, sets: list[_Node]) -> Dual:
     weights, has_matroids = problem.weights, problem.instance.has_matroids
     family, y = _family(problem.n, sets)
     theta = numerators_at(weights, bases.weakest)
@@ -193,7 +193,7 @@ def _family(n: int, sets: list[_Node]) -> tuple[Laminar, Array]:
     return Laminar(parent, lowest).only(np.asarray(y != 0)), y[y != 0]
 
 
-def _with_idle_vertices(problem: Problem, theta: Array) -> Array:
+def _with_idle_vertices(problem: Maximization, theta: Array) -> Array:
     """A vertex that must take no arc has, for theta, the greatest weight that enters it."""
     values, is_set = theta.tolist(), (problem.degree_bound > 0).tolist()
     for arc in np.flatnonzero(problem.degree_bound[problem.heads] == 0).tolist():
@@ -202,7 +202,7 @@ def _with_idle_vertices(problem: Problem, theta: Array) -> Array:
     return integer_array(values)
 
 
-def _describe(problem: Problem, taken: list[int], new: dict[_Node, dict[int, int]]) -> Phase:
+def _describe(problem: Maximization, taken: list[int], new: dict[_Node, dict[int, int]]) -> Phase:
     """A phase, from the arcs that it took and the weights of those that entered its new sets."""
     names, heads = problem.original(np.arange(problem.m)).tolist(), problem.heads.tolist()
     scale, weights, contractions = problem.weights.scale, dict[int, Number](), []

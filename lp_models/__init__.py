@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .branch_and_cut.solve import ExtendedSolution, solve_extended
     from .pulp_models import arc_variables, dual_problem, packing_problem, primal_problem
     from .set_functions import SetFunction
-    from .side_constraints.solve import ExtendedSolution, solve_extended
     from .submodular_flow import SubmodularFlow
 
 __all__ = [
@@ -24,10 +24,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "ExtendedSolution": "side_constraints.solve",
+    "ExtendedSolution": "branch_and_cut.solve",
     "SetFunction": "set_functions",
     "SubmodularFlow": "submodular_flow",
-    "solve_extended": "side_constraints.solve",
+    "solve_extended": "branch_and_cut.solve",
 }
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..instances.constraints import Constraint, Constraints
-from ..instances.problem import Problem
+from ..instances.maximization import Maximization
 from ..instances.support.messages import listing
 from ..instances.support.time_limit import checkpoint
 from .linear_program import Column, Program, Relation, Row, Terms
@@ -18,7 +18,7 @@ _MEMBERS_IN_A_NAME = 14
 
 
 def primal_lp(
-    problem: Problem, sets: Iterable[Sequence[int]], flats: Iterable[Sequence[int]] = ()
+    problem: Maximization, sets: Iterable[Sequence[int]], flats: Iterable[Sequence[int]] = ()
 ) -> Program:
     """maximise w.x, or minimise it, subject to
 
@@ -35,7 +35,7 @@ def primal_lp(
     return program
 
 
-def packing_lp(problem: Problem, sets: Iterable[Sequence[int]]) -> Program:
+def packing_lp(problem: Maximization, sets: Iterable[Sequence[int]]) -> Program:
     """For the union of k disjoint b-branchings with in-degrees b_1 ... b_k: optimise w.x subject to
 
         x(entering v) = b_1(v) + ... + b_k(v)     for each vertex v
@@ -82,7 +82,7 @@ def has_dual_variable(bound: Row) -> bool:
     return bound.relation == "<=" or bound.right != 0
 
 
-def arc_columns(problem: Problem) -> list[Column]:
+def arc_columns(problem: Maximization) -> list[Column]:
     instance = problem.instance
     forced = set(problem.question.forced.tolist())
     usable = set(problem.original(np.arange(problem.m)).tolist())
@@ -95,7 +95,7 @@ def arc_columns(problem: Problem) -> list[Column]:
 class Rows:
     """The constraints as named rows, for a program whose first columns are the arcs."""
 
-    def __init__(self, problem: Problem, program: Program) -> None:
+    def __init__(self, problem: Maximization, program: Program) -> None:
         self.problem, self.program, self.instance = problem, program, problem.instance
         self.constraints = Constraints(problem.instance)
 

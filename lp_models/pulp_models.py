@@ -8,7 +8,7 @@ from typing import Any
 from ..combinatorial.packing import packing_question
 from ..instances import InputError, Instance
 from ..instances.instance import ArcName, ByVertex
-from ..instances.problem import to_max_problem
+from ..instances.maximization import to_maximization
 from ..instances.question import make_question
 from ..instances.support.time_limit import limited_to
 from .formulation import dual_lp
@@ -55,7 +55,7 @@ def primal_problem(
         forbidden=forbidden,
     )
     with limited_to(time_limit):
-        return _extensible(formulate(to_max_problem(instance, question), subsets))
+        return _extensible(formulate(to_maximization(instance, question), subsets))
 
 
 def dual_problem(
@@ -67,7 +67,7 @@ def dual_problem(
     >>> sorted(variable.name for variable in problem.variables())
     ['p_set_0_1', 'p_vertex_0', 'p_vertex_1', 'q_x_0', 'q_x_1']
     """
-    problem = to_max_problem(instance, make_question(instance, **question))
+    problem = to_maximization(instance, make_question(instance, **question))
     with limited_to(time_limit):
         return to_pulp(dual_lp(formulate(problem, subsets).solved.program))
 
@@ -105,7 +105,7 @@ def packing_problem(
             minimize=minimize,
             maximize=maximize,
         )
-        formulation = formulate(to_max_problem(instance, question), subsets)
+        formulation = formulate(to_maximization(instance, question), subsets)
         return to_pulp(dual_lp(formulation.solved.program)) if dual else _extensible(formulation)
 
 

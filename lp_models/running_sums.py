@@ -10,7 +10,7 @@ import numpy as np
 
 from ..certificates.laminar import Laminar
 from ..instances import Instance
-from ..instances.problem import Problem
+from ..instances.maximization import Maximization
 from .cutting_planes.laminar_rows import demands
 from .linear_program import Column, Program, Row, Terms
 
@@ -25,7 +25,7 @@ def is_dense(instance: Instance, families: Sequence[Laminar]) -> bool:
     return size > _PLAIN_NONZEROS + _PLAIN_NONZEROS_PER_ARC * instance.m
 
 
-def add_running_sums(program: Program, problem: Problem, family: Laminar) -> range:
+def add_running_sums(program: Program, problem: Maximization, family: Laminar) -> range:
     """Add each set's column z, with its rows ``sum_z`` and ``set_z``; return those columns."""
     instance, first = problem.instance, len(program.columns)
     sums: list[Terms] = [{} for _ in range(len(family) + 1)]  # The last is for the index -1.

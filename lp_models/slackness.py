@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..certificates.dual import Dual
-from ..instances.problem import Problem
+from ..instances.maximization import Maximization
 from ..instances.support.rationals import Array, sums_by
 from .cutting_planes.warm_start import dual_by_layer
 
@@ -28,7 +28,7 @@ _TEXTS = {
 }
 
 
-def slackness(problem: Problem, arcs: Array, dual: Dual) -> list[Condition]:
+def slackness(problem: Maximization, arcs: Array, dual: Dual) -> list[Condition]:
     """Compare the arcs with a dual, both in the problem's numbering and scale."""
     prices = dual_by_layer(problem, dual)
     outcomes: dict[str, Array] = {

@@ -17,7 +17,7 @@ from ..certificates.writer import Document, optimum_certificate
 from ..combinatorial.greedy import greedy
 from ..combinatorial.packing import split
 from ..instances.constraints import all_flats
-from ..instances.problem import Problem
+from ..instances.maximization import Maximization
 from ..instances.support.exact import Number, ratio
 from ..instances.support.rationals import Array, Rationals
 from . import running_sums
@@ -32,13 +32,13 @@ from .linear_program import Key, Program, Row, Solved, Terms
 class Formulation:
     """``subsets`` is how the sets were chosen: every one for ``all``, else enough for a proof."""
 
-    problem: Problem
+    problem: Maximization
     subsets: str
     optimum: Optimum
     solved: Solved
 
 
-def formulate(problem: Problem, subsets: str) -> Formulation:
+def formulate(problem: Maximization, subsets: str) -> Formulation:
     """LP (1) to (3), or the packing LP; ``Infeasible`` if it has no solution."""
     require_way(subsets)
     if subsets == "all":
@@ -68,12 +68,12 @@ def solved_dual(primal: Solved) -> Solved:
     return Solved(dual_lp(program), point, primal.point)
 
 
-def find_optimum(problem: Problem) -> Optimum:
+def find_optimum(problem: Maximization) -> Optimum:
     """An optimum, by the greedy where there is one."""
     return greedy(problem) if problem.is_single else solve_lp(problem).optimum
 
 
-def certified(problem: Problem, optimum: Optimum) -> tuple[Document, Number]:
+def certified(problem: Maximization, optimum: Optimum) -> tuple[Document, Number]:
     """The optimum's certificate, which the checker has accepted, and its value."""
     parts = None if problem.is_single else split(problem, optimum.arcs)
     document = optimum_certificate(problem, optimum, parts)
@@ -82,7 +82,7 @@ def certified(problem: Problem, optimum: Optimum) -> tuple[Document, Number]:
 
 
 def _with_duals(
-    problem: Problem, dual: Dual, layers: list[Layer], is_complete: bool
+    problem: Maximization, dual: Dual, layers: list[Layer], is_complete: bool
 ) -> tuple[Program, dict[Key, Number]]:
     """The LP over these layers and the dual's own sets, and the dual variables by their rows."""
     # Where g(X) = 0 the cut constraint is void, and a cut dual stays optimal without its variable.
@@ -121,7 +121,7 @@ def _with_duals(
 
 
 def _flat_duals(
-    problem: Problem, dual: Dual, layers: list[Layer], is_complete: bool
+    problem: Maximization, dual: Dual, layers: list[Layer], is_complete: bool
 ) -> dict[Key, Number]:
     """Each flat that the LP is to have, with its dual variable."""
     if dual.flats is None or dual.flat_prices is None:

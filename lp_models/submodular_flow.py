@@ -19,16 +19,16 @@ from ..combinatorial.separation.feasibility import require_feasible
 from ..instances import Fault, Instance
 from ..instances.constraints import Constraints
 from ..instances.instance import ByVertex
-from ..instances.problem import to_max_problem
+from ..instances.maximization import to_maximization
 from ..instances.support.exact import Number
 from ..instances.support.time_limit import limited_to
+from .branch_and_cut.float_solvers import Highs
 from .exact.simplex import simplex
 from .exact.verify_lp import Refuted, optimum_from
 from .formulation import arc_columns
 from .linear_program import Program, Row, Terms
 from .pulp_convert import LpProblem, to_pulp
 from .set_functions import Set, SetFunction, require_few_sets, subsets
-from .side_constraints.float_solvers import Highs
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class SubmodularFlow:
         question, _ = packing_question(
             instance, root=root, roots=roots, degrees=degrees, k=k, minimize=True
         )
-        self.instance, self._problem = instance, to_max_problem(instance, question)
+        self.instance, self._problem = instance, to_maximization(instance, question)
         self._constraints = Constraints(instance)
         self._degrees: list[int] = self._problem.degrees.astype(object).sum(axis=0).tolist()
         self.g, self.f = (

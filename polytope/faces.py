@@ -17,7 +17,7 @@ from ..certificates.writer import Document, optimum_certificate
 from ..combinatorial.greedy import greedy
 from ..combinatorial.packing import split
 from ..instances.instance import Instance
-from ..instances.problem import to_max_problem
+from ..instances.maximization import to_maximization
 from ..instances.question import Question
 from ..instances.support.messages import counted
 from ..instances.support.rationals import Array, exact_sum, integer_array, largest_magnitude
@@ -37,7 +37,7 @@ _SAFE_ENTRY = 1 << 20
 
 def best_vertex(instance: Instance, question: Question) -> tuple[Array, Callable[[], Document]]:
     """An optimal vertex for the instance's weights, and a way to its checked certificate."""
-    problem = to_max_problem(instance, question)
+    problem = to_maximization(instance, question)
     if problem.is_single:
         optimum = greedy(problem)
     else:

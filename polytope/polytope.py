@@ -13,7 +13,7 @@ from ..combinatorial.separation.packing_membership import PackingMembership
 from ..combinatorial.separation.tolerance import read_tolerance
 from ..instances.errors import Infeasible, InputError
 from ..instances.instance import ByVertex, Instance
-from ..instances.problem import to_max_problem
+from ..instances.maximization import to_maximization
 from ..instances.question import Question, degree_table, make_packing_question
 from ..instances.support.exact import Number, whole
 from ..lp_models.exact.integer_matrices import Vector, incidence
@@ -109,7 +109,7 @@ class Polytope(Questioned):
         """None, unless no packing has the in-degrees: then why, with its ``certificate``."""
         try:
             if self.k:
-                require_feasible(to_max_problem(self.instance, self._question))
+                require_feasible(to_maximization(self.instance, self._question))
         except Infeasible as no:
             return no
         return None

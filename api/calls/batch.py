@@ -18,7 +18,7 @@ from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.kernels.arborescence import NONE
 from bbranching.combinatorial.kernels.matrices import Answers
 from bbranching.instances import Infeasible, InputError, Instance
-from bbranching.instances.problem import to_max_problem
+from bbranching.instances.maximization import to_maximization
 from bbranching.instances.question import make_question
 from bbranching.instances.support.exact import ratio, whole
 from bbranching.instances.support.messages import counted
@@ -58,7 +58,9 @@ class BatchSolution:
         """The instance has the matrix's arcs row by row; the dual is found now."""
         index = operator.index(index)
         chosen, instance = self.chosen[index], _instance(self._batch, index)
-        problem = to_max_problem(instance, make_question(instance, **_keywords(self._batch, index)))
+        problem = to_maximization(
+            instance, make_question(instance, **_keywords(self._batch, index))
+        )
         arcs = np.flatnonzero(chosen[problem.tails, problem.heads])
         return solution_of(problem, dataclasses.replace(greedy(problem), arcs=arcs), "fast")
 

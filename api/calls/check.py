@@ -12,7 +12,7 @@ from bbranching.combinatorial.packing import packing_question
 from bbranching.combinatorial.separation.tolerance import DEFAULT_TOLERANCE, read_tolerance
 from bbranching.instances import InputError, Instance
 from bbranching.instances.formats.options import Options
-from bbranching.instances.problem import Problem, to_max_problem
+from bbranching.instances.maximization import Maximization, to_maximization
 from bbranching.instances.question import asks_for_packing, degree_table, reusable
 from bbranching.instances.support.time_limit import bulk_allocation, limited_to
 from bbranching.lp_models.cutting_planes.solve import require_way
@@ -80,7 +80,7 @@ def check(
         return Check(problem_of(instance, is_packing=False, **question), subsets)
 
 
-def problem_of(instance: Instance, is_packing: bool | None = None, **question: Any) -> Problem:
+def problem_of(instance: Instance, is_packing: bool | None = None, **question: Any) -> Maximization:
     """The question that the keywords ask; unless told, a packing if they ask for several parts."""
     question = reusable(question)
     if is_packing is None:
@@ -91,19 +91,19 @@ def problem_of(instance: Instance, is_packing: bool | None = None, **question: A
         for name in ("forced", "forbidden"):
             if list(question.pop(name, ())):
                 raise InputError(f"a packing takes no {name} arcs; leave them out")
-        problem = to_max_problem(instance, packing_question(instance, **question)[0])
+        problem = to_maximization(instance, packing_question(instance, **question)[0])
         warn_of_zeros(pack, instance, **question | {"maximize": not question.get("minimize")})
         return problem
     question.pop("k", None)
     if question.get("single_child"):
         raise InputError("a single child is no constraint of the polytope; use solve for that")
-    problem = to_max_problem(instance, full_question(instance, **question))
+    problem = to_maximization(instance, full_question(instance, **question))
     warn_of_zeros(solve, instance, **question)
     return problem
 
 
 def check_answer(
-    problem: Problem,
+    problem: Maximization,
     solution: Any = None,
     point: Any = None,
     dual: Any = None,
@@ -112,8 +112,8 @@ def check_answer(
     options: Options | None = None,
 ) -> Judgement:
     """``options`` are those with which the instance's own file was read."""
+    from bbranching.answers.given import gather
     from bbranching.calls.check_solution import Judgement
-    from bbranching.yours.given import gather
 
     margin = DEFAULT_TOLERANCE if tolerance is None else read_tolerance(tolerance)
     with bulk_allocation():

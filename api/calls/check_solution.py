@@ -12,6 +12,21 @@ from typing import Any
 
 import numpy as np
 
+from bbranching.answers.findings import failing_pairs
+from bbranching.answers.given import Given
+from bbranching.answers.multipliers import Multipliers
+from bbranching.answers.own_dual import LabelledDual
+from bbranching.answers.report import Facts, text
+from bbranching.answers.verdicts import (
+    PASSING,
+    DualVerdict,
+    PrimalVerdict,
+    check_dual,
+    check_primal,
+    weight_of,
+    wrong_part,
+)
+from bbranching.answers.words import Finding
 from bbranching.calls.solve import solve_problem
 from bbranching.certificates import writer
 from bbranching.certificates.dual import Optimum, Witness
@@ -21,27 +36,12 @@ from bbranching.combinatorial.decomposition import convex_combination
 from bbranching.combinatorial.packing import split
 from bbranching.combinatorial.separation.tolerance import distance, moved_inside
 from bbranching.instances import Infeasible
-from bbranching.instances.problem import Problem
+from bbranching.instances.maximization import Maximization
 from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number, number_text, simplest
 from bbranching.instances.support.rationals import Array, Rationals, exact_sum
 from bbranching.lp_models.solved_model import find_optimum
 from bbranching.results import Packing, Result, Solution
-from bbranching.yours.findings import failing_pairs
-from bbranching.yours.given import Given
-from bbranching.yours.multipliers import Multipliers
-from bbranching.yours.own_dual import LabelledDual
-from bbranching.yours.report import Facts, text
-from bbranching.yours.verdicts import (
-    PASSING,
-    DualVerdict,
-    PrimalVerdict,
-    check_dual,
-    check_primal,
-    weight_of,
-    wrong_part,
-)
-from bbranching.yours.words import Finding
 
 _MOST_REPEATS = 100  # Of one arc, up to which an integer point is written as a list of arcs.
 
@@ -61,7 +61,7 @@ class Judgement(Result):
         notes: How your answer was understood.
     """
 
-    def __init__(self, problem: Problem, given: Given, tolerance: Number) -> None:
+    def __init__(self, problem: Maximization, given: Given, tolerance: Number) -> None:
         self._problem, self.instance, self.notes = problem, problem.instance, given.notes
         self._best = best = _best(problem, given, tolerance)
         self.optimum: Number | None = best.value if best else None
@@ -210,7 +210,7 @@ class Judgement(Result):
         return text(self._facts)
 
 
-def _best(problem: Problem, given: Given, tolerance: Number) -> Solution | Packing | None:
+def _best(problem: Maximization, given: Given, tolerance: Number) -> Solution | Packing | None:
     """None if there is no solution, and the answer is a point that is plainly infeasible."""
     try:
         if not problem.question.is_packing:

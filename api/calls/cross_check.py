@@ -8,7 +8,7 @@ from bbranching.calls.solve import solve_problem
 from bbranching.certificates.verification import has_integral_dual, our_fault, require_valid
 from bbranching.certificates.writer import Document
 from bbranching.instances import Undecided
-from bbranching.instances.problem import Problem
+from bbranching.instances.maximization import Maximization
 from bbranching.instances.support.exact import count_json, integer_text, number_text
 from bbranching.instances.support.messages import counted
 from bbranching.lp_models.cutting_planes.solve import solve_dual_lp, solve_lp
@@ -32,7 +32,7 @@ class Check(Result):
             the weights are multiplied by ``scale``.
     """
 
-    def __init__(self, problem: Problem, subsets: str) -> None:
+    def __init__(self, problem: Maximization, subsets: str) -> None:
         self.instance, self.scale = problem.instance, problem.weights.scale
         is_small = problem.n * problem.m <= _MOST_FOR_PHASES
         self.greedy = solve_problem(problem, "phases" if is_small else "fast")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from bbranching.answers.words import approximate
 from bbranching.certificates.verification import infeasible
 from bbranching.combinatorial.decomposition import convex_combination, integer_parts
 from bbranching.combinatorial.separation.membership import outside_certificate
@@ -21,7 +22,6 @@ from bbranching.instances.support.exact import Number, number_text, whole
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.results import Decomposition
-from bbranching.yours.words import approximate
 
 
 class PointDecomposition(Decomposition):

@@ -16,7 +16,7 @@ from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
 from bbranching.instances.errors import warn
 from bbranching.instances.instance import ArcName, ByVertex
-from bbranching.instances.problem import Problem, to_max_problem
+from bbranching.instances.maximization import Maximization, to_maximization
 from bbranching.instances.question import (
     Question,
     asks_for_packing,
@@ -137,7 +137,7 @@ def export(
         subsets = "all"
     with limited_to(time_limit):
         _warn_of_zeros(instance, question)
-        formulation = formulate(to_max_problem(instance, question), subsets)
+        formulation = formulate(to_maximization(instance, question), subsets)
         return _write(formulation, path, ending, dual, digits, facets)
 
 
@@ -216,7 +216,7 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
         raise InputError(f"cannot write the model: {error.strerror}; send it elsewhere") from None
 
 
-def _facets(problem: Problem) -> Program:
+def _facets(problem: Maximization) -> Program:
     from bbranching.polytope import Polytope
 
     polytope = Polytope(problem.instance, degrees=problem.question.degrees)

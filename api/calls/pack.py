@@ -11,7 +11,7 @@ from bbranching.combinatorial.packing import packing_question, split
 from bbranching.combinatorial.separation.feasibility import require_feasible
 from bbranching.instances import Instance
 from bbranching.instances.instance import ByVertex
-from bbranching.instances.problem import to_max_problem
+from bbranching.instances.maximization import to_maximization
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.lp_models.cutting_planes.solve import require_way, solve_lp
 from bbranching.results import Packing
@@ -54,7 +54,7 @@ def pack(
             minimize=minimize,
             maximize=maximize,
         )
-        problem, optimum = to_max_problem(instance, question), None
+        problem, optimum = to_maximization(instance, question), None
         if not (minimize or maximize):
             require_feasible(problem)
         elif subsets == "auto" and problem.is_single:

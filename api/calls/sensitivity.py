@@ -14,7 +14,7 @@ from bbranching.certificates.writer import Document
 from bbranching.combinatorial.post_optimal.sensitivity import losses
 from bbranching.instances import Infeasible, Instance
 from bbranching.instances.instance import ArcName, ByVertex
-from bbranching.instances.problem import to_max_problem
+from bbranching.instances.maximization import to_maximization
 from bbranching.instances.question import reusable
 from bbranching.instances.support.exact import Number, number_text, ratio
 from bbranching.instances.support.messages import counted
@@ -119,7 +119,7 @@ class Sensitivity(Result, _Convertible):
             question = replace(question, forced=np.union1d(question.forced, index))
         with limited_to(self._time_limit):
             try:
-                rival = solve_problem(to_max_problem(self.instance, question), "fast")
+                rival = solve_problem(to_maximization(self.instance, question), "fast")
             except Infeasible as no:
                 document = no.certificate
             else:

@@ -12,7 +12,7 @@ from bbranching.combinatorial.separation.feasibility import without_unreached
 from bbranching.combinatorial.single_child import require_single_child, single_child_certificate
 from bbranching.instances import InputError, Instance
 from bbranching.instances.instance import ArcName, ByVertex
-from bbranching.instances.problem import Problem, to_max_problem
+from bbranching.instances.maximization import Maximization, to_maximization
 from bbranching.instances.question import Question, make_question
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.results import Solution
@@ -90,7 +90,7 @@ def solve(
         reachable=reachable,
     )
     with limited_to(time_limit):
-        return solve_problem(to_max_problem(instance, question), method, subsets, trace)
+        return solve_problem(to_maximization(instance, question), method, subsets, trace)
 
 
 def full_question(instance: Instance, *, reachable: bool = False, **keywords: Any) -> Question:
@@ -100,7 +100,7 @@ def full_question(instance: Instance, *, reachable: bool = False, **keywords: An
 
 
 def solve_problem(
-    problem: Problem, method: str, subsets: str = "auto", trace: bool = False
+    problem: Maximization, method: str, subsets: str = "auto", trace: bool = False
 ) -> Solution:
     if method == "lp":
         from bbranching.lp_models.cutting_planes.solve import solve_lp
@@ -113,7 +113,7 @@ def solve_problem(
     return solution_of(problem, optimum, method, phases=steps)
 
 
-def solution_of(problem: Problem, optimum: Optimum, method: str, **how: Any) -> Solution:
+def solution_of(problem: Maximization, optimum: Optimum, method: str, **how: Any) -> Solution:
     """The answer that a problem's optimum gives to its question, or ``Infeasible``."""
     if problem.question.single_child is None:
         return Solution(problem, optimum, method, **how)

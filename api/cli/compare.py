@@ -12,7 +12,7 @@ from bbranching.calls.solve import full_question
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.side_constraints import Model
 from bbranching.certificates.writer import instance_json
-from bbranching.cli import side_constraints, yours
+from bbranching.cli import answers, side_constraints
 from bbranching.cli.compare_answers import (
     Match,
     different_numbers,
@@ -57,7 +57,7 @@ def compare(
         return _another([f"that of `{command}`, which takes no {flags}"]), {}
     arguments = argparse.Namespace(**vars(arguments) | {"file": arguments.against})
     arguments.command, point, stated = command, None, None
-    has_answer = command != "decompose" and yours.has_answer(arguments)
+    has_answer = command != "decompose" and answers.has_answer(arguments)
     if side_constraints.are_given(arguments):
         stated = side_constraints.read(arguments)
         instance, arguments = stated.posed, stated.arguments

@@ -17,7 +17,7 @@ from bbranching.calls.decompose import decompose
 from bbranching.certificates.standalone.schema import Certificate, Dual, parse
 from bbranching.certificates.standalone.set_families import members
 from bbranching.certificates.standalone.values import Vector
-from bbranching.cli import options, side_constraints, yours
+from bbranching.cli import answers, options, side_constraints
 from bbranching.cli.inputs import reading_options
 from bbranching.combinatorial.separation.tolerance import distance
 from bbranching.instances import Infeasible, InputError, Instance
@@ -73,10 +73,10 @@ def match_answer(
     stated: side_constraints.Stated | None,
 ) -> Match:
     """For ``check`` and ``pack``, once the question is seen to be the certificate's."""
+    from bbranching.answers.given import gather
     from bbranching.calls.check import problem_of
     from bbranching.calls.check_solution import Judgement
     from bbranching.cli.side_solutions import chosen, tolerance_of
-    from bbranching.yours.given import gather
 
     theirs, found = _point(certificate), []
     mismatch = f"its arcs are not those in {printable(arguments.solution)}"
@@ -124,7 +124,7 @@ def is_wrong_part(
     keywords = options.degree_keywords(arguments, instance) | {"k": arguments.k}
     asked.maximize = not asked.minimize
     try:
-        ours = yours.judgement(asked, instance, maximize=asked.maximize, **keywords)
+        ours = answers.judgement(asked, instance, maximize=asked.maximize, **keywords)
     except (InputError, Infeasible):  # As an answer for one b-branching, it may yet be read.
         return False
     keys = ("claim", "degrees", "arcs", "forced", "forbidden")

@@ -15,9 +15,9 @@ from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import number
 from bbranching.certificates.verification import require_valid
 from bbranching.certificates.writer import Document, save
+from bbranching.cli.answers import with_dual
 from bbranching.cli.options import named_arcs
 from bbranching.cli.report import Report, report
-from bbranching.cli.yours import with_dual
 from bbranching.instances import InputError, Instance, Undecided
 from bbranching.instances.formats.side_files.arc_table import arc_table
 from bbranching.instances.support.exact import Number, number_text

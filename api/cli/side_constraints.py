@@ -24,11 +24,11 @@ from bbranching.instances.errors import warn
 from bbranching.instances.question import asks_for_packing, degree_table, make_packing_question
 from bbranching.instances.support.exact import Number, exact, number_text, whole
 from bbranching.instances.support.messages import counted, excerpt, printable
+from bbranching.lp_models.branch_and_cut.model import SideProblem
 from bbranching.lp_models.linear_program import Relation, Row
-from bbranching.lp_models.side_constraints.model import SideProblem
 
 if TYPE_CHECKING:
-    from bbranching.lp_models.side_constraints.proof import Answer
+    from bbranching.lp_models.branch_and_cut.proof import Answer
 
 _OPTIONS = ("at_most", "at_least", "out_degree", "out_degree_file", "tour")
 _OF_NO_USE = (
@@ -188,14 +188,14 @@ def solve(arguments: argparse.Namespace) -> Report:
 
 
 def check(arguments: argparse.Namespace) -> Report:
-    from bbranching.cli import side_reports, side_solutions, yours
+    from bbranching.cli import answers, side_reports, side_solutions
 
     if arguments.dual is not None:
         raise InputError(
             "side constraints make an integer program, which has no dual to judge; leave out "
             "--dual, and give the arcs or the solver's file as --solution"
         )
-    if not yours.has_answer(arguments):
+    if not answers.has_answer(arguments):
         return solve(arguments)
     for model in arguments.model or ():
         options.require_writable(arguments.output, argparse.Namespace(file=model))
@@ -256,7 +256,7 @@ def _exported(stated: Stated) -> SideProblem:
 
 
 def _prove(side: SideProblem, is_weighted: bool = True) -> Answer:
-    from bbranching.lp_models.side_constraints.proof import prove, prove_feasible
+    from bbranching.lp_models.branch_and_cut.proof import prove, prove_feasible
 
     return prove(side) if is_weighted else prove_feasible(side)
 

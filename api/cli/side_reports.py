@@ -20,9 +20,9 @@ from bbranching.instances.formats.side_files.arc_table import arc_table
 from bbranching.instances.support.exact import Number, count_json, number_text, whole
 from bbranching.instances.support.messages import counted, printable
 from bbranching.instances.support.time_limit import tell, without_time_limit
+from bbranching.lp_models.branch_and_cut.model import SideProblem
+from bbranching.lp_models.branch_and_cut.proof import Answer, prove, verified
 from bbranching.lp_models.files.integer_programs import ENDINGS, written
-from bbranching.lp_models.side_constraints.model import SideProblem
-from bbranching.lp_models.side_constraints.proof import Answer, prove, verified
 
 _LISTED_ARCS, _LISTED_STOPS, _LISTED_PARTS = 12, 200, 10
 _STATUSES = {"infeasible": 1, "stopped": 3}

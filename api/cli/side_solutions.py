@@ -13,6 +13,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from bbranching.answers.model_match import another_model, named_like
+from bbranching.answers.model_rows import arcs_among
+from bbranching.answers.solver_answer import interpret, sparse_point
 from bbranching.cli.inputs import reading_options
 from bbranching.combinatorial.separation.tolerance import (
     DEFAULT_TOLERANCE,
@@ -30,15 +33,12 @@ from bbranching.instances.formats.solver_files.solutions import (
     read_solver_solution,
 )
 from bbranching.instances.formats.source import Source
-from bbranching.instances.problem import to_max_problem
+from bbranching.instances.maximization import to_maximization
 from bbranching.instances.support.exact import Number, number_text
 from bbranching.instances.support.messages import excerpt, printable
 from bbranching.instances.support.rationals import Rationals
+from bbranching.lp_models.branch_and_cut.model import SideProblem
 from bbranching.lp_models.linear_program import Terms
-from bbranching.lp_models.side_constraints.model import SideProblem
-from bbranching.yours.model_match import another_model, named_like
-from bbranching.yours.model_rows import arcs_among
-from bbranching.yours.solver_answer import interpret, sparse_point
 
 _Value = TypeVar("_Value")
 
@@ -112,7 +112,7 @@ def _solver_point(side: SideProblem, solution: SolverSolution, model: Model | No
     )
     if model:
         model = dataclasses.replace(model, costs=kept(model.costs), rows=kept(model.rows))
-    point = interpret(to_max_problem(side.instance, side.question), rest, model).point
+    point = interpret(to_maximization(side.instance, side.question), rest, model).point
     if point is None:
         raise InputError(f"{solution.file} holds no point; solve the model that export writes")
     return point

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bbranching.combinatorial.phases import Contraction, Phase
-from bbranching.instances.problem import Problem
+from bbranching.instances.maximization import Maximization
 from bbranching.instances.support.exact import Number, number_text, ratio
 from bbranching.instances.support.messages import counted
 from bbranching.results import Solution
@@ -33,7 +33,7 @@ def trace_lines(best: Solution, arguments: argparse.Namespace) -> Iterator[str]:
         yield ""
 
 
-def _rules(problem: Problem) -> Iterator[str]:
+def _rules(problem: Maximization) -> Iterator[str]:
     if problem.has_exact_degrees:
         yield "Algorithm bB. In each phase, every vertex takes its heaviest entering arcs, exactly"
         yield "as many as its in-degree must be."

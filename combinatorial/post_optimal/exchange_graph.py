@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array
 from ...instances.support.time_limit import checkpoint
 from ..kernels.arborescence import NONE
@@ -39,7 +39,7 @@ class ExchangeGraph(NamedTuple):
     linking: Edges
 
 
-def exchange_graph(problem: Problem, chosen: Array) -> ExchangeGraph:
+def exchange_graph(problem: Maximization, chosen: Array) -> ExchangeGraph:
     """The graph for these arcs of the problem. Forced arcs are never removed."""
     n, tree = problem.n, _DominatorTree(problem, chosen)
     others = np.setdiff1d(np.arange(problem.m), chosen)
@@ -85,7 +85,9 @@ def _renumbered(*kinds: list[Edges]) -> ExchangeGraph:
     return ExchangeGraph(int(is_used.sum()), *renumbered)
 
 
-def _first_circuits(problem: Problem, chosen: Array, others: Array) -> tuple[Array, Array, Array]:
+def _first_circuits(
+    problem: Maximization, chosen: Array, others: Array
+) -> tuple[Array, Array, Array]:
     """Each other arc's circuit at its head, or NONE; then the pairs (place in F, its circuit).
 
     Circuit v, for a vertex v, is all of F that enters v. Those of matroids come after.
@@ -123,7 +125,7 @@ class _DominatorTree:
     The path of 2^k nodes upwards from x has the number k * (top + 1) + x; all are below ``size``.
     """
 
-    def __init__(self, problem: Problem, chosen: Array) -> None:
+    def __init__(self, problem: Maximization, chosen: Array) -> None:
         n, tails, heads = problem.n, problem.tails[chosen], problem.heads[chosen]
         slack = problem.instance.b - np.bincount(heads, minlength=n)
         self.top, arcs = 2 * n + len(chosen), n + np.arange(len(chosen))

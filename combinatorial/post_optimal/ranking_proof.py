@@ -15,7 +15,7 @@ import numpy as np
 from ...certificates.dual import Optimum
 from ...certificates.tree_writer import bound_node, tree_certificate
 from ...certificates.writer import Document
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.exact import number_text
 from ...instances.support.rationals import Array, exact_sum
 from ...instances.support.time_limit import bulk_allocation, checkpoint
@@ -34,7 +34,7 @@ class _Task(NamedTuple):
 
 
 def ranking_certificate(
-    problem: Problem, optimum: Optimum, solutions: list[Array], others: str
+    problem: Maximization, optimum: Optimum, solutions: list[Array], others: str
 ) -> Document:
     """Any solution but these is ``no-better`` or ``worse`` than the last, or there is ``none``."""
     # To part ties from the rest, the weights move by so little that no other order changes.

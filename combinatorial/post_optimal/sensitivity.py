@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...certificates.verification import our_fault
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array, exact_sum, with_headroom
 from ...instances.support.time_limit import checkpoint
 from ..kernels.arborescence import NONE
@@ -24,7 +24,7 @@ _EXACT_BITS = 52
 _DISTANCES_AT_ONCE = 250_000
 
 
-def losses(problem: Problem, chosen: Array) -> Array:
+def losses(problem: Maximization, chosen: Array) -> Array:
     """Each arc's loss, as a numerator; NONE where every solution agrees with the optimum."""
     graph = exchange_graph(problem, chosen)
     weights = problem.weights.numerators.copy()
@@ -59,7 +59,7 @@ def _grouped(keys: Array, count: int) -> list[Array]:
     return np.split(order, np.searchsorted(keys[order], np.arange(1, count)))
 
 
-def _potentials(problem: Problem, edges: Edges, lengths: Array, size: int) -> Array:
+def _potentials(problem: Maximization, edges: Edges, lengths: Array, size: int) -> Array:
     """The length of a shortest path that ends at each node, by Bellman and Ford."""
     potential, has_changed = np.zeros(size, dtype=lengths.dtype), np.ones(size, dtype=bool)
     for _ in range(size + 1):

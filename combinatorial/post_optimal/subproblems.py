@@ -4,7 +4,7 @@ The greedy solves each subproblem. Arcs are fixed by a weight so large that it d
 that must go stays in the digraph with minus that weight. So there is always an optimum and a dual,
 and a subproblem with no solution shows as one whose value is below that of every solution.
 
-All numbers are numerators of the ``Problem``, and arcs have its numbering.
+All numbers are numerators of the ``Maximization``, and arcs have its numbering.
 """
 
 import dataclasses
@@ -14,7 +14,7 @@ import numpy as np
 
 from ...certificates.dual import Dual, Optimum
 from ...certificates.verification import our_fault
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array, Rationals, exact_sum, with_headroom
 from ...instances.support.time_limit import checkpoint
 from ..greedy import greedy
@@ -40,7 +40,7 @@ class Solved(NamedTuple):
     box: Box
     chosen: Array
     value: int
-    problem: Problem
+    problem: Maximization
     dual: Dual
 
     @property
@@ -60,7 +60,7 @@ class Solved(NamedTuple):
         return self._replace(box=Box(self.box.arcs, state.astype(np.int8)))
 
 
-def least_value(problem: Problem, arcs: Array) -> int:
+def least_value(problem: Maximization, arcs: Array) -> int:
     """Given an optimum: a value that every solution reaches, and no other b-branching.
 
     Others are those with too few arcs, a second child of the root, or a forced arc missing.
@@ -80,7 +80,7 @@ class Subproblems:
         first: The whole problem, solved.
     """
 
-    def __init__(self, problem: Problem, optimum: Optimum, scale: int = 1) -> None:
+    def __init__(self, problem: Maximization, optimum: Optimum, scale: int = 1) -> None:
         self.problem, self.scale = problem, scale
         self.least = least_value(problem, optimum.arcs) * scale
         weights = problem.weights.numerators
@@ -100,7 +100,7 @@ class Subproblems:
         checkpoint()
         whole, weights = self.problem, self._weights[box.arcs] + change
         decided = weights + box.state.astype(weights.dtype) * self._decisive
-        problem = Problem(
+        problem = Maximization(
             whole.instance,
             self._question,
             whole.original(box.arcs),

@@ -8,7 +8,7 @@ from ...certificates.dual import Witness
 from ...certificates.verification import infeasible
 from ...certificates.writer import refusal_certificate
 from ...instances import InputError, Instance
-from ...instances.problem import Problem, to_max_problem
+from ...instances.maximization import Maximization, to_maximization
 from ...instances.question import Question
 from ...instances.support.messages import counted
 from ...instances.support.rationals import Array
@@ -16,7 +16,7 @@ from ..components import closed_sets, unreached
 from ..kernels.flows import Network
 
 
-def require_feasible(problem: Problem) -> None:
+def require_feasible(problem: Maximization) -> None:
     """Raise ``Infeasible``, with a checked certificate, unless the problem has a solution."""
     instance, question = problem.instance, problem.question
     if not problem.has_exact_degrees:
@@ -28,7 +28,7 @@ def require_feasible(problem: Problem) -> None:
         raise infeasible(document, instance, _out_of_reach(problem))
 
 
-def _out_of_reach(problem: Problem) -> str:
+def _out_of_reach(problem: Maximization) -> str:
     instance, question = problem.instance, problem.question
     if not problem.roots.any() or not len(lost := _unreached(instance, question)):
         return ""
@@ -40,7 +40,7 @@ def _out_of_reach(problem: Problem) -> str:
 
 def _unreached(instance: Instance, question: Question) -> Array:
     """The vertices that no path from a root reaches, by arcs that are allowed on their own."""
-    allowed = to_max_problem(instance, Question(forbidden=question.forbidden))
+    allowed = to_maximization(instance, Question(forbidden=question.forbidden))
     roots = np.asarray((question.degrees < instance.b).any(axis=0), dtype=bool)
     return unreached(allowed.tails, allowed.heads, roots)
 
@@ -85,7 +85,7 @@ def split_by(keys: Array, values: Array, count: int) -> list[list[int]]:
     return groups
 
 
-def violated_packing_condition(problem: Problem) -> Witness | None:
+def violated_packing_condition(problem: Maximization) -> Witness | None:
     """A vertex with too few entering arcs, or a set that fewer than g(X) arcs enter."""
     instance, n, roots = problem.instance, problem.n, problem.roots
     if n and not roots.any(axis=1).all():

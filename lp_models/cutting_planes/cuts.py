@@ -17,7 +17,7 @@ from ...combinatorial.separation.feasibility import split_by
 from ...combinatorial.separation.ranks import most_violated
 from ...instances import Undecided
 from ...instances.constraints import nonempty_subsets
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array, Rationals, sums_by
 from .hierarchy import strong_hierarchy
 from .laminar_rows import Layer, demands, flat_layer, set_layer
@@ -31,7 +31,7 @@ _SPARE_ARCS = 4
 _MEMBERS_PER_ROUND = 200_000
 
 
-def all_subsets(problem: Problem) -> list[Layer]:
+def all_subsets(problem: Maximization) -> list[Layer]:
     n = problem.n
     if n > MAX_VERTICES_FOR_ALL:
         raise Undecided(
@@ -42,7 +42,7 @@ def all_subsets(problem: Problem) -> list[Layer]:
     return [set_layer(problem, family) for family, _ in deal(sets, n)]
 
 
-def first_arcs(problem: Problem, priority: Array) -> Array:
+def first_arcs(problem: Maximization, priority: Array) -> Array:
     """The best few arcs into each vertex; with exact in-degrees, enough for a solution to exist."""
     if problem.has_exact_degrees and problem.instance.has_matroids:
         return np.arange(problem.m)
@@ -66,7 +66,7 @@ def first_arcs(problem: Problem, priority: Array) -> Array:
     return arcs
 
 
-def short_sets(problem: Problem, point: Array, unit: int, margin: int) -> list[Array]:
+def short_sets(problem: Maximization, point: Array, unit: int, margin: int) -> list[Array]:
     """Sets whose rows point / unit violates by more than margin / unit."""
     support = np.flatnonzero(point)
     tails, heads, amounts = problem.tails[support], problem.heads[support], point[support]
@@ -98,7 +98,7 @@ def is_integral(x: Array) -> bool:
 class Generator:
     """Finds layers of rows that the LP does not have yet."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Maximization) -> None:
         self.problem = problem
         # Rows are told apart by a random sum. A collision could only end in "undecided".
         self._marks = np.random.default_rng(0).integers(1 << 58, size=max(problem.n, problem.m))

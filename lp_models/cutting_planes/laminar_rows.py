@@ -19,7 +19,7 @@ import numpy as np
 
 from ...certificates.dual import Flats
 from ...certificates.laminar import Laminar
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array
 
 
@@ -48,7 +48,7 @@ class Layer:
         return self.family.totals(amounts, self.holders[arcs])
 
 
-def with_small_limits(problem: Problem) -> Problem:
+def with_small_limits(problem: Maximization) -> Maximization:
     """The same problem, with b lowered where it is out of reach, so that floats can hold it.
 
     Two above the in-degree, no row that involves the vertex is ever tight, so none gets a dual.
@@ -59,12 +59,12 @@ def with_small_limits(problem: Problem) -> Problem:
     return dataclasses.replace(problem, degree_bound=np.minimum(problem.degree_bound, ceiling))
 
 
-def degree_layer(problem: Problem) -> Layer:
+def degree_layer(problem: Maximization) -> Layer:
     family = Laminar(np.full(problem.n, -1), problem.heads)
     return Layer("vertex", family, problem.heads, problem.degree_bound)
 
 
-def set_layer(problem: Problem, family: Laminar) -> Layer:
+def set_layer(problem: Maximization, family: Laminar) -> Layer:
     holders = family.common(problem.tails, problem.heads).astype(np.int32)
     return Layer(
         "set", family, holders, family.totals(problem.degree_bound) - demands(problem, family)
@@ -75,7 +75,7 @@ def flat_layer(flats: Flats) -> Layer:
     return Layer("flat", flats.family, flats.family.lowest, flats.ranks.astype(np.int64))
 
 
-def demands(problem: Problem, family: Laminar) -> Array:
+def demands(problem: Maximization, family: Laminar) -> Array:
     """g(X) for each set: the number of parts with no root in it."""
     if not problem.has_exact_degrees:
         return np.ones(len(family), dtype=np.int64)

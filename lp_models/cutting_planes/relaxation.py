@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array
 from ..highs import AT_LOWER, AT_UPPER, BASIC
 from .laminar_rows import Layer, degree_layer
@@ -19,7 +19,7 @@ _PRICING_TOLERANCE = 1e-6
 _ARCS_PER_VERTEX = 3
 
 
-def leading_arcs(problem: Problem, arcs: Array, keys: Array, counts: Array) -> Array:
+def leading_arcs(problem: Maximization, arcs: Array, keys: Array, counts: Array) -> Array:
     """Of these arcs, each vertex's ``counts[v]`` with the greatest keys."""
     order = np.lexsort((-keys, problem.heads[arcs]))
     heads = problem.heads[arcs[order]]
@@ -32,7 +32,9 @@ class Relaxation:
     ``costs``, and the last solve's ``reduced_costs``, cover all arcs, in or not.
     """
 
-    def __init__(self, problem: Problem, model: Model, layers: list[Layer], arcs: Array) -> None:
+    def __init__(
+        self, problem: Maximization, model: Model, layers: list[Layer], arcs: Array
+    ) -> None:
         self.problem, self.model = problem, model
         self.layers: list[Layer] = []
         self.first_rows = [0]

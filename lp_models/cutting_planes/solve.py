@@ -24,7 +24,7 @@ from ...certificates.dual import Dual, Flats, Optimum, other_form
 from ...combinatorial.greedy import greedy
 from ...combinatorial.separation.feasibility import require_feasible
 from ...instances import InputError, Undecided
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array, Rationals, exact_sum, integer_array, with_headroom
 from ...instances.support.time_limit import checkpoint
 from .cuts import Generator, all_subsets, first_arcs, is_integral
@@ -65,13 +65,13 @@ class LpResult:
     start: str = "cold"
 
 
-def solve_lp(problem: Problem, subsets: str = "auto") -> LpResult:
+def solve_lp(problem: Maximization, subsets: str = "auto") -> LpResult:
     """Solve the LP with HiGHS, or raise ``Infeasible``."""
     return _solve(problem, subsets, PrimalModel)
 
 
 def solve_dual_lp(
-    problem: Problem, subsets: str = "auto", start: LpResult | None = None
+    problem: Maximization, subsets: str = "auto", start: LpResult | None = None
 ) -> LpResult:
     """Solve the dual as a model of its own. It takes ``start``'s sets or, if large, its basis."""
     if start is None or start.subsets == "all":
@@ -89,7 +89,7 @@ def require_way(subsets: str) -> None:
         raise InputError(f"subsets is {subsets!r}; choose one of {', '.join(SUBSETS)}")
 
 
-def _solve(problem: Problem, subsets: str, model: type[Model]) -> LpResult:
+def _solve(problem: Maximization, subsets: str, model: type[Model]) -> LpResult:
     require_way(subsets)
     if subsets == "seeded" and not problem.is_single:
         raise InputError(
@@ -116,7 +116,7 @@ def _solve(problem: Problem, subsets: str, model: type[Model]) -> LpResult:
 
 
 def _confirm(
-    problem: Problem, model: type[Model], known: Optimum, subsets: str, source: str
+    problem: Maximization, model: type[Model], known: Optimum, subsets: str, source: str
 ) -> LpResult | None:
     """Solve over a known optimum's sets, from its basis; None if HiGHS moves to another point."""
     basis, highs = optimal_basis(problem, known), model(math.inf, is_noisy=False)
@@ -138,7 +138,7 @@ class _Search:
 
     relaxation: Relaxation
 
-    def __init__(self, problem: Problem, model: type[Model]) -> None:
+    def __init__(self, problem: Maximization, model: type[Model]) -> None:
         self.problem, self.model, self.generator = problem, model, Generator(problem)
         self.weights = problem.weights.numerators
         self.guarded = with_headroom(self.weights, 1 << _GUARD_BITS) << _GUARD_BITS
@@ -226,7 +226,7 @@ class _Search:
         return refinement.duals
 
 
-def _as_dual(problem: Problem, duals: Duals) -> Dual:
+def _as_dual(problem: Maximization, duals: Duals) -> Dual:
     def exact(values: Array) -> Rationals:
         return Rationals(integer_array(values), problem.weights.scale)
 

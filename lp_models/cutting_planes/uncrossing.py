@@ -7,14 +7,14 @@ import numpy as np
 
 from ...certificates.laminar import Laminar, deal
 from ...combinatorial.matroid_bases import best_bases
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array, Rationals, integer_array
 from ...instances.support.time_limit import checkpoint
 from .laminar_rows import Layer, flat_layer, set_layer
 from .refinement import Duals
 
 
-def laminar_sets(problem: Problem, duals: Duals) -> tuple[Layer, Array]:
+def laminar_sets(problem: Maximization, duals: Duals) -> tuple[Layer, Array]:
     """One layer of sets, with duals, that does the work of all the dual's sets."""
     positive = [
         (layer.family.only(np.asarray(own > 0)), own[own > 0])
@@ -34,7 +34,7 @@ def laminar_sets(problem: Problem, duals: Duals) -> tuple[Layer, Array]:
     return set_layer(problem, family), own
 
 
-def chained_flats(problem: Problem, duals: Duals) -> Layer:
+def chained_flats(problem: Maximization, duals: Duals) -> Layer:
     """At each vertex, the chain of flats that covers the arcs as well as all the dual's flats."""
     cover = np.zeros(problem.m, dtype=object)
     for layer, own in zip(duals.layers, duals.by_layer, strict=True):

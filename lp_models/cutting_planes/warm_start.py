@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...certificates.dual import Dual, Optimum, other_form
-from ...instances.problem import Problem
+from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array
 from .laminar_rows import Layer, degree_layer, flat_layer, set_layer
 from .refinement import Duals
@@ -26,7 +26,7 @@ class Basis(NamedTuple):
     rows: Array
 
 
-def optimal_basis(problem: Problem, optimum: Optimum) -> Basis:
+def optimal_basis(problem: Maximization, optimum: Optimum) -> Basis:
     dual, ones = dual_by_layer(problem, optimum.dual), np.ones(len(optimum.arcs), dtype=int)
     layers, tight = dual.layers, np.flatnonzero(dual.reduced == 0)
     n, sets, ground = problem.n, layers[1], sum(map(len, layers))
@@ -52,7 +52,7 @@ def optimal_basis(problem: Problem, optimum: Optimum) -> Basis:
     return Basis(layers[1:], tight[arcs], np.isin(np.arange(ground), idle[slacks]), rows)
 
 
-def dual_by_layer(problem: Problem, dual: Dual) -> Duals:
+def dual_by_layer(problem: Maximization, dual: Dual) -> Duals:
     """The dual on the in-degree constraints, the subsets and the flats, in that order."""
     p, y = dual.vertex_prices.numerators, dual.set_prices.numerators
     layers = [degree_layer(problem), set_layer(problem, dual.sets)]

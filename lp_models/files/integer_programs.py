@@ -14,10 +14,10 @@ from typing import NamedTuple
 from ...certificates.writer import Document
 from ...instances.support.exact import Number, decimal_places, integer_text, number_text
 from ...instances.support.messages import printable
+from ..branch_and_cut.model import Model, SideProblem
+from ..branch_and_cut.proof import Answer
 from ..formulation import Rows, arc_columns
 from ..linear_program import Column, Key, Program, Row, Solved, Terms
-from ..side_constraints.model import Model, SideProblem
-from ..side_constraints.proof import Answer
 from .vipr_tree import Step, vipr_tree_lines
 from .writers import FORMATS, fitted, rounded
 

@@ -14,7 +14,7 @@ from ...certificates.writer import optimum_certificate
 from ...combinatorial.greedy import greedy
 from ...instances.errors import Fault, InputError, Undecided
 from ...instances.instance import Instance
-from ...instances.problem import to_max_problem
+from ...instances.maximization import to_maximization
 from ...instances.support.messages import counted, excerpt, printable
 from ...lp_models.exact.integer_matrices import Vector
 from .. import limits
@@ -56,7 +56,7 @@ class InPacking:
 def _agreement(instance: Instance) -> Finding:
     from ...lp_models.cutting_planes.solve import solve_lp
 
-    problem = to_max_problem(instance)
+    problem = to_maximization(instance)
     try:
         optima = greedy(problem), solve_lp(problem).optimum
         certificates = [optimum_certificate(problem, optimum) for optimum in optima]

@@ -8,7 +8,7 @@ import numpy as np
 from ...certificates.verification import has_integral_dual, our_fault, require_valid
 from ...certificates.writer import certificate, constraints_json, parts_json
 from ...combinatorial.packing import split
-from ...instances.problem import to_max_problem
+from ...instances.maximization import to_maximization
 from ...instances.support.messages import counted
 from ...instances.support.rationals import Array
 from ...instances.support.time_limit import checkpoint
@@ -100,7 +100,9 @@ class Theorems:
 
 def _require_union(family: Packings, arcs: Array) -> None:
     instance = family.instance
-    parts = parts_json((part, 1) for part in split(to_max_problem(instance, family.question), arcs))
+    parts = parts_json(
+        (part, 1) for part in split(to_maximization(instance, family.question), arcs)
+    )
     if sorted(arc for part in parts for arc in part["arcs"]) != arcs.tolist():
         raise our_fault(instance, f"the arcs {arcs.tolist()} were split into other arcs")
     keys = constraints_json(family.question)

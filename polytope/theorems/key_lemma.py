@@ -13,7 +13,7 @@ from ...combinatorial.greedy import greedy
 from ...combinatorial.phases import Phase, phases
 from ...instances.errors import Fault, InputError
 from ...instances.instance import ByVertex, Instance
-from ...instances.problem import to_max_problem
+from ...instances.maximization import to_maximization
 from ...instances.question import make_question, require_instance
 from ...instances.support.messages import counted
 from ...instances.support.time_limit import checkpoint, limited_to
@@ -139,7 +139,7 @@ def contracted_sets(instance: Instance, *, time_limit: float | None = None) -> l
     require_instance(instance)
     trace: list[Phase] = []
     with limited_to(time_limit):
-        phases(to_max_problem(instance), trace)
+        phases(to_maximization(instance), trace)
     return [[instance.labels[v] for v in inside] for phase in trace for inside in phase.contracted]
 
 
@@ -167,7 +167,7 @@ def one_arc_short(
         )
     degrees = [(b - (v == short)) * (v in inside) for v, b in enumerate(instance.b.tolist())]
     outer = [arc for arc, tail in enumerate(instance.tails.tolist()) if tail not in inside]
-    problem = to_max_problem(instance, make_question(instance, degrees=degrees, forbidden=outer))
+    problem = to_maximization(instance, make_question(instance, degrees=degrees, forbidden=outer))
     with limited_to(time_limit):
         optimum = greedy(problem)
         require_valid(optimum_certificate(problem, optimum), instance)

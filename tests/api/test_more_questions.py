@@ -11,7 +11,7 @@ import bbranching as bb
 from bbranching.calls.solve import full_question, solution_of
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.kernels.jit import Runtime
-from bbranching.instances.problem import to_max_problem
+from bbranching.instances.maximization import to_maximization
 
 NETWORK = ROOT / "examples" / "network.csv"
 ROADS = "tail,head,weight\nr,a,4\nr,b,9\na,b,2\nb,a,1\n"
@@ -44,7 +44,7 @@ def test_every_combination_of_keywords_agrees_with_enumeration():
 def test_the_compiled_greedy_takes_the_penalty_of_a_single_child():
     for _, instance, keywords, solutions in random_questions(9, 300):
         if keywords.get("single_child") and not instance.has_matroids:
-            problem = to_max_problem(instance, full_question(instance, **keywords))
+            problem = to_maximization(instance, full_question(instance, **keywords))
             best = solution_of(problem, greedy(problem, Runtime(compiled=True)), "fast")
             assert best.value == weight(instance, solutions[0])
             assert best.verify()

@@ -6,8 +6,8 @@ import random
 from fractions import Fraction
 
 import pytest
+from answers_support import CASES_FACTOR, excesses, mixed
 from support import ROOT, all_b_branchings, in_degrees, random_instance
-from yours_support import CASES_FACTOR, excesses, mixed
 
 import bbranching as bb
 from bbranching.certificates.writer import certificate

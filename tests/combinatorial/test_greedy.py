@@ -18,7 +18,7 @@ from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.kernels.jit import Runtime
 from bbranching.combinatorial.phases import phases
 from bbranching.instances import generators
-from bbranching.instances.problem import to_max_problem
+from bbranching.instances.maximization import to_maximization
 from bbranching.instances.question import make_question
 
 REWEIGHTINGS = [
@@ -50,7 +50,7 @@ def test_both_runtimes_agree_with_the_phases(kind):
                 groups=[rng.choice([None, 0, 1]) for _ in range(instance.m)]
             )
         root = 0 if rng.random() < 0.3 else None
-        problem = to_max_problem(
+        problem = to_maximization(
             instance, make_question(instance, minimize=rng.random() < 0.3, root=root)
         )
         expected = proved_value(problem, phases)
@@ -74,7 +74,7 @@ def test_long_lists_of_arcs_that_turn_internal(seed):
     tails, heads = generator.integers(32, size=(2, 12_000))
     weights = 300 - 9 * (tails ^ heads) + generator.integers(12, size=len(tails))
     instance = bb.Instance.from_arrays(tails, heads, weights)
-    problem = to_max_problem(instance, make_question(instance))
+    problem = to_maximization(instance, make_question(instance))
     assert proved_value(problem, greedy, Runtime(compiled=True)) == proved_value(problem, phases)
 
 
@@ -93,7 +93,7 @@ def test_isolated_vertices_change_nothing(compiled):
             small, large = small.replace(groups=groups), large.replace(groups=groups)
         roots = rng.choice([(None, None), ([0], np.setdiff1d(range(1200), places[1:]).tolist())])
         plain, padded = (
-            to_max_problem(instance, make_question(instance, roots=own))
+            to_maximization(instance, make_question(instance, roots=own))
             for instance, own in zip((small, large), roots, strict=True)
         )
         assert proved_value(padded, greedy, Runtime(compiled)) == proved_value(plain, phases)
@@ -117,7 +117,7 @@ def test_dual_variables_that_add_up_past_64_bits():
     instance = bb.Instance.from_arrays(
         np.append(path, path + 1), np.append(path + 1, path), weights
     )
-    problem = to_max_problem(instance, make_question(instance, root=0))
+    problem = to_maximization(instance, make_question(instance, root=0))
     assert proved_value(problem, greedy, Runtime(compiled=True)) == str(-step * (n - 1))
     assert bb.check(instance, root=0).value == -step * (n - 1)
 

@@ -9,7 +9,7 @@ import pytest
 from support import all_b_branchings, in_degrees, random_instance, weight
 
 import bbranching as bb
-from bbranching.lp_models.side_constraints import search, stages
+from bbranching.lp_models.branch_and_cut import search, stages
 
 CASES_FACTOR = int(os.environ.get("BBRANCHING_CASES", "1"))
 

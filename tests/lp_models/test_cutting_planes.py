@@ -14,7 +14,7 @@ import bbranching as bb
 from bbranching.certificates.laminar import deal
 from bbranching.combinatorial.greedy import greedy
 from bbranching.instances import generators
-from bbranching.instances.problem import to_max_problem
+from bbranching.instances.maximization import to_maximization
 from bbranching.lp_models.cutting_planes import primal_dual, solve
 from bbranching.lp_models.cutting_planes.hierarchy import strong_hierarchy
 from bbranching.lp_models.cutting_planes.laminar_rows import set_layer
@@ -62,7 +62,7 @@ def test_dealt_families_hold_the_same_sets_and_find_the_smallest_common_one():
 def test_uncrossing_loses_no_cover_and_raises_no_bound():
     rng = random.Random(2)
     for _ in range(150):
-        problem = to_max_problem(random_instance(rng, 8, 30))
+        problem = to_maximization(random_instance(rng, 8, 30))
         layers = [set_layer(problem, f) for f, _ in deal(random_sets(rng, problem.n, 9), problem.n)]
         prices = [np.array([rng.randint(0, 10**9) for _ in range(len(layer))]) for layer in layers]
         nothing = np.zeros(problem.m, dtype=int)
@@ -81,7 +81,7 @@ def test_generated_subsets_take_nothing_from_the_greedy(family, b, monkeypatch):
     monkeypatch.setattr("bbranching.combinatorial.greedy._repair", None)
     monkeypatch.setattr("bbranching.combinatorial.phases._circuits", None)
     for solver in (solve.solve_lp, solve.solve_dual_lp):
-        result = solver(to_max_problem(instance), "generated")
+        result = solver(to_maximization(instance), "generated")
         assert instance.weights.take(result.optimum.arcs).total() == expected
 
 
@@ -115,7 +115,7 @@ def test_floats_that_mislead_end_in_undecided_or_the_right_answer(monkeypatch):
 
 
 def test_slackness_fails_for_arcs_that_are_not_optimal():
-    problem = to_max_problem(
+    problem = to_maximization(
         bb.Instance([("a", "b", 3), ("b", "a", 2), ("r", "a", 1), ("r", "c", 1)])
     )
     best = greedy(problem)

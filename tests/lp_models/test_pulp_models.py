@@ -11,7 +11,7 @@ from support import CASES, DATA, data_rows, needs_data
 
 import bbranching as bb
 from bbranching.combinatorial.packing import packing_question
-from bbranching.instances.problem import to_max_problem
+from bbranching.instances.maximization import to_maximization
 from bbranching.instances.question import make_question
 from bbranching.lp_models import (
     arc_variables,
@@ -43,7 +43,7 @@ def test_primal_and_dual_reach_the_enumerated_optimum(subsets, density):
         best = best_weight(instance, keywords, solutions)
         assert_proves(
             formulate(
-                to_max_problem(instance, make_question(instance, **keywords)), subsets
+                to_maximization(instance, make_question(instance, **keywords)), subsets
             ).solved,
             best,
         )
@@ -61,7 +61,7 @@ def test_packing_and_its_dual_reach_the_enumerated_optimum(subsets, density):
         question, _ = packing_question(
             instance, degrees=keywords["degrees"], minimize="minimize" in keywords
         )
-        assert_proves(formulate(to_max_problem(instance, question), subsets).solved, best)
+        assert_proves(formulate(to_maximization(instance, question), subsets).solved, best)
         for dual in (False, True):
             problem = packing_problem(instance, subsets=subsets, dual=dual, **keywords)
             assert pulp_value(problem) == pytest.approx(best)

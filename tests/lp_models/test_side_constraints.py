@@ -28,9 +28,9 @@ from bbranching.lp_models import (
     running_sums,
     solve_extended,
 )
+from bbranching.lp_models.branch_and_cut import nodes, stages
+from bbranching.lp_models.branch_and_cut.relaxation import Relaxation
 from bbranching.lp_models.exact.simplex import Start
-from bbranching.lp_models.side_constraints import nodes, stages
-from bbranching.lp_models.side_constraints.relaxation import Relaxation
 
 
 def add_budget(problem, costs, budget):

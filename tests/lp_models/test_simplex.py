@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from bbranching.lp_models.branch_and_cut.float_solvers import Highs
 from bbranching.lp_models.exact.simplex import Start, simplex
 from bbranching.lp_models.exact.verify_lp import (
     Refuted,
@@ -15,7 +16,6 @@ from bbranching.lp_models.exact.verify_lp import (
     value_at,
 )
 from bbranching.lp_models.linear_program import Column, Program, Row, Solved
-from bbranching.lp_models.side_constraints.float_solvers import Highs
 from bbranching.lp_models.solved_model import solved_dual
 
 BOUNDS = [(0, None), (0, 1), (None, None), (-2, 3), (None, 2), (1, 1), (1, None)]

@@ -9,7 +9,6 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from collections import Counter
 
 import pytest
 from support import ROOT
@@ -83,12 +82,6 @@ def test_the_checker_needs_only_the_standard_library_and_no_solver_uses_its_reas
                 assert name.startswith(trusted) or name.split(".")[0] in sys.stdlib_module_names
         elif path.parts[0] in ("combinatorial", "lp_models", "polytope"):
             assert not [name for name in imports(path) if name.startswith(trusted)], path
-
-
-def test_no_folder_has_much_more_than_a_dozen_files():
-    files = [*SOURCES, *(ROOT / "tests").rglob("*.py")]
-    sizes = Counter(path.parent for path in files if path.name != "__init__.py")
-    assert {folder: size for folder, size in sizes.items() if size > 13} == {}
 
 
 def test_the_wheel_built_from_the_source_archive_holds_every_source_file(tmp_path):

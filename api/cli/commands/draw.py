@@ -4,12 +4,13 @@ import argparse
 import dataclasses
 from typing import Any
 
+from bbranching.answers.words import approximate
 from bbranching.calls.cover import cover
 from bbranching.calls.decompose import decompose
 from bbranching.calls.pack import pack
 from bbranching.calls.solve import solve
 from bbranching.certificates.verification import require_valid
-from bbranching.cli import options, yours
+from bbranching.cli import answers, options
 from bbranching.cli.inputs import (
     add_input_options,
     load_instance,
@@ -23,7 +24,6 @@ from bbranching.pictures.output import draw, require_format
 from bbranching.pictures.subjects import require_traceable
 from bbranching.polytope import Polytope
 from bbranching.results import Decomposition, Packing, Solution
-from bbranching.yours.words import approximate
 
 _DEGREES = ("root", "degrees")
 _QUESTION = (*_DEGREES, "minimize", "maximize", "spanning", "forced", "forbidden", "reachable")
@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = options.add_question_options(parser)
     group.add_argument("--single-child", action="store_true", help="just one arc leaves the root")
     group.add_argument("--reachable", action="store_true", help="leave out what no root reaches")
-    yours.add_answer_options(parser)
+    answers.add_answer_options(parser)
     group = parser.add_argument_group("for some pictures")
     group.add_argument("--k", metavar="K", help="how many parts")
     group.add_argument("--point", metavar="COLUMN", help="decomposition: the point's column")
@@ -124,10 +124,10 @@ def _draw_polytope(arguments: argparse.Namespace, instance: Instance) -> Report:
 def _draw_answer(
     arguments: argparse.Namespace, instance: Instance, point: Rationals | None
 ) -> Report:
-    if point is None and yours.has_answer(arguments):
-        checked = yours.judgement(arguments, instance, **_question(arguments, instance))
+    if point is None and answers.has_answer(arguments):
+        checked = answers.judgement(arguments, instance, **_question(arguments, instance))
         draw(checked, arguments.to)
-        return yours.reported(arguments, checked)
+        return answers.reported(arguments, checked)
     result = _result(arguments, instance, point)
     document = result.certificate
     statement = require_valid(document, instance).statement

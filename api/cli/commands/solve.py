@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from bbranching.calls.solve import METHODS, solve
-from bbranching.cli import options, post_optimal, side_constraints, yours
+from bbranching.cli import answers, options, post_optimal, side_constraints
 from bbranching.cli.inputs import add_input_options, load_instance
 from bbranching.cli.report import Report, answer, refusal
 from bbranching.cli.trace import trace_data, trace_lines
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="with --sensitivity, have the checker verify the ranges of these arcs too",
     )
     options.add_output_option(parser)
-    yours.add_dual_options(parser)
+    answers.add_dual_options(parser)
     side_constraints.add_side_options(parser)
     method: Any = parser.add_argument_group("the method, for one optimum")
     method.add_argument(
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> Report:
     if side_constraints.are_given(arguments):
         return side_constraints.solve(arguments)
     options.require_writable(arguments.output, arguments)
-    yours.require_dual_writable(arguments)
+    answers.require_dual_writable(arguments)
     instance = load_instance(arguments)
     question = options.question_keywords(arguments, instance)
     question |= {"single_child": arguments.single_child, "reachable": arguments.reachable}
@@ -95,6 +95,6 @@ def _optimum_report(
     if arguments.reachable:
         data |= post_optimal.unreached_data(best)
     with bulk_allocation():
-        report = yours.with_dual(arguments, best, answer(arguments, best, preface, **data))
+        report = answers.with_dual(arguments, best, answer(arguments, best, preface, **data))
         del best  # Its certificate is large, and the collector need never see it.
     return report

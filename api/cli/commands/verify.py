@@ -3,11 +3,12 @@
 import argparse
 from typing import Any
 
+from bbranching.answers.false_certificate import explanation
 from bbranching.certificates.standalone import main as checker
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import text
 from bbranching.certificates.verification import read_bytes
-from bbranching.cli import options, post_optimal, side_constraints, yours
+from bbranching.cli import answers, options, post_optimal, side_constraints
 from bbranching.cli.compare import compare
 from bbranching.cli.inputs import add_input_options
 from bbranching.cli.report import Report
@@ -15,7 +16,6 @@ from bbranching.instances import InputError, Undecided
 from bbranching.instances.support.exact import count_json, number_text
 from bbranching.instances.support.messages import counted, printable
 from bbranching.instances.support.time_limit import bulk_allocation
-from bbranching.yours.false_certificate import explanation
 
 _OWN_OPTIONS = {"command", "run", "certificate", "json", "time_limit"}
 
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--equitable", action="store_true", help="the cover must be even")
     group.add_argument("--k", metavar="K", help="the number of parts")
     group.add_argument("--point", metavar="COLUMN", help="the column with the point")
-    yours.add_answer_options(parser)
+    answers.add_answer_options(parser)
     side_constraints.add_side_options(parser)
 
 

@@ -1,0 +1,107 @@
+"""Our own dual by label: as text with the sum that gives its bound, as JSON and as a table."""
+
+from __future__ import annotations
+
+import html
+import itertools
+import os
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from bbranching.answers.multipliers import Multipliers
+from bbranching.answers.words import finding, finding_data, variable_name
+from bbranching.certificates.dual import Dual, Optimum
+from bbranching.certificates.writer import stated_dual
+from bbranching.instances import InputError
+from bbranching.instances.formats.side_files.dual_table import DualValues, dual_table
+from bbranching.instances.maximization import Maximization
+from bbranching.instances.support.exact import number_text, ratio
+from bbranching.instances.support.files import write_whole
+
+_SHOWN = 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LabelledDual(Dual):
+    """A dual that knows its question, and so can show itself by label.
+
+    >>> import bbranching as bb
+    >>> bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)])).dual
+    An optimal dual; the variables that are not listed are 0
+      variable   value  times  product
+      p(b)           1      1        1
+      p({a, b})      2      1        2
+      The sum is 3, so no solution weighs more.
+    """
+
+    problem: Maximization = field(kw_only=True)
+    size: int = field(kw_only=True)
+
+    @classmethod
+    def of(cls, problem: Maximization, optimum: Optimum) -> LabelledDual:
+        """The optimum's dual, as its certificate states it."""
+        dual = stated_dual(problem, optimum.dual)
+        return cls(**vars(dual), problem=problem, size=len(optimum.arcs))
+
+    @cached_property
+    def multipliers(self) -> Multipliers:
+        return Multipliers.of_ours(self.problem, self, self.size)
+
+    def values(self) -> DualValues:
+        if self.problem.penalty:
+            raise InputError("with a single child this is no dual of the LP; save the certificate")
+        entries = {key: value for key, value, _ in self.multipliers.entries()}
+        return DualValues(entries, self.multipliers.is_cut)
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write the table ``kind,members,value`` that ``check`` reads as a dual."""
+        write_whole(path, dual_table(self.problem.instance, self.values()))
+
+    def data(self) -> list[dict[str, Any]]:
+        """For ``--json``: each variable's ``kind``, ``members`` and ``value``."""
+        rows = []
+        for (kind, members), value, _ in self.multipliers.entries():
+            row = finding_data(finding(self.problem.instance, kind, members, value, ""))
+            rows.append(
+                {"value" if key == "amount" else key: row[key] for key in row if row[key] != ""}
+            )
+        return rows
+
+    def lines(self, most: int | None = None) -> list[str]:
+        """A row for each variable, or for the ``most`` first, and then their sum."""
+        dual, instance = self.multipliers, self.problem.instance
+        minimize = self.problem.question.minimize
+        rows = [["variable", "value", "times", "product"]]
+        for key, value, times in itertools.islice(dual.entries(most), most):
+            times = -times if minimize else times
+            name = variable_name(instance, *key, 12 if most else instance.n)
+            rows.append([name, *map(number_text, (value, times, value * times))])
+        widths = [min(max(map(len, column)), 48) for column in zip(*rows, strict=True)]
+        lines = [
+            "  ".join(["", name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])])
+            for name, *numbers in rows
+        ]
+        if (
+            more := sum(int((block.values != 0).sum()) for block in dual.blocks) - len(rows) + 1
+        ) > 0:
+            lines.append(f"  ... and {more} more")
+        among, bound = f" with {self.size} arcs" * self.problem.question.spanning, dual.objective
+        if penalty := ratio(self.problem.penalty, dual.scale):
+            # That much was taken off each arc that leaves the root, and a solution has just one.
+            penalty, among = -penalty if minimize else penalty, " with a single child"
+            lines.append(f"  The variable of the single child adds {number_text(penalty)}.")
+            bound += penalty
+        claim = f"no solution{among} weighs {'less' if minimize else 'more'}"
+        return [*lines, f"  The sum is {number_text(bound)}, so {claim}."]
+
+    def text(self, most: int | None = None) -> str:
+        return "\n".join(
+            ["An optimal dual; the variables that are not listed are 0", *self.lines(most)]
+        )
+
+    def __repr__(self) -> str:
+        return self.text(_SHOWN)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"

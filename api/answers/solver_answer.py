@@ -1,0 +1,252 @@
+"""A solver's solution of a model, primal or dual, as a point and a dual of the question.
+
+The sign and the factor come from the model, once it is seen to be this question's. With no model
+they come from the solution's own objective value, where that leaves no choice.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import re
+from collections import defaultdict
+from fractions import Fraction
+
+import numpy as np
+
+from bbranching.answers.model_match import (
+    another_model,
+    is_dual_lp,
+    model_factor,
+    named_like,
+    own_arcs,
+    require_objective,
+    seems_exported,
+    transposed,
+)
+from bbranching.answers.model_rows import (
+    OUR_ROW,
+    SILENT,
+    RowFinder,
+    arc_of,
+    arcs_among,
+    key_in_name,
+)
+from bbranching.answers.multipliers import Multipliers
+from bbranching.answers.words import approximate
+from bbranching.instances import InputError
+from bbranching.instances.errors import warn
+from bbranching.instances.formats.side_files.dual_table import DualValues, Key
+from bbranching.instances.formats.solver_files.models import Model, ModelRow
+from bbranching.instances.formats.solver_files.solutions import SolverSolution
+from bbranching.instances.maximization import Maximization
+from bbranching.instances.support.exact import Number, number_text, simplest
+from bbranching.instances.support.messages import counted, excerpt
+from bbranching.instances.support.rationals import Rationals, integer_array
+
+_GIVE_MODEL = "give the file that the solver read as --model"
+
+
+@dataclasses.dataclass
+class SolverAnswer:
+    """Each half, or else the reason for its lack. ``doubt`` is about a half that was left out."""
+
+    point: Rationals | None = None
+    dual: DualValues | None = None
+    doubt: str | None = None
+    is_ours: bool = True
+
+
+def sparse_point(m: int, values: dict[int, Number]) -> Rationals:
+    """A point that is 0 but on these arcs."""
+    given, x = Rationals.of(values.values()), np.zeros(m, dtype=object)
+    x[list(values)] = given.numerators
+    return Rationals(integer_array(x), given.scale)
+
+
+def interpret(
+    problem: Maximization,
+    solution: SolverSolution,
+    model: Model | None,
+    is_ours: bool | None = None,
+) -> SolverAnswer:
+    """In a model that is not ours, a wrong row or objective is a warning, and no error."""
+    if model:
+        solution = named_like(solution, model)
+    elif not solution.has_names:
+        raise InputError(f"{solution.file} has no names for its rows and columns; {_GIVE_MODEL}")
+    is_ours = seems_exported(solution, model) if is_ours is None else is_ours
+    if is_ours and is_dual_lp(model.costs if model else solution.values):
+        return _from_dual_lp(problem, solution, model)
+    instance, columns = problem.instance, model.costs if model else solution.values
+    arcs = arcs_among(columns, instance.m) if is_ours else own_arcs(instance, solution, model)
+    for name in columns if is_ours and len(arcs) < len(columns) else ():
+        if name not in arcs and not re.fullmatch(r"z_\d+|nothing", name):
+            raise another_model(model or solution, f"its column {excerpt(name)} is no arc")
+    if is_ours and len(arcs) < instance.m and (model or not solution.omits_zeros):
+        raise another_model(model or solution, f"it has {len(arcs)} of the {instance.m} arcs")
+    x = {arcs[name]: value for name, value in solution.values.items() if value and name in arcs}
+    answer = SolverAnswer(sparse_point(instance.m, x), is_ours=is_ours)
+    if model:
+        factor = model_factor(problem, model, arcs, is_ours)
+        keys = _row_keys(problem, model, arcs, is_ours)
+        if is_ours:
+            require_objective(solution, model.costs, model.rows, [1])
+    if not is_ours and (not model or factor):
+        _doubt_objective(problem, solution, arcs)
+    if not (model or is_ours):
+        keys, factor = {}, None
+    elif not model:
+        keys = {
+            name: key_in_name(problem, name) for name in {**solution.activities, **solution.duals}
+        }
+        factor = _factor_of_objective(problem, solution, arcs, keys)
+    if not solution.duals:
+        return answer
+    unknown = [name for name, value in solution.duals.items() if value and keys.get(name) is None]
+    if unknown or factor is None:
+        cause = f"the row {excerpt(unknown[0])} is unknown" if unknown else "their sign is unknown"
+        answer.doubt = f"{solution.file}: the duals are not checked, as {cause}"
+        answer.doubt += "; correct the model" if model else f"; {_GIVE_MODEL}"
+        return answer
+    # The rates at which the greatest c.x changes with each right side.
+    unit = simplest(Fraction(-1 if problem.question.minimize else 1) / factor)
+    rates = {name: value * unit for name, value in solution.duals.items() if value}
+    forced, q = set(problem.question.forced.tolist()), {}
+    for name, cost in solution.reduced_costs.items():
+        if cost and name in arcs and ((cost > 0) == (unit > 0) or arcs[name] in forced):
+            q[arcs[name]] = cost * unit
+    lists_arcs = bool(solution.reduced_costs) and len(arcs) == instance.m
+    answer.dual = _dual(problem, keys, rates, q if lists_arcs else None)
+    return answer
+
+
+def _doubt_objective(problem: Maximization, solution: SolverSolution, arcs: dict[str, int]) -> None:
+    """A user's own model may have any objective; but its file may also have been cut off."""
+    weights = {name: problem.instance.weights[arc] for name, arc in arcs.items()}
+    try:
+        require_objective(solution, weights, {}, [1, -1])
+    except InputError:
+        warn(
+            f"{solution.file} states the objective {approximate(solution.objective or 0)}, which "
+            "is not the weight of its point; see that it is complete, and is for this digraph"
+        )
+
+
+def _row_keys(
+    problem: Maximization, model: Model, arcs: dict[str, int], is_ours: bool
+) -> dict[str, Key | None]:
+    finder = RowFinder(problem, arcs)
+    keys = finder.keys(model.rows)
+    strange = [name for name, key in keys.items() if key is None and name != "no_arcs"]
+    for name in sorted(strange, key=lambda name: not OUR_ROW.fullmatch(name))[:1]:
+        row = model.rows[name]
+        cause = f"its row {excerpt(name)} says {row.relation} {number_text(row.right)}, but "
+        cause += finder.describe(row)
+        if is_ours and OUR_ROW.fullmatch(name):
+            raise another_model(model, cause)
+        more = f" (and {counted(len(strange) - 1, 'more row')})" * (len(strange) > 1)
+        warn(f"{model.file}: {cause}{more}; the verdict is about the question, not the model")
+    return keys
+
+
+def _factor_of_objective(
+    problem: Maximization,
+    solution: SolverSolution,
+    arcs: dict[str, int],
+    keys: dict[str, Key | None],
+) -> Number | None:
+    """Of the factors that ``export`` uses, the one that gives the stated objective, if just one."""
+    instance, finder, rows = problem.instance, RowFinder(problem, arcs), {}
+    for name, key in keys.items():
+        if key is None and not re.search(r"_of_|_z_|^value$|^no_arcs$", name):
+            raise another_model(solution, f"the question has no row {excerpt(name)}")
+        if key and key[0] == "vertex":
+            (own, limit), relation = finder.constraint(key)
+            rows[name] = ModelRow({f"x_{arc}": 1 for arc in own.tolist()}, relation, limit)
+    weights = {name: instance.weights[arcs[name]] for name in arcs if solution.values[name]}
+    scale = math.lcm(*{weight.denominator for weight in instance.weights})
+    sizes = {1} if 10**200 % scale == 0 else {1, scale}
+    signs = [1] if problem.question.minimize else [1, -1]
+    factors = require_objective(solution, weights, rows, [s * n for s in signs for n in sizes])
+    return factors[0] if len(factors) == 1 else None
+
+
+def _from_dual_lp(
+    problem: Maximization, solution: SolverSolution, model: Model | None
+) -> SolverAnswer:
+    """Its columns are the dual variables, and the duals of its rows are the point."""
+    instance, minimize = problem.instance, problem.question.minimize
+    if model:
+        require_objective(solution, model.costs, model.rows, [1])
+        primal = transposed(model, problem)
+        arcs = arcs_among(primal.costs, instance.m)
+        if not len(arcs) == len(primal.costs) == instance.m:
+            raise another_model(model, f"it has {len(primal.costs)} arcs, not {instance.m}")
+        factor = model_factor(problem, primal, arcs, is_ours=True) or 1
+        keys = _row_keys(problem, primal, arcs, is_ours=True)
+    else:
+        names = [name for name, value in solution.values.items() if value and name[0] == "p"]
+        factor, keys = 1, {name[2:]: key_in_name(problem, name[2:]) for name in names}
+        if None in keys.values() or 10**200 % math.lcm(*{w.denominator for w in instance.weights}):
+            raise InputError(f"{solution.file} does not say what its numbers mean; {_GIVE_MODEL}")
+    rates: dict[str, Number] = {}
+    q: defaultdict[int, Number] = defaultdict(int)
+    for name, value in solution.values.items():
+        if value and name.startswith("p_"):
+            is_equation = name.startswith(("p_size", "p_sum_")) or (
+                name.startswith("p_vertex_") and problem.has_exact_degrees
+            )
+            is_negated = minimize if is_equation else name.startswith("p_cut_")
+            rates[name[2:]] = Fraction(-value if is_negated else value) / factor
+        elif value:
+            if name[:2] not in ("q_", "r_") or (arc := arc_of(name[2:], instance.m)) is None:
+                raise another_model(solution, f"its column {excerpt(name)} is no dual variable")
+            q[arc] += Fraction(value if name[0] == "q" else -value) / factor
+    answer = SolverAnswer(dual=_dual(problem, keys, rates, q))
+    assert answer.dual is not None
+    signs = [1 if model.maximize == minimize else -1] if model else [1, -1][: 1 + minimize]
+    if not model and not answer.dual.values.get(("shift", ())):
+        objective = Multipliers.of(problem, answer.dual).objective
+        summed = dataclasses.replace(solution, values={"": 1})
+        signs = require_objective(summed, {"": objective}, {}, signs)
+    if solution.duals and len(signs) > 1:
+        answer.doubt = f"{solution.file}: the point's sign is unknown, so it is not checked; "
+        answer.doubt += _GIVE_MODEL
+    elif solution.duals:
+        rows = {n[len("weight_") :]: v for n, v in solution.duals.items() if "weight_x" in n}
+        x = {arc_of(name, instance.m): value for name, value in rows.items()}
+        if None in x or len(x) != instance.m:
+            raise another_model(solution, f"it has not one row for each of the {instance.m} arcs")
+        point = {arc: value * signs[0] for arc, value in x.items() if value and arc is not None}
+        answer.point = sparse_point(instance.m, point)
+    return answer
+
+
+def _dual(
+    problem: Maximization,
+    keys: dict[str, Key | None],
+    rates: dict[str, Number],
+    q: dict[int, Number] | None,
+) -> DualValues:
+    """From the rates of maximising c.x, the dual with the signs of a certificate."""
+    kinds = {key[0] for key in keys.values() if key}
+    has_sums = any(name.startswith("set_z_") for name in keys)
+    is_cut = problem.has_exact_degrees and ("set" not in kinds or "cut" in kinds or has_sums)
+    values: defaultdict[Key, Number] = defaultdict(int)
+    for name, rate in rates.items():
+        kind, members = key = keys.get(name) or SILENT
+        if kind == "set" and is_cut:  # x(A[X]) is the in-degrees of X less x(entering X).
+            values["cut", members] += rate
+            for vertex in members:
+                values["vertex", (vertex,)] -= rate
+        elif kind:
+            values[key] += (
+                -rate if kind in ("cut", "shift") or (kind == "vertex" and is_cut) else rate
+            )
+    # The bound of an arc that cannot be used is 0, so its variable is free, and is not needed.
+    usable = None if problem.kept is None else set(problem.kept.tolist())
+    for arc, value in (q or {}).items():
+        if usable is None or arc in usable:
+            values["arc", (arc,)] += value
+    return DualValues(dict(values), is_cut, q is not None)
