@@ -4,12 +4,11 @@ import html
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..instances.notation import ArcNotation, Notation
 from ..instances.support.exact import Number, count_json, integer_text, number_text
 from ..instances.support.messages import listing
 from .findings import BASES, Finding, point_json, point_text
-from .inequalities import ArcNotation
 from .orbits import Orbits
-from .systems.notation import Notation
 from .systems.rows import Row
 
 _ROW_LISTS = ("facets", "equations", "redundant")

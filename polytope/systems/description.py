@@ -24,8 +24,7 @@ from ...lp_models.exact.integer_matrices import (
 )
 from .. import limits
 from .integer_program import zero_combination
-from .notation import as_equation
-from .rows import Row
+from .rows import Row, as_equation
 
 
 def best_point(rows: Sequence[Row], weights: Vector) -> tuple[Number, ...] | None:

@@ -1,9 +1,13 @@
 """One inequality, with its name and its place in the paper's system."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ...instances.support.exact import Number
+from ...instances.errors import InputError
+from ...instances.notation import Inequality, Notation
+from ...instances.support.exact import Number, number_text
+from ...instances.support.messages import excerpt, printable
 from ...lp_models.exact.integer_matrices import Vector, dot
 
 
@@ -37,3 +41,26 @@ class Row:
 
     def __repr__(self) -> str:
         return self.formula or self.name
+
+
+def rows_of(notation: Notation, inequality: Inequality) -> list[Row]:
+    """The inequality as a row in integers; an equation as two."""
+    if inequality.relation == "=":
+        halves = (replace(inequality, relation=relation) for relation in "≤≥")
+        return [row for half in halves for row in rows_of(notation, half)]
+    text, sign = notation.text(inequality), 1 if inequality.relation == "≤" else -1
+    numbers = [*(inequality.terms.get(i, 0) for i in range(notation.variables)), inequality.bound]
+    for number in numbers:
+        if number.denominator > 1:
+            raise InputError(
+                f"{excerpt(text)} holds {number_text(number)}; scale it to integers, "
+                "and mind that TDI depends on the scale"
+            )
+    *coefficients, bound = (sign * int(number) for number in numbers)
+    return [Row(tuple(coefficients), bound, text, label=printable(inequality.name or ""))]
+
+
+def as_equation(row: Row) -> Row:
+    """The row, which is tight everywhere, written with an equals sign."""
+    name, formula = (re.sub(r"[≤≥](?= -?\d+$)", "=", text) for text in (row.name, row.formula))
+    return replace(row, name=name, formula=formula, is_equation=True)

@@ -9,7 +9,9 @@ from functools import cached_property
 from typing import Any
 
 from ...instances.errors import InputError
+from ...instances.formats.inequalities import read_ine
 from ...instances.formats.source import FilePath
+from ...instances.notation import Inequality, Notation
 from ...instances.support.exact import Number, exact, number_text, whole
 from ...instances.support.messages import counted, excerpt, listing, printable
 from ...lp_models.exact.integer_matrices import null_space
@@ -19,10 +21,8 @@ from ..findings import Finding
 from ..orbits import Orbits, facet_orbits, vertex_orbits
 from ..validity import Validity, as_inequality, on_system
 from .description import Description
-from .notation import Inequality, Notation
 from .polyhedron import Polyhedron, integer_decomposition, integrality
-from .row_files import read_ine
-from .rows import Row
+from .rows import Row, rows_of
 from .symmetry import Group, is_wanted, symmetries_of
 from .tdi import sampled_dual_integrality, total_dual_integrality
 
@@ -95,7 +95,9 @@ class System(Questioned):
         return self._with([*self.rows, row])
 
     def _extended(self, inequalities: Iterable[Inequality]) -> System:
-        return self._with([*self.rows, *(r for i in inequalities for r in self._notation.rows(i))])
+        return self._with(
+            [*self.rows, *(r for i in inequalities for r in rows_of(self._notation, i))]
+        )
 
     def without(self, *rows: Row | str | Callable[[Row], bool]) -> System:
         """This system less some rows: each is a row, a text, or a function that picks rows.
@@ -122,7 +124,7 @@ class System(Questioned):
             if found := [row for row in self.rows if key(text) in map(key, _names(row))]:
                 return found
         try:
-            vectors = {row.vector for row in self._notation.rows(self._notation.parse(text))}
+            vectors = {row.vector for row in rows_of(self._notation, self._notation.parse(text))}
         except InputError:
             return []
         return [row for row in self.rows if row.vector in vectors]

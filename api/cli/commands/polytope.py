@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -19,6 +17,7 @@ from bbranching.cli.inputs import (
 )
 from bbranching.cli.report import Report
 from bbranching.instances import InputError, Instance
+from bbranching.instances.formats.inequalities import inequalities_of, is_ine
 from bbranching.instances.formats.options import Options
 from bbranching.instances.formats.read import side_table
 from bbranching.instances.formats.side_files.vertex_tables import read_b
@@ -30,8 +29,6 @@ from bbranching.polytope.report import bases_lines, value_json, value_lines, ver
 from bbranching.polytope.sweeps.counterexamples import as_swept
 from bbranching.polytope.sweeps.properties import WITH_VARIANTS, named_property
 from bbranching.polytope.systems import normaliz
-from bbranching.polytope.systems.notation import RELATION, Inequality, Notation
-from bbranching.polytope.systems.row_files import is_ine, read_inequalities
 
 __all__: list[str] = []
 
@@ -110,7 +107,9 @@ def run(arguments: Namespace) -> Report:
         if arguments.add or arguments.drop:
             system = subject if isinstance(subject, System) else subject.system()
             subject = system.without(*arguments.drop or ())
-            subject = subject._extended(_inequalities(arguments.add, subject._notation, arguments))
+            subject = subject._extended(
+                inequalities_of(arguments.add or (), subject._notation, arguments.encoding)
+            )
         if isinstance(subject, System):
             _introduce(subject, names, lemma is not None, answers)
         _show(subject, subject.summary() if is_summary else names, lemma, arguments, answers)
@@ -269,24 +268,11 @@ def _show(
         answers.add(name, lines, value_json(name, value), bases, not is_test or bool(value))
 
 
-def _inequalities(
-    values: list[str] | None, notation: Notation, arguments: Namespace
-) -> list[Inequality]:
-    """Each value names a file or, if there is none, is an inequality itself."""
-    found = []
-    for value in values or ():
-        if os.path.exists(value) or not (RELATION.search(value) or re.search(r"x\(|[<>]", value)):
-            found += read_inequalities(value, notation, arguments.encoding)
-        else:
-            found.append(notation.parse(value))
-    return found
-
-
 def _test_inequalities(subject: Polytope | System, arguments: Namespace, answers: _Answers) -> None:
     notation = subject._notation
     halves = [
         replace(row, relation=relation)
-        for row in _inequalities(arguments.inequality, notation, arguments)
+        for row in inequalities_of(arguments.inequality, notation, arguments.encoding)
         for relation in row.relation.replace("=", "≤≥")
     ]
     if arguments.output and len(halves) + bool(arguments.point) > 1:

@@ -1,29 +1,87 @@
-"""Inequalities from files: an ``.ine`` file of lrs and cdd, a list of them, or a table."""
+"""Inequalities as a user gives them: texts, a list or a table in a file, or an ``.ine`` file."""
 
 import io
 import math
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import Protocol, runtime_checkable
 
-from ...instances.errors import InputError, warn
-from ...instances.formats.options import Options
-from ...instances.formats.source import FilePath, Source
-from ...instances.formats.tables.delimited import read_table
-from ...instances.formats.tables.table import Table
-from ...instances.formats.tables.workbook import is_workbook
-from ...instances.support.exact import Number, parse_number, whole
-from ...instances.support.messages import counted, excerpt
-from .. import limits
-from .notation import RELATION, RELATIONS, Inequality, Notation
+from ..errors import InputError, Undecided, warn
+from ..instance import Instance
+from ..notation import RELATION, RELATIONS, ArcNotation, Inequality, Notation
+from ..support.exact import Number, parse_number, whole
+from ..support.messages import counted, excerpt
+from .options import Options
+from .source import FilePath, Source
+from .tables.delimited import read_table
+from .tables.table import Table
+from .tables.workbook import is_workbook
 
 _EQUATIONS = ("linearity", "equality", "partial_enum")
 _BOUND, _SENSE, _NAME = ("bound", "rhs"), ("relation", "sense"), ("name", "label", "row")
 _TEXT = ("inequality", "inequalities", "constraint")
 _HAS_VARIABLE = re.compile(r"x\(|x_?\d")
+_WIDEST = 20_000
+
+
+@runtime_checkable
+class DenseRow(Protocol):
+    """A polytope's ``Row``, which says ``coefficients``·x <= ``bound``, or that they are equal."""
+
+    @property
+    def coefficients(self) -> Sequence[int]: ...
+    @property
+    def bound(self) -> int: ...
+    @property
+    def is_equation(self) -> bool: ...
+
+
+def inequalities_of(
+    given: object, subject: Instance | Notation, encoding: str | None = None
+) -> list[Inequality]:
+    """Sparse exact inequalities, from whatever ``add=`` and ``--add`` take.
+
+    Args:
+        given: A text with an inequality or a family of them, the path of a file, a polytope's
+            ``Row``, an ``Inequality``, or a list of any of these.
+        subject: The instance whose arcs are the variables, or the names of other variables.
+        encoding: That of a file.
+
+    Raises:
+        InputError: A text cannot be read; the message points at the place.
+        Undecided: A family has too many rows to list.
+
+    >>> (row,) = inequalities_of("x(a->b) + x(c->b) <= 1", Instance([("a", "b"), ("c", "b")]))
+    >>> row.terms, row.relation, row.bound
+    ({0: 1, 1: 1}, '≤', 1)
+    """
+    notation = ArcNotation(subject) if isinstance(subject, Instance) else subject
+    if isinstance(given, Inequality):
+        return [given]
+    if isinstance(given, str) and not is_path(given):
+        return [notation.parse(given)]
+    if isinstance(given, str | os.PathLike):
+        return read_inequalities(given, notation, encoding)
+    if isinstance(given, DenseRow):
+        if len(given.coefficients) != notation.variables:
+            raise InputError(
+                f"the row {excerpt(given)} has {counted(len(given.coefficients), 'coefficient')}; "
+                f"give one for each of {counted(notation.variables, 'variable')}"
+            )
+        terms = {index: entry for index, entry in enumerate(given.coefficients) if entry}
+        return [Inequality(terms, "=" if given.is_equation else "≤", given.bound)]
+    if not isinstance(given, Iterable) or isinstance(given, bytes) or hasattr(given, "items"):
+        raise InputError(f'{excerpt(given)} is no inequality; give one like "{notation.example}"')
+    return [row for each in given for row in inequalities_of(each, notation, encoding)]
+
+
+def is_path(text: str) -> bool:
+    """Whether the text names a file that exists, or at least is no inequality."""
+    return os.path.exists(text) or not (RELATION.search(text) or re.search(r"x\(|[<>]", text))
 
 
 @contextmanager
@@ -83,7 +141,8 @@ def read_ine(path: FilePath, encoding: str | None = None) -> tuple[list[Inequali
             f"{scaled[0]}, scaled to integers; TDI depends on the scale, so write integers"
         )
     if "nonnegative" in marks[:begin] + marks[end:]:
-        limits.DESCRIPTION.require(width)
+        if width > _WIDEST:
+            raise Undecided(f"{source.name} has too many variables; keep to {_WIDEST:,}")
         rows += [Inequality({index: 1}, "≥", 0) for index in range(width - 1)]
     return rows, width - 1
 
