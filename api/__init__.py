@@ -38,6 +38,7 @@ if TYPE_CHECKING:
         UniformMatroid,
     )
     from bbranching.instances.formats.read import read
+    from bbranching.lp_models.problem import Problem
     from bbranching.pictures import draw
     from bbranching.polytope import Polytope, sweep
     from bbranching.results import Decomposition, Packing, Solution
@@ -62,6 +63,7 @@ __all__ = [
     "Packing",
     "PartitionMatroid",
     "Polytope",
+    "Problem",
     "Ranking",
     "Sensitivity",
     "Solution",
@@ -97,6 +99,7 @@ _HOMES = {
     "calls.ranked": ["Ranking", "ranked"],
     "calls.sensitivity": ["Sensitivity", "sensitivity"],
     "calls.solve": ["solve"],
+    "lp_models.problem": ["Problem"],
     "pictures": ["draw"],
     "polytope": ["Polytope", "sweep"],
     "results": ["Decomposition", "Packing", "Solution"],

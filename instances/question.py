@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,10 +11,11 @@ import numpy as np
 
 from .errors import InputError, Undecided
 from .instance import ArcName, ByVertex, Instance
-from .omitted import require_losing_infinities
 from .support.exact import whole
+from .support.messages import counted
 from .support.rationals import Array, integer_array
 
+MAX_PARTS_BEYOND_ARCS = 200_000
 MAX_DEGREE_ENTRIES = 20_000_000
 """A certificate lists the in-degrees of every part, so parts times vertices is bounded."""
 
@@ -49,38 +51,63 @@ def make_question(
     instance: Instance,
     *,
     minimize: bool = False,
+    maximize: bool = False,
     spanning: bool = False,
     root: Hashable | None = None,
     roots: Iterable[Hashable] | None = None,
-    degrees: ByVertex | None = None,
-    forced: Iterable[ArcName] = (),
-    forbidden: Iterable[ArcName] = (),
+    degrees: Any = None,
+    k: int | None = None,
+    forced: Iterable[ArcName] | None = (),
+    forbidden: Iterable[ArcName] | None = (),
     single_child: bool = False,
 ) -> Question:
-    """Validate the keywords that ask for one b-branching."""
+    """Validate the keywords. With ``k``, or in-degrees for several parts, it is a packing."""
+    if minimize and maximize:
+        raise InputError("minimize and maximize exclude each other; choose one")
     table = degree_table(instance, root, roots, degrees)
-    if table is not None and len(table) != 1:
-        raise InputError(f"in-degrees are given for {len(table)} parts; use pack for several")
-    require_losing_infinities(instance, bool(minimize))
+    is_packing = asks_for_packing(table, k)
+    if is_packing:
+        table = _for_each_part(instance, table, k)
     musts, bans = _arc_set(instance, forced, "forced"), _arc_set(instance, forbidden, "forbidden")
     if clash := set(musts.tolist()).intersection(bans.tolist()):
         raise InputError(f"{instance.arc_name(min(clash))} is forced and forbidden; choose one")
-    parent = _only_root(instance, table) if single_child else None
     # Exact in-degrees fix the number of arcs, so spanning then asks for nothing.
     spanning = bool(spanning) and table is None
-    return Question(bool(minimize), spanning, table, musts, bans, single_child=parent)
+    question = Question(bool(minimize), spanning, table, musts, bans, is_packing)
+    if single_child:
+        return dataclasses.replace(question, single_child=only_root(instance, question))
+    return question
 
 
-def _arc_set(instance: Instance, arcs: Iterable[ArcName], name: str) -> Array:
-    indices = instance.arc_indices(arcs, name)
+def _for_each_part(instance: Instance, table: Array | None, k: int | None) -> Array:
+    """One row of in-degrees serves all k parts."""
+    refuse_matroids(instance, "a packing")
+    if table is None:
+        raise InputError("a packing needs its in-degrees; give a root, or a table of degrees")
+    k = len(table) if k is None else whole(k, "k", 1)
+    if len(table) not in (1, k):
+        raise InputError(f"k is {k}, but in-degrees are given for {len(table)} parts; leave k out")
+    if k > max(instance.m, MAX_PARTS_BEYOND_ARCS):
+        raise Undecided(
+            f"k is {k}, with {counted(instance.m, 'arc')}: a certificate lists every part, so "
+            f"where parts outnumber arcs, the limit is {MAX_PARTS_BEYOND_ARCS}; give a root and "
+            "no k for the most parts, and a proof that no more exist"
+        )
+    return table if len(table) == k else repeated(table, k)
+
+
+def _arc_set(instance: Instance, arcs: Iterable[ArcName] | None, name: str) -> Array:
+    indices = instance.arc_indices(() if arcs is None else arcs, name)
     return np.unique(indices) if len(indices) > 1 else indices
 
 
-def _only_root(instance: Instance, table: Array | None) -> int:
-    if table is None:
+def only_root(instance: Instance, question: Question) -> int:
+    """The vertex that is to have a single child."""
+    if question.degrees is None:
         raise InputError("a single child needs a root to be the child of; give one root")
-    roots = np.flatnonzero(table[0] < instance.b)
-    if len(roots) != 1 or table[0, roots[0]]:
+    is_unsaturated = (question.degrees < instance.b).any(axis=0)
+    roots = np.setdiff1d(np.flatnonzero(is_unsaturated), question.unreached)
+    if len(roots) != 1 or question.degrees[:, roots[0]].any():
         raise InputError(
             "a single child needs exactly one root, with in-degree 0 there and b everywhere else, "
             f"but the vertices with an in-degree below b are {instance.set_name(roots)}; "
@@ -90,8 +117,14 @@ def _only_root(instance: Instance, table: Array | None) -> int:
 
 
 def reusable(keywords: dict[str, Any]) -> dict[str, Any]:
-    """Keywords that can be read twice. A spent iterator is empty, which asks another question."""
-    return {name: _listed(value) for name, value in keywords.items()}
+    """Keywords that can be read again, whatever becomes of the caller's own lists. A spent
+    iterator is empty, which asks another question."""
+    listed = {name: _listed(value) for name, value in keywords.items()}
+    return {name: x if isinstance(x, Hashable) else _copy(x) for name, x in listed.items()}
+
+
+def _copy(value: Any) -> Any:
+    return value.copy() if hasattr(value, "copy") else value
 
 
 def _listed(value: Any) -> Any:
@@ -173,29 +206,13 @@ def repeated(degrees: Array, k: int) -> Array:
     return np.repeat(degrees, k, axis=0)
 
 
-def make_packing_question(
-    instance: Instance,
-    *,
-    root: Hashable | None = None,
-    roots: Iterable[Hashable] | None = None,
-    degrees: Any = None,
-    k: int | None = None,
-    minimize: bool = False,
-    maximize: bool = False,
-) -> Question:
-    """Validate the keywords that ask for a packing. One row of in-degrees serves all k parts."""
-    refuse_matroids(instance, "a packing")
-    if minimize and maximize:
-        raise InputError("minimize and maximize exclude each other; choose one")
-    require_losing_infinities(instance, bool(minimize) if minimize or maximize else None)
-    table = degree_table(instance, root, roots, degrees)
-    if table is None:
-        raise InputError("a packing needs its in-degrees; give a root, or a table of degrees")
-    k = len(table) if k is None else whole(k, "k", 1)
-    if len(table) not in (1, k):
-        raise InputError(f"k is {k}, but in-degrees are given for {len(table)} parts; leave k out")
-    table = table if len(table) == k else repeated(table, k)
-    return Question(bool(minimize), degrees=table, is_packing=True)
+def make_packing_question(instance: Instance, **keywords: Any) -> Question:
+    """The same, for a packing even if it has one part."""
+    if keywords.get("k") is None:
+        keywords = reusable(keywords)
+        table = degree_table(instance, *map(keywords.get, ("root", "roots", "degrees")))
+        keywords["k"] = 1 if table is None else len(table)
+    return make_question(instance, **keywords)
 
 
 def refuse_matroids(instance: Instance, subject: str) -> None:

@@ -13,6 +13,7 @@ from bbranching.combinatorial.single_child import require_single_child, single_c
 from bbranching.instances import InputError, Instance
 from bbranching.instances.instance import ArcName, ByVertex
 from bbranching.instances.maximization import Maximization, to_maximization
+from bbranching.instances.omitted import require_losing_infinities
 from bbranching.instances.question import Question, make_question
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.results import Solution
@@ -96,6 +97,7 @@ def solve(
 def full_question(instance: Instance, *, reachable: bool = False, **keywords: Any) -> Question:
     """``make_question``, with the one keyword that takes a search of the digraph."""
     question = make_question(instance, **keywords)
+    require_losing_infinities(instance, question.minimize)
     return without_unreached(instance, question) if reachable else question
 
 

@@ -16,10 +16,9 @@ CASES = Path(__file__).resolve().parents[1] / "cases"
 EXAMPLES = CASES.parents[1] / "examples"
 PACKAGES = ["certificates", "combinatorial", "instances", "lp_models", "polytope"]
 # Programs receive these, and never construct them.
-RESULTS = """
-BatchSolution Check Decomposition ExtendedSolution Judgement Membership Packing Ranking Sensitivity
-Solution
-"""
+RESULTS = (
+    "BatchSolution Check Decomposition Judgement Membership Packing Ranking Sensitivity Solution"
+)
 RUNS = """
 check {cases}/nested.csv -o {out}/proof.json
 check {cases}/nested.csv --solution {out}/weak.csv

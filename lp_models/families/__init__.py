@@ -1,0 +1,1 @@
+"""The kinds of constraint, one in each file. Start at ``family``."""

@@ -1,0 +1,173 @@
+"""From a problem to an ``Outcome``, by the first engine that accepts it.
+
+The greedy takes one b-branching, the laminar LP takes a packing too, and branch and cut takes
+anything. The first two see ``problem.maximization``, and prove their optimum by one dual.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..certificates.dual import Optimum, Witness
+from ..certificates.writer import (
+    Document,
+    certificate,
+    constraints_json,
+    optimum_certificate,
+    parts_json,
+)
+from ..combinatorial.greedy import greedy
+from ..combinatorial.packing import _most_parts, split
+from ..combinatorial.phases import Phase, phases
+from ..combinatorial.separation.feasibility import require_feasible, violated_packing_condition
+from ..combinatorial.single_child import require_single_child, single_child_certificate
+from ..instances import Infeasible, InputError
+from ..instances.maximization import to_maximization
+from .linear_program import Terms
+from .outcome import Outcome
+from .problem import Problem
+
+if TYPE_CHECKING:
+    from .cutting_planes.solve import LpResult
+
+METHODS = ("fast", "phases", "lp")
+
+
+def optimize(
+    problem: Problem,
+    method: str | None = None,
+    subsets: str = "auto",
+    trace: bool = False,
+    start: Sequence[int] | None = None,
+) -> Outcome:
+    """A best solution. Branch and cut keeps the arcs ``start`` if they are one."""
+    method = _method(problem, method, subsets, trace)
+    if method == "branch-and-cut":
+        from .branch_and_cut.proof import prove
+
+        point: Terms | None = None if start is None else dict.fromkeys(start, 1)
+        return _outcome(problem, prove(_side(problem), start=point))
+    try:
+        return _by_one_dual(problem, method, subsets, trace)
+    except Infeasible as no:
+        return Outcome(problem, "infeasible", no.certificate, str(no), method=method)
+
+
+def find_solution(problem: Problem) -> Outcome:
+    """Any solution, whatever its weight."""
+    if not (problem.is_plain and problem.question.is_packing):
+        from .branch_and_cut.proof import prove_feasible
+
+        return _outcome(problem, prove_feasible(_side(problem)))
+    maximization = problem.maximization
+    try:
+        require_feasible(maximization)
+    except Infeasible as no:
+        return Outcome(problem, "infeasible", no.certificate, str(no), method="flows")
+    parts = split(maximization, np.arange(maximization.m))
+    keys = constraints_json(problem.question) | {"parts": parts_json((x, 1) for x in parts)}
+    return Outcome(
+        problem,
+        "feasible",
+        lambda: certificate(problem.instance, "packing", **keys),
+        solution=np.sort(np.concatenate(parts)),
+        method="flows",
+    )
+
+
+def _side(problem: Problem) -> Any:
+    from .branch_and_cut.model import SideProblem
+
+    p = problem.reduced
+    fields = p.rows, list(p.variables), list(p.continuous), p.constant, p.tour_end
+    return SideProblem(p.instance, p.question, *fields)
+
+
+def _outcome(problem: Problem, answer: Any) -> Outcome:
+    found = answer.certificate, answer.statement, answer.point, answer.bound, answer.ray
+    return Outcome(problem, answer.status, *found)
+
+
+def _method(problem: Problem, method: str | None, subsets: str, trace: bool) -> str:
+    """The engine that was asked for, if it can solve the problem; or else the best that can."""
+    if method is not None and method not in METHODS:
+        raise InputError(f"the method is {method!r}; choose one of {', '.join(METHODS)}")
+    if not problem.has_dual:
+        if method not in (None, "lp") or trace:
+            raise InputError(
+                "side constraints make the problem NP-hard, so only branch and cut on the LP "
+                "solves it; leave out the method and the trace"
+            )
+        if subsets not in ("auto", "generated"):
+            raise InputError("branch and cut generates its subsets; leave out subsets")
+        return "branch-and-cut"
+    if method is None and trace:
+        method = "phases"
+    elif method is None:
+        method = "fast" if subsets == "auto" and problem.k == 1 else "lp"
+    if trace and method != "phases":
+        raise InputError(f"the method {method} has no phases to trace; choose the method phases")
+    if subsets != "auto" and method != "lp":
+        raise InputError(f"the method {method} generates no subsets; choose the method lp")
+    if method in ("fast", "phases") and problem.k > 1:
+        raise InputError("the greedy finds one b-branching, not a packing; leave out the method")
+    return method
+
+
+def _by_one_dual(problem: Problem, method: str, subsets: str, trace: bool) -> Outcome:
+    if method == "lp":
+        from .cutting_planes.solve import solve_lp
+
+        result = solve_lp(problem.maximization, subsets)
+        return outcome_of(problem, result.optimum, method, lp=result)
+    if method == "fast":
+        return outcome_of(problem, greedy(problem.maximization), method)
+    steps: list[Phase] = []
+    optimum = phases(problem.maximization, steps if trace else None)
+    return outcome_of(problem, optimum, method, steps)
+
+
+def outcome_of(
+    problem: Problem,
+    optimum: Optimum,
+    method: str,
+    steps: Sequence[Phase] = (),
+    lp: LpResult | None = None,
+) -> Outcome:
+    """What the optimum of ``problem.maximization`` says of the problem; or ``Infeasible``."""
+    maximization = problem.maximization
+    if problem.single_child is not None:
+        require_single_child(maximization, optimum)
+
+    def proof() -> Document:
+        if problem.single_child is not None:
+            return single_child_certificate(maximization, optimum)
+        parts = None if problem.k == 1 else split(maximization, optimum.arcs)
+        return optimum_certificate(maximization, optimum, parts)
+
+    arcs = maximization.original(optimum.arcs)
+    return Outcome(
+        problem, "optimal", proof, "", arcs, method=method, optimum=optimum, phases=steps, lp=lp
+    )
+
+
+def as_packing(problem: Problem) -> tuple[Problem, Witness | None]:
+    """With roots and no k, the most parts that the digraph holds, and why it holds no more.
+
+    Side constraints and forced arcs are not heeded in that count.
+    """
+    if problem.question.is_packing:
+        return problem, None
+    one = problem.replace(k=1)
+    if problem.keywords.get("degrees") is not None or problem.tour_start is not None:
+        return one, None
+    question = dataclasses.replace(one.question, forced=np.zeros(0, dtype=np.int64))
+    single = to_maximization(problem.instance, question)
+    if violated_packing_condition(single):
+        return one, None
+    k, witness = _most_parts(single)
+    return problem.replace(k=k), witness
