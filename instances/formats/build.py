@@ -14,10 +14,10 @@ from ..omitted import Omitted, record
 from ..support.labels import Numerals
 from ..support.messages import counted
 from ..support.rationals import Rationals
-from .labels import first_spellings, lookalike_doubts
+from .labels import first_spellings, lookalike_warnings
 from .options import Options
 from .parsed_graph import Network, both_ways, doubling_note
-from .weights import unused_doubts, unused_note, weight_column, weighted
+from .weights import unused_note, unused_warnings, weight_column, weighted
 
 
 class Column(NamedTuple):
@@ -49,10 +49,10 @@ def build(
         column = None
         complete, weights, notes = weighted(network, None, None)
     network = _with_labels_settled(complete, options.labels)
-    doubts = list(network.doubts)
+    warnings = list(network.warnings)
     if options.weight is None:
         notes += unused_note(network, column, taken)
-        doubts += unused_doubts(network, column, taken)
+        warnings += unused_warnings(network, column, taken)
     table = network.attributes
     undirected = network.undirected if options.undirected is None else options.undirected
     tails, heads, edges = both_ways(network.tails, network.heads, undirected)
@@ -68,13 +68,13 @@ def build(
         what = "the point's entry" if extra.is_point else f"the entry of {table.title(place)}"
         entries.append(table.numbers(place, what).take(edges))
         notes += [f"point from {table.title(place)}"] * extra.is_point
-    instance.notes = (*network.notes, *notes, *doubling_note(edges), *doubts)
+    instance.notes = (*network.notes, *notes, *doubling_note(edges), *warnings)
     omitted = network.omitted or Omitted()
     if omitted.zeros and undirected is True:
         omitted = replace(omitted, zeros=omitted.zeros._replace(undirected=True))
     record(instance, omitted)
-    for doubt in doubts:
-        warn(f"{table.file}: {doubt}")
+    for warning in warnings:
+        warn(f"{table.file}: {warning}")
     return instance, entries
 
 
@@ -107,12 +107,12 @@ def _require_finite_for_point(file: str, wanted: Sequence[Column]) -> None:
 
 
 def _with_labels_settled(network: Network, choice: str | None) -> Network:
-    """Labels that look alike are merged on request, and otherwise are a doubt."""
+    """Labels that look alike are merged on request, and otherwise get a warning."""
     labels = network.labels
     if choice == "exact" or isinstance(labels, Numerals):
         return network
     if choice is None:
-        return replace(network, doubts=[*network.doubts, *lookalike_doubts(labels)])
+        return replace(network, warnings=[*network.warnings, *lookalike_warnings(labels)])
     if not (firsts := first_spellings(labels)):
         return network
     kept, positions = np.unique(firsts, return_inverse=True)

@@ -1,6 +1,6 @@
 """Tests of the labels that were read: a file that was misread, or mistyped, shows in its vertices.
 
-Each test gives a doubt that names the option which settles it. ``--labels exact`` settles all.
+Each test gives a warning that names the option which settles it. ``--labels exact`` settles all.
 """
 
 import re
@@ -56,7 +56,7 @@ def first_spellings(labels: Sequence[str]) -> list[int] | None:
     return [first.setdefault(form, position) for position, form in enumerate(forms)]
 
 
-def lookalike_doubts(labels: Sequence[str]) -> list[str]:
+def lookalike_warnings(labels: Sequence[str]) -> list[str]:
     """A slip such as Bern and BERN makes two vertices of one."""
     firsts = first_spellings(labels) or []
     pairs = [(first, other) for other, first in enumerate(firsts) if first != other]
@@ -70,7 +70,7 @@ def lookalike_doubts(labels: Sequence[str]) -> list[str]:
     ]
 
 
-def leftover_doubts(labels: Sequence[str]) -> list[str]:
+def leftover_warnings(labels: Sequence[str]) -> list[str]:
     """For bare cells of text: a label that holds what should have set it apart from the next."""
     if not re.search(r"[][<>(){},;:|\t→⟶←↔]", "".join(labels)):
         return []

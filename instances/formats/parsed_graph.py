@@ -29,7 +29,7 @@ class Network:
 
     ``weight`` is the column that the format makes the weight. Failing that, the weight is sought
     among the ``candidates``. ``undirected`` holds for all edges, or has an entry for each.
-    Each of the ``doubts`` becomes a warning, and ``omitted`` is what a matrix took for no arc.
+    The ``warnings`` are raised once it is built, and ``omitted`` is what a matrix took for no arc.
     Of the vertices' attributes, only the names are kept.
     """
 
@@ -42,7 +42,7 @@ class Network:
     candidates: Collection[int] = ()
     undirected: bool | Array = False
     weight_title: str | None = None
-    doubts: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     omitted: Omitted | None = None
     vertex_attributes: Collection[str] = ()
 

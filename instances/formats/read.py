@@ -1,25 +1,22 @@
 """From files to an instance. What is ambiguous is refused, with the option that settles it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-from ..errors import InputError, warn
+from ..errors import warn
 from ..instance import ByVertex, Instance
 from ..support.messages import counted
 from ..support.rationals import Rationals
 from ..support.time_limit import bulk_allocation
 from .build import Column, build
 from .detection import read_network
-from .foreign import refuse_certificate
-from .guessing.spare_columns import b_attribute_doubts, b_column_doubts
+from .guessing.spare_columns import b_attribute_warnings, b_column_warnings
 from .numbered.named import is_named, named_network
 from .options import Options
 from .side_files.matroid_table import read_matroids
-from .side_files.vertex_tables import read_b
+from .side_files.vertex_tables import read_b, side_table
 from .source import FilePath, Source
-from .tables.delimited import read_table
-from .tables.table import Table
-from .tables.workbook import is_workbook
+
+__all__ = ["load", "read", "side_table"]
 
 
 class _Default(int):
@@ -56,8 +53,8 @@ def read(
     """Read a digraph from a file, or from standard input for ``"-"``. Labels are strings.
 
     Where no such file exists, ``complete:N``, ``cycle:N``, ``wheel:N`` and ``random:N,M,SEED``
-    name a digraph. The result's ``notes`` say how the file was understood, and a doubt raises an
-    ``InputWarning``. docs/formats.md has the rules.
+    name a digraph. The result's ``notes`` say how the file was understood, and what is
+    unclear raises an ``InputWarning``. docs/formats.md has the rules.
 
     Args:
         b: A number, or a mapping from labels that is 1 where silent.
@@ -120,8 +117,8 @@ def load(
     notes = [*instance.notes, *(source.notes if source else ())]
     if b is None and b_file is None:
         named = [options.weight, options.group, *(column.name for column in columns)]
-        for doubt in b_column_doubts(network, named) or b_attribute_doubts(network):
-            warn(f"{network.attributes.file}: {doubt}")
+        for warning in b_column_warnings(network, named) or b_attribute_warnings(network):
+            warn(f"{network.attributes.file}: {warning}")
     instance = instance.replace(b=b)
     if b_file is not None:
         table = side_table(b_file, options)
@@ -134,22 +131,3 @@ def load(
         notes.append(f"{counted(len(matroids), 'matroid')} from {table.file}")
     instance.notes = tuple(notes)
     return instance, entries
-
-
-def side_table(path: FilePath | Source, options: Options) -> Table:
-    """A table that accompanies a graph. Its layout is its own, but conventions carry over."""
-    source = path if isinstance(path, Source) else Source(path, options.encoding, prefer_utf8=True)
-    refuse_certificate(source)
-    try:
-        table = read_table(source, Options(decimal=options.decimal, comments=options.comments))
-    except InputError as error:
-        if not any(option in str(error) for option in ("--sheet", "--delimiter")):
-            raise
-        raise InputError(
-            f"{error} (such options reach only the graph's file; edit this one)"
-        ) from None
-    for doubt in table.doubts:
-        warn(f"{table.file}: {doubt.partition(';')[0]}; delete it if it is one, else move it down")
-    # Commas between cells rule out a decimal comma, as in the tables that we write ourselves.
-    is_plain = table.delimiter == "," and table.decimal == "," and not is_workbook(source)
-    return replace(table, decimal=None) if is_plain else table

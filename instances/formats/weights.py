@@ -36,7 +36,7 @@ def unused_note(network: Network, weight: int | None, taken: set[int | None]) ->
     return [f"not used: {table.noun}{'s' * (len(unused) > 1)} {table.titles(unused)}"]
 
 
-def unused_doubts(network: Network, weight: int | None, taken: set[int | None]) -> list[str]:
+def unused_warnings(network: Network, weight: int | None, taken: set[int | None]) -> list[str]:
     """Numbers that are left over where no name says which are the weights."""
     table = network.attributes
     if table.names is not None or weight is None:
@@ -117,10 +117,10 @@ def _weight_error(network: Network, column: int, error: InputError) -> InputErro
             f"the weight {problem}; write one, or give --missing-weight a number or skip", faults[0]
         )
     elif len(faults) == 1 and table.delimiter and _could_be_header(network, row := faults[0]):
-        cure = ", give --header yes"
+        advice = ", give --header yes"
         if row or table.names:
-            cure = f" and only a title is above it, give --skip {(table.line(row) or 1) - 1}"
-        return InputError(f"{error} (if this row is the header{cure})")
+            advice = f" and only a title is above it, give --skip {(table.line(row) or 1) - 1}"
+        return InputError(f"{error} (if this row is the header{advice})")
     is_guess = column in network.candidates and column not in table.called(column_names.WEIGHTS)
     # Among numbers, a word is a fault in its row; --weight none would make that row an arc.
     is_stray = 2 * sum(map(looks_numeric, cells)) >= len(cells) or (
@@ -128,10 +128,10 @@ def _weight_error(network: Network, column: int, error: InputError) -> InputErro
     )
     if not is_guess or is_stray or "--decimal" in str(error):
         return error
-    cure = "give --weight none"
+    advice = "give --weight none"
     if table.names is None:
-        cure = "give --tail and --head if it holds an end, else --weight none"
-    return InputError(f"{error} (if {table.title(column)} is no weight, {cure})")
+        advice = "give --tail and --head if it holds an end, else --weight none"
+    return InputError(f"{error} (if {table.title(column)} is no weight, {advice})")
 
 
 def _could_be_header(network: Network, row: int) -> bool:

@@ -8,10 +8,10 @@ from ..options import Options
 from ..parsed_graph import Network
 
 
-def warn_of_opposite_edges(network: Network, options: Options, doubt: str = "") -> None:
+def warn_of_opposite_edges(network: Network, options: Options, reason: str = "") -> None:
     """Warn if every undirected edge uv has a vu beside it.
 
-    With a ``doubt``, which says why the file leaves room for it, warn if only some have.
+    With a ``reason``, which says why the file leaves room for it, warn if only some have.
     """
     if options.undirected is not None or not np.any(network.undirected):
         return
@@ -21,11 +21,11 @@ def warn_of_opposite_edges(network: Network, options: Options, doubt: str = "") 
         return
     n = len(network.labels)
     has_opposite = np.isin(tails * n + heads, heads * n + tails)
-    if has_opposite.any() and bool(doubt) != has_opposite.all():
+    if has_opposite.any() and bool(reason) != has_opposite.all():
         edge = int(has_opposite.argmax())
         u, v = (label_text(network.labels[ends[edge]]) for ends in (tails, heads))
         warn(
-            f"{network.attributes.file}: {doubt or 'every edge is listed both ways'}, and {u} {v} "
+            f"{network.attributes.file}: {reason or 'every edge is listed both ways'}, and {u} {v} "
             f"and {v} {u} are taken as two undirected edges, so four arcs; give --directed if "
             "each is one arc, else --undirected"
         )

@@ -131,8 +131,10 @@ class _Graph:
         token = self._next
         if not self._skip(kind):
             found = END if token.kind == END else excerpt(token.text)
-            cure = "if it was cut off, fetch it again" if token.kind == END else "correct the line"
-            raise self._source.error(f"expected {kind}, and found {found}; {cure}", token.line)
+            advice = (
+                "if it was cut off, fetch it again" if token.kind == END else "correct the line"
+            )
+            raise self._source.error(f"expected {kind}, and found {found}; {advice}", token.line)
         return token.text
 
     def _name(self) -> str:

@@ -60,6 +60,9 @@ VERTICES = frozenset(
     ["vertex", "vertices", "node", "nodes", "label", "name", "id", "v", "vertexid", "nodeid"]
 )
 
+YES, NO = {"true", "yes", "y", "t", "1"}, {"false", "no", "n", "f", "0"}
+"""What a column of flags holds."""
+
 YEAR = re.compile(r"(19|20)\d\d")
 
 _UNIT = re.compile(r"(?<=\w)\s*[(\[].*")

@@ -47,16 +47,16 @@ def with_counts(network: Network, counts: Counts) -> Network | None:
         return replace(network, notes=notes)
     if others and (others[0] != m and others != [n, m]):
         return None
-    doubts = list(network.doubts)
+    warnings = list(network.warnings)
     absent = _absent(labels, n)
     if absent is None or (not others and absent and max(map(int, labels)) < n - 1):
         if len(labels) > n or (len(labels) < n and not others):
             return None
-        doubts += [
+        warnings += [
             f"line {counts.line} counts {n} vertices, but the arcs name {len(labels)}; "
             f"give --skip {counts.line} to do without the others"
         ] * (len(labels) < n)
-    return replace(network, labels=labels + (absent or []), notes=notes, doubts=doubts)
+    return replace(network, labels=labels + (absent or []), notes=notes, warnings=warnings)
 
 
 def _absent(labels: list[str], n: int) -> list[str] | None:

@@ -88,7 +88,7 @@ def first_row(rows: list[Record]) -> int:
     return titles
 
 
-def title_doubts(rows: list[Record], titles: int) -> list[str]:
+def title_warnings(rows: list[Record], titles: int) -> list[str]:
     """For a line of the title that starts with a label, or has the form of an arc."""
     data = rows[titles + 1 :]
     for row in rows[:titles] if data else ():

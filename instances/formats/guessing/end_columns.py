@@ -35,7 +35,7 @@ def end_columns(table: Table, options: Options) -> tuple[int, int]:
 
 
 def unnamed_ends(table: Table) -> tuple[tuple[int, int], list[str]]:
-    """With no header, the first two columns, unless the third holds labels; and doubts."""
+    """With no header, the first two columns, unless the third holds labels; and warnings."""
     if table.has_row_names:
         return (1, 2), []
     if len(table.columns) < 3 or not len(table):
@@ -86,7 +86,7 @@ def _refuse_fractions(table: Table, columns: list[int]) -> None:
             raise _either(table, (columns[0], columns[1]), (one, other))
 
 
-def direction_doubts(table: Table, tail: int, head: int) -> list[str]:
+def direction_warnings(table: Table, tail: int, head: int) -> list[str]:
     """For names that suggest arcs the other way, as ``node,parent`` and ``word,head`` do."""
     if not table.names:
         return []
@@ -105,6 +105,9 @@ def direction_doubts(table: Table, tail: int, head: int) -> list[str]:
         f"arcs are taken from {one} to {other}, but the names suggest the reverse; give "
         f"--tail {other} --head {one} for that, or --tail {one} --head {other}"
     ]
+
+
+direction_doubts = direction_warnings  # The former name.
 
 
 def _ends_among_words(

@@ -20,22 +20,22 @@ _NEAR_A_YEAR = re.compile(r"\d{3,4}([.,]\d*)?")
 
 def below_header(table: Table, options: Options) -> tuple[Table, list[str]]:
     """The rows that are arcs, under their names if they have any, and notes."""
-    doubts = list(table.doubts)
+    warnings = list(table.warnings)
     if options.header is None and options.skip is None:
         if _counts_words(table):
             return table.take(range(1, len(table))), [f"line {table.line(0)} gives the size"]
-        doubts += _counts_doubts(table)
+        warnings += _counts_warnings(table)
     if options.header or (options.header is None and _has_header(table, options)):
         if not _are_column_numbers(table.row(0)):
             return table.with_header(), []
         body = replace(table.take(range(1, len(table))), has_row_names=not table.columns[0][0])
         return body, [f"line {table.line(0)} numbers the columns"]
     if options.header is None and _resembles_header(table):
-        doubts.append(
+        warnings.append(
             f"line {table.line(0)} is taken as an arc; "
             "give --header yes if it is a header, or --header no"
         )
-    return replace(table, doubts=doubts), []
+    return replace(table, warnings=warnings), []
 
 
 def _counts_words(table: Table) -> bool:
@@ -47,7 +47,7 @@ def _counts_words(table: Table) -> bool:
     return first[0] == str(len(labels)) and not any(map(is_numberlike, labels))
 
 
-def _counts_doubts(table: Table) -> list[str]:
+def _counts_warnings(table: Table) -> list[str]:
     """For a first row ``n m``, ``n m root`` or ``n n m``, above m arcs on n vertices."""
     first, m = table.row(0), len(table) - 1
     if len(first) > 3 or not all(cell.isdecimal() and len(cell) < 10 for cell in first):
@@ -131,7 +131,7 @@ def _numbers_the_columns(table: Table) -> bool:
 
 
 def _has_number_for_name(table: Table) -> bool:
-    """For a first row like ``exporter,importer,2019``. One sign is a doubt, and two settle it."""
+    """For a first row like ``exporter,importer,2019``. One sign is a warning, and two settle it."""
     if not _starts_with_strangers(table) or column_names.TERMINALS.issuperset(
         map(column_names.key, table.row(0)[:2])
     ):

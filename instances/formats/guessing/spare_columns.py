@@ -5,8 +5,8 @@ from ..options import Options
 from ..parsed_graph import Network
 from ..tables.numerals import is_missing, is_numeric_column
 from . import column_names
+from .column_names import NO, YES
 
-_YES, _NO = {"true", "yes", "y", "t", "1"}, {"false", "no", "n", "f", "0"}
 _BOTH_WAYS = {"undirected", "bidirectional", "bidirected", "mutual", "twoway", "bothways"}
 _ONE_WAY = {"directed", "isdirected", "oneway", "isoneway"}
 _REVERSE = {"reverse", "backward"}
@@ -14,25 +14,25 @@ _GRAPHS = {"sentid", "sentence", "sentenceid", "graph", "graphid", "instance", "
 _NOT_B = "is not taken as b, which is 1 at each vertex; give --b-file a table vertex,b, or give --b"
 
 
-def spare_doubts(network: Network, options: Options) -> list[str]:
+def spare_warnings(network: Network, options: Options) -> list[str]:
     """For a table with a header."""
-    table, doubts = network.attributes, []
+    table, warnings = network.attributes, []
     for column in network.candidates if table.names else ():
         name = (table.names or [])[column]
         if options.undirected is None and _lacks_reverse(network, _two_way_rows(network, column)):
             is_alike = not _REVERSE.intersection(column_names.words(name))
-            doubts.append(
+            warnings.append(
                 f"by {table.title(column)} some edges run both ways, but each row is taken as one "
                 f"arc; {'give --undirected if all do, or ' * is_alike}add the reverse arcs, or "
                 "give --directed"
             )
         is_settled = options.tail is not None or str(options.group) in (name, str(column + 1))
         if column_names.key(name) in _GRAPHS and not is_settled and _are_layers(network, column):
-            doubts.append(
+            warnings.append(
                 f"{table.title(column)} seems to tell several digraphs apart, but they are taken "
                 "as one; keep the rows of one, or give --tail and --head if that is meant"
             )
-    return doubts[:1]
+    return warnings[:1]
 
 
 def _two_way_rows(network: Network, column: int) -> list[int]:
@@ -40,7 +40,7 @@ def _two_way_rows(network: Network, column: int) -> list[int]:
     if _REVERSE.intersection(column_names.words(name)) and is_numeric_column(cells):
         return [row for row, cell in enumerate(cells) if not is_missing(cell) and cell[0] != "-"]
     key = column_names.key(name)
-    marks = _NO if key in _ONE_WAY else _YES if key.removeprefix("is") in _BOTH_WAYS else set()
+    marks = NO if key in _ONE_WAY else YES if key.removeprefix("is") in _BOTH_WAYS else set()
     if not marks and key not in ("direction", "dir", "type", "edgetype", "kind"):
         return []
     marks = marks | _BOTH_WAYS | {"both"}
@@ -62,7 +62,7 @@ def _are_layers(network: Network, column: int) -> bool:
     return len(set(zip(ends, network.attributes.columns[column], strict=True))) > len(set(ends))
 
 
-def b_attribute_doubts(network: Network) -> list[str]:
+def b_attribute_warnings(network: Network) -> list[str]:
     """For an attribute of the vertices called b. Beside r and g it is a colour, as in Gephi."""
     names = {column_names.key(name): name for name in sorted(network.vertex_attributes)}
     if names.keys() >= {"r", "g", "b"}:
@@ -71,7 +71,7 @@ def b_attribute_doubts(network: Network) -> list[str]:
     return [f"the vertices' attribute {excerpt(names[key])} {_NOT_B}" for key in sorted(keys)[:1]]
 
 
-def b_column_doubts(network: Network, named: list[str | int | None]) -> list[str]:
+def b_column_warnings(network: Network, named: list[str | int | None]) -> list[str]:
     """For a column called b that no option has ``named``, with one positive integer to an end."""
     table = network.attributes
     columns = set(table.called(column_names.B_NAMES)).intersection(network.candidates)

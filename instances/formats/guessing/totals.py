@@ -1,14 +1,14 @@
 """The totals that spreadsheets and pivot tables add, which are no vertices.
 
 A total is known by its name, by what stands in place of its other end, and by adding up. One that
-has two of these signs is left out, with a note; one sign alone is a doubt, which --totals settles.
+has two of these signs is left out, with a note; one alone gets a warning that names --totals.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...support.messages import excerpt, listing
 from ..tables.numerals import is_missing, is_numeric_column, parse_column
 from ..tables.table import SAMPLE_ROWS, Table
@@ -24,7 +24,7 @@ _TOTAL = re.compile(
 _HINTS = ("tota", "sum", "som", "gesamt", "razem", "итого", "всего", "計", "计", "σ", "∑")
 _STATISTIC = re.compile(r"(?:all|overall|mean|average|avg|median|count|min|max)(?:imum)?\W*", re.I)
 _FILLER = re.compile(r"\W*|\(?(?:all|any|blank|\d+ (?:arcs|edges|rows|links))\)?", re.I)
-_CURE = "give --totals yes to leave it out, or --totals no"
+_ADVICE = "give --totals yes to leave it out, or --totals no"
 
 
 def without_totals(
@@ -62,16 +62,40 @@ def without_totals(
     doubtful += _subtotals(table, (tail, head), [r for r in named if r not in skipped], skipped)
     if choice:
         skipped, doubtful = skipped.union(doubtful, named), []
-    doubts = [
-        f"line {table.line(row)} is taken as an arc, but looks like a total; {_CURE}"
-        for row in doubtful[:1]
-    ]
-    table = replace(table, doubts=[*table.doubts, *doubts])
+    if doubtful:
+        line = table.line(doubtful[0])
+        warning = f"line {line} is taken as an arc, but looks like a total; {_ADVICE}"
+        table = replace(table, warnings=[*table.warnings, warning])
     if not skipped:
         return table, []
     lines = listing([str(table.line(row)) for row in sorted(skipped)], 4)
     note = f"skipped the {'totals on lines' if len(skipped) > 1 else 'total on line'} {lines}"
     return table.take([row for row in range(len(table)) if row not in skipped]), [note]
+
+
+def without_vertex_totals(table: Table, label: int, is_vertex: Callable[[str], bool]) -> Table:
+    """A table with a row for each vertex, less its totals. These name no vertex, which is one sign.
+
+    A last row with any other name may be a misspelt vertex, even where it adds up, so it stays.
+    """
+    names = table.columns[label]
+    others = [row for row, name in enumerate(names) if not is_vertex(name)]
+    parts = sorted(set(range(len(table))).difference(others))
+    totals, has_sum = [], False
+    for row in others:
+        name, is_named = names[row], is_total(names[row]) or names[row] in MARGINS
+        is_sum = (is_named or _is_filler(name)) and _adds_up(table, (label, label), row, parts)
+        if is_named or is_sum or (has_sum and _STATISTIC.fullmatch(name)):
+            totals.append(row)
+            has_sum |= is_sum
+        else:
+            return table.take(sorted(set(range(len(table))).difference(totals)))
+    if totals and not has_sum:
+        warn(
+            f"{table.where(totals[0])}: {excerpt(names[totals[0]])} is no vertex, and is skipped "
+            "as a total, though it does not add up; correct the row, or delete it"
+        )
+    return table.take(parts) if totals else table
 
 
 def is_total(label: str) -> bool:
@@ -129,7 +153,8 @@ def _subtotals(
     row, excluded = named[0], skipped.union(named)
     arcs = [other for other in range(len(table)) if other not in excluded]
     groups = [[r for r in arcs if table.columns[e][r] == table.columns[e][row]] for e in ends]
-    return named * any(group and _adds_up(table, ends, row, group) for group in (arcs, *groups))
+    is_sum = any(group and _adds_up(table, ends, row, group) for group in (arcs, *groups))
+    return named if is_sum else []
 
 
 def _ends_in_sum(cells: list[str], table: Table, percent: int) -> bool:
@@ -158,11 +183,10 @@ def without_margins(table: Table, choice: bool | None) -> tuple[Table, list[str]
     doubtful = [kind for kind in named if kind not in skipped]
     if not named and len(table) > 3 and adds_up("row", 0) and adds_up("column", 0):
         skipped, doubtful = (list(labels), []) if choice else ([], list(labels))
-    doubts = [
-        f"the {kind} {excerpt(labels[kind])} is taken as a vertex, but looks like a total; {_CURE}"
-        for kind in doubtful[:1]
-    ]
-    table = replace(table, doubts=[*table.doubts, *doubts])
+    if doubtful:
+        name = f"the {doubtful[0]} {excerpt(labels[doubtful[0]])}"
+        warning = f"{name} is taken as a vertex, but looks like a total; {_ADVICE}"
+        table = replace(table, warnings=[*table.warnings, warning])
     if "row" in skipped:
         table = table.take(range(len(table) - 1))
     if "column" in skipped:

@@ -48,7 +48,7 @@ def read_matrix_market(source: Source, options: Options) -> Network:
         )
     n = declared_count(source, sizes[0], "vertices", line)
     note = f"Matrix Market ({layout}, {symmetry}), with arcs from row to column"
-    omitted, doubts = None, []
+    omitted, warnings = None, []
     if layout == "array":
         table = fixed_table(source, rows, ["weight"])
         gap = {"general": None, "symmetric": 0, "skew-symmetric": 1}[symmetry]
@@ -76,7 +76,7 @@ def read_matrix_market(source: Source, options: Options) -> Network:
             note += "; a stored zero is no arc"
         tails, heads = (vertex_positions(table, column, n) for column in (0, 1))
         is_mirrored = symmetry != "general" and options.undirected is not False
-        doubts = _repeat_doubts(table, tails, heads, n, is_mirrored)
+        warnings = _repeat_warnings(table, tails, heads, n, is_mirrored)
     is_skew = symmetry == "skew-symmetric"
     if is_skew and field != "pattern":
         tails, heads, table = _with_mirror_images(tails, heads, table)
@@ -89,12 +89,12 @@ def read_matrix_market(source: Source, options: Options) -> Network:
         weight=None if field == "pattern" else len(table.columns) - 1,
         undirected=symmetry == "symmetric" or (is_skew and field == "pattern"),
         weight_title="the entries",
-        doubts=doubts,
+        warnings=warnings,
         omitted=omitted,
     )
 
 
-def _repeat_doubts(
+def _repeat_warnings(
     table: Table, tails: Array, heads: Array, n: int, is_mirrored: bool
 ) -> list[str]:
     """A matrix has one entry in each place; other programs add up the repeats."""

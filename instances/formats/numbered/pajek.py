@@ -41,7 +41,7 @@ class _Section(NamedTuple):
 
 def read_pajek(source: Source, options: Options) -> Network:
     """Arcs, edges, their lists and matrices. An edge with no weight weighs 1."""
-    (vertices, *sections), unused, doubts = _sections(source)
+    (vertices, *sections), unused, warnings = _sections(source)
     n = declared_count(source, "".join(vertices.arguments[:1]), "vertices", vertices.line)
     rows: list[tuple[int, list[str]]] = []
     undirected, notes, omissions = [], ["Pajek"], []
@@ -51,7 +51,7 @@ def read_pajek(source: Source, options: Options) -> Network:
             notes.append(note)
             omissions.append(omitted)
         else:
-            found = _listed_rows(section, doubts)
+            found = _listed_rows(section, warnings)
         rows += found
         undirected += [section.name.startswith("edges")] * len(found)
     if len({section.arguments[0] for section in sections if section.arguments}) > 1:
@@ -64,21 +64,23 @@ def read_pajek(source: Source, options: Options) -> Network:
         notes.append("labels repeat, so vertices go by their numbers")
     notes = ["; ".join(dict.fromkeys(notes)), *[f"not used: {listing(unused)}"] * bool(unused)]
     network = Network(labels, tails, heads, table, notes, 2, undirected=np.array(undirected, bool))
-    return replace(network, doubts=doubts[:2], omitted=_joined(omissions))
+    return replace(network, warnings=warnings[:2], omitted=_joined(omissions))
 
 
 def _sections(source: Source) -> tuple[list[_Section], list[str], list[str]]:
-    """*Vertices and the sections of edges after it; what else there is; and doubts."""
+    """*Vertices and the sections of edges after it; what else there is; and warnings."""
     sections: list[_Section] = []
     unused: list[str] = []
-    doubts: list[str] = []
+    warnings: list[str] = []
     is_past = False
     for line, text in content_lines(source, ("%", "#", "/*")):
         if not text.startswith("*"):
             if sections and not is_past:
                 sections[-1].lines.append((line, text))
-            elif not is_past and _EDGE.match(text) and not doubts:
-                doubts.append(f"line {line} is above *Vertices, and is not read; move or delete it")
+            elif not is_past and _EDGE.match(text) and not warnings:
+                warnings.append(
+                    f"line {line} is above *Vertices, and is not read; move or delete it"
+                )
             elif not is_past:
                 unused.append(f"line {line}")
             continue
@@ -101,7 +103,7 @@ def _sections(source: Source) -> tuple[list[_Section], list[str], list[str]]:
         is_past = False
     if not sections:
         raise source.error("the vertices are not declared; begin with a line like *Vertices 10")
-    return sections, unused, doubts
+    return sections, unused, warnings
 
 
 def _labels(source: Source, vertices: _Section, n: int) -> Sequence[str]:
@@ -124,7 +126,7 @@ def _label(match: re.Match[str]) -> str:
     return _ESCAPED.sub(r"\1", match[2]) if match[2] else "".join(match.groups("")[2:])
 
 
-def _listed_rows(section: _Section, doubts: list[str]) -> list[tuple[int, list[str]]]:
+def _listed_rows(section: _Section, warnings: list[str]) -> list[tuple[int, list[str]]]:
     rows = []
     for line, text in section.lines:
         cells = text.split()
@@ -136,8 +138,8 @@ def _listed_rows(section: _Section, doubts: list[str]) -> list[tuple[int, list[s
             rows.append((line, [*cells[:2], "1"]))
         else:
             rows.append((line, cells[:3]))
-            if len(cells) > 3 and len(doubts) < 1 and is_numberlike(cells[3]):
-                doubts.append(
+            if len(cells) > 3 and len(warnings) < 1 and is_numberlike(cells[3]):
+                warnings.append(
                     f"line {line} has a number after the weight, which is not used; delete it, "
                     f"or write *{section.name.title()}list above lists of neighbours"
                 )

@@ -18,8 +18,10 @@ from ...matroids import (
 from ...support.exact import whole
 from ...support.messages import excerpt
 from ..guessing import column_names
+from ..guessing.totals import without_vertex_totals
 from ..tables.table import Table
 from .arc_table import VertexFinder
+from .vertex_tables import warn_if_empty
 
 _COLUMNS = {
     "vertex": {"vertex", "node", "head"},
@@ -47,6 +49,8 @@ def read_matroids(table: Table, instance: Instance) -> dict[int, Matroid]:
                 f"one column must be called {name}; begin with the header {','.join(_COLUMNS)}"
             )
     finder, entering = VertexFinder(instance), instance.entering()
+    table = without_vertex_totals(table, found[0][0], finder.__contains__)
+    warn_if_empty(table)
     entries = defaultdict(list)
     for row in range(len(table)):
         kind, arcs, value = (table.columns[columns[0]][row] for columns in found[1:])

@@ -60,7 +60,7 @@ def split_page(page: Page, options: Options, *, lazily: bool = False) -> Table:
     words = {mark: name for name, mark in DELIMITERS.items()}
     kind = page.kind or f"{words.get(delimiter, excerpt(delimiter))}-separated text"
     try:
-        start, header, titles, doubts = _start(source, text, delimiter, options)
+        start, header, titles, warnings = _start(source, text, delimiter, options)
         columns, lines = _columns(source, text, delimiter, start, header, options.comments, lazily)
     except BrokenQuote as error:
         raise source.error(
@@ -81,7 +81,7 @@ def split_page(page: Page, options: Options, *, lazily: bool = False) -> Table:
         delimiter=delimiter,
         notes=notes,
         quotes_row_names=bool(_QUOTED_ROW_NAME.match(text, start.offset)),
-        doubts=doubts,
+        warnings=warnings,
         stored=page.stored,
         above=titles[-1].cells if titles else (),
     )
@@ -90,7 +90,7 @@ def split_page(page: Page, options: Options, *, lazily: bool = False) -> Table:
 def _start(
     source: Source, text: str, delimiter: str, options: Options
 ) -> tuple[Record, Record | None, list[Record], list[str]]:
-    """The first row, a header that is written as a comment, the title, and doubts on it."""
+    """The first row, a header that is written as a comment, the title, and warnings on it."""
     everything = records(text, delimiter)
     first = next(everything, None)
     if first is None:
@@ -108,7 +108,7 @@ def _start(
     titles = dialect.first_row(rows) if options.skip is None else 0
     header = None if options.comments is False else _header_in_comment(found, rows[titles])
     start = rows[titles] if titles else first
-    return start, header, rows[:titles], dialect.title_doubts(rows, titles)
+    return start, header, rows[:titles], dialect.title_warnings(rows, titles)
 
 
 def _likely_delimiter(page: Page) -> str:

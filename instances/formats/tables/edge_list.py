@@ -7,10 +7,10 @@ import numpy as np
 
 from ...support.rationals import Array
 from ..guessing.end_columns import end_columns, unnamed_ends
-from ..guessing.end_doubts import end_doubts
+from ..guessing.end_warnings import end_warnings
 from ..guessing.header import below_header
 from ..guessing.row_numbers import counts_up
-from ..guessing.spare_columns import spare_doubts
+from ..guessing.spare_columns import spare_warnings
 from ..guessing.totals import without_totals
 from ..options import Options
 from ..parsed_graph import Network, numbered_ends
@@ -29,9 +29,9 @@ def read_edge_list(table: Table, options: Options) -> Network:
             0,
         )
     table, notes = (table, []) if table.names else below_header(table, options)
-    doubts: list[str] = []
+    warnings: list[str] = []
     if table.names is None and options.tail is None and options.head is None:
-        (tail, head), doubts = unnamed_ends(table)
+        (tail, head), warnings = unnamed_ends(table)
     else:
         tail, head = end_columns(table, options)
     labels, tails, heads = _numbered(table, tail, head)
@@ -49,8 +49,8 @@ def read_edge_list(table: Table, options: Options) -> Network:
         *skipped,
     ]
     network = Network(labels, tails, heads, table, notes, candidates=others)
-    doubts += [*table.doubts, *end_doubts(network, tail, head, options)]
-    network = replace(network, doubts=doubts)
+    warnings += [*table.warnings, *end_warnings(network, tail, head, options)]
+    network = replace(network, warnings=warnings)
     if table.names is None:
         return _with_unnamed_weight(network, max(tail, head))
     for column in set(table.called({"type"})).intersection(others):  # As Gephi exports it.
@@ -58,7 +58,7 @@ def read_edge_list(table: Table, options: Options) -> Network:
         if set(kinds) <= {"directed", "undirected", "mutual"}:
             others.remove(column)
             return replace(network, undirected=np.array(kinds) != "directed", candidates=others)
-    return replace(network, doubts=[*doubts, *spare_doubts(network, options)])
+    return replace(network, warnings=[*warnings, *spare_warnings(network, options)])
 
 
 def _numbered(table: Table, tail: int, head: int) -> tuple[list[str], Array, Array]:

@@ -31,15 +31,15 @@ def read_matrix(table: Table, options: Options) -> Network:
     is_labelled = table.is_labelled or (
         _is_labelled(table) if options.header is None else options.header
     )
-    doubts = list(table.doubts)
+    warnings = list(table.warnings)
     if is_labelled:
         top, side = table.row(0)[1:], table.columns[0][1:]
         if options.labels == "merge":
             spellings = dict(zip(plain_forms(side), side, strict=True))
             top = list(map(spellings.get, plain_forms(top), top))
         labels, rows, columns = _labels(table, top, side)
-        doubts += [] if options.labels == "exact" else _one_sided_doubts(top, side)
-        doubts += _unlabelled_doubts(table) if options.header is None else []
+        warnings += [] if options.labels == "exact" else _one_sided_warnings(top, side)
+        warnings += _unlabelled_warnings(table) if options.header is None else []
     elif len(table) == len(table.columns):
         labels = list(counting_labels(len(table)))
         rows = columns = np.arange(len(table))
@@ -59,7 +59,7 @@ def read_matrix(table: Table, options: Options) -> Network:
     if is_turned := rows_are_heads(corner, table.above):
         tails, heads, direction = heads, tails, "column to row, as its axes are named"
     elif is_turned is None and not is_symmetric and not options.undirected:
-        doubts.append(
+        warnings.append(
             f"the corner {excerpt(corner)} may name either axis, and arcs are taken from row to "
             "column; write to/from there if the rows are the heads, and else from/to"
         )
@@ -74,10 +74,10 @@ def read_matrix(table: Table, options: Options) -> Network:
     if is_symmetric:
         notes.append("it is symmetric, so each undirected edge is two arcs")
     omitted = omitted_entries(table.file, cells, kept, tails, heads, options)
-    doubts += _entry_doubts(_kinds(cells), tails, heads, options)
-    doubts += _filler_doubts(cells, tails == heads)
+    warnings += _entry_warnings(_kinds(cells), tails, heads, options)
+    warnings += _filler_warnings(cells, tails == heads)
     network = Network(labels, tails[kept], heads[kept], entries, notes, 0)
-    return replace(network, weight_title="the entries", doubts=doubts, omitted=omitted)
+    return replace(network, weight_title="the entries", warnings=warnings, omitted=omitted)
 
 
 def _is_labelled(table: Table) -> bool:
@@ -87,7 +87,7 @@ def _is_labelled(table: Table) -> bool:
     return not corner and all(top) and not set(top).isdisjoint(table.columns[0][1:])
 
 
-def _one_sided_doubts(top: list[str], side: list[str]) -> list[str]:
+def _one_sided_warnings(top: list[str], side: list[str]) -> list[str]:
     """A pivot table may lack a row or a column, or join two kinds of vertices; a slip does both."""
     in_top, in_side = set(top), set(side)
     rows = [excerpt(label) for label in side if label not in in_top]
@@ -102,7 +102,7 @@ def _one_sided_doubts(top: list[str], side: list[str]) -> list[str]:
     ]
 
 
-def _unlabelled_doubts(table: Table) -> list[str]:
+def _unlabelled_warnings(table: Table) -> list[str]:
     """A symmetric matrix with no labels and a blank diagonal has equal first row and column."""
     corner, *top = table.row(0)
     if corner or top != table.columns[0][1:] or table.is_labelled:
@@ -118,12 +118,12 @@ def _unlabelled_doubts(table: Table) -> list[str]:
     ]
 
 
-def _entry_doubts(kind: Array, tails: Array, heads: Array, options: Options) -> list[str]:
+def _entry_warnings(kind: Array, tails: Array, heads: Array, options: Options) -> list[str]:
     """For a matrix that fills one triangle, and one where a few blanks make many zeros arcs."""
-    doubts = []
+    warnings = []
     blanks, zeros = (np.count_nonzero((kind == x) & (tails != heads)) for x in (_BLANK, _NOUGHT))
     if options.zeros is None and 0 < 2 * blanks < zeros:
-        doubts.append(
+        warnings.append(
             f"the blanks are taken as no arcs, and so the {zeros} zeros as arcs of weight 0; "
             "give --zeros no if they are none, or --zeros yes"
         )
@@ -131,14 +131,14 @@ def _entry_doubts(kind: Array, tails: Array, heads: Array, options: Options) -> 
     for full, empty in (triangles, triangles[::-1]) if options.undirected is None else ():
         is_void = (empty == _BLANK).all() or (len(empty) > 3 and (empty == _NOUGHT).all())
         if len(full) == len(empty) > 1 and is_void and not np.isin(full, empty[0]).any():
-            doubts.append(
+            warnings.append(
                 "only one triangle of the matrix is filled, and each entry is taken as one arc; "
                 "give --undirected for two, or --directed"
             )
-    return doubts
+    return warnings
 
 
-def _filler_doubts(cells: list[str], is_diagonal: Array) -> list[str]:
+def _filler_warnings(cells: list[str], is_diagonal: Array) -> list[str]:
     """A number such as 9999 or -1 that fills the diagonal stands for no arc elsewhere too."""
     filler, *others = {cells[place] for place in np.flatnonzero(is_diagonal).tolist()} or {""}
     if others or not _FILLER.fullmatch(filler) or cells.count(filler) == is_diagonal.sum():

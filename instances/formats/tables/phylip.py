@@ -186,11 +186,11 @@ def _network(page: Page, rows: list[_Row], shape: str, options: Options) -> Netw
     )
     zero = "no arc" if options.zeros is False else "an arc"
     note = f"a PHYLIP matrix ({shape}), with arcs from row to column; a zero is {zero}"
-    doubts = [
+    warnings = [
         "the distance -1.0, which PHYLIP writes where it has none, is taken as a weight; write NA "
         "there and give --missing-weight skip, or give --zeros yes to take every entry as it is"
     ] * (options.zeros is None and any(map(_NO_DISTANCE.fullmatch, set(column))))
     labels = [row.name for row in rows]
     return Network(
-        labels, tails, heads, table, [note], 0, (), shape != "square", "the entries", doubts
+        labels, tails, heads, table, [note], 0, (), shape != "square", "the entries", warnings
     )

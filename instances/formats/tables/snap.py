@@ -18,12 +18,12 @@ def with_heading(network: Network, text: str, options: Options) -> Network:
     """The network as the comments at the start of the text describe it."""
     match = _HEADING.match(text)
     heading, notes = match[0] if match else "", list(network.notes)
-    doubts = list(network.doubts)
+    warnings = list(network.warnings)
     n, m = len(network.labels), len(network.tails)
     # Some files count each pair of opposite arcs once, and users cut samples, so this is no fault.
     sizes = _SIZES.search(heading) if options.comments is None and not options.skip else None
     if sizes and (int(sizes[1]) != n or int(sizes[2]) not in (m, m / 2)):
-        doubts.append(
+        warnings.append(
             f"a comment declares {sizes[1]} nodes and {sizes[2]} edges, but the file has "
             f"{counted(n, 'vertex', 'vertices')} and {counted(m, 'row')}; fetch it again if it is "
             "cut off, or give --comments yes"
@@ -37,11 +37,11 @@ def with_heading(network: Network, text: str, options: Options) -> Network:
     elif (
         options.undirected is None and "unordered pair" in heading and not _lists_both_ways(network)
     ):
-        doubts.append(
+        warnings.append(
             "a comment speaks of unordered pairs; "
             "give --undirected for two arcs a row, or --directed for one"
         )
-    return replace(network, notes=notes, doubts=doubts)
+    return replace(network, notes=notes, warnings=warnings)
 
 
 def _lists_both_ways(network: Network) -> bool:

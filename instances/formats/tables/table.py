@@ -38,9 +38,14 @@ class Table:
     has_row_names: bool = False
     quotes_row_names: bool = False
     is_labelled: bool = False
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     stored: Collection[tuple[int, str]] = ()
     above: Sequence[str] = ()
+
+    @property
+    def doubts(self) -> list[str]:
+        """The former name of ``warnings``."""
+        return self.warnings
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

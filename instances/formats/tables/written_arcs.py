@@ -156,7 +156,7 @@ def written_arcs(page: Page, options: Options) -> Table | None:
         decimal=options.decimal_mark,
         delimiter=" ",
         notes=[f"lines like {excerpt(rows[0][1])}", *["below a header"] * bool(header)],
-        doubts=[] if options.labels == "exact" else _remnant_doubts(*columns[:2]),
+        warnings=[] if options.labels == "exact" else _remnant_warnings(*columns[:2]),
         stored=page.stored,
     )
 
@@ -229,7 +229,7 @@ def _is_plausible(reading: _Reading) -> bool:
     return are_alike and (shared > 0 or not shapes.isdisjoint(map(label_shape, tails)))
 
 
-def _remnant_doubts(tails: list[str], heads: list[str]) -> list[str]:
+def _remnant_warnings(tails: list[str], heads: list[str]) -> list[str]:
     """Where no head is a tail, but would be without a word or a number that clings to it."""
     for labels, others in ((heads, set(tails)), (tails, set(heads))):
         for label in labels[:SAMPLE_ROWS] if others.isdisjoint(labels) else ():

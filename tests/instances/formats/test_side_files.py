@@ -48,7 +48,6 @@ def load(tmp_path):
         ("b", "city,gates\nc,3\n", [2, 2, 3]),
         ("b", ",vertex,size,b\n0,c,9,3\n", [2, 2, 3]),
         ("b", ",0\nc,3\n", [2, 2, 3]),
-        ("b", "vertex,b\n", [2, 2, 2]),
         ("b", workbook({"A": [["vertex", "b"], ["c", 3]]}), [2, 2, 3]),
         ("degrees", "vertex,b1,b2\nc,1,0\na,0,2\nb,2,1\n", [[0, 2, 1], [2, 1, 0]]),
         ("degrees", "b2,b1,vertex,note\n0,1,c,x\n2,0,a,y\n1,2,b,z\n", [[0, 2, 1], [2, 1, 0]]),

@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from ...support.messages import excerpt
-from ..labels import EXACT, leftover_doubts, stem
+from ..labels import EXACT, leftover_warnings, stem
 from ..options import MIXED, Options
 from ..parsed_graph import Network
 from ..tables.numerals import MISSING, is_numberlike
 from ..tables.table import SAMPLE_ROWS, Table
 from . import column_names
-from .end_columns import direction_doubts, overlap
+from .end_columns import direction_warnings, overlap
 
 _PLACEHOLDERS = frozenset(
     form for word in (*MISSING, "nan", "<na>", "\\n") for form in (word, word.upper(), word.title())
@@ -21,32 +21,32 @@ _COORDINATES = {"x", "y", "lat", "lon", "lng", "long", "latitude", "longitude"}
 _KINDS = {"interaction", "sharedinteraction", "type", "kind", "relation", "deprel"}
 
 
-def end_doubts(network: Network, tail: int, head: int, options: Options) -> list[str]:
+def end_warnings(network: Network, tail: int, head: int, options: Options) -> list[str]:
     """What speaks against these columns, unless the user or the header has settled it."""
     table = network.attributes
     is_given = options.tail is not None or options.head is not None
     is_named = is_given or column_names.end_pair(table.names or []) is not None
-    doubts = [] if is_given else direction_doubts(table, tail, head)
+    warnings = [] if is_given else direction_warnings(table, tail, head)
     if options.labels == "exact" or not len(table):
-        return doubts
-    doubts += _placeholder_doubts(network) + _ditto_doubts(network)
+        return warnings
+    warnings += _placeholder_warnings(network) + _ditto_warnings(network)
     if options.weight is None:
-        doubts += _adjacency_doubts(network)
+        warnings += _adjacency_warnings(network)
     is_bare = len(table.columns) == 2
     if is_bare and table.names is None and options.header is None and options.skip is None:
-        doubts += _header_doubts(table, tail, head)
+        warnings += _header_warnings(table, tail, head)
     if is_bare and not is_given and options.delimiter is None:
-        doubts += _attached_weight_doubts(network, tail, head)
+        warnings += _attached_weight_warnings(network, tail, head)
     if is_bare or not is_named:
-        doubts += leftover_doubts(network.labels)
+        warnings += leftover_warnings(network.labels)
     return (
-        doubts
+        warnings
         if is_named
-        else doubts or _name_doubts(network, tail, head) or _kind_doubts(table, tail, head)
+        else warnings or _name_warnings(network, tail, head) or _kind_warnings(table, tail, head)
     )
 
 
-def _placeholder_doubts(network: Network) -> list[str]:
+def _placeholder_warnings(network: Network) -> list[str]:
     """A word for none, at one end only, is how a list of parents marks its root."""
     labels = list(network.labels)
     for label in sorted(_PLACEHOLDERS.intersection(labels)):
@@ -62,7 +62,7 @@ def _placeholder_doubts(network: Network) -> list[str]:
     return []
 
 
-def _ditto_doubts(network: Network) -> list[str]:
+def _ditto_warnings(network: Network) -> list[str]:
     return [
         f"{excerpt(label)} is taken as a vertex; write the label out if it repeats the one above, "
         f"or give {EXACT}"
@@ -70,7 +70,7 @@ def _ditto_doubts(network: Network) -> list[str]:
     ]
 
 
-def _adjacency_doubts(network: Network) -> list[str]:
+def _adjacency_warnings(network: Network) -> list[str]:
     """Lines like ``1: 2 3``, one to a tail, whose weights are all vertices too."""
     table = network.attributes
     if not any(re.match(r'lines like "[^\s:]+ ?:[^:]*$', note) for note in table.notes):
@@ -84,25 +84,25 @@ def _adjacency_doubts(network: Network) -> list[str]:
     ]
 
 
-def _name_doubts(network: Network, tail: int, head: int) -> list[str]:
+def _name_warnings(network: Network, tail: int, head: int) -> list[str]:
     """Ends that no names chose, in columns that are called like something else."""
-    table, cure = network.attributes, f"give --tail {tail + 1} --head {head + 1} if they are"
+    table, advice = network.attributes, f"give --tail {tail + 1} --head {head + 1} if they are"
     are_apart = len(network.labels) > 1.5 * len(table) and min(tail, head) > 0
     if {tail, head} <= {*table.called(_COORDINATES)} and are_apart:
         return [
             f"{table.titles([tail, head])} look like the coordinates of points, but are taken as "
-            f"the ends of arcs; {cure}, else give a matrix of distances, or a TSPLIB file"
+            f"the ends of arcs; {advice}, else give a matrix of distances, or a TSPLIB file"
         ]
     kinds = {tail, head}.intersection(table.called(_KINDS))
     if kinds and not np.isin(network.tails, network.heads).any():
         return [
             f"{table.title(min(kinds))} looks like the kind of an arc, but its entries are taken "
-            f"as vertices; {cure}, else name the columns of the ends"
+            f"as vertices; {advice}, else name the columns of the ends"
         ]
     return []
 
 
-def _header_doubts(table: Table, tail: int, head: int) -> list[str]:
+def _header_warnings(table: Table, tail: int, head: int) -> list[str]:
     """With no weights, nothing but its words tells a header below a title from an arc."""
     tails, heads = table.columns[tail], table.columns[head]
     for row in range(1, min(len(table) - 1, 30)):
@@ -117,7 +117,7 @@ def _header_doubts(table: Table, tail: int, head: int) -> list[str]:
     return []
 
 
-def _attached_weight_doubts(network: Network, tail: int, head: int) -> list[str]:
+def _attached_weight_warnings(network: Network, tail: int, head: int) -> list[str]:
     """Heads like ``B 9``, where no tail ends in a number."""
     tails, heads = (network.attributes.columns[end][:SAMPLE_ROWS] for end in (tail, head))
     stems = set(map(stem, heads))
@@ -130,16 +130,16 @@ def _attached_weight_doubts(network: Network, tail: int, head: int) -> list[str]
     ]
 
 
-def _kind_doubts(table: Table, tail: int, head: int) -> list[str]:
+def _kind_warnings(table: Table, tail: int, head: int) -> list[str]:
     """Tails and heads are usually of one kind, and have labels in common."""
     cells = [column[:SAMPLE_ROWS] for column in table.columns]
-    cure = f"give --tail {tail + 1} --head {head + 1}"
+    advice = f"give --tail {tail + 1} --head {head + 1}"
     for end, other, noun in ((head, tail, "heads"), (tail, head, "tails")):
         are_numbers = all(map(is_numberlike, cells[end]))
         if are_numbers and not any(map(is_numberlike, cells[other])):
             return [
                 f"the {noun} are all numbers, like {excerpt(cells[end][0])}, and the other ends "
-                f"never are, like {excerpt(cells[other][0])}; {cure} if they are vertices, "
+                f"never are, like {excerpt(cells[other][0])}; {advice} if they are vertices, "
                 "else write each row as tail,head,weight"
             ]
         if (
@@ -149,7 +149,7 @@ def _kind_doubts(table: Table, tail: int, head: int) -> list[str]:
         ):
             return [
                 f"the {noun} look like weights, such as {excerpt(cells[end][0])}; "
-                f"{cure} if they are vertices, else write each row as tail,head,weight"
+                f"{advice} if they are vertices, else write each row as tail,head,weight"
             ]
     third = max(tail, head) + 1
     if third < len(cells) and overlap(cells[tail], cells[head]) <= 0.25:
@@ -159,7 +159,7 @@ def _kind_doubts(table: Table, tail: int, head: int) -> list[str]:
                 return [
                     f"{table.title(end)} has more in common with {table.title(third)} than with "
                     f"the other end; give --tail {end + 1} --head {third + 1} if those are the "
-                    f"ends, else {cure.removeprefix('give ')}"
+                    f"ends, else {advice.removeprefix('give ')}"
                 ]
     return []
 
