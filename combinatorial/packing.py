@@ -15,9 +15,10 @@ from ..instances.maximization import Maximization, to_maximization
 from ..instances.question import Question, make_packing_question, repeated, require_instance
 from ..instances.support.exact import whole
 from ..instances.support.messages import counted
-from ..instances.support.rationals import Array
+from ..instances.support.rationals import Array, Rationals
 from .kernels.arborescence import NONE
 from .kernels.flows import Network, distinct_rows
+from .matroid_intersection import matroid_intersection
 from .separation.feasibility import require_feasible
 
 MAX_PARTS_BEYOND_ARCS = 200_000
@@ -32,11 +33,12 @@ def packing_question(instance: Instance, **keywords: Any) -> tuple[Question, Wit
         return question, None
     single = to_maximization(instance, question)
     require_feasible(single)
-    k, witness = _most_parts(single)
+    k, witness = most_parts(single)
     return dataclasses.replace(question, degrees=repeated(single.degrees, k)), witness
 
 
 def _require_few_parts(instance: Instance, k: int) -> None:
+    """Refuse a k whose certificate would be far larger than the instance."""
     require_instance(instance)
     if k > max(instance.m, MAX_PARTS_BEYOND_ARCS):
         raise Undecided(
@@ -48,6 +50,12 @@ def _require_few_parts(instance: Instance, k: int) -> None:
 
 def split(problem: Maximization, arcs: Array) -> list[Array]:
     """The problem's parts, from among these arcs, which must meet the theorem's conditions."""
+    if len(problem.question.forced) and len(arcs) > problem.degree_bound.sum():
+        # Trees that were grown freely could crowd a forced arc out, so a union is chosen first.
+        counts = np.zeros(problem.m, dtype=np.int64)
+        counts[arcs] = 1
+        counts[problem.local(problem.question.forced)] = 2
+        arcs = matroid_intersection(dataclasses.replace(problem, weights=Rationals(counts))).arcs
     degrees, roots, heads = problem.degrees, problem.roots, problem.heads[arcs]
     network = Network.for_packing(problem.tails[arcs], heads, np.ones(len(arcs), int), roots)
     kinds = distinct_rows(roots)[1].tolist()
@@ -69,8 +77,12 @@ def split(problem: Maximization, arcs: Array) -> list[Array]:
     return parts
 
 
-def _most_parts(problem: Maximization) -> tuple[int, Witness]:
-    """How many parts like the problem's one exist, given that one does, and why no more do."""
+def most_parts(problem: Maximization) -> tuple[int, Witness]:
+    """How many parts like the problem's one exist, given that one does, and why no more do.
+
+    The problem has no forced arcs, and needs none. If k parts can hold some arcs and k + 1 parts
+    exist, those can too, since each vertex gains room. So if the most cannot, no number can.
+    """
     needy = np.flatnonzero(problem.degree_bound)
     if not len(needy):
         raise InputError(
@@ -87,3 +99,6 @@ def _most_parts(problem: Maximization) -> tuple[int, Witness]:
         if entering < k:
             k, witness = entering, Witness("set", members.tolist())
     return k, witness
+
+
+_most_parts = most_parts

@@ -28,6 +28,13 @@ _TEXTS = {
 }
 
 
+_PACKING_TEXTS = {
+    "set": "y(X) > 0 only if just g(X) arcs enter X",
+    "arc": _TEXTS["arc"],
+    "chosen": _TEXTS["chosen"],
+}
+
+
 def slackness(problem: Maximization, arcs: Array, dual: Dual) -> list[Condition]:
     """Compare the arcs with a dual, both in the problem's numbering and scale."""
     prices = dual_by_layer(problem, dual)
@@ -39,3 +46,12 @@ def slackness(problem: Maximization, arcs: Array, dual: Dual) -> list[Condition]
     outcomes["arc"] = np.isin(np.flatnonzero(q), arcs)
     outcomes["chosen"] = (prices.reduced == q)[arcs]
     return [Condition(name, _TEXTS[name], int(ok.sum()), len(ok)) for name, ok in outcomes.items()]
+
+
+def packing_slackness(problem: Maximization, arcs: Array, dual: Dual) -> list[Condition]:
+    """Compare a packing's union with a cut dual. In-degrees are equations, so p(v) asks nothing."""
+    return [
+        condition._replace(text=_PACKING_TEXTS[condition.name])
+        for condition in slackness(problem, arcs, dual)
+        if condition.name in _PACKING_TEXTS
+    ]

@@ -34,8 +34,10 @@ def _out_of_reach(problem: Maximization) -> str:
         return ""
     start = instance.set_name(np.flatnonzero(problem.roots.any(axis=0)))
     count = counted(len(lost), "vertex", "vertices")
-    cure = "" if question.is_packing else ", which solve leaves out if given --reachable"
-    return f"; no path leads from {start} to {instance.set_name(lost)}: {count} in all{cure}"
+    return (
+        f"; no path leads from {start} to {instance.set_name(lost)}: {count} in all, which "
+        f"{'pack' if question.is_packing else 'solve'} leaves out if given --reachable"
+    )
 
 
 def _unreached(instance: Instance, question: Question) -> Array:
@@ -52,10 +54,10 @@ def without_unreached(instance: Instance, question: Question) -> Question:
     lost, degrees = _unreached(instance, question), question.degrees.copy()
     degrees[:, lost] = 0
     leaving = np.flatnonzero(np.isin(instance.tails, lost))
-    for arc in np.intersect1d(leaving, question.forced)[:1]:
+    if len(clash := np.intersect1d(leaving, question.forced)):
         raise InputError(
-            f"{instance.arc_name(arc)} is forced, but no path from a root reaches its tail, so "
-            "reachable leaves it out; do not force it"
+            f"{instance.arc_name(clash[0])} is forced, but no path from a root reaches its tail, "
+            "so reachable leaves it out; do not force it"
         )
     forbidden = np.union1d(question.forbidden, leaving)
     return dataclasses.replace(question, degrees=degrees, forbidden=forbidden, unreached=lost)
@@ -63,12 +65,12 @@ def without_unreached(instance: Instance, question: Question) -> Question:
 
 def violated_constraint(instance: Instance, arcs: Array) -> Witness | None:
     """A constraint of (1) to (3) that these arcs, perhaps with repeats, violate."""
-    for arc in np.flatnonzero(np.bincount(arcs) > 1)[:1]:
-        return Witness("arc", [arc])
+    if len(repeated := np.flatnonzero(np.bincount(arcs) > 1)):
+        return Witness("arc", [repeated[0]])
     heads = instance.heads[arcs]
     degrees = np.bincount(heads, minlength=instance.n)
-    for vertex in np.flatnonzero(degrees > instance.b)[:1]:
-        return Witness("vertex", [vertex])
+    if len(overloaded := np.flatnonzero(degrees > instance.b)):
+        return Witness("vertex", [overloaded[0]])
     if instance.has_matroids:
         for entering in split_by(heads, arcs, instance.n):
             if instance.entering_rank(entering) < len(entering):
@@ -95,10 +97,9 @@ def violated_packing_condition(problem: Maximization) -> Witness | None:
         entering = split_by(problem.heads, problem.original(np.arange(problem.m)), n)
         available = np.array([instance.entering_rank(arcs) for arcs in entering], dtype=np.int64)
     forced = np.bincount(instance.heads[problem.question.forced], minlength=n)
-    for vertex in np.flatnonzero(
-        (available < problem.degree_bound) | (forced > problem.degree_bound)
-    )[:1]:
-        return Witness("vertex", [vertex])
+    is_blocked = (available < problem.degree_bound) | (forced > problem.degree_bound)
+    if is_blocked.any():
+        return Witness("vertex", [int(is_blocked.argmax())])
     if instance.has_matroids and len(musts := problem.question.forced):
         for vertex, arcs in enumerate(split_by(instance.heads[musts], musts, n)):
             if instance.entering_rank(arcs) < len(arcs):
@@ -106,7 +107,23 @@ def violated_packing_condition(problem: Maximization) -> Witness | None:
     if len(roots) == 1:
         lost = unreached(problem.tails, problem.heads, roots[0])
         return Witness("set", lost.tolist()) if len(lost) else None
-    network = Network.for_packing(problem.tails, problem.heads, np.ones(problem.m, int), roots)
-    for members, _ in network.short_sets(len(roots)):
-        return Witness("set", members.tolist())
-    return None
+    network = Network.for_packing(*_beside_forced(problem, forced), roots)
+    short = next(network.short_sets(len(roots)), None)
+    return Witness("set", short[0].tolist()) if short else None
+
+
+def _beside_forced(problem: Maximization, forced: Array) -> tuple[Array, Array, Array]:
+    """Tails, heads and capacities, where ``forced`` counts the forced arcs into each vertex.
+
+    The other arcs into such a vertex pass through a gate, as wide as the in-degree that is left.
+    That bounds the entering arcs by a matroid at each vertex, under which the cut condition still
+    suffices (Frank, *Rooted k-connections in digraphs*, 2009).
+    """
+    gated, first_gate = np.flatnonzero(forced), problem.n + len(problem.roots) + 1
+    is_gated = forced[problem.heads] > 0
+    is_gated[problem.local(problem.question.forced)] = False
+    return (
+        np.append(problem.tails, first_gate + gated),
+        np.append(problem.heads + is_gated * first_gate, gated),
+        np.append(np.ones(problem.m, int), (problem.degree_bound - forced)[gated]),
+    )
