@@ -127,9 +127,9 @@ def read_terminals(path: FilePath, instance: Instance, options: Options) -> list
         table = side_table(source, options)
     if len(table) == 1 and table.columns[0][0] in finder and not table.above:
         table = replace(table, columns=[table.row(0)], line=lambda _: lines[0][0])
-    if len(table.columns) == 2 and not table.columns[0][0]:  # A Series, with its index.
-        if not _are_flags(table.columns[1][1:]):
-            table = replace(table, columns=table.columns[1:])
+    is_series = len(table.columns) == 2 and not table.columns[0][0]  # With pandas' index.
+    if is_series and not _are_flags(table.columns[1][1:]):
+        table = replace(table, columns=table.columns[1:])
     if len(table.columns) == 1:
         first = table.columns[0][0]
         if first not in finder and _names_terminals(first):
