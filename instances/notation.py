@@ -1,28 +1,31 @@
-"""Inequalities as people write them, such as ``x(a→b) + 2 x(c→b) ≤ 1``: printing and reading."""
+"""Inequalities as people write them, such as ``x(a→b) + 2 x(c→b) ≤ 1``: the names of variables.
+
+A notation prints a row, and tells ``formulas.py`` which variables a name stands for. Whatever it
+prints it reads back, whatever the labels hold: each way to read a name is tried.
+"""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from .errors import InputError, warn
+from .formulas import Arcs, Formula, Letters, Values, Vertices, outside_brackets
 from .instance import Instance
-from .support.exact import Number, exact, number_text, simplest
+from .support.exact import Number, number_text
 from .support.messages import counted, excerpt, printable
-from .support.rationals import Array
 
-RELATIONS = {"<=": "≤", "=<": "≤", ">=": "≥", "=>": "≥", "==": "=", "≤": "≤", "≥": "≥", "=": "="}
-RELATION = re.compile(rf"\s*({'|'.join(RELATIONS)})")
 _TERMS_IN_FULL = 5
-_TERM = re.compile(
-    r"\s*(?P<sign>[-+−])?\s*(?P<number>\d+/\d+|\d*\.?\d+(?:[eE][-+]?\d+)?)?"
-    r"\s*(?:[*·]?\s*(?P<variable>x_?\d+|x\())?",
-    re.ASCII,
-)
+_SUM = re.compile(r"A\s*\[(?P<inside>.*)\]|(?P<cut>δ[-⁻+⁺]?|in|out)\s*\((?P<side>.*)\)")
+_ITEM = re.compile(r'\s*"[^"]*"|(?:\([^()]*\)|[^,])+')
+_OPERATIONS: dict[str, Callable[[frozenset[int], frozenset[int]], frozenset[int]]] = {
+    **dict.fromkeys("-−\\∖", frozenset.difference),
+    **dict.fromkeys("+∪", frozenset.union),
+    **dict.fromkeys("&∩", frozenset.intersection),
+}
+_OPERATION = re.compile(f"[{re.escape(''.join(_OPERATIONS))}]")
 
 
 @dataclass(frozen=True)
@@ -37,31 +40,57 @@ class Inequality:
 
 
 class Notation:
-    """The variables are ``x0``, ``x1`` and so on. A subclass may name them, and sums of them."""
+    """The variables are ``x0``, ``x1`` and so on, unless they have ``names``."""
 
     example = "x0 + 2 x1 <= 3"
 
-    def __init__(self, variables: int) -> None:
-        self.variables = variables
+    def __init__(self, variables: int, names: Sequence[str] = ()) -> None:
+        self.variables, self.names = variables, names
+        if names:
+            self.example = f"2 {names[0]} <= 3"
 
     def variable(self, index: int) -> str:
-        return f"x{index}"
+        return self.names[index] if self.names else f"x{index}"
+
+    def only(self, kept: Sequence[int]) -> "Notation":
+        """The notation for these variables alone, in this order."""
+        return Notation(len(kept), [self.names[index] for index in kept] if self.names else ())
 
     def members(self, text: str) -> list[int]:
         """The variables whose sum is written x(``text``)."""
-        if not re.fullmatch(r"\s*[0-9]{1,18}\s*", text):
+        return self.arcs(text.strip(), Letters())({})
+
+    def arcs(self, text: str, letters: Letters) -> Arcs:
+        """The same, for each value of a family's letters."""
+        if self.names and text not in self.names:
+            raise InputError(f"there is no such variable; write one like {self.names[0]}")
+        index = self.names.index(text) if self.names else self._index(text)
+        return lambda _: [index]
+
+    def _index(self, text: str) -> int:
+        if not re.fullmatch(r"[0-9]{1,18}", text):
             raise InputError(f"there is no variable {excerpt(text)}; write x0, x1 and so on")
         if int(text) >= self.variables:
             variables = counted(self.variables, "variable")
             raise InputError(f"there is no x{int(text)} among {variables}, which count from x0")
-        return [int(text)]
+        return int(text)
+
+    @property
+    def digraph(self) -> Instance:
+        raise InputError("these variables are no arcs, so there are no vertices to name")
+
+    def vertices(self, text: str, letters: Letters) -> Vertices:
+        """The set of vertices that the text names, for each value of a family's letters."""
+        everything = frozenset(range(self.digraph.n))
+        return lambda _: everything
 
     def sum_text(self, terms: Iterable[tuple[int, Number]]) -> str:
         """``x0 - 2 x1``."""
         words = []
         for index, entry in terms:
-            size = "" if abs(entry) == 1 else f"{number_text(max(entry, -entry))} "
-            words += [f"{'-' if entry < 0 else '+'} {size}{self.variable(index)}"] if entry else []
+            if entry:
+                size = "" if abs(entry) == 1 else f"{number_text(max(entry, -entry))} "
+                words.append(f"{'-' if entry < 0 else '+'} {size}{self.variable(index)}")
         return " ".join(words).removeprefix("+ ") or "0"
 
     def text(self, inequality: Inequality) -> str:
@@ -71,65 +100,31 @@ class Notation:
         left = self.sum_text(sorted(inequality.terms.items()))
         return f"{left} {inequality.relation} {number_text(inequality.bound)}"
 
+    def parse_all(self, text: str, name: str | None = None) -> list[Inequality]:
+        """One inequality, or the members of a family, each named by the values of its letters."""
+        formula = Formula(text, self)
+        relation = formula.relation
+        written = None if relation == "=" or formula.letters.bound else printable(formula.text)
+        return [
+            Inequality(
+                terms, relation, bound, f"{name or formula.body} {at}" if at else name, written
+            )
+            for terms, bound, at in formula.rows()
+        ]
+
     def parse(self, text: str) -> Inequality:
-        """Terms and numbers may stand on both sides."""
-        terms: dict[int, Number] = defaultdict(int)
-        bound: Number = 0
-        has_left_terms = False
-        at, relation, is_first, text = 0, None, True, text.rstrip()
-        while at < len(text):
-            if not (relation or is_first) and (mark := RELATION.match(text, at)):
-                at, relation, is_first = mark.end(), RELATIONS[mark[1]], True
-                has_left_terms = bool(terms)
-                continue
-            term = _TERM.match(text, at)
-            if not (term and (term["number"] or term["variable"]) and (term["sign"] or is_first)):
-                raise self._unreadable(text, f"it goes wrong at {excerpt(text[at:].strip())}")
-            is_negative = (term["sign"] in ("-", "−")) != bool(relation)
-            value = exact(term["number"] or 1) * (-1 if is_negative else 1)
-            at, is_first, indices = term.end(), False, list[int]()
-            if term["variable"] == "x(":
-                at, indices = self._bracket(text, at)
-            elif term["variable"]:
-                indices = self.members(term["variable"].lstrip("x_"))
-            else:
-                bound -= value
-            for index in indices:
-                terms[index] += value
-        if relation is None or is_first:
-            raise self._unreadable(text, "it needs two sides, with <=, >= or = between them")
-        sign = 1 if has_left_terms else -1
-        relation = relation if has_left_terms else {"≤": "≥", "≥": "≤", "=": "="}[relation]
-        coefficients = {index: simplest(sign * value) for index, value in terms.items()}
-        written = None if relation == "=" else printable(text.strip())
-        return Inequality(coefficients, relation, simplest(sign * bound), written=written)
-
-    def _bracket(self, text: str, start: int) -> tuple[int, list[int]]:
-        """Where a sum ends, and its variables. Labels may hold brackets, so each end is tried."""
-        cause = None
-        for end in (at for at in range(start, len(text)) if text[at] == ")"):
-            inside = text[start:end]
-            try:
-                return end + 1, self.members(inside)
-            except InputError as error:
-                if inside.count("(") == inside.count(")"):
-                    cause = cause or error
-        raise cause or self._unreadable(text, "a bracket is not closed")
-
-    def _unreadable(self, text: str, cause: str) -> InputError:
-        return InputError(f'cannot read {excerpt(text)}: {cause}; write it like "{self.example}"')
-
-
-_SUM = re.compile(
-    r"A\s*\[\s*\{?(?P<set>.*?)\}?\s*\]|(?:δ⁻|δ-|in)\s*\(\s*(?:\{(?P<cut>.*)\}|(?P<vertex>.*?))\s*\)"
-)
+        """A single inequality."""
+        if len(found := self.parse_all(text)) != 1:
+            raise InputError(f"{excerpt(text)} stands for {len(found)} inequalities; give one")
+        return found[0]
 
 
 class ArcNotation(Notation):
     """``x(a→b)``, and ``x(a→b #4)`` if arc 4 has a parallel one.
 
-    The sums are ``x(A)``, ``x(A[{a, b}])``, ``x(δ⁻(a))`` and, for a cut, ``x(δ⁻({a, b}))``.
-    In what is read, ``->`` may stand for the arrow and ``in`` for δ⁻.
+    The sums are ``x(A)``, ``x(A[X])``, ``x(δ⁻(v))``, ``x(δ⁺(v))``, the cuts ``x(δ⁻(X))``,
+    ``x(δ⁺(X))`` and ``x(δ(X))``, and ``x(X→Y)``. In what is read, ``->`` may stand for the arrow,
+    ``in`` for δ⁻ and ``out`` for δ⁺. A loop enters and leaves its vertex, but crosses no cut.
     """
 
     example = "x(a->b) + 2 x(c->b) <= 2"
@@ -138,82 +133,169 @@ class ArcNotation(Notation):
         super().__init__(instance.m)
         self.instance = instance
 
+    @property
+    def digraph(self) -> Instance:
+        return self.instance
+
     @cached_property
-    def _is_parallel(self) -> Array:
-        pairs = self.instance.tails.astype(np.int64) * self.instance.n + self.instance.heads
-        _, which, times = np.unique(pairs, return_inverse=True, return_counts=True)
-        return np.asarray(times[which] > 1)
+    def _leaving(self) -> dict[int, dict[int, list[int]]]:
+        """The arcs, by their tail and then by their head."""
+        arcs: dict[int, dict[int, list[int]]] = defaultdict(dict)
+        ends = zip(self.instance.tails.tolist(), self.instance.heads.tolist(), strict=True)
+        for arc, (tail, head) in enumerate(ends):
+            arcs[tail].setdefault(head, []).append(arc)
+        return arcs
+
+    @cached_property
+    def _entering(self) -> dict[int, dict[int, list[int]]]:
+        arcs: dict[int, dict[int, list[int]]] = defaultdict(dict)
+        for tail, by_head in self._leaving.items():
+            for head, parallel in by_head.items():
+                arcs[head][tail] = parallel
+        return arcs
 
     def arc(self, index: int) -> str:
-        ends = self.instance.tails[index], self.instance.heads[index]
-        return "→".join(map(self.instance.vertex_name, ends)) + f" #{index}" * bool(
-            self._is_parallel[index]
-        )
+        tail, head = int(self.instance.tails[index]), int(self.instance.heads[index])
+        text = f"{self.instance.vertex_name(tail)}→{self.instance.vertex_name(head)}"
+        return f"{text} #{index}" if len(self._leaving[tail][head]) > 1 else text
 
     def variable(self, index: int) -> str:
         return f"x({self.arc(index)})"
 
-    def members(self, text: str) -> list[int]:
-        text, instance = text.strip(), self.instance
-        if text == "A":
-            return list(range(instance.m))
-        if not (found := _SUM.fullmatch(text)):
-            return self._numbered(text) if text.isdecimal() else [self._arc_index(text)]
-        if found["vertex"] is not None:
-            return list(np.flatnonzero(instance.heads == self._vertex(found["vertex"])).tolist())
-        listed = re.findall(r'\s*"[^"]*"|(?:\([^()]*\)|[^,])+', found["set"] or found["cut"] or "")
-        inside = list(map(self._vertex, listed))
-        wanted = np.isin(instance.tails, inside) == (found["cut"] is None)
-        return list(np.flatnonzero(np.isin(instance.heads, inside) & wanted).tolist())
+    def only(self, kept: Sequence[int]) -> "ArcNotation":
+        whole, kept = self.instance, list(kept)
+        weights = [whole.weights[arc] for arc in kept]
+        ends = whole.tails[kept], whole.heads[kept]
+        return ArcNotation(Instance.from_arrays(*ends, weights, whole.b, labels=whole.labels))
 
-    def _numbered(self, digits: str) -> list[int]:
+    def arcs(self, text: str, letters: Letters) -> Arcs:
+        if text == "A":
+            return lambda _: list(range(self.instance.m))
+        if text.isdecimal():
+            arc = self._numbered(text)
+            return lambda _: [arc]
+        if not (found := _SUM.fullmatch(text)):
+            return self._by_ends(text, letters)
+        if found["cut"] is None:
+            inside = self.vertices(found["inside"], letters)
+            return lambda values: self._between(inside(values), inside(values))
+        side, is_cut = self.vertices(found["side"], letters), True
+        with suppress(InputError):
+            self._vertex(found["side"], letters)
+            is_cut = False
+        tables = []
+        if found["cut"] not in ("out", "δ+", "δ⁺"):
+            tables.append(self._entering)
+        if found["cut"] not in ("in", "δ-", "δ⁻"):
+            tables.append(self._leaving)
+
+        def crossing(values: Values) -> list[int]:
+            members, arcs = side(values), set()
+            for table in tables:
+                for vertex in members:
+                    for other, parallel in table[vertex].items():
+                        if not (is_cut and other in members):
+                            arcs.update(parallel)
+            return sorted(arcs)
+
+        return crossing
+
+    def _between(self, tails: frozenset[int], heads: frozenset[int]) -> list[int]:
+        arcs: list[int] = []
+        for tail in tails:
+            by_head = self._leaving[tail]
+            for head in heads if len(heads) < len(by_head) else by_head.keys() & heads:
+                arcs += by_head.get(head, ())
+        return sorted(arcs)
+
+    def _by_ends(self, text: str, letters: Letters) -> Arcs:
+        """One arc by its labels; or else all arcs from a letter or a set to another."""
+        readings: list[tuple[str, int | None]] = [(text, None)]
+        if numbered := re.fullmatch(r"(.*)#(\d{1,18})", text):
+            readings.append((numbered[1], int(numbered[2])))
+        found, causes, is_named = set(), ["write it as tail->head, or give its index"], False
+        for ends, index in readings:
+            for arrow in re.finditer("->|→", ends):
+                halves = ends[: arrow.start()].strip(), ends[arrow.end() :].strip()
+                if not any(map(letters.is_set_or_letter, halves)):
+                    with suppress(InputError):
+                        tail, head = map(self._position, halves)
+                        found |= {
+                            a for a in self._leaving[tail].get(head, ()) if index in (None, a)
+                        }
+                        is_named = True
+                        continue
+                try:
+                    tails, heads = (self.vertices(half, letters) for half in halves)
+                except InputError as error:
+                    causes.append(str(error))
+                    continue
+                if index is None and (letters.bound or halves[0][:1] == "{" or ends[-1] == "}"):
+                    return lambda values: self._between(tails(values), heads(values))
+        if len(found) > 1:
+            raise InputError(
+                f"{excerpt(text)} fits several arcs; write one as {self.variable(min(found))}"
+            )
+        if not found and not (is_named and letters.bound):
+            raise InputError(f"there is no arc {excerpt(text)}; {causes[-1]}")
+        return lambda _: list(found)
+
+    def _numbered(self, digits: str) -> int:
         """A subscript is an arc's index, though on paper x_12 is the arc from 1 to 2."""
-        instance, others = self.instance, []
+        others = []
         for at in range(1, min(len(digits), 40)):
             with suppress(InputError):
-                tail, head = map(instance.position, (digits[:at], digits[at:]))
-                fits = (instance.tails == tail) & (instance.heads == head)
-                others += np.flatnonzero(fits).tolist()
+                tail, head = map(self.instance.position, (digits[:at], digits[at:]))
+                others += self._leaving[tail].get(head, ())
         example = self.variable(others[0]) if others else "x(tail->head)"
-        cure = f"write {example} for an arc by its ends"
+        advice = f"write {example} for an arc by its ends"
         if len(digits) > 1 and digits[0] == "0":
-            raise InputError(f"the subscript {excerpt(digits)} is no arc's index; {cure}")
+            raise InputError(f"the subscript {excerpt(digits)} is no arc's index; {advice}")
         try:
-            (arc,) = super().members(digits)
+            arc = self._index(digits)
         except InputError as error:
-            raise InputError(f"{error}; {cure}") from None
+            raise InputError(f"{error}; {advice}") from None
         if set(others) - {arc}:
-            warn(f"the subscript {digits} is taken as the index of {self.variable(arc)}; {cure}")
-        return [arc]
+            warn(f"the subscript {digits} is taken as the index of {self.variable(arc)}; {advice}")
+        return arc
 
-    def _vertex(self, text: str) -> int:
+    def vertices(self, text: str, letters: Letters) -> Vertices:
         text = text.strip()
+        if text in letters.bound:
+            return letters.use(text)
+        if text == "V" and (letters.bound or "V" not in map(str, self.instance.labels)):
+            return super().vertices(text, letters)
+        with suppress(InputError):
+            return self._vertex(text, letters)
+        try:
+            listed = text[1:-1] if text[:1] + text[-1:] == "{}" else text
+            items = [self._vertex(item, letters) for item in _ITEM.findall(listed.strip())]
+            if items or listed != text:
+                return lambda values: frozenset().union(*(item(values) for item in items))
+            raise InputError("a vertex or a set is missing; write one like {a, b}")
+        except InputError:
+            if not (marks := outside_brackets(_OPERATION, text)):
+                if text[:1] + text[-1:] == "()":
+                    return self.vertices(text[1:-1], letters)
+                raise
+        operation = _OPERATIONS[marks[-1][0]]
+        left = self.vertices(text[: marks[-1].start()], letters)
+        right = self.vertices(text[marks[-1].end() :], letters)
+        return lambda values: operation(left(values), right(values))
+
+    def _vertex(self, text: str, letters: Letters) -> Vertices:
+        text = text.strip()
+        if text in letters.bound and text.islower():
+            return letters.use(text)
+        if letters.bound and (text in letters.bound or text == "V"):
+            raise InputError(f"{text} is a set; write a vertex here")
+        vertex = frozenset([self._position(text)])
+        return lambda _: vertex
+
+    def _position(self, text: str) -> int:
         try:
             return self.instance.position(text)
         except InputError:
             if len(text) < 2 or not text[0] == text[-1] == '"':
                 raise
             return self.instance.position(text[1:-1])
-
-    def _arc_index(self, text: str) -> int:
-        """A label may hold an arrow or a number sign, so each reading is tried."""
-        readings: list[tuple[str, int | None]] = [(text, None)]
-        if numbered := re.fullmatch(r"(.*)#(\d{1,18})", text):
-            readings.append((numbered[1], int(numbered[2])))
-        found, cause = set(), "write it as tail->head, or give its index"
-        for ends, index in readings:
-            for arrow in re.finditer("->|→", ends):
-                try:
-                    tail, head = map(self._vertex, (ends[: arrow.start()], ends[arrow.end() :]))
-                except InputError as error:
-                    cause = str(error)
-                    continue
-                fits = (self.instance.tails == tail) & (self.instance.heads == head)
-                found |= {arc for arc in np.flatnonzero(fits).tolist() if index in (None, arc)}
-        if len(found) > 1:
-            raise InputError(
-                f"{excerpt(text)} fits several arcs; write one as {self.variable(min(found))}"
-            )
-        if not found:
-            raise InputError(f"there is no arc {excerpt(text)}; {cause}")
-        return int(found.pop())

@@ -7,12 +7,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import Protocol, runtime_checkable
 
 from ..errors import InputError, Undecided, warn
+from ..formulas import RELATION, RELATIONS
 from ..instance import Instance
-from ..notation import RELATION, RELATIONS, ArcNotation, Inequality, Notation
+from ..notation import ArcNotation, Inequality, Notation
 from ..support.exact import Number, parse_number, whole
 from ..support.messages import counted, excerpt
 from .options import Options
@@ -63,7 +63,7 @@ def inequalities_of(
     if isinstance(given, Inequality):
         return [given]
     if isinstance(given, str) and not is_path(given):
-        return [notation.parse(given)]
+        return notation.parse_all(given)
     if isinstance(given, str | os.PathLike):
         return read_inequalities(given, notation, encoding)
     if isinstance(given, DenseRow):
@@ -201,12 +201,14 @@ def read_inequalities(
                 else _from_table(table, notation)
             )
     for number, line in lines:
-        name, colon, rest = line.strip('"').partition(":")
+        name, colon, rest = (line[1:-1] if line[0] == line[-1] == '"' else line).partition(":")
         is_named = colon and "x(" not in name
         with _at(source, number):
-            row = notation.parse(rest if is_named else name + colon + rest)
-        found.append(replace(row, name=name.strip() if is_named else None))
-    if not found:
+            if is_named:
+                found += notation.parse_all(rest, name.strip())
+            else:
+                found += notation.parse_all(name + colon + rest)
+    if not found and not lines:
         raise source.error("it holds no inequality; add one")
     return found
 
@@ -223,9 +225,7 @@ def _from_texts(table: Table, notation: Notation) -> list[Inequality]:
     found = []
     for at, text in enumerate(table.columns[texts[0]]):
         try:
-            found.append(
-                replace(notation.parse(text), name=table.row(at)[names[0]] if names else None)
-            )
+            found += notation.parse_all(text, table.row(at)[names[0]] if names else None)
         except InputError as error:
             raise table.error(str(error), at) from None
     return found
