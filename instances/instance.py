@@ -1,43 +1,50 @@
-"""The problem as data: a digraph, b, exact weights and, optionally, matroids."""
+"""The problem as data: a digraph, b, exact weights and, optionally, matroids and more columns."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
+import dataclasses
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Sized
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from .convert.to_objects import AUTO
+from .columns import Columns, Metadata
+from .convert.origins import AUTO, Arrays
+from .digraph import ArcName as ArcName
+from .digraph import ByVertex as ByVertex
+from .digraph import Digraph, is_list
 from .errors import InputError, warn
 from .matroid_axioms import require_matroid
 from .matroids import Matroid, is_built_in, require_ground
-from .omitted import record
-from .support.exact import Number, whole
+from .omitted import omitted_from, record
+from .support.exact import whole
 from .support.labels import MAX_SIZE, Numerals, frozen, group_numbers, numbered, vertex_array
-from .support.messages import counted, excerpt, label_text, listing
-from .support.rationals import Array, Rationals, extremes, integer_array
-
-if TYPE_CHECKING:
-    from .convert.from_objects import Arrays
-
-ArcName: TypeAlias = int | str | tuple[Hashable, Hashable]
-ByVertex: TypeAlias = int | Mapping[Any, int] | Sequence[int] | Array
-"""One number for all vertices, a mapping from labels, or one number for each in order."""
+from .support.messages import counted, excerpt
+from .support.rationals import Array, Rationals, extremes
+from .support.series import RowIndex, is_series
 
 
-class Instance:
+class _Default(int):
+    """A number that the caller did not write."""
+
+
+_ONE = _Default(1)
+
+
+class Instance(Digraph):
     """A digraph with exact weights and a bound b(v) >= 1 at each vertex. It is immutable.
 
-    ``arcs`` holds ``(tail, head, weight)``, or ``(tail, head)`` for weight 1; loops and parallel
-    arcs are welcome. ``b`` is a number, or a mapping that is 1 where silent. ``vertices`` are
-    numbered first, and may be isolated. ``groups`` has a label for each arc, and admits one arc
-    of each group at each head (None is no group); ``matroids`` maps vertices to matroids.
-
-    >>> instance = Instance([("a", "b", 3), ("b", "a", "2.5")], b={"a": 2})
-    >>> instance.labels, instance.b.tolist(), instance.arc(1)
-    (('a', 'b'), [2, 1], ('b', 'a', Fraction(5, 2)))
+    Args:
+        arcs: ``(tail, head, weight)``, or ``(tail, head)`` for weight 1. Loops and parallel arcs
+            are welcome.
+        b: A number, or a mapping from vertices that is 1 where silent.
+        vertices: Labels that are numbered first, and may be isolated.
+        groups: A label for each arc. One arc of each group may enter a vertex; None is no group.
+        matroids: A mapping from vertices to the matroids on the arcs that enter them.
+        columns: A mapping from names to a further number for each arc, such as a cost to limit.
+        decimals: A float weight means the decimal that it prints as, and not its binary value.
 
     Attributes:
         labels: The vertices' labels, by position.
@@ -46,20 +53,26 @@ class Instance:
         b: b(v), by position.
         groups: Each arc's group as a number, -1 for none; None if there are no groups.
         matroids: The matroid at each vertex that has one, by position.
+        metadata: What the source says beyond the digraph, such as where the vertices lie.
         notes: How the source was understood, such as which columns were taken.
+
+    Raises:
+        InputError: If an argument is unusable. The message names the cause and the cure.
+
+    >>> instance = Instance([("a", "b", 3), ("b", "a", "2.5")], b={"a": 2})
+    >>> instance.labels, instance.b.tolist(), instance.arc(1)
+    (('a', 'b'), [2, 1], ('b', 'a', 2.5))
     """
 
-    labels: Sequence[Hashable]
-    tails: Array
-    heads: Array
-    weights: Rationals
     b: Array
     groups: Array | None = None
     matroids: Mapping[int, Matroid]
+    metadata: Metadata = Metadata()
     notes: tuple[str, ...] = ()
+    _decimals: bool = False
+    _columns: Columns = Columns({})
+    _origin_columns: frozenset[Hashable] = frozenset()  # Those that the source still holds.
     _source: Any = None  # What a conversion needs to give results back in the user's own form.
-    _positions: dict[Hashable, int] | None = None
-    _positions_by_text: dict[str, int] | None = None
 
     def __init__(
         self,
@@ -69,15 +82,19 @@ class Instance:
         vertices: Iterable[Hashable] = (),
         groups: Iterable[Hashable] | None = None,
         matroids: Mapping[Any, Matroid] | None = None,
+        columns: Mapping[Any, Any] | None = None,
+        decimals: bool = False,
     ) -> None:
         if (
             not isinstance(arcs, Iterable)
             or isinstance(arcs, str | Mapping)
             or hasattr(arcs, "adj")
+            or hasattr(arcs, "columns")
         ):
             raise InputError(
                 f"Instance takes (tail, head, weight) triples, not a {type(arcs).__name__}; "
-                "use read() for a file and Instance.from_networkx() for a graph"
+                "use read() for a file, Instance.from_networkx() for a graph and "
+                "Instance.from_dataframe() for a frame"
             )
         positions = numbered(vertices, "vertices")
         ends, weights = [], []
@@ -96,8 +113,7 @@ class Instance:
             weights.append(weight)
         self.labels, self._positions = tuple(positions), positions
         self.tails, self.heads = vertex_array(ends[::2]), vertex_array(ends[1::2])
-        self.matroids = {}
-        self._update(weights, 1 if b is None else b, groups, matroids)
+        self._fill(weights, b, groups, matroids, columns, decimals)
 
     @classmethod
     def from_arrays(
@@ -111,8 +127,16 @@ class Instance:
         labels: Iterable[Hashable] | None = None,
         groups: Iterable[Hashable] | None = None,
         matroids: Mapping[Any, Matroid] | None = None,
+        columns: Mapping[Any, Any] | None = None,
+        decimals: bool = False,
     ) -> Instance:
-        """Arcs between the vertices 0 ... n-1. Give ``n`` where the last are isolated.
+        """Arcs between the vertices 0 ... n-1. The other arguments are those of ``Instance``.
+
+        Args:
+            tails, heads: The numbers of each arc's ends.
+            weights: Each arc's weight; by default 1.
+            n: The number of vertices, where the last are isolated.
+            labels: The vertices' labels, in order; by default their numbers.
 
         >>> Instance.from_arrays([0, 1], [1, 0], [3, 2], b=2, n=3)
         <Instance: 3 vertices, 2 arcs, b = 2>
@@ -138,38 +162,69 @@ class Instance:
                 raise InputError("labels must name each of the n vertices once, with no repeats")
         if needed > self.n:
             raise InputError(f"an arc touches vertex {needed - 1}, but n is {self.n}; raise n")
-        self.matroids = {}
+        if is_series(tails):
+            self._rows = RowIndex(tails.index)
+            self.heads = vertex_array(self._in_arc_order(heads, "head"), "heads")
         weights = np.ones(self.m, np.int64) if weights is None else weights
-        self._update(weights, 1 if b is None else b, groups, matroids)
+        self._fill(weights, b, groups, matroids, columns, decimals)
         return self
 
     @classmethod
     def from_networkx(
         cls,
         graph: Any,
-        b: ByVertex = 1,
+        b: ByVertex = _ONE,
         *,
         weight: Hashable | None = "weight",
         default: object = 1,
         group: Hashable | None = None,
+        decimals: bool = False,
     ) -> Instance:
         """A graph or multigraph. An undirected edge becomes two arcs, and a loop stays one.
 
-        ``weight`` and ``group`` name attributes of the edges. An edge with no weight gets
-        ``default``, and ``weight=None`` makes each weight 1.
+        The edges' attributes become ``columns``. ``b`` and ``decimals`` are as in ``Instance``.
+
+        Args:
+            weight: The attribute that holds the weights; None makes each 1.
+            default: The weight of an edge without that attribute.
+            group: The attribute that holds the groups.
+
+        >>> import networkx as nx
+        >>> Instance.from_networkx(nx.path_graph(3))
+        <Instance: 3 vertices, 4 arcs, b = 1>
         """
         from .convert import from_objects
 
-        return cls._converted(from_objects.from_networkx(graph, weight, default, group), b)
+        self = cls._converted(
+            from_objects.from_networkx(graph, weight, default, group), b, decimals
+        )
+        if b is _ONE and any(own not in (None, 1) for _, own in graph.nodes(data="b")):
+            warn(
+                'the nodes have an attribute "b", which is not used; give '
+                'b=dict(graph.nodes(data="b", default=1)), or b=1'
+            )
+        return self
 
     @classmethod
     def from_scipy(
-        cls, matrix: Any, b: ByVertex = 1, *, labels: Iterable[Hashable] | None = None
+        cls,
+        matrix: Any,
+        b: ByVertex = 1,
+        *,
+        labels: Iterable[Hashable] | None = None,
+        decimals: bool = False,
     ) -> Instance:
-        """A sparse matrix: each stored entry (i, j) is an arc i -> j, even if it is zero."""
+        """A sparse matrix: each stored entry (i, j) is an arc i -> j, even if it is zero.
+
+        The other arguments are those of ``from_arrays``.
+
+        >>> from scipy.sparse import csr_array
+        >>> Instance.from_scipy(csr_array([[0, 4], [0, 0]]), labels="ab").arc(0)
+        ('a', 'b', 4)
+        """
         from .convert import from_objects
 
-        return cls._converted(from_objects.from_scipy(matrix, labels), b)
+        return cls._converted(from_objects.from_scipy(matrix, labels), b, decimals)
 
     @classmethod
     def from_numpy(
@@ -180,20 +235,25 @@ class Instance:
         no_arc: object = AUTO,
         loops: bool = True,
         labels: Iterable[Hashable] | None = None,
+        decimals: bool = False,
     ) -> Instance:
         """A dense matrix: entry (i, j) weighs i -> j, unless it is masked or equals ``no_arc``.
 
-        ``no_arc`` is 0 by default, but None for a masked array: then every value is a weight.
-        It may be NaN or infinity. ``loops=False`` ignores the diagonal. With the default, a call
-        warns if the zeros as arcs would change its answer, and where infinities off the diagonal
-        mark the missing arcs, the zeros there are arcs.
+        The other arguments are those of ``from_arrays``.
+
+        Args:
+            no_arc: By default 0, but None for a masked array: then every value is a weight. It may
+                be NaN or infinity. With the default, a call warns if the zeros as arcs would change
+                its answer, and where infinities off the diagonal mark the missing arcs, the zeros
+                there are arcs.
+            loops: False ignores the diagonal.
 
         >>> Instance.from_numpy([[0, 0], [5, 0]]).m, Instance.from_numpy([[0]], no_arc=None).m
         (1, 1)
         """
         from .convert import from_objects
 
-        return cls._converted(from_objects.from_numpy(matrix, no_arc, loops, labels), b)
+        return cls._converted(from_objects.from_numpy(matrix, no_arc, loops, labels), b, decimals)
 
     @classmethod
     def from_dataframe(
@@ -207,30 +267,50 @@ class Instance:
         group: Hashable | None = None,
         no_arc: object = AUTO,
         loops: bool = True,
+        decimals: bool = False,
     ) -> Instance:
         """A pandas frame with a row for each arc, or a matrix with the same labels both ways.
 
-        Columns that are not named here are chosen as in a file; ``weight="none"`` makes each 1.
-        ``no_arc`` and ``loops`` are as in ``from_numpy``, and a gap in a matrix is never an arc.
+        The frame's columns become ``columns``, and its index aligns any Series given later.
+        ``b`` and ``decimals`` are as in ``Instance``.
+
+        Args:
+            tail, head, weight, group: Labels of columns. Those that are not named are chosen as in
+                a file; ``weight="none"`` makes each weight 1.
+            no_arc, loops: As in ``from_numpy``. A gap in a matrix is never an arc.
+
+        >>> import pandas as pd
+        >>> frame = pd.DataFrame({"from": ["a"], "to": ["b"], "km": [2.2], "cost": [7]})
+        >>> Instance.from_dataframe(frame, weight="km", decimals=True).columns
+        ('km', 'cost')
         """
         from .convert import from_frames
 
-        columns = {"tail": tail, "head": head, "weight": weight, "group": group}
-        return cls._converted(from_frames.from_dataframe(frame, columns, no_arc, loops), b)
+        named = {"tail": tail, "head": head, "weight": weight, "group": group}
+        return cls._converted(from_frames.from_dataframe(frame, named, no_arc, loops), b, decimals)
 
     @classmethod
-    def _converted(cls, arrays: Arrays, b: ByVertex) -> Instance:
-        named = {name: getattr(arrays, name) for name in ("n", "labels", "groups")}
+    def _converted(cls, arrays: Arrays, b: ByVertex, decimals: bool) -> Instance:
         try:
-            self = cls.from_arrays(arrays.tails, arrays.heads, arrays.weights, **named)
-        except InputError as error:
-            cure = f" (if it stands for no arc, {arrays.cure})" * (
-                "nan is not a finite" in str(error)
+            self = cls.from_arrays(
+                arrays.tails,
+                arrays.heads,
+                arrays.weights,
+                n=arrays.n,
+                labels=arrays.labels,
+                groups=arrays.groups,
+                decimals=decimals,
             )
-            raise InputError(f"{error}{cure}") from None
+        except InputError as error:
+            if "nan is not a finite" in str(error):
+                raise InputError(f"{error} (if it stands for no arc, {arrays.advice})") from None
+            raise
         record(self, arrays.omitted)
         self.notes, self._source = arrays.notes, arrays.origin(self.weights)
-        return self.replace(b=b)
+        self._rows, self.metadata = arrays.rows, arrays.metadata
+        self._update(None, b, None, None, arrays.columns)
+        self._origin_columns = frozenset(self.columns)
+        return self
 
     def replace(
         self,
@@ -239,11 +319,76 @@ class Instance:
         b: ByVertex | None = None,
         groups: Iterable[Hashable] | None = None,
         matroids: Mapping[Any, Matroid] | None = None,
+        columns: Mapping[Any, Any] | Columns | None = None,
+        metadata: Metadata | None = None,
+        decimals: bool | None = None,
     ) -> Instance:
-        """The same digraph, with whatever is given here in place of what it had."""
+        """The same digraph, with whatever is given here in place of what it had.
+
+        Args:
+            weights: One for each arc, or a mapping from some arcs, which changes only those.
+            b, groups, matroids: As in ``Instance``.
+            columns: Columns to add or to replace. The others stay, even the one that gave the
+                weights.
+            metadata: What the source says beyond the digraph.
+            decimals: Whether float weights mean the decimals that they print as, the present ones
+                too. By default, new weights are read as the instance's were.
+
+        >>> instance = Instance([("a", "b", 3), ("b", "a", 2)])
+        >>> instance.replace(weights={("a", "b"): 50}).weights
+        Rationals([50, 2])
+        """
         other = copy.copy(self)
-        other._update(weights, b, groups, matroids)
+        other.metadata = metadata or self.metadata
+        if decimals is not None:
+            other._decimals = bool(decimals)
+        if decimals and (typed := self.decimal_weights()) is not None:
+            other.weights = typed
+            record(other, omitted_from(self))
+            if self._source is not None and self._source.weights is self.weights:
+                other._source = dataclasses.replace(self._source, weights=typed)
+        if isinstance(weights, Mapping):
+            weights = other._with_changes(weights)
+        other._update(weights, b, groups, matroids, columns)
         return other
+
+    def _with_changes(self, changes: Mapping[Any, object]) -> list[object]:
+        arcs = self.arc_indices(list(changes), "weights").tolist()
+        if len(set(arcs)) < len(arcs):
+            twice = self.arc_name(max(arcs, key=arcs.count))
+            raise InputError(f"weights has two values for {twice}; keep one")
+        weights = self.weights.as_given()
+        for arc, weight in zip(arcs, changes.values(), strict=True):
+            weights[arc] = weight
+        return weights
+
+    def _fill(
+        self,
+        weights: Iterable[object],
+        b: ByVertex | None,
+        groups: Iterable[Hashable] | None,
+        matroids: Mapping[Any, Matroid] | None,
+        columns: Mapping[Any, Any] | None,
+        decimals: bool,
+    ) -> None:
+        """Give a new digraph the rest. Its arcs may have been listed in the order of a Series."""
+        listed = (
+            [column for _, column in columns.items()]
+            if hasattr(columns, "items") and columns is not None
+            else []
+        )
+        for series in filter(is_series, [weights, groups, *listed]):
+            if self._rows is not None or len(series) != self.m:
+                break
+            if not RowIndex.of_positions(self.m).holds(series.index) or not series.index.is_unique:
+                self._rows = RowIndex(series.index)
+            elif not series.index.is_monotonic_increasing:
+                warn(
+                    "a Series is aligned by its index, which is not in the order of the arcs; give "
+                    "series.to_numpy() if its values are in that order, else series.sort_index()"
+                )
+        self.matroids, self._decimals = {}, bool(decimals)
+        self._update(weights, 1 if b is None else b, groups, matroids, columns)
 
     def _update(
         self,
@@ -251,13 +396,18 @@ class Instance:
         b: ByVertex | None,
         groups: Iterable[Hashable] | None,
         matroids: Mapping[Any, Matroid] | None,
+        columns: Mapping[Any, Any] | Columns | None,
     ) -> None:
         if weights is not None:
-            self.weights = self.by_arc(weights, "weight")
+            self.weights = self.by_arc(weights, "weight", decimals=self._decimals)
+        if columns is not None:
+            added = self._new_columns(columns)
+            self._columns |= added
+            self._origin_columns -= set(added.names)
         if b is not None:
             self.b = frozen(self.by_vertex(b, "b", least=1, default=1))
         if groups is not None:
-            self.groups = frozen(group_numbers(groups, self.m))
+            self.groups = frozen(group_numbers(self._in_arc_order(groups, "group"), self.m))
         if matroids is not None:
             if not isinstance(matroids, Mapping):
                 raise InputError("matroids must map each restricted vertex to its Matroid")
@@ -281,31 +431,69 @@ class Instance:
                 limit = int(self.b[vertex])
                 require_matroid(matroid, entering[vertex], limit, name, len(self.matroids))
 
-    @property
-    def n(self) -> int:
-        """The number of vertices."""
-        return len(self.labels)
+    def _new_columns(self, columns: Mapping[Any, Any] | Columns) -> Columns:
+        if isinstance(columns, Columns):
+            return columns
+        if not hasattr(columns, "items"):
+            raise InputError("columns must map each name to a list with a number for each arc")
+        readers = {}
+        for name, given in columns.items():
+            entry = f"entry of column {excerpt(name)}"
+            cells = given if callable(given) else self._cells(given, entry)
+            readers[name] = partial(self._read_column, cells, entry)
+        return Columns(readers)
+
+    def _cells(self, given: Any, entry: str) -> Any:
+        """A copy, since a column is read later, when the caller may have changed it."""
+        cells = self._in_arc_order(given, entry)
+        if not is_list(cells):
+            raise InputError(f"give a list with an {entry} for each arc, in input order")
+        cells = (
+            copy.copy(getattr(cells, "array", cells)) if isinstance(cells, Sized) else list(cells)
+        )
+        if len(cells) != self.m:
+            raise InputError(f"give one {entry} for each of the {self.m} arcs, not {len(cells)}")
+        return cells
+
+    def _read_column(self, cells: Any, entry: str) -> Rationals:
+        return self.by_arc(cells() if callable(cells) else cells, entry, decimals=True)
 
     @property
-    def m(self) -> int:
-        """The number of arcs."""
-        return len(self.tails)
+    def columns(self) -> tuple[Hashable, ...]:
+        """The names of the columns that came with the arcs."""
+        return self._columns.names
+
+    def column(self, name: Hashable) -> Rationals:
+        """A column's exact number for each arc. A float means the decimal that it prints as.
+
+        Args:
+            name: One of ``columns``. Unless a column has that name, "weight" is the weights.
+
+        Raises:
+            InputError: If there is no such column, or an entry is no number.
+
+        >>> Instance([("a", "b"), ("b", "c")], columns={"cost": [1.1, 2.2]}).column("cost").total()
+        3.3
+        """
+        if name == "weight" and self._columns.find(name) is None:
+            return self.decimal_weights() or self.weights
+        return self._columns.read(name)
+
+    def decimal_weights(self) -> Rationals | None:
+        """The weights that ``decimals=True`` would give; None if they are the present ones.
+
+        >>> [Instance([("a", "b", weight)]).decimal_weights() for weight in (0.5, 0.1)]
+        [None, Rationals([0.1])]
+        """
+        if self.weights.is_from_float is False:
+            return None
+        typed = Rationals.of(self.weights.as_given(), decimals=True)
+        return None if list(typed) == list(self.weights) else typed
 
     @property
     def has_matroids(self) -> bool:
         """Whether groups or matroids restrict the arcs that enter a vertex."""
         return self.groups is not None or bool(self.matroids)
-
-    def arc(self, index: int) -> tuple[Hashable, Hashable, Number]:
-        """An arc's tail, head and weight, by their labels."""
-        return self.labels[self.tails[index]], self.labels[self.heads[index]], self.weights[index]
-
-    def entering(self) -> list[list[int]]:
-        """For each vertex, the arcs that enter it."""
-        arcs: list[list[int]] = [[] for _ in range(self.n)]
-        for arc, head in enumerate(self.heads.tolist()):
-            arcs[head].append(arc)
-        return arcs
 
     def entering_rank(self, arcs: Sequence[int]) -> int:
         """The most that may be chosen of these distinct arcs, which all enter one vertex."""
@@ -320,138 +508,13 @@ class Instance:
             rank = self.matroids[vertex].rank([int(arc) for arc in arcs])
         return min(rank, limit)
 
-    def position(self, label: Hashable) -> int:
-        """A vertex's position. Failing an equal label, one that prints alike will do: 1 for "1"."""
-        if self._positions is None:
-            self._positions = numbered(self.labels, "labels")
-        if isinstance(label, Hashable) and label in self._positions:
-            return self._positions[label]
-        if self._positions_by_text is None:
-            self._positions_by_text = {}
-            for position, text in enumerate(map(str, self.labels)):
-                self._positions_by_text[text] = -1 if text in self._positions_by_text else position
-        position = self._positions_by_text.get(str(label), -1)
-        if position < 0:
-            known = listing([label_text(known) for known in self.labels], 8) or "(there are none)"
-            raise InputError(f"there is no vertex {excerpt(label)}; name one of {known}")
-        return position
-
-    def by_vertex(self, values: ByVertex, name: str, *, least: int, default: int) -> Array:
-        """An integer for each vertex, in a fresh array."""
-        if hasattr(values, "items"):
-            numbers, given = [default] * self.n, set()
-            for label, value in values.items():
-                vertex = self.position(label)
-                if vertex in given:
-                    raise InputError(f"{name} is given twice for {label_text(label)}; keep one")
-                given.add(vertex)
-                numbers[vertex] = whole(value, f"{name} of vertex {label_text(label)}", least)
-            return integer_array(numbers)
-        if not _is_list(values):
-            return integer_array([whole(values, name, least)]).repeat(self.n)
-        vector = Rationals.of(values, f"{name} at position {{}}".format)
-        if len(vector) != self.n:
-            raise InputError(f"{name} has {len(vector)} entries; give one for each of {self.n}")
-        if vector.scale > 1 or vector.numerators.min(initial=least) < least:
-            for vertex, value in enumerate(vector):
-                whole(value, f"{name} of vertex {self.vertex_name(vertex)}", least)
-        return vector.numerators.copy()
-
-    def by_arc(self, values: Iterable[object], name: str) -> Rationals:
-        """An exact number for each arc; ``name`` is what one entry is called in an error."""
-        if not _is_list(values):
-            raise InputError(f"give a list with a {name} for each arc, in input order")
-
-        def entry(index: int) -> str:
-            return f"the {name} of {self.arc_name(index) if index < self.m else f'arc {index}'}"
-
-        vector = Rationals.of(values, entry)
-        if len(vector) != self.m:
-            lacking = f"{entry(len(vector))} is missing" if len(vector) < self.m else None
-            raise InputError(
-                f"{counted(len(vector), 'entry', 'entries')} for {counted(self.m, 'arc')}: "
-                f"{lacking or f'entry {self.m} has no arc'}; give one {name} for each arc"
-            )
-        return vector
-
-    def arc_indices(self, arcs: Iterable[ArcName], name: str) -> Array:
-        """The indices, in order, of arcs given by index, as ``(tail, head)`` or as ``"a->b"``."""
-        if not isinstance(arcs, Iterable) or isinstance(arcs, str):
-            raise InputError(f"{name} must be a list of arc indices, or of (tail, head) pairs")
-        indices = []
-        for arc in arcs:
-            if isinstance(arc, np.bool_):
-                raise InputError(f"{name} is a mask; give arc indices, as from numpy.flatnonzero")
-            if isinstance(arc, tuple | list) or (isinstance(arc, str) and "->" in arc):
-                indices.append(self._arc_by_ends(arc, name))
-                continue
-            indices.append(whole(arc, f"an arc index in {name}", 0))
-            if indices[-1] >= self.m:
-                raise InputError(f"{name} names arc {arc}; arcs count from 0 to {self.m - 1}")
-        if name in ("forced", "forbidden") and isinstance(arcs, tuple) and len(arcs) == 2:
-            self._doubt_pair(arcs, name)
-        return np.array(indices, dtype=np.int64)
-
-    def _doubt_pair(self, pair: tuple[Any, ...], name: str) -> None:
-        """A bare tuple lists two arcs, even where it could be the ends of one."""
-        with suppress(InputError):
-            tail, head = map(self.position, pair)
-            if ((self.tails == tail) & (self.heads == head)).any():
-                ends = ", ".join(map(repr, pair))
-                warn(
-                    f"{name}=({ends}) is taken as two arcs; write [({ends})] for the arc with "
-                    f"these ends, or [{ends}] for the two"
-                )
-
-    def _arc_by_ends(self, arc: str | Sequence[Hashable], name: str) -> int:
-        pairs: list[Sequence[Hashable]] = [arc]
-        if isinstance(arc, str):  # A label may hold an arrow or spaces, so each reading is tried.
-            cuts = [(arc[:at], arc[at + 2 :]) for at in range(len(arc)) if arc.startswith("->", at)]
-            pairs = [*cuts, *((tail.strip(), head.strip()) for tail, head in cuts)]
-        elif len(arc) != 2:
-            raise InputError(f"{name} holds {excerpt(arc)}; give an index, or a (tail, head) pair")
-        found, cause = set(), f"there is no arc {excerpt(arc)}; give the tail first, then the head"
-        for pair in pairs:
-            try:
-                tail, head = map(self.position, pair)
-                found.update(np.flatnonzero((self.tails == tail) & (self.heads == head)).tolist())
-            except InputError as error:
-                cause = str(error) if pair is pairs[-1] else cause
-        if len(found) > 1:
-            arcs = listing(list(map(str, sorted(found))))
-            cause = f"{excerpt(arc)} fits the arcs {arcs}; give the index of the one that you mean"
-        if len(found) != 1:
-            raise InputError(f"{name}: {cause}")
-        return int(found.pop())
-
-    def vertex_name(self, vertex: int) -> str:
-        """A vertex's label, safe to print."""
-        return label_text(self.labels[vertex])
-
-    def set_name(self, vertices: Iterable[int], most: int = 12) -> str:
-        """``{a, b}``, safe to print."""
-        return "{" + listing([self.vertex_name(vertex) for vertex in vertices], most) + "}"
-
-    def arc_name(self, index: int) -> str:
-        """``arc 0 (a -> b)``, safe to print."""
-        tail, head = self.vertex_name(self.tails[index]), self.vertex_name(self.heads[index])
-        return f"arc {index} ({tail} -> {head})"
-
     def __str__(self) -> str:
         low, high = (self.b.min(), self.b.max()) if self.n else (1, 1)
-        return (
-            f"{counted(self.n, 'vertex', 'vertices')}, {counted(self.m, 'arc')}, "
-            + (f"b = {low}" if low == high else f"b from {low} to {high}")
-            + (", with matroids" if self.has_matroids else "")
-        )
+        parts = [counted(self.n, "vertex", "vertices"), counted(self.m, "arc")]
+        parts.append(f"b = {low}" if low == high else f"b from {low} to {high}")
+        if self.has_matroids:
+            parts.append("with matroids")
+        return ", ".join(parts)
 
     def __repr__(self) -> str:
         return f"<Instance: {self}>"
-
-
-def _is_list(values: object) -> TypeGuard[Iterable[Any]]:
-    """Whether these are several values in an order of their own."""
-    if isinstance(values, np.ndarray):
-        return values.ndim > 0
-    is_several = isinstance(values, Iterable) and getattr(values, "ndim", 1) > 0
-    return is_several and not isinstance(values, str | bytes | Mapping | Set)

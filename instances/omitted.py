@@ -8,15 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from .digraph import Digraph
 from .errors import InputError, warn
 from .support.rationals import Array
-
-if TYPE_CHECKING:
-    from .instance import Instance
 
 
 class Zeros(NamedTuple):
@@ -51,19 +49,19 @@ class Omitted:
     infinity_cure: str = "give --missing-weight skip"
 
 
-def record(instance: Instance, omitted: Omitted) -> None:
+def record(instance: Digraph, omitted: Omitted) -> None:
     """Keep the record for as long as the instance, or a copy of it, has these weights."""
     if omitted.zeros is not None or omitted.infinities:
         vars(instance)["_omitted"] = instance.weights, omitted
 
 
-def omitted_from(instance: Instance) -> Omitted:
+def omitted_from(instance: Digraph) -> Omitted:
     """The instance's record; an empty one if its weights have been replaced."""
     weights, omitted = getattr(instance, "_omitted", (None, None))
     return omitted if omitted and weights is instance.weights else Omitted()
 
 
-def require_losing_infinities(instance: Instance, minimize: bool | None) -> None:
+def require_losing_infinities(instance: Digraph, minimize: bool | None) -> None:
     """Object to an infinite weight that would win. None says that weights do not count."""
     omitted = omitted_from(instance)
     for sign, place in omitted.infinities.items():

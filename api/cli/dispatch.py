@@ -19,9 +19,10 @@ from bbranching.instances.support.time_limit import (
     bulk_allocation,
     checkpoint,
     limited_to,
-    showing_progress,
     tell,
 )
+
+INTERRUPTED = 128 + signal.SIGINT
 
 COMMANDS = {
     "check": "prove the optimum by greedy, LP and dual LP, or check your own answer",
@@ -146,32 +147,39 @@ def _alarm(seconds: float | None) -> Iterator[None]:
 
 @contextmanager
 def _reported_warnings() -> Iterator[list[str]]:
-    """Print each doubt about the input once, as it arises, and keep it for ``--json``."""
-    doubts: list[str] = []
+    """Print each warning about the input once, as it arises, and keep it for ``--json``."""
+    messages: list[str] = []
     show_other = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
         if not issubclass(category, InputWarning):
             show_other(message, category, *place, **more)
-        elif str(message) not in doubts:
-            doubts.append(str(message))
+        elif str(message) not in messages:
+            messages.append(str(message))
             tell(f"warning: {message}")
 
     with warnings.catch_warnings(action="always", category=InputWarning):
         warnings.showwarning = show
-        yield doubts
+        yield messages
 
 
 def run(words: Sequence[str]) -> tuple[int, str]:
     """The exit status, and the text for standard output."""
     arguments = build_parser(words[0] if words else None).parse_args(words)
-    with (
-        _reported_warnings() as doubts,
-        showing_progress(),
-        limited_to(arguments.time_limit),
-        _alarm(arguments.time_limit),
-    ):
-        report = arguments.run(arguments)
+    report = None
+    try:
+        with (
+            _reported_warnings() as messages,
+            limited_to(arguments.time_limit),
+            _alarm(arguments.time_limit),
+        ):
+            report = arguments.run(arguments)
+        status = int(report.status)
+    except KeyboardInterrupt:
+        if report is None:
+            raise
+        tell("bbranching: interrupted")
+        status = INTERRUPTED
     with bulk_allocation():
-        data = report.data | {"warnings": doubts}
-        return int(report.status), json.dumps(data) if arguments.json else report.text
+        data = report.data | {"warnings": messages}
+        return status, json.dumps(data) if arguments.json else report.text

@@ -25,8 +25,9 @@ from ..formats.tables.numerals import is_numeric_column
 from ..formats.tables.table import SAMPLE_ROWS, Table
 from ..support.messages import counted, excerpt, listing, printable
 from ..support.rationals import Array
-from .from_objects import NO_ARC_CURE, Arrays, as_omitted, from_dense, infinite_signs
-from .to_objects import AUTO, FrameOrigin
+from ..support.series import RowIndex
+from .from_objects import NO_ARC_ADVICE, as_omitted, from_dense, infinite_signs
+from .origins import AUTO, Arrays, FrameOrigin
 
 _Given = Mapping[str, Hashable | None]
 
@@ -56,13 +57,14 @@ def from_dataframe(frame: Any, given: _Given, no_arc: object, loops: bool) -> Ar
         signs = infinite_signs(_values(column)) * is_wanted
     _warn_of_gaps(frame, is_arc, signs != 0)
     is_wanted &= signs == 0
-    omitted = as_omitted(signs, lambda row: f"the row {excerpt(rows.index[row])}", NO_ARC_CURE)
+    omitted = as_omitted(signs, lambda row: f"the row {excerpt(rows.index[row])}", NO_ARC_ADVICE)
     notes = [
         f"arcs from {table.title(tail)} to {table.title(head)}",
         "each weight is 1" if weight is None else f"weights from {table.title(weight)}",
         *skipped,
-        *[f"left out {counted(int((~is_wanted).sum()), 'row')}"] * (not is_wanted.all()),
     ]
+    if not is_wanted.all():
+        notes.append(f"left out {counted(int((~is_wanted).sum()), 'row')}")
     rows = rows.iloc[np.flatnonzero(is_wanted)].copy()
     groups = None
     if group is not None:
@@ -75,14 +77,26 @@ def from_dataframe(frame: Any, given: _Given, no_arc: object, loops: bool) -> Ar
         partial(FrameOrigin, frame=rows, tail=tail, head=head, weight=weight),
         labels=labels,
         groups=groups,
-        cure=NO_ARC_CURE,
+        advice=NO_ARC_ADVICE,
         omitted=omitted,
+        columns={
+            label: partial(_column, rows, label)
+            for place, label in enumerate(rows.columns)
+            if place not in (tail, head)
+        },
+        rows=RowIndex(frame.index, np.flatnonzero(is_arc)[is_wanted]),
     )
+
+
+def _column(rows: Any, label: Hashable) -> Any:
+    if rows[label].ndim > 1:
+        raise InputError(f"several columns are called {excerpt(label)}; rename all but one")
+    return _values(rows[label])
 
 
 def _values(column: Any) -> Any:
     """A column's own numbers: ``to_numpy`` would turn nullable integers into floats."""
-    return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.tolist()
+    return column.to_numpy() if isinstance(column.dtype, np.dtype) else list(column.array)
 
 
 def _ends(rows: Any, table: Table, tail: int, head: int) -> tuple[list[Hashable], Array, Array]:
@@ -101,7 +115,8 @@ def _ends(rows: Any, table: Table, tail: int, head: int) -> tuple[list[Hashable]
         pairs = [(first, other) for other, first in enumerate(firsts) if first != other]
         texts = {str(label): vertex for vertex, label in enumerate(labels)}
         pairs += [(v, texts[str(x)]) for v, x in enumerate(labels) if texts[str(x)] != v]
-        for one, other in pairs[:1]:
+        if pairs:
+            one, other = pairs[0]
             warn(
                 f"{excerpt(repr(labels[one]))} and {excerpt(repr(labels[other]))} look alike, but "
                 "are different vertices; spell them alike, or use Instance(arcs) if they differ"
@@ -122,7 +137,7 @@ def _without_totals(frame: Any, table: Table, tail: int, head: int) -> tuple[Arr
     elif rest.doubts:
         warn("a row is taken as an arc, but looks like a total; if it is one, drop it")
     names = [excerpt(name) for name in frame.index[~is_arc]]
-    return is_arc, [f"skipped the total in the row {listing(names)}"] * bool(names)
+    return is_arc, [f"skipped the total in the row {listing(names)}"] if names else []
 
 
 def _warn_of_gaps(frame: Any, is_arc: Array, is_infinite: Array) -> None:
@@ -295,12 +310,11 @@ def _columns(
         if table.names is None:
             later = [column for column in others if column > max(tail, head)]
             weight = later[0] if later else others[0] if places else None
-            doubts += [
-                f"the numbers in column {c + 1} are not used; give --weight {c + 1} or "
-                f"--weight {later[0] + 1}"
-                for c in later[1:]
-                if is_numeric_column(table.columns[c])
-            ][:1]
+            if unused := [c + 1 for c in later[1:] if is_numeric_column(table.columns[c])]:
+                doubts.append(
+                    f"the numbers in column {unused[0]} are not used; give --weight {unused[0]} or "
+                    f"--weight {later[0] + 1}"
+                )
         else:
             weight = likely_weight(table, others, ())
     for column in set(table.called({"type"})).intersection(others):

@@ -5,15 +5,17 @@ An infinite weight is left out with a record, since only the question can tell i
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..columns import Metadata
 from ..errors import InputError, warn
 from ..formats.guessing.column_names import is_identifier
 from ..formats.parsed_graph import both_ways, doubling_note
@@ -21,28 +23,9 @@ from ..formats.tables.numerals import ZERO
 from ..omitted import Omitted, Zeros
 from ..support.messages import counted, excerpt, listing
 from ..support.rationals import Array
-from .to_objects import AUTO, GraphOrigin, MatrixOrigin, Origin
+from .origins import AUTO, Arrays, GraphOrigin, MatrixOrigin
 
-NO_ARC_CURE = "give it as no_arc="
-
-
-@dataclass(frozen=True)
-class Arrays:
-    """The arguments of ``Instance.from_arrays``, with notes on the object that they came from.
-
-    ``origin`` takes the exact weights. ``cure`` says what to do with a NaN that means no arc.
-    """
-
-    tails: Array
-    heads: Array
-    weights: Iterable[object] | None
-    notes: tuple[str, ...]
-    origin: Callable[..., Origin]
-    n: int | None = None
-    labels: Iterable[Hashable] | None = None
-    groups: Iterable[Hashable] | None = None
-    cure: str = "remove it"
-    omitted: Omitted = field(default_factory=Omitted)
+NO_ARC_ADVICE = "give it as no_arc="
 
 
 def infinite_signs(weights: Array | list[Any]) -> Array:
@@ -86,13 +69,14 @@ def from_networkx(
     omitted = as_omitted(signs, lambda row: f"the edge {excerpt(edges[row][:2])}", "remove it")
     edges = [edge for edge, sign in zip(edges, signs.tolist(), strict=True) if not sign]
     positions = {node: position for position, node in enumerate(graph)}
-    ends = (np.array([positions[edge[side]] for edge in edges], np.int64) for side in (0, 1))
+    ends = (np.array([positions[edge[end]] for edge in edges], np.int64) for end in (0, 1))
     tails, heads, rows = both_ways(next(ends), next(ends), not graph.is_directed())
     data = [dict(edges[row][-1]) for row in rows.tolist()]
     for name in {None if weight == "weight" else weight, group} - {None}:
         if data and not any(name in own for own in data):
             known = listing([excerpt(key) for key in data[0]]) or "(there are none)"
             raise InputError(f"no edge has the attribute {excerpt(name)}; name one of {known}")
+    names = dict.fromkeys(itertools.chain.from_iterable(data))
     origin = partial(
         GraphOrigin,
         weight=weight,
@@ -110,7 +94,17 @@ def from_networkx(
         labels=positions,
         groups=None if group is None else [own.get(group) for own in data],
         omitted=omitted,
+        columns={name: partial(_attribute, data, name) for name in names},
+        metadata=Metadata(
+            positions={node: own for node, own in graph.nodes(data="pos") if own is not None}
+            or None,
+            edges=None if graph.is_directed() else rows,
+        ),
     )
+
+
+def _attribute(data: list[dict[Any, Any]], name: Hashable) -> list[object]:
+    return [own.get(name) for own in data]
 
 
 def _warn_of_other_numbers(data: list[dict[Any, Any]], group: Hashable | None) -> None:
@@ -139,7 +133,7 @@ def from_scipy(matrix: Any, labels: Iterable[Hashable] | None) -> Arrays:
             f"expected a SciPy sparse matrix, not a {type(matrix).__name__}; "
             "use Instance.from_numpy for a dense one"
         )
-    n = _side(matrix.shape)
+    n = _order(matrix.shape)
     entries = matrix.tocoo(copy=True)
     notes = ["a sparse matrix, with an arc from row to column for each stored entry"]
     if matrix.format in ("bsr", "dia"):  # These store zeros merely to fill blocks and diagonals.
@@ -171,7 +165,7 @@ def from_numpy(
         raise InputError("this matrix is sparse; use Instance.from_scipy")
     # Lists stay objects, since NumPy would round a large integer that stands beside a float.
     values = np.asarray(matrix, dtype=None if hasattr(matrix, "shape") else object)
-    n = _side(values.shape)
+    n = _order(values.shape)
     if hasattr(matrix, "iloc") and _is_permuted(matrix.index.tolist(), matrix.columns.tolist()):
         raise InputError(
             "the columns are not in the order of the rows; use Instance.from_dataframe"
@@ -207,8 +201,8 @@ def from_dense(
     signs = infinite_signs(values.ravel()).reshape(n, n) * is_arc
     is_arc &= signs == 0
     signs *= is_apart
-    omitted = as_omitted(signs.ravel(), lambda x: f"the entry {divmod(x, n)}", NO_ARC_CURE)
-    absent = [gap] * bool(is_gap.any()) + ["inf"] * bool(signs.any())
+    omitted = as_omitted(signs.ravel(), lambda x: f"the entry {divmod(x, n)}", NO_ARC_ADVICE)
+    absent = [mark for mark, places in ((gap, is_gap), ("inf", signs)) if places.any()]
     filler: object = None  # What stands for no arc on the way back.
     if (is_gap & is_apart).any():
         filler = math.nan
@@ -218,7 +212,7 @@ def from_dense(
         is_zero = is_arc & _equal_to(values, 0)
         is_arc &= ~is_zero
         filler, absent = 0, ["0"]
-        omitted = replace(omitted, zeros=_doubtful_zeros(is_zero & is_apart, is_arc))
+        omitted = replace(omitted, zeros=_possible_arcs(is_zero & is_apart, is_arc))
     elif is_default:
         is_arc &= is_apart | ~_equal_to(values, 0)
     elif no_arc is not None:
@@ -228,7 +222,7 @@ def from_dense(
     marks = " or ".join(dict.fromkeys(absent)) or "nothing"
     note = f"a matrix, with arcs from row to column; {marks} means no arc"
     origin = partial(MatrixOrigin, entries=entries, no_arc=filler)
-    return Arrays(tails, heads, entries, (note,), origin, n, labels, None, NO_ARC_CURE, omitted)
+    return Arrays(tails, heads, entries, (note,), origin, n, labels, None, NO_ARC_ADVICE, omitted)
 
 
 def _equal_to(values: Array, mark: object) -> Array:
@@ -240,7 +234,7 @@ def _equal_to(values: Array, mark: object) -> Array:
     return is_equal
 
 
-def _doubtful_zeros(is_zero: Array, is_arc: Array) -> Zeros | None:
+def _possible_arcs(is_zero: Array, is_arc: Array) -> Zeros | None:
     if not is_zero.any():
         return None
     no_loops = "" if is_arc.diagonal().any() else ", loops=False"
@@ -249,7 +243,7 @@ def _doubtful_zeros(is_zero: Array, is_arc: Array) -> Zeros | None:
     return Zeros(is_zero, vertices[:, None], vertices, cure=cure)
 
 
-def _side(shape: tuple[int, ...]) -> int:
+def _order(shape: tuple[int, ...]) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
         raise InputError(
             f"an adjacency matrix is square, and this has the shape {shape}; "

@@ -1,74 +1,22 @@
-"""Chosen arcs as a networkx graph, a matrix or a data frame.
-
-An instance that was made from such an object remembers it as an ``Origin``, so that keys,
-attributes and types come back as they were.
-"""
+"""Chosen arcs as a networkx graph, a matrix or a data frame, in the form that they came in."""
 
 from __future__ import annotations
 
+import math
+import sys
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from fractions import Fraction
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..instance import Instance
+from ..support.exact import Number, as_decimal, has_float_noise, readable
 from ..support.rationals import Array, Rationals, largest_magnitude
-
-if TYPE_CHECKING:
-    from ..instance import Instance
-
-
-class _Auto:
-    def __repr__(self) -> str:
-        return "AUTO"
-
-
-AUTO = _Auto()
-"""The default of ``no_arc``, where None has a meaning of its own."""
-
-
-@dataclass(frozen=True)
-class Origin:
-    """``weights`` are those that the object gave; ``Instance.replace`` may have set others."""
-
-    weights: Rationals
-
-
-@dataclass(frozen=True)
-class GraphOrigin(Origin):
-    """Copies of a graph's attributes: its own, by vertex and by arc."""
-
-    weight: Hashable | None
-    graph: dict[Any, Any]
-    nodes: list[dict[Any, Any]]
-    arcs: list[dict[Any, Any]]
-    keys: list[Hashable] | None
-
-
-@dataclass(frozen=True)
-class MatrixOrigin(Origin):
-    """Each arc's entry, and the kind of matrix.
-
-    ``axes`` are a data frame's index, its columns, and the column of each row's label.
-    """
-
-    entries: Array
-    sparse_type: type | None = None
-    no_arc: object = 0
-    is_masked: bool = False
-    axes: tuple[Any, Any, list[int]] | None = None
-
-
-@dataclass(frozen=True)
-class FrameOrigin(Origin):
-    """A copy of a frame with a row for each arc, and the positions of its columns."""
-
-    frame: Any
-    tail: int
-    head: int
-    weight: int | None
+from .origins import AUTO, FrameOrigin, GraphOrigin, MatrixOrigin
 
 
 def to_networkx(instance: Instance, arcs: Iterable[int]) -> Any:
@@ -136,24 +84,74 @@ def to_numpy(instance: Instance, arcs: Iterable[int], no_arc: object = AUTO) -> 
     return np.where(is_absent, filler, matrix)
 
 
-def to_dataframe(instance: Instance, arcs: Iterable[int]) -> Any:
+def to_dataframe(
+    instance: Instance, arcs: Iterable[int], extra: Mapping[str, Iterable[object]] | None = None
+) -> Any:
     """The chosen rows of the frame that the instance came from, or a matrix if it was one.
 
-    Any other instance gives the columns tail, head and weight, indexed by arc, with a graph's
-    keys and attributes as further columns.
+    Any other instance gives the columns tail, head and weight, indexed by arc, with its keys and
+    its other columns. ``extra`` has more columns, with a cell for each of ``arcs``, in which an arc
+    may recur. One whose name is taken gets an underscore after it, so that the user's own stays.
     """
     pandas = _imported("pandas")
     chosen, origin = instance.arc_indices(arcs, "arcs"), instance._source
+    if isinstance(origin, MatrixOrigin) and origin.axes and not extra:
+        index, columns, order = origin.axes
+        return pandas.DataFrame(to_numpy(instance, chosen)[:, np.argsort(order)], index, columns)
     if isinstance(origin, FrameOrigin):
         frame = origin.frame.iloc[chosen].copy()
         if instance.weights is not origin.weights:
             name = "weight" if origin.weight is None else frame.columns[origin.weight]
-            frame[name] = list(instance.weights.take(chosen))
-        return frame
-    if isinstance(origin, MatrixOrigin) and origin.axes:
-        index, columns, order = origin.axes
-        return pandas.DataFrame(to_numpy(instance, chosen)[:, np.argsort(order)], index, columns)
-    index = pandas.Index(chosen, name="arc")
+            frame[name] = _series(pandas, _plain_weights(instance, chosen), frame.index).array
+        for name, cells in _added_columns(instance, chosen).items():
+            frame[name] = _series(pandas, cells, frame.index).array
+    else:
+        frame = _listed_arcs(pandas, instance, chosen)
+    for name, given in (extra or {}).items():
+        while name in frame.columns:
+            name += "_"
+        frame[name] = _series(pandas, plain_numbers(given), frame.index).array
+    return frame
+
+
+def plain_numbers(cells: Iterable[object]) -> list[Any]:
+    """Floats in place of a column's fractions, if each then prints as it did. None is a gap."""
+    listed = [cell.item() if isinstance(cell, np.generic) else cell for cell in cells]
+    numbers = [cell for cell in listed if isinstance(cell, int | Fraction)]
+    if any(isinstance(cell, bool) or not isinstance(cell, int | Fraction | float | None) for cell in listed):
+        return listed
+    is_whole = len(numbers) == len(listed) and all(x.denominator == 1 for x in numbers)
+    if not is_whole and all(map(_fits_float, numbers)):
+        return [math.nan if cell is None else float(cell) for cell in listed]  # type: ignore[arg-type]
+    return [readable(cell) if isinstance(cell, Fraction) else cell for cell in listed]
+
+
+def _fits_float(number: Number) -> bool:
+    if abs(number) > sys.float_info.max:
+        return False
+    return has_float_noise(number) or number in (float(number), as_decimal(float(number)))
+
+
+def _plain_weights(instance: Instance, arcs: Array) -> list[Any]:
+    weights = instance.weights.take(arcs)
+    if instance.weights.is_from_float is True:
+        return [float(weight) for weight in weights]
+    return plain_numbers(weights)
+
+
+def _added_columns(instance: Instance, arcs: Array) -> dict[Hashable, list[Any]]:
+    """The numeric columns that came from a file or from ``columns=``, and not with an origin."""
+    columns = {}
+    for name in instance.columns:
+        if name not in instance._origin_columns:
+            with suppress(InputError):
+                columns[name] = plain_numbers(instance.column(name).take(arcs))
+    return columns
+
+
+def _listed_arcs(pandas: Any, instance: Instance, chosen: Array) -> Any:
+    origin, rows = instance._source, instance._rows
+    index = pandas.Index(chosen, name="arc") if rows is None else rows.index[rows.kept[chosen]]
     columns = dict(zip(("tail", "head"), _ends(instance, chosen), strict=True))
     if isinstance(origin, GraphOrigin) and origin.keys is not None:
         columns["key"] = _keys(instance, chosen)
@@ -162,9 +160,8 @@ def to_dataframe(instance: Instance, arcs: Iterable[int]) -> Any:
     names = [weight or "weight", *(name for own in attributes for name in own)]
     for name in dict.fromkeys(names):
         columns[f"{name}_" if name in columns else name] = [own.get(name) for own in attributes]
-    return pandas.DataFrame(
-        {name: _series(pandas, cells, index) for name, cells in columns.items()}
-    )
+    frame = pandas.DataFrame({name: _series(pandas, cells, None) for name, cells in columns.items()})
+    return frame.set_axis(index)
 
 
 def _series(pandas: Any, cells: list[Any], index: Any) -> Any:
@@ -209,7 +206,10 @@ def _attributes(instance: Instance, arcs: Array) -> list[dict[Any, Any]]:
                     own[label] = cell
         name = None if origin.weight is None else rows.columns[origin.weight]
     is_current = origin is not None and origin.weights is instance.weights
-    weights: Iterable[object] = instance.weights.take(arcs)
+    for column, cells in _added_columns(instance, arcs).items():
+        for own, cell in zip(attributes, cells, strict=True):
+            own[column] = cell
+    weights = _plain_weights(instance, arcs)
     if is_current and isinstance(origin, MatrixOrigin):
         weights = origin.entries[arcs].tolist()
     name = "weight" if name is None else name

@@ -3,9 +3,10 @@
 import math
 import numbers
 import re
-from decimal import Decimal
+from collections.abc import Callable
+from decimal import Context, Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -86,6 +87,19 @@ def exact(value: object) -> Number:
     return number
 
 
+def as_decimal(value: object) -> Number:
+    """As ``exact``, but a float means the decimal that it prints as.
+
+    >>> as_decimal(1.1) + as_decimal(2.2) == as_decimal(3.3)
+    True
+    """
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, float | np.floating) and np.isfinite(value):
+        return parse_number(np.format_float_scientific(value, trim="-"))
+    return exact(value)
+
+
 def whole(value: object, name: str, least: int) -> int:
     """An integer of at least ``least``; ``name`` says in the error what it stands for."""
     try:
@@ -114,7 +128,8 @@ def decimal_text(digits: int, places: int) -> str:
     """``digits`` / 10^``places``, with no trailing zeros."""
     text = integer_text(abs(digits)).zfill(places + 1)
     cut = len(text) - places
-    return f"{'-' * (digits < 0)}{text[:cut]}.{text[cut:].rstrip('0')}".rstrip(".")
+    sign = "-" if digits < 0 else ""
+    return f"{sign}{text[:cut]}.{text[cut:].rstrip('0')}".rstrip(".")
 
 
 def number_text(value: Number) -> str:
@@ -123,6 +138,82 @@ def number_text(value: Number) -> str:
     if places is None or places > MAX_DIGITS:
         return f"{integer_text(value.numerator)}/{integer_text(value.denominator)}"
     return decimal_text(value.numerator * (10**places // value.denominator), places)
+
+
+def has_float_noise(value: Number) -> bool:
+    """Whether its last digits come from the rounding of floats, and not from what was typed.
+
+    A typed decimal has about as many fives as twos in its denominator, and a float only twos.
+    """
+    twos = (value.denominator & -value.denominator).bit_length() - 1
+    is_binary = twos > 6 and value.denominator % 5 ** (twos // 3) > 0
+    return is_binary and abs(value.numerator) > 2**32
+
+
+def short_text(value: Number) -> str:
+    """For people only: as ``number_text``, but what came from floats is shown to 15 digits.
+
+    >>> short_text(exact(1.1) + exact(2.2)), short_text(exact("1/3"))
+    ('3.3', '1/3')
+    """
+    if not has_float_noise(value):
+        return number_text(value)
+    context = Context(prec=15)
+    rounded = context.normalize(context.divide(value.numerator, value.denominator))
+    return format(rounded, "f" if -7 < rounded.adjusted() < 16 else "e")
+
+
+def _kept_readable(operation: Callable[..., Any]) -> Any:
+    def method(*operands: Any) -> Any:
+        result = operation(*operands)
+        return Readable(result) if isinstance(result, Fraction) else result
+
+    return method
+
+
+class Readable(Fraction):
+    """A ``Fraction`` that prints as ``short_text`` and takes the formats of a float."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return short_text(self)
+
+    __str__ = __repr__
+
+    def __format__(self, specification: str, /) -> str:
+        if specification.endswith(("f", "%")) and "_" not in specification:
+            # A float would lose the last digits of a large number.
+            context = Context(prec=self.numerator.bit_length() + 100)
+            digits = (
+                specification
+                if re.search(r"\.\d", specification)
+                else f"{specification[:-1]}.6{specification[-1]}"
+            )
+            return format(context.divide(self.numerator, self.denominator), digits)
+        if re.fullmatch(r"(.?[<>^])?([1-9]\d*)?", specification):
+            return format(
+                str(self), f">{specification}" if specification.isdecimal() else specification
+            )
+        return format(float(self), specification)
+
+    __add__, __radd__ = _kept_readable(Fraction.__add__), _kept_readable(Fraction.__radd__)
+    __sub__, __rsub__ = _kept_readable(Fraction.__sub__), _kept_readable(Fraction.__rsub__)
+    __mul__, __rmul__ = _kept_readable(Fraction.__mul__), _kept_readable(Fraction.__rmul__)
+    __truediv__ = _kept_readable(Fraction.__truediv__)
+    __rtruediv__ = _kept_readable(Fraction.__rtruediv__)
+    __neg__, __abs__ = _kept_readable(Fraction.__neg__), _kept_readable(Fraction.__abs__)
+    __round__ = _kept_readable(Fraction.__round__)
+
+
+def readable(value: Number) -> Number:
+    """The same number, to be handed to a user: an int, or a fraction that prints short.
+
+    >>> value = readable(exact(349.7))
+    >>> value, f"{value:.2f}", value == Fraction(349.7)
+    (349.7, '349.70', True)
+    """
+    return value.numerator if value.denominator == 1 else Readable(value)
 
 
 def count_json(value: int) -> int | str:

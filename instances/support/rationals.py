@@ -10,7 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .exact import MAX_DIGITS, Number, decimal_places, decimal_text, exact, number_text, ratio
+from .exact import (
+    MAX_DIGITS,
+    Number,
+    as_decimal,
+    decimal_places,
+    decimal_text,
+    exact,
+    number_text,
+    ratio,
+    readable,
+    short_text,
+)
 
 Array: TypeAlias = NDArray[Any]
 
@@ -77,7 +88,11 @@ class Rationals:
 
     Floats that would need more than 60 bits once scaled stay in ``floats`` until their
     numerators are asked for, so that the engine can take them apart without Python integers.
+    ``is_from_float`` marks the entries that ``of`` took as the binary values of floats.
     """
+
+    is_from_float: bool | Array = False
+    _float_type: type = float
 
     def __init__(self, values: Array, scale: int = 1) -> None:
         """Wrap numerators (int64 below 2^60, or objects) or wide floats; ``of`` validates."""
@@ -89,9 +104,16 @@ class Rationals:
 
     @classmethod
     def of(
-        cls, values: Iterable[object], name: Callable[[int], str] = "entry {}".format
+        cls,
+        values: Iterable[object],
+        name: Callable[[int], str] = "entry {}".format,
+        *,
+        decimals: bool = False,
     ) -> Rationals:
-        """Copy any numbers, over their least common denominator. Errors use ``name(index)``."""
+        """Copy any numbers, over their least common denominator. Errors use ``name(index)``.
+
+        With ``decimals``, a float means the decimal that it prints as.
+        """
         if isinstance(values, Rationals):
             return values
         if isinstance(values, np.ndarray) and np.count_nonzero(mask := getattr(values, "mask", 0)):
@@ -105,7 +127,7 @@ class Rationals:
             is_float = array.dtype.kind == "f" and array.dtype.itemsize <= 8
             # pandas turns integers into floats when one is missing; the slow way names that one.
             if is_float and np.isfinite(array).all():
-                return cls._of_floats(array.astype(np.float64))
+                return cls._of_decimals(array, name) if decimals else cls._of_floats(array)
         entries: list[Any] = list(values)
         kinds = set(map(type, entries))
         if kinds <= {int}:
@@ -113,15 +135,34 @@ class Rationals:
             if largest_magnitude(integers) < 10**MAX_DIGITS:
                 return cls(integers)
         if kinds <= {float, np.float64} and all(map(math.isfinite, entries)):
-            return cls._of_floats(np.array(entries, dtype=np.float64))
-        return cls._of_any(entries, name)
+            array = np.array(entries, dtype=np.float64)
+            return cls._of_decimals(array, name) if decimals else cls._of_floats(array)
+        vector = cls._of_any(entries, name, as_decimal if decimals else exact)
+        if not decimals and not kinds.isdisjoint({float, np.float64}):
+            vector.is_from_float = np.array([isinstance(entry, float) for entry in entries])
+        return vector
 
     @classmethod
-    def _of_any(cls, entries: list[object], name: Callable[[int], str]) -> Rationals:
+    def _of_decimals(cls, floats: Array, name: Callable[[int], str]) -> Rationals:
+        """Only one decimal of 15 digits rounds to a given double, so one that does is the one."""
+        if floats.dtype == np.float64:
+            for places in range(16):
+                if np.abs(floats).max(initial=0) >= 10 ** (15 - places):
+                    break
+                digits = np.rint(floats * 10**places).astype(np.int64)
+                if (digits / 10**places == floats).all():
+                    common = math.gcd(int(np.gcd.reduce(digits)), 10**places)
+                    return cls(digits // common, 10**places // common)
+        return cls._of_any(list(floats), name, as_decimal)
+
+    @classmethod
+    def _of_any(
+        cls, entries: list[object], name: Callable[[int], str], read: Callable[[object], Number]
+    ) -> Rationals:
         numbers, scale = [], 1
         for index, entry in enumerate(entries):
             try:
-                number = exact(entry)
+                number = read(entry)
             except InputError as error:
                 raise InputError(f"{name(index)}: {error}") from None
             if scale % number.denominator:
@@ -135,13 +176,23 @@ class Rationals:
         return cls(integer_array(x.numerator * (scale // x.denominator) for x in numbers), scale)
 
     @classmethod
-    def _of_floats(cls, floats: Array) -> Rationals:
+    def _of_floats(cls, given: Array) -> Rationals:
+        floats = given.astype(np.float64)
         mantissas, exponents = _split(floats)
         exponents += np.bitwise_count((mantissas & -mantissas) - 1)
         shift = -int(exponents.min(initial=0, where=mantissas != 0))
         if math.frexp(np.abs(floats).max(initial=0))[1] + shift <= WORD_BITS:
-            return cls(np.ldexp(floats, shift).astype(np.int64), 1 << shift)
-        return cls(floats, 1 << shift)
+            floats = np.ldexp(floats, shift).astype(np.int64)
+        vector = cls(floats, 1 << shift)
+        vector.is_from_float, vector._float_type = True, given.dtype.type
+        return vector
+
+    def as_given(self) -> list[object]:
+        """The entries, with floats where there were floats."""
+        marks = np.broadcast_to(self.is_from_float, len(self)).tolist()
+        return [
+            self._float_type(float(x)) if mark else x for x, mark in zip(self, marks, strict=True)
+        ]
 
     @property
     def numerators(self) -> Array:
@@ -158,7 +209,7 @@ class Rationals:
         return len(self._values)
 
     def __getitem__(self, index: int) -> Number:
-        return ratio(int(self.numerators[index]), self.scale)
+        return readable(ratio(int(self.numerators[index]), self.scale))
 
     def __iter__(self) -> Iterator[Number]:
         return (ratio(numerator, self.scale) for numerator in self.numerators.tolist())
@@ -167,7 +218,7 @@ class Rationals:
         return Rationals(-(self._values if self.floats is None else self.floats), self.scale)
 
     def __repr__(self) -> str:
-        shown = self.take(np.arange(min(len(self), 12))).texts()
+        shown = map(short_text, self.take(np.arange(min(len(self), 12))))
         return f"Rationals([{', '.join(shown)}{', ...' if len(self) > 12 else ''}])"
 
     def take(self, indices: Array) -> Rationals:
@@ -177,7 +228,7 @@ class Rationals:
 
     def total(self) -> Number:
         """The exact sum."""
-        return ratio(exact_sum(self.numerators), self.scale)
+        return readable(ratio(exact_sum(self.numerators), self.scale))
 
     def texts(self) -> list[str]:
         """Each entry as an integer, a plain decimal or a fraction."""

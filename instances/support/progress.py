@@ -1,0 +1,77 @@
+"""One line that says how long work is going, in a terminal or a notebook, and is then erased."""
+
+import os
+import shutil
+import sys
+import time
+from contextlib import suppress
+from typing import Any
+
+_QUIET_SECONDS = 1.0
+_REDRAW_SECONDS = 0.2
+
+
+class ProgressLine:
+    """It draws nothing where standard error is a file or a pipe, outside a notebook."""
+
+    def __init__(self) -> None:
+        self.is_shown = True
+        self._start = time.monotonic()
+        self._due, self._text = self._start + _QUIET_SECONDS, "working"
+        self._is_on_terminal = False
+        self._display: Any = None
+
+    def update(self, text: str | None) -> None:
+        """Take the latest news, and draw it if it is time to."""
+        self._text = text or self._text
+        if (now := time.monotonic()) >= self._due:
+            self.draw(f"{self._text} ({now - self._start:.0f} s)")
+
+    def draw(self, text: str) -> None:
+        self._due = time.monotonic() + _REDRAW_SECONDS
+        if not self.is_shown:
+            return
+        if self._display:
+            self._display.update({"text/plain": text}, raw=True)
+        elif _is_in_notebook():
+            display = sys.modules["IPython.display"].display
+            self._display = display({"text/plain": text}, raw=True, display_id=True)
+        elif _has_terminal():
+            write_error(_over_the_line(text))
+            self._is_on_terminal = True
+
+    def erase(self) -> None:
+        if self._display:
+            self._display.update({"text/plain": ""}, raw=True)
+        elif self._is_on_terminal:
+            write_error(_over_the_line("") + "\r")
+            self._is_on_terminal = False
+
+
+def _over_the_line(text: str) -> str:
+    width = shutil.get_terminal_size().columns - 1
+    return f"\r{text[:width]:<{width}}"
+
+
+def _is_in_notebook() -> bool:
+    is_loaded = "IPython.display" in sys.modules
+    return is_loaded and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+
+
+def _has_terminal() -> bool:
+    try:
+        return bool(sys.stderr.isatty())
+    except (AttributeError, ValueError):  # It is missing, or closed.
+        return False
+
+
+def write_error(text: str) -> None:
+    """Write to standard error if that can be done. A lost remark must not cost the report."""
+    try:
+        sys.stderr.write(text)
+        sys.stderr.flush()
+    except (AttributeError, ValueError):
+        pass
+    except OSError:
+        with suppress(OSError):  # Else Python flushes it again at exit, and changes the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
