@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from importlib import import_module
@@ -118,7 +118,10 @@ def plain_numbers(cells: Iterable[object]) -> list[Any]:
     """Floats in place of a column's fractions, if each then prints as it did. None is a gap."""
     listed = [cell.item() if isinstance(cell, np.generic) else cell for cell in cells]
     numbers = [cell for cell in listed if isinstance(cell, int | Fraction)]
-    if any(isinstance(cell, bool) or not isinstance(cell, int | Fraction | float | None) for cell in listed):
+    if any(
+        isinstance(cell, bool) or not isinstance(cell, int | Fraction | float | None)
+        for cell in listed
+    ):
         return listed
     is_whole = len(numbers) == len(listed) and all(x.denominator == 1 for x in numbers)
     if not is_whole and all(map(_fits_float, numbers)):
@@ -127,7 +130,7 @@ def plain_numbers(cells: Iterable[object]) -> list[Any]:
 
 
 def _fits_float(number: Number) -> bool:
-    if abs(number) > sys.float_info.max:
+    if not -sys.float_info.max < number < sys.float_info.max:
         return False
     return has_float_noise(number) or number in (float(number), as_decimal(float(number)))
 
@@ -152,7 +155,7 @@ def _added_columns(instance: Instance, arcs: Array) -> dict[Hashable, list[Any]]
 def _listed_arcs(pandas: Any, instance: Instance, chosen: Array) -> Any:
     origin, rows = instance._source, instance._rows
     index = pandas.Index(chosen, name="arc") if rows is None else rows.index[rows.kept[chosen]]
-    columns = dict(zip(("tail", "head"), _ends(instance, chosen), strict=True))
+    columns: dict[Hashable, Any] = dict(zip(("tail", "head"), _ends(instance, chosen), strict=True))
     if isinstance(origin, GraphOrigin) and origin.keys is not None:
         columns["key"] = _keys(instance, chosen)
     attributes = _attributes(instance, chosen)
@@ -160,7 +163,9 @@ def _listed_arcs(pandas: Any, instance: Instance, chosen: Array) -> Any:
     names = [weight or "weight", *(name for own in attributes for name in own)]
     for name in dict.fromkeys(names):
         columns[f"{name}_" if name in columns else name] = [own.get(name) for own in attributes]
-    frame = pandas.DataFrame({name: _series(pandas, cells, None) for name, cells in columns.items()})
+    frame = pandas.DataFrame(
+        {name: _series(pandas, cells, None) for name, cells in columns.items()}
+    )
     return frame.set_axis(index)
 
 
@@ -206,9 +211,9 @@ def _attributes(instance: Instance, arcs: Array) -> list[dict[Any, Any]]:
                     own[label] = cell
         name = None if origin.weight is None else rows.columns[origin.weight]
     is_current = origin is not None and origin.weights is instance.weights
-    for column, cells in _added_columns(instance, arcs).items():
+    for label, cells in _added_columns(instance, arcs).items():
         for own, cell in zip(attributes, cells, strict=True):
-            own[column] = cell
+            own[label] = cell
     weights = _plain_weights(instance, arcs)
     if is_current and isinstance(origin, MatrixOrigin):
         weights = origin.entries[arcs].tolist()
