@@ -123,7 +123,7 @@ def _forget_conversion(graph: Any) -> None:
 def _instance(graph: Any, edges: list[Any], weights: list[Any]) -> Instance:
     """Each edge is one arc as the graph lists it, even if undirected, as networkx has it."""
     positions = {node: position for position, node in enumerate(graph)}
-    tails, heads = ([positions[edge[side]] for edge in edges] for side in (0, 1))
+    tails, heads = ([positions[edge[end]] for edge in edges] for end in (0, 1))
     if math.inf in weights or -math.inf in weights:
         weights = _finite(weights)
     return Instance.from_arrays(tails, heads, weights, labels=positions)

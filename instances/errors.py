@@ -1,4 +1,4 @@
-"""The ways in which a call ends without an answer, one for each exit status, or with a doubt."""
+"""The ways in which a call ends without an answer, one for each exit status, and its warnings."""
 
 import inspect
 import warnings
@@ -29,12 +29,12 @@ class Fault(RuntimeError):
 
 
 class InputWarning(UserWarning):
-    """A doubt about the input that could change the answer; it names the option that settles it."""
+    """The input may mean something else. The message names the option that settles it."""
 
 
-def warn(doubt: str) -> None:
+def warn(message: str) -> None:
     """Raise an ``InputWarning`` at the user's own line. The command line reports each one."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("bbranching."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(doubt, InputWarning, stacklevel=level)
+    warnings.warn(message, InputWarning, stacklevel=level)

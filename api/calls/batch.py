@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 import math
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -20,9 +20,11 @@ from bbranching.combinatorial.kernels.matrices import Answers
 from bbranching.instances import Infeasible, InputError, Instance
 from bbranching.instances.maximization import to_maximization
 from bbranching.instances.question import make_question
-from bbranching.instances.support.exact import ratio, whole
+from bbranching.instances.support.exact import ratio, readable, whole
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals, largest_magnitude
+from bbranching.instances.support.series import is_frame, is_series
+from bbranching.instances.support.time_limit import checkpoint, limited_to
 from bbranching.results import Solution
 
 _LARGEST_EXACT = 2**53  # float64 holds every integer up to this one.
@@ -49,7 +51,7 @@ class BatchSolution:
         numerators = iter(weights.numerators.tolist())
         counts = np.bincount(places // size, minlength=len(self)).tolist()
         totals = (sum(itertools.islice(numerators, count)) for count in counts)
-        return np.array([ratio(total, weights.scale) for total in totals], dtype=object)
+        return np.array([readable(ratio(total, weights.scale)) for total in totals], dtype=object)
 
     def __len__(self) -> int:
         return len(self.chosen)
@@ -68,10 +70,8 @@ class BatchSolution:
         return (self[index] for index in range(len(self)))
 
     def __repr__(self) -> str:
-        side = self.chosen.shape[1]
-        return (
-            f"<The best b-branchings of {counted(len(self), 'matrix', 'matrices')}, {side}×{side}>"
-        )
+        n = self.chosen.shape[1]
+        return f"<The best b-branchings of {counted(len(self), 'matrix', 'matrices')}, {n}×{n}>"
 
 
 def solve_batch(
@@ -83,6 +83,7 @@ def solve_batch(
     minimize: bool = False,
     *,
     threads: int | None = None,
+    progress: bool = True,
 ) -> BatchSolution:
     """A b-branching of greatest weight for each square matrix of a stack, in exact arithmetic.
 
@@ -95,26 +96,34 @@ def solve_batch(
         single_child: Exactly one chosen arc leaves the root.
         minimize: Seek the least weight.
         threads: How many to use at most; by default, one for each core.
+        progress: False shows no progress line, not even during compilation.
+
+    Returns:
+        The chosen arcs and the value of each matrix.
 
     Raises:
         Infeasible: For the first matrix with no solution; ``index`` says which that is.
+        InputError: If an argument has the wrong shape, or a weight is infinite on the winning side.
 
     >>> scores = [[[0, 4, 3], [0, 0, 2], [0, 1, 0]], [[0, 1, 5], [0, 0, 2], [0, 7, 0]]]
     >>> trees = solve_batch(scores, root=0, single_child=True)
     >>> trees.parents.tolist(), trees.values.tolist(), bool(trees[0].verify())
     ([[-1, 0, 1], [-1, 2, 0]], [6, 12], True)
     """
+    weights, labels = _without_frames(weights)
     stack = _stack(weights)
-    count, side, _ = stack.shape
-    lengths = _lengths(lengths, count, side)
+    count, n, _ = stack.shape
+    lengths = _lengths(lengths, count, n)
     if single_child and root is None:
         raise InputError("a single child needs a root to be the child of; give root, often 0")
-    bounds, roots = _bounds(b, lengths, side), _roots(root, lengths)
+    bounds, roots = _bounds(b, lengths, labels or range(n)), _roots(root, lengths)
     batch = Batch(stack, bounds, roots, lengths, bool(single_child), bool(minimize))
     threads = None if threads is None else whole(threads, "threads", 1)
-    answers = solve_stack(batch, threads) if _fits_float64(stack) else no_answers(count, side)
-    for index in np.flatnonzero(~answers.is_solved).tolist():
-        _solve_one(batch, index, answers)
+    with limited_to(None, progress):
+        answers = solve_stack(batch, threads) if _fits_float64(stack) else no_answers(count, n)
+        for index in np.flatnonzero(~answers.is_solved).tolist():
+            checkpoint(f"matrix {index} of {count}")
+            _solve_one(batch, index, answers)
     return BatchSolution(batch, answers)
 
 
@@ -142,7 +151,8 @@ def _instance(batch: Batch, index: int) -> Instance:
     matrix = batch.weights[index, :n, :n]
     tails, heads = np.nonzero((matrix == matrix) & (matrix != losing) & ~np.eye(n, dtype=bool))
     weights = matrix[tails, heads]
-    for arc in np.flatnonzero(weights == -losing)[:1]:
+    if (is_winning := weights == -losing).any():
+        arc = is_winning.argmax()
         raise InputError(
             f"weights[{index}, {tails[arc]}, {heads[arc]}] is {-losing}, so there is no optimum; "
             f"give it a finite weight, or write NaN or {losing} for no arc"
@@ -155,6 +165,26 @@ def _fits_float64(stack: Array) -> bool:
     if stack.dtype.kind in "iu":
         return largest_magnitude(stack) <= _LARGEST_EXACT
     return stack.dtype.kind in "bf" and stack.dtype.itemsize <= 8
+
+
+def _without_frames(weights: Any) -> tuple[Any, list[Hashable] | None]:
+    """Frames as arrays, and the labels of their vertices if they agree on them."""
+    if not isinstance(weights, list | tuple) or not any(map(is_frame, weights)):
+        return weights, None
+    labels = {tuple(matrix.index) for matrix in weights if is_frame(matrix)}
+    arrays = [_frame_entries(matrix) if is_frame(matrix) else matrix for matrix in weights]
+    return arrays, list(labels.pop()) if len(labels) == 1 else None
+
+
+def _frame_entries(frame: Any) -> Array:
+    """With the columns in the order of the rows, and NaN for a gap of any type."""
+    rows, columns = list(map(str, frame.index)), list(map(str, frame.columns))
+    if sorted(rows) == sorted(columns) and len(set(rows)) == len(rows):
+        frame = frame.iloc[:, [columns.index(label) for label in rows]]
+    types = set(frame.dtypes)
+    if len(types) == 1 and isinstance(kind := types.pop(), np.dtype) and kind.kind != "O":
+        return np.asarray(frame)
+    return np.where(frame.isna(), math.nan, frame.astype(object))
 
 
 def _stack(weights: Any) -> Array:
@@ -170,9 +200,9 @@ def _stack(weights: Any) -> Array:
     if stack.shape == (0,):
         return stack.reshape(0, 0, 0)
     if stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
-        cure = "for one matrix, give [matrix]" if stack.ndim == 2 else "give (matrices, n, n)"
+        advice = "for one matrix, give [matrix]" if stack.ndim == 2 else "give (matrices, n, n)"
         raise InputError(
-            f"weights has the shape {stack.shape}, not that of square matrices; {cure}"
+            f"weights has the shape {stack.shape}, not that of square matrices; {advice}"
         )
     if stack.dtype.kind not in "biufOU":
         raise InputError(f"weights holds {stack.dtype}; give real numbers")
@@ -198,26 +228,34 @@ def _has_rounded_integer(weights: Any, stack: Array) -> bool:
     return any(isinstance(entry, int | np.integer) for entry in given)
 
 
-def _integers(values: Any, name: str, shapes: list[tuple[int, ...]], cure: str) -> Array:
-    """Integers in one of these shapes, repeated to fill the last."""
+def _integers(values: Any, name: str, shapes: list[tuple[int, ...]], advice: str) -> Array:
+    """Integers in one of these shapes, repeated to fill the last. An index names the matrices."""
+    if is_series(values) or is_frame(values):
+        if set(values.index) != set(range(len(values))):
+            raise InputError(
+                f"the index of {name} does not count the matrices from 0; give {name}.to_numpy() "
+                "if it has their order"
+            )
+        values = values.sort_index()
     try:
         array = np.asarray(values)
     except ValueError:
-        raise InputError(f"the rows of {name} differ in length; give {cure}") from None
+        raise InputError(f"the rows of {name} differ in length; give {advice}") from None
     if array.shape not in shapes:
-        raise InputError(f"{name} has the shape {array.shape}; give {cure}")
+        raise InputError(f"{name} has the shape {array.shape}; give {advice}")
     if array.dtype.kind != "i":
         entries = [whole(entry, name, 0) for entry in array.ravel().tolist()]
         array = np.array(entries, dtype=object).reshape(array.shape)
     return np.broadcast_to(array, shapes[-1])
 
 
-def _lengths(lengths: Any, count: int, side: int) -> Array:
-    cure = f"a number of vertices for each of {counted(count, 'matrix', 'matrices')}"
-    sizes = _integers(side if lengths is None else lengths, "lengths", [(), (count,)], cure)
-    for index in np.flatnonzero((sizes < 0) | (sizes > side))[:1]:
+def _lengths(lengths: Any, count: int, n: int) -> Array:
+    advice = f"a number of vertices for each of {counted(count, 'matrix', 'matrices')}"
+    sizes = _integers(n if lengths is None else lengths, "lengths", [(), (count,)], advice)
+    if (is_wrong := (sizes < 0) | (sizes > n)).any():
+        index = is_wrong.argmax()
         raise InputError(
-            f"lengths[{index}] is {sizes[index]}; give from 0 to {side}, the root included"
+            f"lengths[{index}] is {sizes[index]}; give from 0 to {n}, the root included"
         )
     return sizes.astype(np.int64)
 
@@ -226,7 +264,8 @@ def _roots(root: Any, lengths: Array) -> Array:
     if root is None:
         return np.full(len(lengths), NONE)
     roots = _integers(root, "root", [(), lengths.shape], "one vertex, or one for each matrix")
-    for index in np.flatnonzero((roots < 0) | (roots >= lengths))[:1]:
+    if (is_wrong := (roots < 0) | (roots >= lengths)).any():
+        index = is_wrong.argmax()
         raise InputError(
             f"the root is {roots[index]}, but matrix {index} has "
             f"{counted(lengths[index], 'vertex', 'vertices')}; count them from 0, and count the "
@@ -235,12 +274,21 @@ def _roots(root: Any, lengths: Array) -> Array:
     return roots.astype(np.int64)
 
 
-def _bounds(b: Any, lengths: Array, side: int) -> Array:
+def _bounds(b: Any, lengths: Array, labels: Sequence[Hashable]) -> Array:
+    n = len(labels)
     if isinstance(b, Mapping):
-        b = Instance.from_arrays([], [], b=b, n=side).b
-    cure = f"one number, {side} of them, or {side} for each matrix"
-    bounds = _integers(1 if b is None else b, "b", [(), (side,), (len(lengths), side)], cure)
-    bounds = np.where(np.arange(side) < lengths[:, np.newaxis], bounds, 1)
+        b = Instance.from_arrays([], [], b=b, n=n).b
+    elif is_series(b):
+        b = Instance.from_arrays([], [], b=b, labels=labels).b
+    elif is_frame(b):
+        b = b.apply(
+            lambda row: Instance.from_arrays([], [], b=row, labels=labels).b,
+            axis=1,
+            result_type="expand",
+        )
+    advice = f"one number, {n} of them, or {n} for each matrix"
+    bounds = _integers(1 if b is None else b, "b", [(), (n,), (len(lengths), n)], advice)
+    bounds = np.where(np.arange(n) < lengths[:, np.newaxis], bounds, 1)
     if bounds.min(initial=1) < 1:
         index, vertex = np.argwhere(bounds < 1)[0]
         whole(bounds[index, vertex], f"b of vertex {vertex} in matrix {index}", 1)

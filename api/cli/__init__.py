@@ -10,6 +10,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator, Sequence
+from typing import TextIO
 
 BAD_INPUT, UNDECIDED, FAULT, INTERRUPTED, BROKEN_PIPE = 2, 3, 4, 130, 141
 
@@ -17,15 +18,21 @@ BAD_INPUT, UNDECIDED, FAULT, INTERRUPTED, BROKEN_PIPE = 2, 3, 4, 130, 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     try:
+        if argv is None and sys.orig_argv[1:3] != ["-X", "utf8"]:
+            _restart_if_garbled()
         for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
+            if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # A label must not crash a report.
-        return _print(*_run(sys.argv[1:] if argv is None else argv))
+        status, message = _print(*_run(sys.argv[1:] if argv is None else argv)), ""
     except BaseException as error:
         status, message = _explain(error)
-    with contextlib.suppress(OSError):
-        if message and sys.stderr:
-            print(f"bbranching: {message}", file=sys.stderr)
+    try:
+        if sys.stderr:
+            print(
+                f"bbranching: {message}\n" if message else "", end="", file=sys.stderr, flush=True
+            )
+    except OSError:
+        _discard(sys.stderr)
     return status
 
 
@@ -33,10 +40,13 @@ def _run(words: Sequence[str]) -> tuple[int, str]:
     with _interrupts_deferred():
         from bbranching.cli.dispatch import run
 
-    try:
-        return run(words)
-    except SystemExit as finished:  # After --help or --version.
-        return int(finished.code or 0), ""
+    return run(words)
+
+
+def _restart_if_garbled() -> None:
+    """In an ASCII locale, a label such as Zürich on the command line would match none in a file."""
+    if sys.getfilesystemencoding() == "ascii" and not all(map(str.isascii, sys.argv[1:])):
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
 
 
 @contextlib.contextmanager
@@ -58,18 +68,23 @@ def _print(status: int, text: str) -> int:
     try:
         print(text, end="\n" if text else "", flush=True)
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Else exit flushes again.
+        _discard(sys.stdout)
         if isinstance(error, BrokenPipeError):  # Whoever was reading has left.
             return BROKEN_PIPE
         raise InputError(f"cannot write the report: {error.strerror}; send it elsewhere") from None
     return status
 
 
+def _discard(stream: TextIO) -> None:
+    """Python flushes a stream again at exit, where a failure would change the status."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def _explain(error: BaseException) -> tuple[int, str]:
     cause: BaseException | None = error
     while cause:  # A library that is being imported may wrap the interrupt.
         if isinstance(cause, KeyboardInterrupt):
-            return INTERRUPTED, "interrupted"
+            return INTERRUPTED, f"interrupted: {cause}" if cause.args else "interrupted"
         cause = cause.__cause__ or cause.__context__
     if not isinstance(error, Exception):
         raise error
@@ -86,5 +101,6 @@ def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, BrokenPipeError):
         return BROKEN_PIPE, ""
     if not isinstance(error, Fault):
-        traceback.print_exception(error)
+        with contextlib.suppress(OSError):
+            traceback.print_exception(error)
     return FAULT, f"a fault of ours, so nothing is claimed: {error}"

@@ -1,13 +1,15 @@
 """From the words of a command line to a report: find the command, keep the time, print."""
 
 import argparse
+import io
 import json
 import math
+import re
 import signal
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from importlib import import_module
 from typing import Any, NoReturn
@@ -54,11 +56,66 @@ _COMMON = {
     *("--show", "--max-b", "-o", "--json"),
 }
 _STATUSES = "exit status: 0 yes, 1 no, 2 bad input, 3 undecided, 4 a fault of ours"
+_SECTIONS = {"the common": 0, "the instance": 1, "the question": 2, "options": 4, "reading the": 5}
+
+
+class _OneValue(argparse.Action):
+    """Stores an option's value. Of two that differ, argparse would drop the first in silence."""
+
+    last: tuple[argparse.Namespace, object] | None = None
+
+    def __call__(
+        self, _: object, namespace: argparse.Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        if self.last and self.last[0] is namespace and self.last[1] != value:
+            both = f"{self.last[1]} and {value}"
+            raise argparse.ArgumentError(self, f"it takes one value, but has {both}; keep one")
+        self.last = namespace, value
+        setattr(namespace, self.dest, value)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.needed: list[argparse.Action] = []
+        self.register("action", None, self._one_value)
+
+    def _one_value(self, **settings: Any) -> argparse.Action:
+        action = _OneValue(**settings)
+        if action.required:
+            self.needed.append(action)
+        return action
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{printable(message)}; see '{self.prog} --help'")
+
+
+class _CommandParser(_Parser):
+    def format_help(self) -> str:
+        """A short usage; then what most runs need, and how to read the file last."""
+        needed = [
+            " ".join([*action.option_strings[:1], str(action.metavar or action.dest.upper())])
+            for action in sorted(self.needed, key=lambda action: bool(action.option_strings))
+        ]
+        self.usage = " ".join(["%(prog)s", *needed, "[options]"])
+        opening, *blocks = re.split(r"\n\n(?=[a-z].*:\n)", super().format_help().rstrip())
+        first = [name.split()[0] for name in needed]
+        common, sections = [], []
+        for block in blocks:
+            title, *entries = re.split(r"\n(?=  \S)", block)
+            common += [entry for entry in entries if _flag(entry) in (*first, *_COMMON)]
+            if others := [entry for entry in entries if entry not in common]:
+                sections.append([title, *others])
+        common.sort(key=lambda entry: (_flag(entry) not in first, _flag(entry) in ("-o", "--json")))
+        sections.append(["the common case:", *common])
+        sections.sort(
+            key=lambda lines: _SECTIONS.get(" ".join(re.findall(r"\w+", lines[0])[:2]), 3)
+        )
+        return "\n\n".join([opening, *map("\n".join, sections)]) + "\n"
+
+
+def _flag(entry: str) -> str:
+    return entry.split()[0].rstrip(",")
 
 
 def _seconds(text: str) -> float:
@@ -82,7 +139,9 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
         formatter_class=plain,
     )
     parser.add_argument("--version", action="version", version=f"bbranching {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        dest="command", metavar="COMMAND", required=True, parser_class=_CommandParser
+    )
     for name, summary in COMMANDS.items():
         examples = "".join(f"  bbranching {name} {words}\n" for words in _EXAMPLES[name])
         command = commands.add_parser(
@@ -100,32 +159,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
                 "--time-limit", type=_seconds, metavar="SECONDS", help="give up with status 3"
             )
             command.set_defaults(run=module.run)
-            _arrange_help(command)
     return parser
-
-
-def _arrange_help(command: argparse.ArgumentParser) -> None:
-    """A short usage; then what most runs need, and how to read the file last."""
-    needed = [
-        " ".join([*action.option_strings[:1], str(action.metavar or action.dest.upper())])
-        for action in sorted(command._actions, key=lambda action: bool(action.option_strings))
-        if action.required
-    ]
-    command.usage = " ".join(["%(prog)s", *needed, "[options]"])
-    common = command.add_argument_group("the common case")
-    for group in command._action_groups[:-1]:
-        chosen = [a for a in group._group_actions if a.required or _COMMON & {*a.option_strings}]
-        group._group_actions[:] = [a for a in group._group_actions if a not in chosen]
-        common._group_actions += chosen
-    places = {"the common": 0, "the instance": 1, "the question": 2, "options": 4, "reading the": 5}
-    command._action_groups.sort(key=lambda group: places.get(_first_words(str(group.title)), 3))
-    common._group_actions.sort(
-        key=lambda action: (not action.required, action.dest in ("output", "json"))
-    )
-
-
-def _first_words(title: str) -> str:
-    return " ".join(title.replace(",", "").split()[:2])
 
 
 @contextmanager
@@ -165,7 +199,11 @@ def _reported_warnings() -> Iterator[list[str]]:
 
 def run(words: Sequence[str]) -> tuple[int, str]:
     """The exit status, and the text for standard output."""
-    arguments = build_parser(words[0] if words else None).parse_args(words)
+    try:
+        with redirect_stdout(io.StringIO()) as printed:  # argparse would hide a failed write.
+            arguments = build_parser(words[0] if words else None).parse_args(words)
+    except SystemExit:  # After --help or --version.
+        return 0, printed.getvalue().rstrip("\n")
     report = None
     try:
         with (

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..formats.guessing.column_names import end_pair
-from ..formats.guessing.end_columns import direction_doubts, end_columns, unnamed_ends
+from ..formats.guessing.end_columns import direction_warnings, end_columns, unnamed_ends
 from ..formats.guessing.matrix_axes import rows_are_heads
 from ..formats.guessing.totals import MARGINS, is_total, without_totals
 from ..formats.labels import first_spellings, plain_forms
@@ -134,7 +134,7 @@ def _without_totals(frame: Any, table: Table, tail: int, head: int) -> tuple[Arr
     last = frame.index[-1] if len(frame) > 1 else None
     if isinstance(last, str) and is_total(last) and not is_total(str(frame.index[0])):
         is_arc[-1] = False
-    elif rest.doubts:
+    elif rest.warnings:
         warn("a row is taken as an arc, but looks like a total; if it is one, drop it")
     names = [excerpt(name) for name in frame.index[~is_arc]]
     return is_arc, [f"skipped the total in the row {listing(names)}"] if names else []
@@ -200,25 +200,25 @@ def _look_for_ends_in_the_axes(frame: Any) -> None:
         [dtype.kind in "biuf" for dtype in frame.dtypes],
         names[:2] == ["0", "1"],
     )
-    top, side, first = (
+    top, left, first = (
         set(plain_forms([str(label) for label in labels[:SAMPLE_ROWS]]))
         for labels in (names, frame.index, frame.iloc[:, 0].to_numpy())
     )
-    cure = None
+    advice = None
     if is_unnamed:
         is_square = len(names) == len(frame) + 1 > 2 and all(is_numeric[1:]) and not is_numeric[0]
         if is_square and _has_empty_diagonal(frame.iloc[:, 1:]):
-            cure = "give Instance.from_numpy(frame.iloc[:, 1:], labels=frame[0])"
-    elif all(is_numeric) and 2 * len(top & side) >= len(top):
+            advice = "give Instance.from_numpy(frame.iloc[:, 1:], labels=frame[0])"
+    elif all(is_numeric) and 2 * len(top & left) >= len(top):
         odd = set(names).symmetric_difference(map(str, frame.index))
-        cure = f"put {listing(sorted(map(excerpt, odd)), 6)} on both axes or on neither"
+        advice = f"put {listing(sorted(map(excerpt, odd)), 6)} on both axes or on neither"
     elif len(top) > 2 and all(is_numeric[1:]) and 2 * len(top & first) >= len(top):
-        cure = f"give frame.set_index({excerpt(names[0])})"
+        advice = f"give frame.set_index({excerpt(names[0])})"
     elif all(is_numeric) and len(frame) == len(names) > 2 and _has_empty_diagonal(frame):
-        cure = "give frame.set_axis(frame.columns)"
-    if cure:
+        advice = "give frame.set_axis(frame.columns)"
+    if advice:
         raise InputError(
-            f"this frame looks like a matrix, but its index and its columns differ; {cure}, "
+            f"this frame looks like a matrix, but its index and its columns differ; {advice}, "
             "or name the columns of a list of arcs with tail= and head="
         )
     if all(is_numeric) and isinstance(frame.index[0], str):
@@ -297,13 +297,13 @@ def _columns(
                 f"the frame has no column {excerpt(label)}; give {keyword}= one of {known}"
             )
     numbers: dict[str, Any] = {keyword: place + 1 for keyword, place in places.items()}
-    doubts: list[str] = []
+    warnings: list[str] = []
     if table.names is None and not places:
-        (tail, head), doubts = unnamed_ends(table)
+        (tail, head), warnings = unnamed_ends(table)
     else:
         tail, head = end_columns(table, Options(**numbers))
     if not places.keys() & {"tail", "head"}:
-        doubts += direction_doubts(table, tail, head)
+        warnings += direction_warnings(table, tail, head)
     weight, group = places.get("weight"), places.get("group")
     others = [column for column in range(len(labels)) if column not in (tail, head, group)]
     if weight is None and others and not is_unweighted:
@@ -311,7 +311,7 @@ def _columns(
             later = [column for column in others if column > max(tail, head)]
             weight = later[0] if later else others[0] if places else None
             if unused := [c + 1 for c in later[1:] if is_numeric_column(table.columns[c])]:
-                doubts.append(
+                warnings.append(
                     f"the numbers in column {unused[0]} are not used; give --weight {unused[0]} or "
                     f"--weight {later[0] + 1}"
                 )
@@ -319,10 +319,10 @@ def _columns(
             weight = likely_weight(table, others, ())
     for column in set(table.called({"type"})).intersection(others):
         if "undirected" in map(str.lower, table.columns[column]):
-            doubts.append(
+            warnings.append(
                 f"each row is one arc, though {table.title(column)} calls some undirected; "
                 "add their reverses, and drop that column"
             )
-    for doubt in doubts:
-        warn(_in_keywords(doubt, frame, table))
+    for message in warnings:
+        warn(_in_keywords(message, frame, table))
     return tail, head, weight, group

@@ -1,6 +1,5 @@
 """One line that says how long work is going, in a terminal or a notebook, and is then erased."""
 
-import os
 import shutil
 import sys
 import time
@@ -67,11 +66,6 @@ def _has_terminal() -> bool:
 
 def write_error(text: str) -> None:
     """Write to standard error if that can be done. A lost remark must not cost the report."""
-    try:
+    with suppress(AttributeError, ValueError, OSError):  # It is missing, closed or full.
         sys.stderr.write(text)
         sys.stderr.flush()
-    except (AttributeError, ValueError):
-        pass
-    except OSError:
-        with suppress(OSError):  # Else Python flushes it again at exit, and changes the status.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())

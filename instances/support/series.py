@@ -19,6 +19,11 @@ def is_series(value: object) -> TypeGuard[Any]:
     return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
 
 
+def is_frame(value: object) -> TypeGuard[Any]:
+    """Whether this is a pandas DataFrame."""
+    return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+
+
 def is_index(value: object) -> TypeGuard[Any]:
     """Whether this is a pandas Index."""
     return isinstance(value, getattr(sys.modules.get("pandas"), "Index", ()))

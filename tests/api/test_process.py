@@ -1,5 +1,6 @@
 """The command as a process: its streams, Ctrl-C, its help, and the programs beside it."""
 
+import json
 import os
 import signal
 import subprocess
@@ -85,3 +86,40 @@ def test_the_user_s_highs_may_choose_its_threads_before_and_after_ours():
         problem.solve(pulp.HiGHS(msg=False, threads=threads))
         assert problem.solverModel.getModelStatus().name == "kOptimal"
         assert pulp.value(problem.objective) == 31
+
+
+@needs_posix
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "run.log"])
+def test_writing_to_redirected_output_appends(name, tmp_path):
+    (log := tmp_path / "run.log").write_text("earlier\n")
+    with log.open("a") as file:
+        words = ["solve", NESTED, "-o", name, "--json"]
+        subprocess.run([*COMMAND, *words], stdout=file, check=True, cwd=tmp_path)
+    first, *proof, report = log.read_text().splitlines()
+    assert first == "earlier" and bb.verify(json.loads("".join(proof)))
+    assert json.loads(report)["value"] == "31"
+
+
+@needs_posix
+@pytest.mark.parametrize("redirection", ["2>/dev/full", "2>&-"])
+@pytest.mark.parametrize(("more", "status"), [([], 0), (["--root", "nobody"], 2)])
+def test_a_lost_warning_costs_neither_report_nor_status(redirection, more, status, tmp_path):
+    (arcs := tmp_path / "arcs.csv").write_text("tail,head,weight\nann,bob,3\nbob,Ann,4\n")
+    shell = ["sh", "-c", f'exec "$@" {redirection}', "sh", *COMMAND, "solve", arcs, "--json", *more]
+    done = subprocess.run(shell, capture_output=True, text=True)
+    assert done.returncode == status
+    assert json.loads(done.stdout)["warnings"] if status == 0 else not done.stdout
+
+
+@pytest.mark.parametrize("more", [[], ["--root", "Zürich"]])
+def test_accents_in_an_ascii_locale(more):
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    words = ["solve", CASES / "faults" / "accents.csv", *more]
+    done = subprocess.run([*COMMAND, *words], capture_output=True, env=os.environ | ascii_only)
+    assert done.returncode == 0 and b"weight 3" in done.stdout
+
+
+def test_an_option_with_one_value_refuses_a_second(run):
+    refused = run("solve", NESTED, "--b", "1", "--b", "2")
+    assert refused.status == 2 and "--b: it takes one value, but has 1 and 2" in refused.err
+    assert run("solve", NESTED, "--b", "2", "--b", "2").status == 0
