@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..columns import Columns, Metadata
 from ..errors import InputError, warn
 from ..instance import Instance
 from ..omitted import Omitted, record
 from ..support.labels import Numerals
 from ..support.messages import counted
-from ..support.rationals import Rationals
+from ..support.rationals import Array, Rationals
 from .labels import first_spellings, lookalike_warnings
 from .options import Options
 from .parsed_graph import Network, both_ways, doubling_note
+from .tables.table import Table
 from .weights import unused_note, unused_warnings, weight_column, weighted
 
 
@@ -63,11 +67,19 @@ def build(
     instance = Instance.from_arrays(
         tails, heads, weights.take(edges), labels=network.labels, groups=groups
     )
+    shared: Array | None = edges if len(edges) > len(network.tails) else None
+    if shared is None and network.may_be_symmetric and options.undirected is None:
+        shared = _opposite_pairs(instance)
+    instance = instance.replace(
+        columns=_columns(network, edges, column, instance.weights),
+        metadata=_metadata(network, instance, shared),
+    )
     entries = []
     for extra, place in zip(wanted, found, strict=True):
         what = "the point's entry" if extra.is_point else f"the entry of {table.title(place)}"
         entries.append(table.numbers(place, what).take(edges))
-        notes += [f"point from {table.title(place)}"] * extra.is_point
+        if extra.is_point:
+            notes.append(f"point from {table.title(place)}")
     instance.notes = (*network.notes, *notes, *doubling_note(edges), *warnings)
     omitted = network.omitted or Omitted()
     if omitted.zeros and undirected is True:
@@ -76,6 +88,64 @@ def build(
     for warning in warnings:
         warn(f"{table.file}: {warning}")
     return instance, entries
+
+
+def _columns(network: Network, edges: Array, weight: int | None, weights: Rationals) -> Columns:
+    """Each column but the ends, unread. It goes by its number where it has no name of its own."""
+    table = network.attributes
+    names = table.names or [""] * len(table.columns)
+    uses = Counter(names)
+    sources: dict[Hashable, Any] = {}
+    aliases: dict[str, Hashable] = {}
+    for column, name in enumerate(names):
+        is_end = table.noun == "field" and name in ("tail", "head", "row", "column")
+        if is_end or column in network.end_columns:
+            continue
+        number = str(column + 1)
+        if uses[name] > 1 or not name:
+            name = f"column {number}" if number in uses else number
+        aliases[number] = name
+        sources[name] = weights if column == weight else partial(_by_arc, table, column, edges)
+    return Columns(sources, aliases)
+
+
+def _by_arc(table: Table, column: int, edges: Array) -> Rationals:
+    return table.numbers(column, f"the entry of {table.title(column)}").take(edges)
+
+
+def _opposite_pairs(instance: Instance) -> Array | None:
+    """Each arc's edge, if every arc but a loop has one opposite, which has the same weight."""
+    tails, heads = instance.tails.astype(np.int64), instance.heads.astype(np.int64)
+    pairs = np.minimum(tails, heads) * instance.n + np.maximum(tails, heads)
+    _, firsts, edges = np.unique(pairs, return_index=True, return_inverse=True)
+    is_edge = (tails != heads)[firsts]
+    for is_one_way in (tails < heads, tails > heads):
+        if (np.bincount(edges[is_one_way], minlength=len(firsts)) != is_edge).any():
+            return None
+    weights = instance.weights.numerators
+    return edges if is_edge.any() and (weights == weights[firsts[edges]]).all() else None
+
+
+def _metadata(network: Network, instance: Instance, edges: Array | None) -> Metadata:
+    """A fixed edge of an undirected graph may be taken either way."""
+    arcs = defaultdict(list)
+    if network.fixed:
+        ends = np.ravel(network.fixed)
+        near = np.flatnonzero(np.isin(instance.tails, ends) & np.isin(instance.heads, ends))
+        codes = instance.tails[near].astype(np.int64) * instance.n + instance.heads[near]
+        wanted = [u * instance.n + v for pair in network.fixed for u, v in (pair, pair[::-1])]
+        for arc in near[np.isin(codes, wanted)].tolist():
+            arcs[int(instance.tails[arc]), int(instance.heads[arc])].append(arc)
+    fixed = []
+    for tail, head in network.fixed:
+        reverses = [] if edges is None else arcs[head, tail]
+        fixed.append(tuple(sorted({*arcs[tail, head], *reverses})))
+        if not fixed[-1]:
+            raise network.attributes.error(
+                f"the fixed edge {instance.vertex_name(tail)} {instance.vertex_name(head)} is no "
+                "arc of the digraph; correct it, or delete it"
+            )
+    return replace(network.metadata, fixed=tuple(dict.fromkeys(fixed)), edges=edges)
 
 
 def _usual_weight(

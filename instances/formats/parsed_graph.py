@@ -5,11 +5,12 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
 
+from ..columns import Metadata
 from ..omitted import Omitted
 from ..support.exact import looks_numeric
 from ..support.messages import counted
@@ -31,6 +32,10 @@ class Network:
     among the ``candidates``. ``undirected`` holds for all edges, or has an entry for each.
     The ``warnings`` are raised once it is built, and ``omitted`` is what a matrix took for no arc.
     Of the vertices' attributes, only the names are kept.
+
+    ``end_columns`` hold the ends, and so are no attributes. ``may_be_symmetric`` says that opposite
+    arcs of equal weight are one edge, as in a matrix. ``fixed`` has the ends of each fixed edge;
+    it joins ``metadata`` once the arcs have their numbers.
     """
 
     labels: Sequence[str]
@@ -45,6 +50,10 @@ class Network:
     warnings: Sequence[str] = ()
     omitted: Omitted | None = None
     vertex_attributes: Collection[str] = ()
+    end_columns: Collection[int] = ()
+    may_be_symmetric: bool = False
+    fixed: Sequence[Sequence[int]] = ()
+    metadata: Metadata = field(default_factory=Metadata)
 
     def take(self, rows: list[int]) -> Network:
         """Only these edges."""

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from fractions import Fraction
 
 from reading_support import SAMPLES, arcs_of
 
@@ -115,7 +116,7 @@ GRAPH_SAMPLES = SAMPLES | {
 
 
 def described(instance):
-    arcs = (f"{u}>{v}:{w}" for u, v, w in arcs_of(instance))
+    arcs = (f"{u}>{v}:{Fraction(w)}" for u, v, w in arcs_of(instance))
     return f"{' '.join(instance.labels)} | {' '.join(arcs)}"
 
 

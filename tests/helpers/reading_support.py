@@ -4,6 +4,7 @@ import argparse
 import io
 import shlex
 import warnings
+from fractions import Fraction
 
 import openpyxl
 import pytest
@@ -145,7 +146,7 @@ def saved(folder, text):
 
 
 def described(instance):
-    return " ".join(f"{u}>{v}:{w}" for u, v, w in arcs_of(instance))
+    return " ".join(f"{u}>{v}:{Fraction(w)}" for u, v, w in arcs_of(instance))
 
 
 def with_warnings(call, *arguments, **options):

@@ -107,9 +107,6 @@ def direction_warnings(table: Table, tail: int, head: int) -> list[str]:
     ]
 
 
-direction_doubts = direction_warnings  # The former name.
-
-
 def _ends_among_words(
     table: Table, first: list[str], second: list[str], third: list[str]
 ) -> tuple[int, int]:

@@ -1,20 +1,36 @@
-"""SteinLib's STP files, and PACE's, which lack the first line. Only the graph is used."""
+"""SteinLib's STP files, and PACE's, which lack the first line.
+
+Terminals, prizes and the root are kept beside the graph, for a question that asks for them.
+"""
+
+from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
 
-from ...errors import warn
+from ...columns import Metadata
+from ...errors import InputError, warn
+from ...support.exact import Number
 from ...support.labels import counting_labels
 from ...support.messages import excerpt, listing
 from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
-from .vertices import content_lines, declared_count, fixed_table, require_count, vertex_positions
+from ..tables.table import Table
+from .vertices import (
+    content_lines,
+    declared_count,
+    fixed_table,
+    listed_points,
+    require_count,
+    vertex_positions,
+)
 
 _Lines = list[tuple[int, list[str]]]
 
 _MAGIC = "33d32945"
 _COUNTS = {"nodes": "vertices", "edges": "edges", "arcs": "arcs"}
-_DESCRIPTIVE = ("graph", "comment", "comments")
+_READ = ("graph", "comment", "comments", "terminals", "coordinates")
 _CHANGE_THE_PROBLEM = ("maximumdegrees", "nodeweights", "hopconstraint", "hoplimit", "obstacles")
 
 
@@ -27,7 +43,7 @@ def read_stp(source: Source, options: Options) -> Network:
     rows: _Lines = []
     undirected: list[bool] = []
     listed = 0
-    unused = [name for name in sections if name not in _DESCRIPTIVE]
+    unused = [name for name in sections if name not in _READ]
     for line, (word, *cells) in sections["graph"]:
         kind = word.lower()
         if kind in ("e", "a", "aa"):
@@ -41,6 +57,8 @@ def read_stp(source: Source, options: Options) -> Network:
             counts[kind] = declared_count(source, " ".join(cells), _COUNTS[kind], line), line
         elif kind in _CHANGE_THE_PROBLEM:
             unused.append(kind)
+        elif kind not in _COUNTS and _is_remark(word, cells):
+            unused.append(" ".join([word, *cells]))
         else:
             raise source.error(
                 f"{excerpt(word)} is out of place; write Nodes and Edges or Arcs once each, "
@@ -59,30 +77,76 @@ def read_stp(source: Source, options: Options) -> Network:
     is_weighted = not rows or len(rows[0][1]) != 2
     table = fixed_table(source, rows, ["tail", "head", "weight"][: 2 + is_weighted])
     tails, heads = (vertex_positions(table, column, n) for column in (0, 1))
-    notes = ["SteinLib's STP", *_unused_notes(source, sections, unused)]
-    weight = 2 if is_weighted else None
+    notes = ["SteinLib's STP", *_unused_notes(source, unused)]
+    try:
+        metadata = _steiner_problem(source, sections.get("terminals", []), n)
+    except InputError as error:  # The graph is sound, and may be all that is wanted.
+        metadata = Metadata()
+        warn(f"{error} (so the terminals are not read)")
+    if metadata.terminals or metadata.prizes:
+        notes.append("the file's terminals and prizes count only with --steiner")
+    if metadata.root is not None:
+        notes.append(f"the file's root counts only with --steiner or --root {metadata.root}")
+    points = listed_points((words[1:] for _, words in sections.get("coordinates", [])), n)
     return Network(
         counting_labels(n),
         tails,
         heads,
         table,
         notes,
-        weight,
+        2 if is_weighted else None,
         undirected=np.array(undirected, bool),
+        metadata=replace(metadata, positions=points),
     )
 
 
-def _unused_notes(source: Source, sections: dict[str, _Lines], unused: list[str]) -> list[str]:
+def _is_remark(word: str, cells: list[str]) -> bool:
+    """Whether a line that STP does not define is like ``Optimal 82``, and so is no edge."""
+    return len(word) > 2 and word[0].isalpha() and sum(map(str.isdecimal, cells[:2])) < 2
+
+
+def _unused_notes(source: Source, unused: list[str]) -> list[str]:
     if serious := [name for name in unused if name in _CHANGE_THE_PROBLEM]:
         warn(
-            f"{source.name}: {listing(serious)} would change a Steiner problem, and only the "
-            "graph is read; delete that part if the graph is all that you mean"
+            f"{source.name}: {listing(serious)} would change a Steiner problem, and is not read; "
+            "delete that part if you mean to do without it"
         )
-    notes = [f"not used: {listing(list(map(excerpt, unused)))}"] if unused else []
-    for _, (word, *cells) in sections.get("terminals", []):
-        if word.lower() in ("root", "rootp") and cells and cells[0].isdecimal():
-            notes.append(f"the file's root counts only with --root {cells[0]}")
-    return notes
+    return [f"not used: {listing(list(map(excerpt, unused)))}"] if unused else []
+
+
+def _steiner_problem(source: Source, lines: _Lines, n: int) -> Metadata:
+    """``T v`` is a terminal, ``TP v prize`` a vertex with a prize, and ``Root v`` the root."""
+    found: dict[str, _Lines] = {"t": [], "tp": [], "root": [], "terminals": []}
+    for line, (word, *cells) in lines:
+        kind = "root" if word.lower() == "rootp" else word.lower()
+        if kind not in found or (kind in ("root", "terminals") and found[kind]):
+            raise source.error(
+                f"{excerpt(word)} is out of place; write Terminals and Root once, then T or TP",
+                line,
+            )
+        found[kind].append((line, cells))
+
+    def labels(table: Table) -> list[str]:
+        return [str(vertex + 1) for vertex in vertex_positions(table, 0, n).tolist()]
+
+    terminals, roots = (labels(fixed_table(source, found[x], ["vertex"])) for x in ("t", "root"))
+    table = fixed_table(source, found["tp"], ["vertex", "prize"])
+    prizes: dict[Hashable, Number] = {}
+    for row, (label, prize) in enumerate(
+        zip(labels(table), table.numbers(1, "the prize"), strict=True)
+    ):
+        if prizes.setdefault(label, prize) != prize:
+            raise table.error(f"vertex {label} has a prize already; keep one", row)
+    for line, cells in found["terminals"]:
+        listed = len(terminals) + len(table)
+        declared = declared_count(source, " ".join(cells), "terminals", line)
+        if declared != listed + len(roots):  # Some files count the root, and some do not.
+            require_count(source, listed, declared, "terminals", line)
+    return Metadata(
+        terminals=tuple(dict.fromkeys(terminals)) or None,
+        prizes=prizes or None,
+        root=roots[0] if roots else None,
+    )
 
 
 def _sections(source: Source) -> dict[str, _Lines]:
@@ -101,7 +165,15 @@ def _sections(source: Source) -> dict[str, _Lines]:
             current = None
         elif current is not None and word != "eof":
             current.append((line, words))
-        elif word not in (_MAGIC, "eof"):
+        elif word in (_MAGIC, "eof"):
+            continue
+        elif (
+            len(words) > 1
+            and word not in (*_COUNTS, "root", "rootp")
+            and _is_remark(word, words[1:])
+        ):
+            sections[" ".join(words)] = []  # So that it is noted as unused.
+        else:
             raise source.error(
                 f"{excerpt(text)} is in no section; move it above an END, or put # before it", line
             )

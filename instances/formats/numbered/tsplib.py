@@ -5,9 +5,10 @@ The tsplib95 package would round decimal weights, and is no longer kept up.
 
 import numpy as np
 
+from ...columns import Metadata
 from ...errors import warn
 from ...support.labels import counting_labels
-from ...support.messages import excerpt, listing
+from ...support.messages import counted, excerpt, listing
 from ...support.rationals import Array
 from ..options import Options
 from ..parsed_graph import Network
@@ -16,10 +17,17 @@ from ..tables.numerals import ZERO
 from ..tables.table import Table
 from .tsplib_distances import DISTANCES
 from .tsplib_sections import Part, parts
-from .vertices import MAX_IMPLIED_ARCS, declared_count, fixed_table, require_count, vertex_positions
+from .vertices import (
+    MAX_IMPLIED_ARCS,
+    declared_count,
+    fixed_table,
+    listed_points,
+    require_count,
+    vertex_positions,
+)
 
 _MATRIX, _POINTS, _EDGES = "EDGE_WEIGHT_SECTION", "NODE_COORD_SECTION", "EDGE_DATA_SECTION"
-_FIXED = "FIXED_EDGES_SECTION"
+_FIXED, _DISPLAY = "FIXED_EDGES_SECTION", "DISPLAY_DATA_SECTION"
 _LARGEST_COORDINATE = 10**14
 _TRIANGLES = {
     # By the order of the entries: whether that of the upper triangle's rows, and the diagonal.
@@ -45,7 +53,7 @@ def read_tsplib(source: Source, options: Options) -> Network:
     if kind.text == "SOP":
         raise source.error("in a file of TYPE SOP, -1 is no weight; write the arcs as an edge list")
     is_directed = kind.text == "ATSP" or options.undirected is False
-    unused = _unused_sections(source, file, n)
+    unused = _unused_sections(source, file)
     edges = _listed_edges(source, file, n, is_directed) if _EDGES in file else None
     if _MATRIX in file:
         if metric.text in DISTANCES and _POINTS in file:
@@ -70,29 +78,35 @@ def read_tsplib(source: Source, options: Options) -> Network:
             f"{_POINTS} with an EDGE_WEIGHT_TYPE among {', '.join(DISTANCES)}",
             metric.line,
         )
-    notes = [f"TSPLIB {note}", *[f"only the edges of {_EDGES}"] * (edges is not None)]
+    notes = [f"TSPLIB {note}"]
+    if edges is not None:
+        notes.append(f"only the edges of {_EDGES}")
+    fixed = _pairs(source, file[_FIXED], "EDGE_LIST", n)[0].T.tolist() if _FIXED in file else []
+    if fixed:
+        notes.append(f"{counted(len(fixed), 'edge')} that must be chosen, from {_FIXED}")
+    if unused:
+        notes.append(f"not used: {listing(unused)}")
+    points = [words for _, words in file.get(_DISPLAY, file.get(_POINTS, _ABSENT)).rows()]
+    if metric.text == "GEO" and _DISPLAY not in file:  # The latitude comes first.
+        points = [[words[0], *words[:0:-1]] for words in points]
     return Network(
         counting_labels(n),
         tails,
         heads,
         table,
-        notes + [f"not used: {listing(unused)}"] * bool(unused),
+        notes,
         weight=0 if table.columns else None,
         undirected=undirected,
         weight_title="the entries" if _MATRIX in file else "the coordinates",
+        may_be_symmetric=not is_directed,
+        fixed=fixed,
+        metadata=Metadata(positions=listed_points(points, n)),
     )
 
 
-def _unused_sections(source: Source, file: dict[str, Part], n: int) -> list[str]:
+def _unused_sections(source: Source, file: dict[str, Part]) -> list[str]:
     """Those on demands, tours and the like. One that says more about the edges is refused."""
-    if _FIXED in file and (pairs := _pairs(source, file[_FIXED], "EDGE_LIST", n)[0]).size:
-        arcs = listing([f"{tail + 1}->{head + 1}" for tail, head in pairs.T.tolist()], 20)
-        raise source.error(
-            f"{_FIXED} binds a tour, and an instance holds no such condition; delete the section, "
-            f'and to require those arcs give solve --forced "{arcs.replace(" ", "")}"',
-            file[_FIXED].line,
-        )
-    used = (_MATRIX if _MATRIX in file else _POINTS, _EDGES, _FIXED)
+    used = (_MATRIX, _POINTS, _EDGES, _FIXED, _DISPLAY)
     unused = [name for name in file if name.endswith("_SECTION") and name not in used]
     for name in unused:
         if "EDGE" in name or "ARC" in name:
@@ -184,7 +198,9 @@ def _explicit(
         return section.line + int(np.searchsorted(counts, kept[arc], "right"))
 
     table = Table(source.name, [[cells[x] for x in kept.tolist()]], line_of, ["weight"], "field")
-    note = f"{layout}; the diagonal holds no arcs" + ", and a zero is none" * (not zeros)
+    note = f"{layout}; the diagonal holds no arcs"
+    if not zeros:
+        note += ", and a zero is none"
     return tails, heads, table, note, undirected
 
 

@@ -1,6 +1,7 @@
 """What the formats with numbered vertices share: declared sizes, and lines of ``i j weight``."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -59,6 +60,16 @@ def fixed_table(source: Source, rows: Sequence[tuple[int, list[str]]], fields: l
             )
     columns = [[cells[place] for _, cells in rows] for place in range(len(fields))]
     return Table(source.name, columns, [line for line, _ in rows].__getitem__, fields, "field")
+
+
+def listed_points(rows: Iterable[list[str]], n: int) -> dict[Hashable, tuple[float, float]] | None:
+    """By label, from rows ``vertex x y ...``. They only serve pictures, so a fault gives None."""
+    try:
+        points = {int(vertex): (float(x), float(y)) for vertex, x, y, *_ in rows}
+    except ValueError:
+        return None
+    are_sound = all(1 <= v <= n and math.isfinite(x + y) for v, (x, y) in points.items())
+    return {str(v): point for v, point in points.items()} if points and are_sound else None
 
 
 def vertex_positions(table: Table, column: int, n: int) -> Array:

@@ -48,7 +48,9 @@ def read_edge_list(table: Table, options: Options) -> Network:
         *notes,
         *skipped,
     ]
-    network = Network(labels, tails, heads, table, notes, candidates=others)
+    network = Network(
+        labels, tails, heads, table, notes, candidates=others, end_columns=(tail, head)
+    )
     warnings += [*table.warnings, *end_warnings(network, tail, head, options)]
     network = replace(network, warnings=warnings)
     if table.names is None:

@@ -76,7 +76,9 @@ def read_matrix(table: Table, options: Options) -> Network:
     omitted = omitted_entries(table.file, cells, kept, tails, heads, options)
     warnings += _entry_warnings(_kinds(cells), tails, heads, options)
     warnings += _filler_warnings(cells, tails == heads)
-    network = Network(labels, tails[kept], heads[kept], entries, notes, 0)
+    network = Network(
+        labels, tails[kept], heads[kept], entries, notes, 0, may_be_symmetric=is_symmetric
+    )
     return replace(network, weight_title="the entries", warnings=warnings, omitted=omitted)
 
 

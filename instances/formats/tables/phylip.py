@@ -192,5 +192,15 @@ def _network(page: Page, rows: list[_Row], shape: str, options: Options) -> Netw
     ] * (options.zeros is None and any(map(_NO_DISTANCE.fullmatch, set(column))))
     labels = [row.name for row in rows]
     return Network(
-        labels, tails, heads, table, [note], 0, (), shape != "square", "the entries", warnings
+        labels,
+        tails,
+        heads,
+        table,
+        [note],
+        0,
+        (),
+        shape != "square",
+        "the entries",
+        warnings,
+        may_be_symmetric=True,
     )

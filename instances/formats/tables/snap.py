@@ -31,6 +31,7 @@ def with_heading(network: Network, text: str, options: Options) -> Network:
     if options.undirected is None and _UNDIRECTED.search(heading):
         if _lists_both_ways(network):
             notes.append("a comment says undirected, and both directions are listed: one arc a row")
+            network = replace(network, may_be_symmetric=True)
         else:
             notes.append("a comment says undirected (--directed overrides it)")
             network = replace(network, undirected=True)

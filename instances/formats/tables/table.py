@@ -42,11 +42,6 @@ class Table:
     stored: Collection[tuple[int, str]] = ()
     above: Sequence[str] = ()
 
-    @property
-    def doubts(self) -> list[str]:
-        """The former name of ``warnings``."""
-        return self.warnings
-
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 

@@ -82,14 +82,6 @@ def test_a_list_of_edges_limits_the_arcs(tmp_path, layout, edges, kind, weights,
     assert described(bb.read(path)) == f"1 2 3 | {arcs}"
 
 
-def test_fixed_edges_are_refused_with_the_way_to_force_them(tmp_path, run):
-    section = "FIXED_EDGES_SECTION\n2 3\n-1\n"
-    path = save(tmp_path, f"TYPE: ATSP\nDIMENSION: 3\n{section}{MATRIX}")
-    refusal(path, 'line 3|delete the section|--forced "2->3"')
-    path.write_text(path.read_text().replace(section, ""))
-    assert run("solve", path, "--forced", "2->3", "--json").report["value"] == "9"
-
-
 def test_other_sections_are_named_as_unused(tmp_path):
     more = "DEMAND_SECTION\n1 0\n2 4\n3 5\nDEPOT_SECTION\n1\n-1\nFIXED_EDGES_SECTION\n-1\nEOF\n"
     instance = bb.read(save(tmp_path, POINTS.replace("\nEOF\n", f"\n{more}")))
