@@ -6,6 +6,7 @@ are compared: by their descriptions, or else on every set of at most b entering 
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..instances import InputError, Matroid, OracleMatroid
@@ -26,7 +27,11 @@ def check_with_matroids(document: Any, matroids: Matroids) -> Outcome:
         document = load(document) if isinstance(document, bytes) else document
         labels = list(map(str, document["instance"]["vertices"]))
     except (Malformed, LookupError, TypeError):
-        return check_certificate(document)  # It says what is wrong.
+        outcome = check_certificate(document)  # It says what is wrong, or is about no digraph.
+        if outcome.status == VALID:
+            message = "the certificate answers another question: it has no digraph, so no matroids"
+            return replace(outcome, status=FALSE, message=message)
+        return outcome
     given = matroids if isinstance(matroids, Mapping) else dict.fromkeys(labels, matroids)
     named = {
         str(label): own if isinstance(own, Matroid) else OracleMatroid(own)
@@ -41,15 +46,19 @@ def check_with_matroids(document: Any, matroids: Matroids) -> Outcome:
         return named[labels[vertex]].is_independent(arcs)
 
     outcome = check_certificate(document, oracle)
-    if outcome.status != VALID or outcome.certificate is None:
+    if outcome.status != VALID:
         return outcome
-    digraph = outcome.certificate.digraph
+    digraph = (
+        outcome.certificate.digraph
+        if outcome.certificate
+        else Digraph(document["instance"], oracle)
+    )
     try:
         for difference in _differences(digraph, named, isinstance(matroids, Mapping)):
             message = f"the certificate answers another question: {difference}"
-            return outcome._replace(status=FALSE, message=message)
+            return replace(outcome, status=FALSE, message=message)
     except OutOfReach as limit:
-        return outcome._replace(status=UNDECIDED, message=str(limit))
+        return replace(outcome, status=UNDECIDED, message=str(limit))
     return outcome
 
 

@@ -37,10 +37,9 @@ class Verdict:
 
     @classmethod
     def of(cls, outcome: Outcome) -> Verdict:
-        claim = outcome.certificate.claim if outcome.certificate else None
         if outcome.status == VALID:
-            return cls(STATUS_WORDS[VALID], claim, outcome.message)
-        return cls(STATUS_WORDS[outcome.status], claim, reasons=[outcome.message])
+            return cls(STATUS_WORDS[VALID], outcome.claim, outcome.message)
+        return cls(STATUS_WORDS[outcome.status], outcome.claim, reasons=[outcome.message])
 
     def __bool__(self) -> bool:
         return self.status == STATUS_WORDS[VALID]
@@ -72,7 +71,7 @@ def verify(
         document = read_bytes(document)
     with bulk_allocation():
         if matroids is None:
-            return Verdict.of(check_certificate(document))
+            return Verdict.of(check_certificate(document, tick=checkpoint))
         return Verdict.of(check_with_matroids(document, matroids))
 
 
@@ -92,7 +91,9 @@ def verdict_on(document: Document, instance: Instance) -> Verdict:
     checkpoint("checking the proof")
     with bulk_allocation():
         return Verdict.of(
-            check_certificate(document, lambda v, arcs: instance.matroids[v].is_independent(arcs))
+            check_certificate(
+                document, lambda v, arcs: instance.matroids[v].is_independent(arcs), checkpoint
+            )
         )
 
 

@@ -1,34 +1,29 @@
-"""A branch-and-bound tree proves that no solution, but for those listed, beats a given value.
+""" "This dual, or this tree, bounds all solutions", by the argument of ``rules``.
 
-The nodes stand in depth-first order, and each has a box of bounds on the columns. A branch cuts
-the box in two at an integer column, so the leaves leave out no case. At a leaf, multipliers of the
-right signs turn the constraints into
+A dual is multipliers that leave no usable arc a gain, so that its constant is the bound.
 
-    objective <= a constant + the sum of (reduced cost) * column,
-
-and each term is at most its value at one end of the box. With no objective, a negative bound shows
-that the box holds no solution. An arc may be fixed where its other value would be such a leaf.
-The multipliers of the polytope's constraints are a ``dual`` or, with exact in-degrees, a
-``cut_dual``, less its q. Everything here is maximised: for the least weight, signs are turned.
+A tree's nodes stand in depth-first order, and each has a box of bounds on the columns. A branch
+cuts the box in two at an integer column, so the leaves leave out no case. A leaf is multipliers
+whose bound in its box is good enough. With no objective, a negative bound shows that the box holds
+no solution. An arc may be fixed where its other value would be such a leaf.
 """
 
+import copy
 import dataclasses
-import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from .duality import denominators, dual_terms, require_large_shift, unusable
-from .infeasibility import blocked_packing, violated_row
-from .schema import Certificate, Dual, read_dual, read_witness
-from .side_constraints import Constraint, Model, Variable
+from .branching_rules import multipliers_of, unusable
+from .problem import Problem
+from .rules import Bound, Live, Multipliers, Point, Row, Rule
+from .schema import Certificate, Dual, SetEntry, read_dual, read_pairs, read_witness
+from .side_constraints import round_down
 from .values import (
     Malformed,
     Number,
     Refuted,
     Vector,
-    columns,
-    common_scale,
     fields,
     index,
     indices,
@@ -36,76 +31,117 @@ from .values import (
     listed,
     number,
     text,
-    vector,
 )
+from .witnesses import blocked_packing, outside_multiple
 
 IsRuledOut = Callable[[Number], bool]
-"""Whether the claim holds in a box whose solutions reach at most this."""
+"""Whether the claim holds in a box where the maximised objective is at most this."""
 
-_BOUND_KEYS = ["multipliers", "dual", "differs", "infeasible"]
+Ends = tuple[Number | None, Number | None]
+
+
+def reduced_costs(
+    here: Certificate, rules: dict[str, Rule], multipliers: dict[str, Multipliers], bound: Bound
+) -> dict[int, int]:
+    """Subtract the rows, and return the costs that matter. An unusable arc gains nothing."""
+    for kind, rule in rules.items():
+        if kind in multipliers:
+            rule.subtract(*multipliers[kind], bound)
+    is_unusable, m = unusable(here), here.digraph.m
+    costs = {bound.live.columns[i]: bound.costs[i] for i in bound.places_that_matter()}
+    return {j: cost for j, cost in costs.items() if cost < 0 or j >= m or not is_unusable(j)}
+
+
+def dual_bound(problem: Problem, dual: Dual, size: int) -> Fraction:
+    """The dual is feasible, and no solution betters this weight; if spanning, none of this size."""
+    certificate, digraph, shift = problem.certificate, problem.digraph, dual.shift or 0
+    objective = problem.objective(shift)
+    bound = Bound(Live(digraph, range(digraph.m)), objective, set())
+    gains = reduced_costs(certificate, problem.rules, multipliers_of(certificate, dual), bound)
+    if not gains:
+        return problem.sign * (Fraction(bound.constant, bound.scale) - shift * size)
+    arc, is_cut = min(gains), bool(certificate.degrees)
+    weight = objective.total([arc])
+    paid = weight - Fraction(gains[arc], bound.scale)
+    sides = f"{text(-paid)} > {text(-weight)}" if is_cut else f"{text(paid)} < {text(weight)}"
+    name = "w(a)" if is_cut == (problem.sign < 0) else "-w(a)"
+    raise Refuted(
+        f"the dual fails at {digraph.arc_name(arc)}: its variables sum to {sides} = "
+        + ("its shifted weight" if certificate.spanning else name)
+    )
+
+
+class Differs(Rule):
+    """Any arc set but F has x(F) - x(the other arcs) <= |F| - 1. A key is F's position."""
+
+    def __init__(self, certificate: Certificate, excepted: Sequence[frozenset[int]]) -> None:
+        super().__init__(certificate)
+        self.excepted = excepted
+
+    def row(self, key: int) -> Row:
+        signs = [-1] * self.digraph.m
+        for arc in self.excepted[key]:
+            signs[arc] = 1
+        limit = len(self.excepted[key]) - 1
+        return Row(f"solution {key}", [*range(len(signs))], Vector(signs, 1), "<=", limit)
 
 
 class Tree:
     """The key ``tree`` of a certificate. It says nothing of the arc sets in ``excepted``."""
 
-    def __init__(
-        self, certificate: Certificate, model: Model, excepted: Sequence[frozenset[int]] = ()
-    ) -> None:
-        self.digraph, self.excepted, m = certificate.digraph, excepted, certificate.digraph.m
-        required = ["nodes", *["shift"] * certificate.spanning]
+    def __init__(self, problem: Problem, excepted: Sequence[frozenset[int]] = ()) -> None:
+        certificate, digraph = problem.certificate, problem.digraph
+        required = ["nodes", "shift"] if certificate.spanning else ["nodes"]
         tree = fields(certificate.document["tree"], "tree", required, ["subsets", "sum"])
+        self.digraph, self.excepted = digraph, excepted
         self.nodes = listed(tree["nodes"], "tree.nodes")
-        self.subsets = listed(tree.get("subsets", []), "tree.subsets")
+        subsets = listed(tree.get("subsets", []), "tree.subsets")
+        self.pool = [SetEntry(indices(x, "tree.subsets", digraph.n), []) for x in subsets]
         self.shift = number(tree.get("shift", 0), "tree.shift")
-        variables, self.constraints, costs = model.variables, model.constraints, model.costs()
         if certificate.spanning:
-            require_large_shift(self.shift, costs)
-        if "sum" in tree:  # One more integer column, to branch on.
-            k = [integer(x, "tree.sum") for x in listed(tree["sum"], "tree.sum", m)]
-            if any(k[arc] for arc in model.continuous):
-                raise Refuted("the tree's sum has a continuous arc, so it need not be an integer")
-            places = [*range(m), m + len(variables)]
-            equation = Constraint("the tree's sum", places, Vector([*k, -1], 1), "=", 0)
-            ends = sum(x for x in k if x < 0), sum(x for x in k if x > 0)
-            variables, self.constraints = (
-                [*variables, Variable(0, *ends, True)],
-                [*self.constraints, equation],
+            problem.require_large(self.shift)
+        self.objective, self.constant = (
+            problem.objective(self.shift),
+            problem.sign * problem.constant,
+        )
+        self.side, self.further = problem.side, list(problem.further)
+        # The box: the arcs' bounds are those of ``here``, and the variables have ``ends``.
+        forbidden = certificate.forbidden.union(*(rule.forbidden for rule in self.further))
+        self.here = dataclasses.replace(
+            certificate, forced=set(certificate.forced), forbidden=forbidden
+        )
+        self.is_void = self.side.is_void or bool(forbidden & certificate.forced)
+        own = enumerate(problem.variables, digraph.m)
+        self.ends: dict[int, Ends] = {j: (x.lower, x.upper) for j, x in own}
+        if "sum" in tree:
+            self._add_sum(
+                [integer(x, "tree.sum") for x in listed(tree["sum"], "tree.sum", digraph.m)]
             )
-        scales = (constraint.coefficients.scale for constraint in self.constraints)
-        self.scale = common_scale([costs.scale, self.shift.denominator, *scales])
-        sign, extra = 1 if certificate.sense == "max" else -1, int(self.shift * self.scale)
-        self.costs = [sign * c + extra for c in costs.over(self.scale)] + [0] * ("sum" in tree)
-        self.is_integer = [arc not in model.continuous for arc in range(m)]
-        self.is_integer += [variable.is_integer for variable in variables]
-        self.step = self._step(range(len(self.costs)), self.costs)
-        self.entries: list[list[tuple[int, int]]] = [[] for _ in self.costs]
-        self.steps = []
-        for row, constraint in enumerate(self.constraints):
-            coefficients = constraint.coefficients.over(self.scale)
-            self.steps.append(self._step(constraint.columns, coefficients))
-            for column, coefficient in zip(constraint.columns, coefficients, strict=True):
-                self.entries[column].append((row, coefficient))
+        self.rules = {"differs": Differs(certificate, excepted), **problem.rules}
+        self.rules[self.side.leaf_key] = self.further[0] = self.side
+        self.keys = ["dual", "differs", "infeasible", *(rule.leaf_key for rule in self.further)]
+        columns = range(len(self.objective.numerators))
+        self.step = Fraction(
+            self.side.step(columns, self.objective.numerators), self.objective.scale
+        )
+        self.live = Live(digraph, [j for j in columns if j not in forbidden])
+        self.changes: list[tuple[int, Ends]] = []
 
-        forced, forbidden = set(certificate.forced), set(certificate.forbidden)
-        self.here = dataclasses.replace(certificate, forced=forced, forbidden=forbidden)
-        self.box: list[tuple[Number | None, Number | None]]
-        self.box = [(int(arc in forced), int(arc not in forbidden)) for arc in range(m)]
-        self.box += [(variable.lower, variable.upper) for variable in variables]
-        self.live = [j for j, ends in enumerate(self.box) if ends != (0, 0)]
-        self.changes: list[tuple[int, Number | None, Number | None]] = []
+    def _add_sum(self, k: list[int]) -> None:
+        """One more integer column to branch on, and the row that makes it the sum of k(a) x(a)."""
+        if any(k[arc] for arc in self.side.continuous):
+            raise Refuted("the tree's sum has a continuous arc, so it need not be an integer")
+        column = len(self.objective.numerators)
+        self.objective = Vector([*self.objective.numerators, 0], self.objective.scale)
+        self.ends[column] = sum(x for x in k if x < 0), sum(x for x in k if x > 0)
+        equation = Row("the tree's sum", [*range(len(k)), column], Vector([*k, -1], 1), "=", 0)
+        self.side = copy.copy(self.side)
+        self.side.constraints = [*self.side.constraints, equation]
 
-    def _step(self, places: Sequence[int], coefficients: list[int]) -> Fraction:
-        """What the sum is a multiple of in every solution; 0 if there is no such number."""
-        pairs = zip(places, coefficients, strict=True)
-        is_integer = all(self.is_integer[j] for j, coefficient in pairs if coefficient)
-        return Fraction(math.gcd(*coefficients) * is_integer, self.scale)
-
-    def walk(self, is_ruled_out: IsRuledOut) -> int:
-        """Check every node, and return the number of leaves."""
-        if any(low is not None and up is not None and low > up for low, up in self.box):
-            return 0
-        second_halves: list[tuple[int, list[int], int, int, Number | None]] = []
-        leaves, is_complete = 0, False
+    def walk(self, is_ruled_out: IsRuledOut) -> None:
+        """Check every node."""
+        second_halves: list[tuple[int, Live, int, Ends]] = []
+        is_complete = False
         for position, node in enumerate(self.nodes):
             where = f"tree.nodes[{position}]"
             if is_complete:
@@ -115,140 +151,111 @@ class Tree:
                     second_halves.append(self._branch(node, where))
                     continue
                 if "fix" in node:
-                    self._fix(fields(node, where, ["fix"], _BOUND_KEYS), where, is_ruled_out)
+                    self._fix(fields(node, where, ["fix"], self.keys), where, is_ruled_out)
                     continue
                 self._leaf(node, where, is_ruled_out)
             except Refuted as error:
                 raise Refuted(f"at {where}, {error}") from None
-            leaves, is_complete = leaves + 1, not second_halves
+            is_complete = not second_halves
             if second_halves:
-                depth, self.live, column, lower, upper = second_halves.pop()
+                depth, self.live, column, ends = second_halves.pop()
                 while len(self.changes) > depth:
                     self._set(*self.changes.pop())
-                self._narrow(column, lower, upper)
+                self._narrow(column, ends)
         if not is_complete:
             raise Refuted("the tree ends too soon: a case has no leaf")
-        return leaves
 
-    def _narrow(self, column: int, lower: Number | None, upper: Number | None) -> None:
-        self.changes.append((column, *self.box[column]))
-        self._set(column, lower, upper)
+    def _ends(self, column: int) -> Ends:
+        if column in self.ends:
+            return self.ends[column]
+        return int(column in self.here.forced), int(column not in self.here.forbidden)
 
-    def _set(self, column: int, lower: Number | None, upper: Number | None) -> None:
-        self.box[column] = lower, upper
-        if column < self.digraph.m:
-            (self.here.forced.add if lower else self.here.forced.discard)(column)
-            (self.here.forbidden.discard if upper else self.here.forbidden.add)(column)
+    def _narrow(self, column: int, ends: Ends) -> None:
+        self.changes.append((column, self._ends(column)))
+        self._set(column, ends)
 
-    def _branch(self, node: Any, where: str) -> tuple[int, list[int], int, int, Number | None]:
+    def _set(self, column: int, ends: Ends) -> None:
+        if column in self.ends:
+            self.ends[column] = ends
+        else:
+            (self.here.forced.add if ends[0] else self.here.forced.discard)(column)
+            (self.here.forbidden.discard if ends[1] else self.here.forbidden.add)(column)
+
+    def _branch(self, node: Any, where: str) -> tuple[int, Live, int, Ends]:
         """Enter the half with column <= at, and return the half with column >= at + 1."""
         fields(node, where, ["branch"], ["at"])
-        column = index(node["branch"], f"{where}.branch", len(self.box))
-        at, (lower, upper) = integer(node.get("at", 0), f"{where}.at"), self.box[column]
-        if not self.is_integer[column]:
+        column = index(node["branch"], f"{where}.branch", len(self.objective.numerators))
+        at, (lower, upper) = integer(node.get("at", 0), f"{where}.at"), self._ends(column)
+        if column in self.side.fractional:
             raise Refuted(f"column {column} is continuous, so the branch skips some of its values")
         if (lower is not None and at < lower) or (upper is not None and at >= upper):
             raise Refuted(f"the branch at {text(at)} lies outside the bounds of column {column}")
-        self._narrow(column, lower, at)
-        return len(self.changes) - 1, self.live, column, at + 1, upper
+        self._narrow(column, (lower, at))
+        return len(self.changes) - 1, self.live, column, (at + 1, upper)
 
     def _leaf(self, node: Any, where: str, is_ruled_out: IsRuledOut) -> None:
         if "blocked" in node and self.here.degrees:
             witness = fields(node, where, ["blocked"])["blocked"]
             blocked_packing(self.here, read_witness(witness, where, self.digraph))
         elif "violated" in node:
-            witness = fields(node, where, ["violated"])["violated"]
-            forced = Vector([int(arc in self.here.forced) for arc in range(self.digraph.m)], 1)
-            k = max(len(self.here.degrees), 1)
-            violated_row(self.digraph, read_witness(witness, where, self.digraph), forced, k)
+            witness = read_witness(
+                fields(node, where, ["violated"])["violated"], where, self.digraph
+            )
+            forced = Point(dict.fromkeys(self.here.forced, 1))
+            outside_multiple(self.digraph, witness, forced, max(len(self.here.degrees), 1))
         else:
-            bound, _, _ = self._bound(fields(node, where, [], _BOUND_KEYS), where)
+            bound, _, _ = self._bound(fields(node, where, [], self.keys), where, [])
             if not self._closes(node, bound, is_ruled_out):
                 raise Refuted(f"the leaf's bound of {text(bound)} leaves room for another solution")
 
     def _fix(self, node: Any, where: str, is_ruled_out: IsRuledOut) -> None:
-        bound, reduced_costs, scale = self._bound(node, where)
         arcs = indices(node["fix"], f"{where}.fix", self.digraph.m)
-        for arc in sorted(arcs, key=lambda arc: abs(reduced_costs.get(arc, 0)))[:1]:  # The weakest.
-            other = bound - Fraction(abs(reduced_costs.get(arc, 0)), scale)
+        bound, costs, scale = self._bound(node, where, arcs)
+        if arcs:
+            weakest = min(arcs, key=lambda arc: abs(costs.get(arc, 0)))
+            other = bound - Fraction(abs(costs.get(weakest, 0)), scale)
             if not self._closes(node, other, is_ruled_out):
-                name = self.digraph.arc_name(arc)
+                name = self.digraph.arc_name(weakest)
                 raise Refuted(f"{name} is fixed, but its other value has the bound {text(other)}")
         for arc in arcs:
-            if not self.is_integer[arc] or self.box[arc] != (0, 1):
+            if arc in self.side.continuous or self._ends(arc) != (0, 1):
                 raise Refuted(f"{self.digraph.arc_name(arc)} is continuous, or fixed already")
-            value = int(reduced_costs[arc] > 0)
-            self._narrow(arc, value, value)
-        self.live = [j for j in self.live if self.box[j] != (0, 0)]
+            self._narrow(arc, (1, 1) if costs.get(arc, 0) > 0 else (0, 0))
+        self.live = Live(
+            self.digraph, [j for j in self.live.columns if j not in self.here.forbidden]
+        )
 
     def _closes(self, node: Any, bound: Number, is_ruled_out: IsRuledOut) -> bool:
-        return bound < 0 if "infeasible" in node else is_ruled_out(_down(bound, self.step))
+        if self.is_void:
+            return True
+        if "infeasible" in node:
+            return bound < 0
+        return is_ruled_out(round_down(bound, self.step) + self.constant)
 
-    def _bound(self, node: Any, where: str) -> tuple[Number, dict[int, int], int]:
+    def _bound(self, node: Any, where: str, fixed: list[int]) -> tuple[Number, dict[int, int], int]:
         """The bound in this box, and the reduced costs as numerators and their denominator."""
         if node.get("infeasible", True) is not True:
             raise Malformed(f"{where}.infeasible must be true, or left out")
-        rows, multipliers = _pairs(node, "multipliers", where, len(self.constraints))
-        others, penalties = _pairs(node, "differs", where, len(self.excepted))
-        dual = self._dual(node["dual"], f"{where}.dual") if "dual" in node else None
-        scales = denominators(dual) if dual else []
-        scale = common_scale([self.scale * multipliers.scale, penalties.scale, *scales])
-        factor, by_row = scale // self.scale, [0] * len(self.constraints)
-        bound: Number = 0
-        for row, multiplier in zip(rows, multipliers.over(factor), strict=True):
-            constraint, way = self.constraints[row], 1 if multiplier > 0 else -1
-            if constraint.relation != "=" and not constraint.admits(-multiplier):
-                raise Refuted(f"the multiplier of {constraint.name} has the wrong sign")
-            by_row[row] += multiplier
-            bound += abs(multiplier) * self.scale * _down(way * constraint.right, self.steps[row])
-        factor *= "infeasible" not in node
-        reduced_costs = {j: self.costs[j] * factor for j in self.live}
-        for j in self.live if rows else ():
-            for row, coefficient in self.entries[j]:
-                reduced_costs[j] -= by_row[row] * coefficient
-        arcs = [j for j in self.live if j < self.digraph.m]
-        for other, penalty in zip(others, penalties.over(scale), strict=True):
-            # Any solution but F has x(F) - x(the other arcs) <= |F| - 1.
-            if penalty < 0:
-                raise Refuted(f"the multiplier for solution {other} has the wrong sign")
-            bound += penalty * (len(self.excepted[other]) - 1)
-            for arc in arcs:
-                reduced_costs[arc] -= penalty if arc in self.excepted[other] else -penalty
-        if dual:
-            constant, charges = dual_terms(self.here, dual, scale, arcs)
-            bound += constant
-            for arc, charge in zip(arcs, charges, strict=True):
-                reduced_costs[arc] -= charge
-        return Fraction(bound + self._most_in_box(reduced_costs), scale), reduced_costs, scale
-
-    def _most_in_box(self, reduced_costs: dict[int, int]) -> Number:
-        """An arc that no solution here can hold gains nothing, so its reduced cost becomes 0."""
-        is_unusable = unusable(self.here)
-        total: Number = 0
-        for j, cost in reduced_costs.items():
-            if cost > 0 and j < self.digraph.m and is_unusable(j):
-                reduced_costs[j] = 0
-            elif cost and (end := self.box[j][cost > 0]) != 0:
+        bound = Bound(self.live, self.objective, {*self.here.forced, *self.ends, *fixed})
+        if "infeasible" in node:
+            bound.costs = [0] * len(bound.costs)
+        costs = reduced_costs(self.here, self.rules, self._multipliers(node, where), bound)
+        total = bound.constant
+        for j, cost in costs.items():
+            if cost and (end := self._ends(j)[cost > 0]) != 0:
                 if end is None:
                     raise Refuted(f"the multipliers leave column {j} a gain without bound")
                 total += cost * end
-        return total
+        return Fraction(total, bound.scale), costs, bound.scale
 
-    def _dual(self, value: Any, where: str) -> Dual:
-        """Its ``subsets`` are pairs of an index into the tree's own and a dual variable."""
-        fields(value, where, ["vertex"], ["sets", "subsets", "flats"])
-        named, prices = columns(value.get("subsets", []), f"{where}.subsets", 2)
-        pairs = zip(indices(named, f"{where}.subsets", len(self.subsets)), prices, strict=True)
-        sets = [*listed(value.get("sets", []), f"{where}.sets")]
-        sets += [{"vertices": self.subsets[i], "price": price} for i, price in pairs]
-        whole = {"vertex": value["vertex"], "sets": sets, "flats": value.get("flats", [])}
-        return read_dual(whole | {"arc": []}, where, self.digraph, False)
-
-
-def _pairs(node: Any, key: str, where: str, size: int) -> tuple[list[int], Vector]:
-    positions, numbers = columns(node.get(key, []), f"{where}.{key}", 2)
-    return indices(positions, f"{where}.{key}", size), vector(numbers, f"{where}.{key}")
-
-
-def _down(value: Number, step: Fraction) -> Number:
-    return value // step * step if step else value
+    def _multipliers(self, node: Any, where: str) -> dict[str, Multipliers]:
+        differs = read_pairs(node.get("differs", []), f"{where}.differs", len(self.excepted))
+        found: dict[str, Multipliers] = {"differs": differs}
+        for rule in self.further:
+            if (key := rule.leaf_key) in node:
+                found[key] = rule.read(node[key], f"{where}.{key}", self.pool)
+        if "dual" in node:
+            at = f"{where}.dual"
+            dual = fields(node["dual"], at, ["vertex"], ["sets", "subsets", "flats"])
+            return found | multipliers_of(self.here, read_dual(dual, at, self.digraph, self.pool))
+        return found

@@ -1,5 +1,6 @@
 """The instance inside a certificate, and the checker's test of a b-branching."""
 
+import functools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterable
 from typing import Any
@@ -15,7 +16,8 @@ from .values import (
     integer,
     integers,
     listed,
-    printable,
+    listing,
+    quoted,
     text,
     vector,
 )
@@ -69,6 +71,11 @@ class Digraph:
         for arc in arcs:
             entering[self.heads[arc]].append(arc)
         return entering
+
+    def entering(self, vertices: Container[int]) -> list[int]:
+        """The arcs into the set from outside it."""
+        ends = enumerate(zip(self.tails, self.heads, strict=True))
+        return [arc for arc, (tail, head) in ends if head in vertices and tail not in vertices]
 
     def ranks(self, vertex: int, layers: Iterable[Iterable[int]]) -> list[int]:
         """The rank, truncated to b, of each growing union of these sets of entering arcs."""
@@ -127,37 +134,37 @@ class Digraph:
             arc, times = Counter(arcs).most_common(1)[0]
             raise Refuted(f"{name} violates (3) at {self.arc_name(arc)}: its uses are {times} > 1")
 
-    def _label(self, vertex: int) -> str:
+    @functools.cached_property
+    def _label_counts(self) -> Counter[str]:
+        return Counter(text(x) if type(x) is int else str(x) for x in self.labels)
+
+    def label(self, vertex: int) -> str:
+        """Quoted unless it is one word, and with the vertex's number if another has it too."""
         label = self.labels[vertex]
-        shown = text(label) if type(label) is int else printable(label)
-        return f'"{shown}"' if "," in shown or not shown else shown
+        is_shared = self._label_counts[text(label) if type(label) is int else str(label)] > 1
+        return f"{quoted(label)} (number {vertex})" if is_shared else quoted(label)
 
     def vertex_name(self, vertex: int) -> str:
-        return f"vertex {self._label(vertex)}"
+        return f"vertex {self.label(vertex)}"
 
     def set_name(self, vertices: Iterable[int]) -> str:
-        return "set {" + _listing(sorted(vertices), self._label) + "}"
+        return "set {" + listing(sorted(vertices), self.label) + "}"
 
     def arc_names(self, arcs: Iterable[int]) -> str:
-        return _listing(sorted(arcs), self.arc_name, 6)
+        return listing(sorted(arcs), self.arc_name, 6)
 
     def degrees_name(self, degrees: list[list[int]], left_out: Container[int] = ()) -> str:
         """``rooted at r`` where that says it all, and else each vertex's in-degree in each part."""
         first, is_shared = degrees[0], all(row == degrees[0] for row in degrees)
         roots = [v for v, degree in enumerate(first) if degree < self.b[v] and v not in left_out]
         if is_shared and roots and not any(first[root] for root in roots):
-            return f"rooted at {_listing(roots, self._label)}"
+            return f"rooted at {listing(roots, self.label)}"
         rows = [first] if is_shared else degrees
 
         def entry(v: int) -> str:
-            return f"{self._label(v)}: {_listing([row[v] for row in rows], text).replace(',', '')}"
+            return f"{self.label(v)}: {listing([row[v] for row in rows], text).replace(',', '')}"
 
-        return f"with the in-degrees ({_listing(list(range(self.n)), entry)})"
+        return f"with the in-degrees ({listing(list(range(self.n)), entry)})"
 
     def arc_name(self, arc: int) -> str:
-        return f"arc {arc} ({self._label(self.tails[arc])} -> {self._label(self.heads[arc])})"
-
-
-def _listing(items: list[int], name: Callable[[int], str], most: int = 12) -> str:
-    more = f", ... ({len(items) - most} more)" if len(items) > most else ""
-    return ", ".join(map(name, items[:most])) + more
+        return f"arc {arc} ({self.label(self.tails[arc])} -> {self.label(self.heads[arc])})"

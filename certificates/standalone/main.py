@@ -2,63 +2,63 @@
 
 import contextlib
 import gc
+import importlib
 import os
 import sys
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
 
-from .claims import CHECKS
-from .infeasibility import require_unreached
+from .claims import proved
 from .matroids import Oracle
-from .schema import Certificate, load, parse
-from .tree_claims import TREE_CHECKS
-from .values import Malformed, OutOfReach, Refuted, integer, printable, text
+from .schema import Certificate, claim_of, load, parse
+from .values import Malformed, OutOfReach, Refuted, printable, text
 
 VALID, FALSE, MALFORMED, UNDECIDED, FAULT = range(5)
 STATUS_WORDS = ("verified", "rejected", "malformed", "undecided")
 
 
-class Outcome(NamedTuple):
-    """A status, with what was proved or why nothing was."""
+@dataclass(frozen=True)
+class Outcome:
+    """A status, with what was proved or why nothing was.
+
+    A malformed document has nothing more, and a claim about a polyhedron has no ``certificate``.
+    """
 
     status: int
     message: str
     certificate: Certificate | None = None
+    claim: str | None = None
+    document: Any = None
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.status, self.message, self.certificate))
 
 
-def check_certificate(document: Any, oracle: Oracle | None = None) -> Outcome:
-    """Check a certificate, given as the bytes of its file or as decoded JSON."""
-    certificate = None
+def check_certificate(
+    document: Any, oracle: Oracle | None = None, tick: Callable[[], None] | None = None
+) -> Outcome:
+    """Check a certificate, given as the bytes of its file or as decoded JSON.
+
+    A long check of a polyhedron calls ``tick`` now and then, which may raise to end it.
+    """
+    certificate, claim = None, None
     try:
-        certificate = parse(load(document) if isinstance(document, bytes) else document, oracle)
-        if certificate.unreached:
-            require_unreached(certificate)
-        statement = (CHECKS | TREE_CHECKS)[certificate.claim](certificate)
+        document = load(document) if isinstance(document, bytes) else document
+        claim = claim_of(document)
+        if claim == "polyhedron":
+            check = importlib.import_module(".polyhedra", __package__).check
+            statement = check(document, oracle, lambda inner: proved(parse(inner, oracle)), tick)
+        else:
+            certificate = parse(document, oracle)
+            statement = proved(certificate)
     except Refuted as error:
-        return Outcome(FALSE, str(error), certificate)
+        return Outcome(FALSE, str(error), certificate, claim, document)
     except Malformed as error:
         return Outcome(MALFORMED, str(error))
     except OutOfReach as error:
-        return Outcome(UNDECIDED, str(error), certificate)
-    return Outcome(VALID, statement + _conditions(certificate), certificate)
-
-
-def _conditions(certificate: Certificate) -> str:
-    """All that narrows the claim, so that the statement never says more than was proved."""
-    digraph, conditions, lost = certificate.digraph, [], certificate.unreached
-    if (end := certificate.document.get("side", {}).get("tour")) is not None:
-        start, last = map(digraph.vertex_name, (certificate.degrees[0].index(0), integer(end, "")))
-        conditions.append(f"{last} stands for the return to {start}")
-    if lost:
-        conditions.append(f"leaving out the {digraph.set_name(lost)}, which no root reaches")
-    forbidden = {arc for arc in certificate.forbidden if digraph.tails[arc] not in lost}
-    for name, arcs in (("forced", certificate.forced), ("forbidden", forbidden)):
-        if arcs:
-            conditions.append(f"{name}: {digraph.arc_names(arcs)}")
-    if digraph.has_matroids:
-        conditions.append("with matroids")
-    if digraph.needs_oracle:
-        conditions.append("the proof rests on the given function being a matroid")
-    return f" ({'; '.join(conditions)})" if conditions else ""
+        return Outcome(UNDECIDED, str(error), certificate, claim, document)
+    return Outcome(VALID, statement, certificate, claim, document)
 
 
 def main(arguments: list[str]) -> int:
@@ -70,7 +70,7 @@ def main(arguments: list[str]) -> int:
     gc.disable()  # Nothing here makes cycles, and the collector would rescan every row.
     try:
         with open(0 if arguments[0] == "-" else arguments[0], "rb") as file:
-            status, message, certificate = check_certificate(file.read())
+            outcome = check_certificate(file.read())
     except OSError as error:
         print(f"cannot read {name}: {error.strerror}; check the path", file=sys.stderr)
         return MALFORMED
@@ -80,9 +80,10 @@ def main(arguments: list[str]) -> int:
     except Exception as error:  # Python would exit with 1, which here means "false".
         print(f"a fault in the checker: {printable(repr(error))}", file=sys.stderr)
         return FAULT
-    line = f"{STATUS_WORDS[status]}: {name}: {message}"
-    if status == VALID and certificate:
-        digraph = certificate.digraph
+    status = outcome.status
+    line = f"{STATUS_WORDS[status]}: {name}: {outcome.message}"
+    if status == VALID and outcome.certificate:
+        digraph = outcome.certificate.digraph
         bounds = sorted({min(digraph.b, default=1), max(digraph.b, default=1)})
         line += f" [vertices: {digraph.n}, arcs: {digraph.m}, b: {' to '.join(map(text, bounds))}]"
     stream = sys.stdout if status in (VALID, FALSE) else sys.stderr

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from .values import (
     columns,
     describe,
     fields,
+    flag,
     index,
     indices,
     integer,
@@ -26,7 +28,7 @@ from .values import (
 FORMAT = "bbranching-certificate"
 VERSION = 1
 
-_QUESTION = "sense spanning degrees forced forbidden unreached side"
+_QUESTION = "sense spanning degrees forced forbidden unreached side optional"
 _SOLUTION = "arcs parts point values"
 # For each claim, the keys that it must have and those that it may have.
 CLAIMS = {
@@ -44,8 +46,8 @@ CLAIMS = {
     "constrained-optimum": ("sense value side tree", f"{_QUESTION} {_SOLUTION}"),
     "constrained-bound": ("sense bound side tree", f"{_QUESTION} {_SOLUTION} value"),
     "constrained-infeasible": ("side tree", _QUESTION),
-    "constrained-feasible": ("value side", f"{_QUESTION} {_SOLUTION} better ray"),
-    "constrained-violation": ("arcs side", _QUESTION),
+    "constrained-feasible": ("value side", f"{_QUESTION} {_SOLUTION} better better_parts ray"),
+    "constrained-violation": ("side", f"{_QUESTION} arcs parts"),
     "ranking": ("sense solutions others tree", _QUESTION),
 }
 
@@ -140,28 +142,43 @@ def load(data: bytes | str) -> Any:
         raise Malformed("the JSON is nested deeper than any certificate; write it again") from None
 
 
-def parse(value: Any, oracle: Oracle | None = None) -> Certificate:
-    common = ["format", "version", "instance", "claim"]
-    top = fields(value, "the certificate", common, value)
+def claim_of(value: Any) -> str:
+    """The claim of a document in this format and version."""
+    top = fields(value, "the certificate", ["format", "version", "claim"], value)
     if top["format"] != FORMAT:
         raise Malformed(f"format is {describe(top['format'])}; it must be '{FORMAT}'")
     if integer(top["version"], "version") != VERSION:
         raise Malformed(f"version is {describe(top['version'])}; this checker reads {VERSION}")
-    claim = top["claim"]
-    if not isinstance(claim, str) or claim not in CLAIMS:
+    if not isinstance(top["claim"], str):
+        raise Malformed(f"claim is {describe(top['claim'])}; it must be one of {', '.join(CLAIMS)}")
+    return top["claim"]
+
+
+def parse(value: Any, oracle: Oracle | None = None) -> Certificate:
+    top, claim = value, claim_of(value)
+    if claim not in CLAIMS:
         raise Malformed(f"claim is {describe(claim)}; it must be one of {', '.join(CLAIMS)}")
     required, optional = (keys.split() for keys in CLAIMS[claim])
     if claim == "packing" and top.keys() & {"sense", "value", "cut_dual"}:
         required += ["sense", "value", "cut_dual"]
     if claim == "bounds":
         required += _bounds_keys(top)
-    fields(top, f"a certificate of '{claim}'", common + required, optional)
+    fields(
+        top,
+        f"a certificate of '{claim}'",
+        ["format", "version", "instance", "claim", *required],
+        optional,
+    )
     certificate = Certificate(Digraph(top["instance"], oracle), claim, top)
     _read_question(top, certificate)
     if "best" in top:
         keys = ["parts", "cut_dual"] if certificate.degrees else ["arcs", "dual"]
-        best = replace(certificate, claim="packing" if certificate.degrees else "optimum", parts=[])
-        _read_proof(fields(top["best"], "best", ["value", *keys]), best)
+        own, claim = (
+            fields(top["best"], "best", ["value", *keys]),
+            "packing" if certificate.degrees else "optimum",
+        )
+        best = replace(certificate, claim=claim, document=own, parts=[])
+        _read_proof(own, best)
         certificate.best = best
     _read_proof(top, certificate)
     return certificate
@@ -171,11 +188,13 @@ def _bounds_keys(top: dict[str, Any]) -> list[str]:
     """A ``bounds`` is about a point, a dual or both, and each brings the keys that go with it."""
     if "degrees" in top and top.get("spanning"):
         raise Malformed("degrees fix the number of arcs; remove spanning")
-    keys = ["best"] * bool("best" in top or top.get("spanning"))
+    keys = ["best"] if "best" in top or top.get("spanning") else []
     if "bound" in top or "point" not in top:
         keys += ["bound", "cut_dual" if "degrees" in top else "dual"]
     if "point" in top:
-        keys += ["point", "value", *[key for key in ("witness", "parts") if key in top][:1]]
+        keys += ["point", "value"]
+        if "witness" in top or "parts" in top:
+            keys.append("witness" if "witness" in top else "parts")
     return keys
 
 
@@ -184,10 +203,8 @@ def _read_question(top: dict[str, Any], into: Certificate) -> None:
     into.sense = top.get("sense", "max")
     if into.sense not in ("max", "min"):
         raise Malformed(f"sense is {describe(into.sense)}; it must be 'max' or 'min'")
-    for key in ("spanning", "equitable"):
-        if not isinstance(flag := top.get(key, False), bool):
-            raise Malformed(f"{key} is {describe(flag)}; it must be true or false")
-        setattr(into, key, flag)
+    into.spanning = flag(top.get("spanning", False), "spanning")
+    into.equitable = flag(top.get("equitable", False), "equitable")
     into.unreached = set(indices(top.get("unreached", []), "unreached", into.digraph.n))
     into.forced = set(indices(top.get("forced", []), "forced", m))
     into.forbidden = set(indices(top.get("forbidden", []), "forbidden", m))
@@ -214,7 +231,8 @@ def _read_proof(top: dict[str, Any], into: Certificate) -> None:
     if "bound" in top:
         into.bound = number(top["bound"], "bound")
     for key in top.keys() & {"dual", "cut_dual"}:
-        into.dual = read_dual(top[key], key, digraph, into.spanning)
+        keys = ["vertex", "sets", "arc", "shift"] if into.spanning else ["vertex", "sets", "arc"]
+        into.dual = read_dual(fields(top[key], key, keys, ["flats"]), key, digraph)
     for position, entry in enumerate(listed(top.get("parts", []), "parts")):
         where = f"parts[{position}]"
         amount: int | Fraction
@@ -254,16 +272,23 @@ def read_witness(value: Any, where: str, digraph: Digraph) -> Witness:
     return Witness(kind, sorted(set(indices(members, f"{where}.{kind}", sizes[kind]))))
 
 
-def read_dual(value: Any, where: str, digraph: Digraph, spanning: bool) -> Dual:
-    fields(value, where, ["vertex", "sets", "arc", *["shift"] * spanning], ["flats"])
-    sets = []
-    for position, entry in enumerate(listed(value["sets"], f"{where}.sets")):
+def read_pairs(value: Any, where: str, size: int) -> tuple[list[int], Vector]:
+    """A list of pairs, each of an index and a number."""
+    positions, numbers = columns(value, where, 2)
+    return indices(positions, f"an index in {where}", size), vector(numbers, f"a number in {where}")
+
+
+def read_dual(value: Any, where: str, digraph: Digraph, pool: Sequence[SetEntry] = ()) -> Dual:
+    """The caller has seen to its keys. In a leaf, ``subsets`` prices sets of the tree's pool."""
+    sets, prices = [], []
+    for position, entry in enumerate(listed(value.get("sets", []), f"{where}.sets")):
         at = f"{where}.sets[{position}]"
-        fields(entry, at, ["price"], ["vertices", "sets"])
+        prices.append(fields(entry, at, ["price"], ["vertices", "sets"])["price"])
         vertices = indices(entry.get("vertices", []), f"{at}.vertices", digraph.n)
         sets.append(SetEntry(vertices, indices(entry.get("sets", []), f"{at}.sets", position)))
-    arcs, arc_prices = columns(value["arc"], f"{where}.arc", 2)
-    arcs = indices(arcs, f"the index in {where}.arc", digraph.m)
+    named, their_prices = columns(value.get("subsets", []), f"{where}.subsets", 2)
+    sets += [pool[position] for position in indices(named, f"{where}.subsets", len(pool))]
+    arcs, arc_prices = read_pairs(value.get("arc", []), f"{where}.arc", digraph.m)
     if len(set(arcs)) < len(arcs):
         raise Malformed(f"{where}.arc has an arc twice; list each once")
     entries = listed(value.get("flats", []), f"{where}.flats")
@@ -271,12 +296,12 @@ def read_dual(value: Any, where: str, digraph: Digraph, spanning: bool) -> Dual:
     return Dual(
         vector(value["vertex"], f"{where}.vertex", digraph.n),
         sets,
-        vector([entry["price"] for entry in value["sets"]], f"the price in {where}.sets"),
+        vector(prices + their_prices, f"the price in {where}.sets"),
         arcs,
-        vector(arc_prices, f"the price in {where}.arc"),
+        arc_prices,
         chains,
         vector([flat["price"] for entry in entries for flat in entry["chain"]], "a flat's price"),
-        number(value["shift"], f"{where}.shift") if spanning else None,
+        number(value["shift"], f"{where}.shift") if "shift" in value else None,
     )
 
 

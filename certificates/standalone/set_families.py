@@ -1,9 +1,10 @@
-"""The vertex sets of a dual: sums over each set, and p(X) over those around an arc.
+"""The vertex sets of a dual: sums over each set, and the prices of those around an arc.
 
-A laminar family takes near-linear time, whatever its depth. Any other family is first dealt
-into laminar ones.
+This file only adds up, quickly. A laminar family takes near-linear time, whatever its depth. In
+any other, each vertex has a bit for each set that holds it.
 """
 
+import functools
 from collections.abc import Callable
 
 from .schema import Certificate, SetEntry
@@ -12,6 +13,7 @@ from .values import OutOfReach
 MAX_STEPS = 100_000_000
 """For all the duals of a certificate together, beyond what each is allowed for its size."""
 STEPS_FOR_EACH_ITEM = 50
+_SETS_AT_ONCE = 1024
 
 
 class Forest:
@@ -32,6 +34,10 @@ class Forest:
         for node, parent in enumerate(self.parent):
             totals[parent] = combine(totals[parent], totals[node])
         return totals[:-1]
+
+    def holding(self) -> list[int]:
+        """For each vertex, the prices of the sets that hold it."""
+        return [self.above[node] for node in self.lowest]
 
     def around(self, tails: list[int], heads: list[int]) -> list[int]:
         """For each pair, the dual of the sets that hold both ends.
@@ -77,6 +83,47 @@ class Forest:
         return [reserve(node, 1) for node in self.lowest], neighbours
 
 
+class Overlapping:
+    """Any sets, with the methods of a ``Forest``."""
+
+    def __init__(
+        self, n: int, sets: list[set[int]], prices: list[int], spend: Callable[[int], None]
+    ) -> None:
+        self.sets, self.prices, self.masks = sets, prices, [0] * n
+        for position, vertices in enumerate(sets):
+            bit = 1 << position
+            for vertex in vertices:
+                self.masks[vertex] |= bit
+        # digits[j] is the mask of the sets whose price has the binary digit j, the highest first.
+        width = max(prices).bit_length()
+        spend(width * len(sets))
+        rows = [f"{price:0{width}b}" for price in reversed(prices)]
+        digits = [int("".join(column), 2) for column in zip(*rows, strict=True)]
+
+        @functools.cache
+        def price_of(mask: int) -> int:
+            spend(width)
+            total = 0
+            for digit in digits:
+                total += total + (mask & digit).bit_count()
+            return total
+
+        self._price_of = price_of
+
+    def fold(self, values: list[int], combine: Callable[[int, int], int], start: int) -> list[int]:
+        return [functools.reduce(combine, map(values.__getitem__, x), start) for x in self.sets]
+
+    def holding(self) -> list[int]:
+        return list(map(self._price_of, self.masks))
+
+    def around(self, tails: list[int], heads: list[int]) -> list[int]:
+        masks = self.masks.__getitem__
+        return list(map(self._price_of, map(int.__and__, map(masks, tails), map(masks, heads))))
+
+
+Family = Forest | Overlapping
+
+
 def members(entries: list[SetEntry], position: int) -> set[int]:
     """The vertices of one entry."""
     vertices: set[int] = set()
@@ -88,19 +135,21 @@ def members(entries: list[SetEntry], position: int) -> set[int]:
     return vertices
 
 
-def forests(certificate: Certificate, entries: list[SetEntry], prices: list[int]) -> list[Forest]:
-    """The family as laminar ones. Its sets are nonempty, and its duals not negative."""
+def families(certificate: Certificate, entries: list[SetEntry], prices: list[int]) -> list[Family]:
+    """Nonempty sets with prices that are not negative, as one family or as several."""
     parent, lowest = [-1] * len(entries), [-1] * certificate.digraph.n
     for node, entry in enumerate(entries):
         for holder, held in ((lowest, entry.vertices), (parent, entry.sets)):
             for item in held:
                 if holder[item] >= 0:  # Named twice, so sums could count it twice.
-                    return _dealt(certificate, entries, prices)
+                    return _overlapping(certificate, entries, prices)
                 holder[item] = node
     return [Forest(parent, lowest, prices)] if entries else []
 
 
-def _dealt(certificate: Certificate, entries: list[SetEntry], prices: list[int]) -> list[Forest]:
+def _overlapping(
+    certificate: Certificate, entries: list[SetEntry], prices: list[int]
+) -> list[Family]:
     n, m, spent = certificate.digraph.n, certificate.digraph.m, certificate.spent
     spent["steps"] -= STEPS_FOR_EACH_ITEM * (n + m + sum(len(x.vertices) for x in entries))
 
@@ -116,25 +165,10 @@ def _dealt(certificate: Certificate, entries: list[SetEntry], prices: list[int])
     for entry in entries:
         spend(5 * sum(len(sets[earlier]) for earlier in entry.sets))
         sets.append(set(entry.vertices).union(*(sets[earlier] for earlier in entry.sets)))
-    waiting = [position for position, price in enumerate(prices) if price]
-    waiting.sort(key=lambda position: -len(sets[position]))
-    dealt = []
-    while waiting:
-        spend(n + m + sum(len(sets[position]) for position in waiting))
-        # Largest first, a set fits where all its vertices have the same smallest set so far.
-        parent: list[int] = []
-        lowest, taken, left = [-1] * n, [], []
-        for position in waiting:
-            holders = {lowest[vertex] for vertex in sets[position]}
-            if len(holders) > 1:
-                left.append(position)
-                continue
-            for vertex in sets[position]:
-                lowest[vertex] = len(parent)
-            parent.append(holders.pop())
-            taken.append(prices[position])
-        flipped = [*reversed(range(len(parent))), -1]
-        parent, lowest = [flipped[i] for i in reversed(parent)], [flipped[i] for i in lowest]
-        dealt.append(Forest(parent, lowest, taken[::-1]))
-        waiting = left
-    return dealt
+    sets = [vertices for vertices, price in zip(sets, prices, strict=True) if price]
+    prices, found = [price for price in prices if price], list[Family]()
+    for first in range(0, len(sets), _SETS_AT_ONCE):
+        spend(5 * n + m)
+        some = slice(first, first + _SETS_AT_ONCE)
+        found.append(Overlapping(n, sets[some], prices[some], spend))
+    return found

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -14,6 +15,9 @@ MAX_DIGITS = 25_000
 _NUMBER = re.compile(r"(-?[0-9]+)(?:\.([0-9]+)|/([0-9]+))?")
 _ONLY_INTEGER_MARKS = re.compile(r"[-0-9]*")
 _SHORT_DECIMAL = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]{1,99})?")
+_WORD = re.compile(r"-?\w+(?:[-.]\w+)*")
+_LIKE_A_QUOTE = re.compile("DOUBLE (?:.* )?(?:QUOT|PRIME|APOSTROPHE)|FULLWIDTH QUOT|DITTO")
+_LONGEST_LABEL = 60
 
 
 class Refuted(Exception):
@@ -48,12 +52,37 @@ def printable(value: object) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value))
 
 
+def quoted(label: object, always: bool = False) -> str:
+    """A user's text, such that it cannot pass for the checker's own words.
+
+    Only one short word of cased letters and digits goes without quotes.
+    """
+    whole = text(label) if type(label) is int else str(label)
+    is_cased = all(c.isascii() or c.islower() or c.isupper() for c in whole)
+    if not always and len(whole) <= _LONGEST_LABEL and is_cased and _WORD.fullmatch(whole):
+        return whole
+    shown = whole[:_LONGEST_LABEL].replace("\\", "\\\\").replace('"', '\\"')
+    marks = (ascii(c)[1:-1] if _LIKE_A_QUOTE.search(unicodedata.name(c, "")) else c for c in shown)
+    return f'"{printable("".join(marks))}"' + ("..." if len(whole) > _LONGEST_LABEL else "")
+
+
+def counted(count: Number, noun: str) -> str:
+    """The number with its noun, whose plural ends in s."""
+    return f"{text(count)} {noun}" if count == 1 else f"{text(count)} {noun}s"
+
+
+def listing(items: Sequence[Any], name: Callable[[Any], str], most: int = 12) -> str:
+    """The names of the first items, and how many more there are."""
+    more = f", ... ({len(items) - most} more)" if len(items) > most else ""
+    return ", ".join(map(name, items[:most])) + more
+
+
 def describe(value: object) -> str:
     """A short name for a JSON value that is at fault."""
     if isinstance(value, list | dict):
         return "a list" if isinstance(value, list) else "an object"
     shown = text(value) if type(value) is int else repr(value)
-    return printable(shown[:40]) + "..." * (len(shown) > 40)
+    return printable(shown[:40]) + ("..." if len(shown) > 40 else "")
 
 
 def text(value: Number) -> str:
@@ -96,6 +125,12 @@ def columns(value: Any, where: str, width: int) -> list[list[Any]]:
         for position, row in enumerate(rows):
             listed(row, f"{where}[{position}]", width)
     return [[row[column] for row in rows] for column in range(width)]
+
+
+def flag(value: Any, where: str) -> bool:
+    if not isinstance(value, bool):
+        raise Malformed(f"{where} is {describe(value)}; it must be true or false")
+    return value
 
 
 def _integer(digits: str) -> int:

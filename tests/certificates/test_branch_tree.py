@@ -128,7 +128,7 @@ PACKING = changed(
         (changed(BEST, side__constraints=BEST["side"]["constraints"] * 5), "5 side constraints is"),
         (
             TOUR,
-            "the least weight of a tour is 7 (vertex r (end) stands for the return to vertex r)",
+            'the least weight of a tour is 7 (vertex "r (end)" stands for the return to vertex r)',
         ),
         (LP, "2 arcs that may be fractional is 6"),
         (UNBOUNDED, "grows forever"),
@@ -284,8 +284,8 @@ def test_every_denominator_counts_towards_the_limit(key):
 
 
 def test_the_leaves_share_one_limit_on_steps(monkeypatch):
-    """Each leaf has 20 sets that cross, which takes 20 rounds of at least 21 steps."""
-    monkeypatch.setattr(set_families, "MAX_STEPS", 2000)
+    """Each leaf has 20 sets that cross, which takes over 100 steps."""
+    monkeypatch.setattr(set_families, "MAX_STEPS", 500)
     monkeypatch.setattr(set_families, "STEPS_FOR_EACH_ITEM", 0)
     sets = [{"price": "1", "vertices": [0, v]} for v in range(1, 21)]
     leaf = {"dual": {"vertex": [0] * 21, "sets": sets}}

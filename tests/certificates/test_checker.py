@@ -20,7 +20,7 @@ DROP = object()
 
 
 def sample(name):
-    return json.loads((SAMPLES[0].parent / f"{name}.json").read_text())
+    return json.loads((ROOT / "tests/samples/certificates-v1" / f"{name}.json").read_text())
 
 
 def document(b, arcs, /, **keys):
@@ -304,7 +304,7 @@ def test_certificates_of_version_1_still_verify(path):
 
 
 def test_the_samples_cover_every_claim():
-    assert {json.loads(path.read_text())["claim"] for path in SAMPLES} == set(CLAIMS)
+    assert {json.loads(path.read_text())["claim"] for path in SAMPLES} >= set(CLAIMS)
 
 
 @pytest.mark.parametrize(

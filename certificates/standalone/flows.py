@@ -1,0 +1,68 @@
+"""Whether a rational point meets the constraint of every set, of which there are 2^|V|.
+
+Join a source to each vertex v, with the capacity b(v) - x(entering v). Then X meets its subset
+constraint exactly when at least 1 enters it. With exact in-degrees, each of the k parts instead
+sends a unit to any vertex that it leaves unsaturated. That brings k - g(X) to X, which meets its
+cut constraint exactly when at least k enters it. Either way, flows decide all the sets at once.
+"""
+
+import random
+from collections import Counter
+from collections.abc import Mapping
+
+from .schema import Certificate
+
+
+def violated_set(certificate: Certificate, x: Mapping[int, int], unit: int) -> list[int]:
+    """A set whose row x / unit violates, or none. It meets the arcs' and the vertices' rows."""
+    digraph, degrees = certificate.digraph, certificate.degrees
+    source, entering = digraph.n, digraph.by_head(arc for arc in x if arc < digraph.m)
+    room: list[Counter[int]] = [Counter() for _ in range(source + 1)]  # By head, then by tail.
+    for vertex, b in enumerate(digraph.b):
+        if not degrees:
+            room[vertex][source] = b * unit - sum(x[arc] for arc in entering[vertex])
+        for arc in entering[vertex]:
+            room[vertex][digraph.tails[arc]] += x[arc]
+    for row, times in Counter(map(tuple, degrees)).items():
+        for vertex, b in enumerate(digraph.b):
+            if row[vertex] < b:
+                room[vertex][len(room)] = len(degrees) * unit
+        room.append(Counter({source: times * unit}))
+    return _short_set(room, source, max(len(degrees), 1) * unit)
+
+
+def _short_set(room: list[Counter[int]], source: int, need: int) -> list[int]:
+    """Vertices, which are the nodes below ``source``, that less than ``need`` enters; or none.
+
+    Each vertex in turn gets that much flow, and then counts as a source. The flow may stay, since
+    it neither starts nor ends in a set that is still to be tested.
+    """
+    sources = {source}
+    # The order is free. In a scattered one, a source is soon near every vertex.
+    for sink in random.Random(0).sample(range(source), source):
+        lacking = need
+        while lacking:
+            towards, queue, start = {sink: sink}, [sink], None
+            for head in queue:
+                for tail, capacity in room[head].items():
+                    if capacity > 0 and tail not in towards:
+                        towards[tail] = head
+                        queue.append(tail)
+                        if tail in sources:
+                            start = tail
+                            break
+                if start is not None:
+                    break
+            if start is None:
+                return sorted(node for node in queue if node < source)
+            path = []
+            while start != sink:
+                path.append((start, towards[start]))
+                start = towards[start]
+            amount = min(lacking, *(room[head][tail] for tail, head in path))
+            for tail, head in path:
+                room[head][tail] -= amount
+                room[tail][head] += amount
+            lacking -= amount
+        sources.add(sink)
+    return []
