@@ -42,27 +42,31 @@ def _short_set(room: list[Counter[int]], source: int, need: int) -> list[int]:
     for sink in random.Random(0).sample(range(source), source):
         lacking = need
         while lacking:
-            towards, queue, start = {sink: sink}, [sink], None
-            for head in queue:
-                for tail, capacity in room[head].items():
-                    if capacity > 0 and tail not in towards:
-                        towards[tail] = head
-                        queue.append(tail)
-                        if tail in sources:
-                            start = tail
-                            break
-                if start is not None:
+            # A tree of arcs with room, as (tail, head, parent's place), until enough is offered.
+            tree, offers, seen, offered = [(sink, sink, 0)], [0], {sink}, 0
+            for place, (head, _, _) in enumerate(tree):
+                for tail, capacity in room[head].items() if head not in sources else ():
+                    if capacity > 0 and tail not in seen:
+                        tree.append((tail, head, place))
+                        offers.append(capacity if tail in sources else 0)
+                        offered += offers[-1]
+                        if tail not in sources:
+                            seen.add(tail)
+                if offered >= lacking:
                     break
-            if start is None:
-                return sorted(node for node in queue if node < source)
-            path = []
-            while start != sink:
-                path.append((start, towards[start]))
-                start = towards[start]
-            amount = min(lacking, *(room[head][tail] for tail, head in path))
-            for tail, head in path:
-                room[head][tail] -= amount
-                room[tail][head] += amount
-            lacking -= amount
+            if not offered:
+                return sorted(node for node in seen if node < source)
+            for place in range(len(tree) - 1, 0, -1):  # What each subtree can bring to its parent.
+                tail, head, parent = tree[place]
+                offers[place] = min(offers[place], room[head][tail])
+                offers[parent] += offers[place]
+            offers[0] = min(offers[0], lacking)
+            lacking -= offers[0]
+            for place, (tail, head, parent) in enumerate(tree[1:], 1):  # What each is asked for.
+                offers[place] = amount = min(offers[place], offers[parent])
+                if amount:
+                    offers[parent] -= amount
+                    room[head][tail] -= amount
+                    room[tail][head] += amount
         sources.add(sink)
     return []
