@@ -17,10 +17,9 @@ if TYPE_CHECKING:
     from bbranching.calls.cross_check import Check
     from bbranching.calls.decompose import decompose
     from bbranching.calls.export import export
-    from bbranching.calls.pack import pack
     from bbranching.calls.ranked import Ranking, ranked
     from bbranching.calls.sensitivity import Sensitivity, sensitivity
-    from bbranching.calls.solve import solve
+    from bbranching.calls.solve import pack, solve
     from bbranching.certificates import Verdict, verify
     from bbranching.instances import (
         Fault,
@@ -98,12 +97,11 @@ _HOMES = {
     "calls.check_solution": ["Judgement"],
     "calls.ranked": ["Ranking", "ranked"],
     "calls.sensitivity": ["Sensitivity", "sensitivity"],
-    "calls.solve": ["solve"],
+    "calls.solve": ["pack", "solve"],
     "lp_models.problem": ["Problem"],
     "pictures": ["draw"],
     "polytope": ["Polytope", "sweep"],
     "results": ["Decomposition", "Packing", "Solution"],
-    "calls.pack": ["pack"],
     "calls.decompose": ["decompose"],
 }
 _SUBPACKAGES = ["certificates", "combinatorial", "instances", "lp_models", "polytope"]

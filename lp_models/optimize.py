@@ -1,7 +1,8 @@
 """From a problem to an ``Outcome``, by the first engine that accepts it.
 
-The greedy takes one b-branching, the laminar LP takes a packing too, and branch and cut takes
-anything. The first two see ``problem.maximization``, and prove their optimum by one dual.
+The greedy takes one b-branching, matroid intersection and the laminar LP take a packing too, and
+branch and cut takes anything. The first three see ``problem.maximization``, and prove their optimum
+by one dual.
 """
 
 from __future__ import annotations
@@ -17,11 +18,13 @@ from ..certificates.writer import (
     Document,
     certificate,
     constraints_json,
+    counts_json,
     optimum_certificate,
     parts_json,
+    witness_json,
 )
 from ..combinatorial.greedy import greedy
-from ..combinatorial.packing import _most_parts, split
+from ..combinatorial.packing import most_parts, split
 from ..combinatorial.phases import Phase, phases
 from ..combinatorial.separation.feasibility import require_feasible, violated_packing_condition
 from ..combinatorial.single_child import require_single_child, single_child_certificate
@@ -34,7 +37,7 @@ from .problem import Problem
 if TYPE_CHECKING:
     from .cutting_planes.solve import LpResult
 
-METHODS = ("fast", "phases", "lp")
+METHODS = ("fast", "phases", "matroid", "lp")
 
 
 def optimize(
@@ -103,19 +106,32 @@ def _method(problem: Problem, method: str | None, subsets: str, trace: bool) -> 
                 "solves it; leave out the method and the trace"
             )
         if subsets not in ("auto", "generated"):
-            raise InputError("branch and cut generates its subsets; leave out subsets")
+            raise InputError("branch and cut generates its subsets; leave out --subsets")
         return "branch-and-cut"
     if method is None and trace:
         method = "phases"
     elif method is None:
-        method = "fast" if subsets == "auto" and problem.k == 1 else "lp"
+        method = _fastest(problem) if subsets == "auto" else "lp"
     if trace and method != "phases":
         raise InputError(f"the method {method} has no phases to trace; choose the method phases")
     if subsets != "auto" and method != "lp":
         raise InputError(f"the method {method} generates no subsets; choose the method lp")
     if method in ("fast", "phases") and problem.k > 1:
         raise InputError("the greedy finds one b-branching, not a packing; leave out the method")
+    if method == "matroid" and (problem.question.degrees is None or problem.instance.has_matroids):
+        raise InputError(
+            "the method matroid is for packings, which have exact in-degrees and no matroids; "
+            "choose another"
+        )
     return method
+
+
+def _fastest(problem: Problem) -> str:
+    if problem.k == 1:
+        return "fast"
+    from ..combinatorial.matroid_intersection import is_faster_than_lp
+
+    return "matroid" if is_faster_than_lp(problem.maximization) else "lp"
 
 
 def _by_one_dual(problem: Problem, method: str, subsets: str, trace: bool) -> Outcome:
@@ -124,6 +140,10 @@ def _by_one_dual(problem: Problem, method: str, subsets: str, trace: bool) -> Ou
 
         result = solve_lp(problem.maximization, subsets)
         return outcome_of(problem, result.optimum, method, lp=result)
+    if method == "matroid":
+        from ..combinatorial.matroid_intersection import matroid_intersection
+
+        return outcome_of(problem, matroid_intersection(problem.maximization), method)
     if method == "fast":
         return outcome_of(problem, greedy(problem.maximization), method)
     steps: list[Phase] = []
@@ -158,7 +178,8 @@ def outcome_of(
 def as_packing(problem: Problem) -> tuple[Problem, Witness | None]:
     """With roots and no k, the most parts that the digraph holds, and why it holds no more.
 
-    Side constraints and forced arcs are not heeded in that count.
+    Side constraints are not heeded in that count. Forced arcs need not be: if the most parts cannot
+    hold them, then no fewer can.
     """
     if problem.question.is_packing:
         return problem, None
@@ -169,5 +190,30 @@ def as_packing(problem: Problem) -> tuple[Problem, Witness | None]:
     single = to_maximization(problem.instance, question)
     if violated_packing_condition(single):
         return one, None
-    k, witness = _most_parts(single)
+    k, witness = most_parts(single)
     return problem.replace(k=k), witness
+
+
+def packed(problem: Problem, method: str | None = None, subsets: str = "auto") -> Outcome:
+    """As ``pack`` means it: with no k the most parts, and with no sense any weight.
+
+    Under side constraints the most are sought down from the most that the digraph holds.
+    """
+    packing, stop = as_packing(problem)
+    is_open = stop is not None and not packing.is_plain
+    while True:
+        if packing.has_sense:
+            outcome = optimize(packing, method, subsets)
+        else:
+            _method(packing, method, subsets, trace=False)
+            outcome = find_solution(packing)
+        if not (is_open and outcome.status == "infeasible" and packing.k > 1):
+            break
+        packing = packing.replace(k=packing.k - 1)
+    if stop is None or not packing.is_plain or outcome.solution is None:
+        return outcome
+    degrees = packing.question.degrees
+    assert degrees is not None
+    rows = [counts_json(row) for row in [*degrees, degrees[0]]]
+    no_more = {"next": {"degrees": rows, "witness": witness_json(stop)}}
+    return dataclasses.replace(outcome, proof=lambda: (outcome.certificate or {}) | no_more)

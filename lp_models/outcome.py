@@ -13,8 +13,9 @@ from ..certificates.dual import Optimum
 from ..certificates.verification import require_valid
 from ..certificates.writer import Document
 from ..instances import Infeasible, Undecided
-from ..instances.support.exact import Number, simplest
+from ..instances.support.exact import Number, readable, simplest
 from ..instances.support.rationals import Array
+from ..instances.support.time_limit import was_interrupted
 from .linear_program import Terms
 from .problem import Problem
 
@@ -106,8 +107,7 @@ class Outcome:
 
     @property
     def leaves(self) -> int:
-        nodes = (self.certificate or {}).get("tree", {}).get("nodes", [])
-        return sum("branch" not in node and "fix" not in node for node in nodes)
+        return leaves_in(self.certificate or {})
 
     def or_raise(self) -> Outcome:
         """This, if it is the answer that was asked for; else ``Infeasible`` or ``Unfinished``."""
@@ -117,6 +117,12 @@ class Outcome:
         if self.status == "stopped":
             raise Unfinished.of(self)
         return self
+
+
+def leaves_in(document: Document) -> int:
+    """Of a certificate's tree; 0 if it has none."""
+    nodes = document.get("tree", {}).get("nodes", [])
+    return sum("branch" not in node and "fix" not in node for node in nodes)
 
 
 class Unfinished(Undecided):
@@ -140,8 +146,10 @@ class Unfinished(Undecided):
     @classmethod
     def of(cls, outcome: Outcome) -> Unfinished:
         found = f"proved so far: {outcome.statement}" if outcome.statement else "nothing was proved"
-        error = cls(f"the time limit passed, and {found}; allow more time")
-        error.value, error.bound, error.gap = outcome.value, outcome.bound, outcome.gap
+        cause = "Ctrl-C ended the search" if was_interrupted() else "the time limit passed"
+        error = cls(f"{cause}, and {found}; allow more time")
+        numbers = outcome.value, outcome.bound, outcome.gap
+        error.value, error.bound, error.gap = (x if x is None else readable(x) for x in numbers)
         error.certificate, error.outcome = outcome.certificate, outcome
         if outcome.is_integral:
             error.arcs = outcome.arcs.tolist()

@@ -353,7 +353,7 @@ def _families(
 
 def _with_fixed_edges(instance: Instance, question: Question) -> tuple[Question, list[Row]]:
     """A file may fix edges. An arc is then forced, and of an undirected edge one of its two."""
-    fixed = getattr(getattr(instance, "metadata", None), "fixed", ())
+    fixed = instance.metadata.fixed
     if not fixed:
         return question, []
     forbidden = set(question.forbidden.tolist())

@@ -3,27 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-from bbranching.calls.matrix_zeros import warn_of_zeros
-from bbranching.calls.pack import pack
-from bbranching.calls.solve import solve
+from bbranching.calls.solve import solved
 from bbranching.certificates.verification import our_fault
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
 from bbranching.instances.errors import warn
-from bbranching.instances.instance import ArcName, ByVertex
-from bbranching.instances.maximization import Maximization, to_maximization
-from bbranching.instances.question import (
-    Question,
-    asks_for_packing,
-    degree_table,
-    make_packing_question,
-    make_question,
-)
+from bbranching.instances.maximization import Maximization
 from bbranching.instances.support.exact import Number, integer_text, number_text, whole
 from bbranching.instances.support.files import write_whole
 from bbranching.instances.support.messages import counted, printable
@@ -42,7 +31,9 @@ from bbranching.lp_models.files.writers import (
 )
 from bbranching.lp_models.formulation import arc_columns
 from bbranching.lp_models.linear_program import Program, Relation, Row, Terms
+from bbranching.lp_models.problem import Keywords, Problem, as_problem, takes_problem
 from bbranching.lp_models.solved_model import Formulation, certified, formulate
+from bbranching.results import result_of
 
 ENDINGS = (*FORMATS, ".tex")
 
@@ -75,6 +66,7 @@ class Export:
     subsets: str
     notes: list[str]
     certificate: Document = field(repr=False)
+    _result: Any = field(default=None, repr=False)
 
     def __repr__(self) -> str:
         size = f"{counted(self.variables, 'variable')}, {counted(self.rows, 'row')}"
@@ -82,72 +74,86 @@ class Export:
         return "\n  ".join([title, *self.notes])
 
 
+@takes_problem
 def export(
-    instance: Instance,
+    instance: Instance | Problem,
     path: str | os.PathLike[str],
     *,
     dual: bool = False,
-    minimize: bool = False,
-    maximize: bool = False,
-    spanning: bool = False,
-    root: Hashable | None = None,
-    roots: Iterable[Hashable] | None = None,
-    degrees: ByVertex | Sequence[ByVertex] | Mapping[Any, Sequence[int]] | None = None,
-    k: int | None = None,
-    forced: Iterable[ArcName] = (),
-    forbidden: Iterable[ArcName] = (),
     subsets: str = "auto",
     facets: bool = False,
     digits: int | None = None,
     format: str | None = None,
     time_limit: float | None = None,
+    progress: bool = True,
+    **keywords: Unpack[Keywords],
 ) -> Export:
-    """Write the LP or its ``dual`` to an .lp, .mps, .vipr, .ine, .in or .tex file.
+    """Write a problem's LP, or with side constraints its integer program, for another program.
 
-    The keywords are those of ``solve``. With ``k``, or in-degrees for several parts, it is the
-    packing LP. The optimum is proved first; if there is none, ``Infeasible`` is raised and
-    nothing is written.
+    The optimum is proved first.
 
     Args:
-        path: Its ending gives the format, unless ``format`` does; ``-`` is standard output.
+        instance: A ``Problem``, or an ``Instance``.
+        path: Ends in .lp, .mps, .vipr, .ine, .in or .tex, unless ``format`` says which; ``-`` is
+            standard output.
+        dual: Write the dual LP.
+        subsets: The subset constraints: ``auto``, ``all``, ``generated`` or ``seeded``.
         facets: In ``.tex``, write the polytope's facets in place of the LP.
         digits: In ``.lp`` and ``.mps``, round the weights to so many significant digits.
+        format: One of the endings.
+        time_limit: Seconds after which ``Undecided`` is raised.
+        progress: Whether long work shows a line of progress.
+        **keywords: Those of ``Problem``.
+
+    Returns:
+        What was written, and the certificate of its optimum.
+
+    Raises:
+        Infeasible: There is no solution, so nothing was written; but a .vipr file then gets the
+            proof of that, if it is a tree.
+
+    Examples:
+        >>> export(Instance([("a", "b", 3), ("b", "a", 2)]), "model.lp").rows
+        3
     """
-    table, ending = degree_table(instance, root, roots, degrees), format_of(path, format)
+    ending = format_of(path, format)
     if digits is not None and (digits := whole(digits, "digits", 1)) and ending not in _FLOATS:
         raise InputError(f"{ending} holds every weight exactly; leave out the digits")
-    if facets and (ending != ".tex" or dual or spanning or [*forced, *forbidden]):
-        raise InputError("facets go to .tex, and take no dual, spanning, forced or forbidden arcs")
-    if minimize and maximize:
-        raise InputError("minimize and maximize exclude each other; choose one")
-    if not asks_for_packing(table, k):
-        question = make_question(
-            instance,
-            minimize=minimize,
-            spanning=spanning,
-            degrees=table,
-            forced=forced,
-            forbidden=forbidden,
-        )
-    elif [*forced, *forbidden]:
-        raise InputError("a packing takes no forced or forbidden arcs; leave them out")
-    else:
-        question = make_packing_question(instance, degrees=table, k=k, minimize=minimize)
-    if subsets == "auto" and instance.n <= _MOST_VERTICES_FOR_ALL.get(ending, -1) and not facets:
-        subsets = "all"
-    with limited_to(time_limit):
-        _warn_of_zeros(instance, question)
-        formulation = formulate(to_maximization(instance, question), subsets)
+    if facets and (ending != ".tex" or dual):
+        raise InputError("facets go to .tex, and take no dual")
+    with limited_to(time_limit, progress):
+        problem = as_problem(instance, "export", **keywords)
+        if not problem.is_plain:
+            return _write_tree(problem, path, ending, dual, digits)
+        solved(problem)
+        is_small = problem.instance.n <= _MOST_VERTICES_FOR_ALL.get(ending, -1)
+        if subsets == "auto" and is_small and not facets:
+            subsets = "all"
+        formulation = formulate(problem.maximization, subsets)
         return _write(formulation, path, ending, dual, digits, facets)
 
 
-def _warn_of_zeros(instance: Instance, question: Question) -> None:
-    keywords = {"minimize": question.minimize, "degrees": question.degrees}
-    if question.is_packing:
-        warn_of_zeros(pack, instance, maximize=not question.minimize, **keywords)
-    else:
-        arcs = {"forced": question.forced, "forbidden": question.forbidden}
-        warn_of_zeros(solve, instance, spanning=question.spanning, **keywords, **arcs)
+def _write_tree(problem: Problem, path: Any, ending: str, dual: bool, digits: int | None) -> Export:
+    from bbranching.lp_models.branch_and_cut.proof import Answer
+    from bbranching.lp_models.files.integer_programs import written
+    from bbranching.lp_models.optimize import _side
+
+    o = solved(problem)
+    answer = Answer("optimal", o.certificate, o.statement, o.point, o.value)
+    file = written(_side(problem), answer, ending, digits)
+    assert file and o.value is not None and o.certificate
+    write_text(path, file.text)
+    size = file.variables, file.rows, o.value, file.factor
+    return Export(
+        os.fspath(path),
+        file.format,
+        *size,
+        False,
+        "generated",
+        file.notes,
+        o.certificate,
+        result_of(o),
+    )
 
 
 def format_of(path: str | os.PathLike[str], name: str | None = None) -> str:
@@ -172,16 +178,16 @@ def _write(
 ) -> Export:
     problem, form = formulation.problem, FORMATS.get(ending, FORMATS[".vipr"])
     document, value = certified(problem, formulation.optimum)
-    solved, factor = fitted(formulation.solved, form, dual, will_round=digits is not None)
+    model, factor = fitted(formulation.solved, form, dual, will_round=digits is not None)
     try:
-        if optimum_from(*solved) != value * factor:
+        if optimum_from(*model) != value * factor:
             raise Refuted("its optimum is not the certificate's")
     except Refuted as error:
         raise our_fault(problem.instance, f"the model fails its check: {error}") from None
     notes = _notes(formulation, form, dual, value, factor, digits)
     if digits:
-        solved = rounded(solved, digits, dual)
-    program = solved.program
+        model = rounded(model, digits, dual)
+    program = model.program
     if facets:
         program, notes = _facets(problem), [_FACETS_NOTE]
     if ending in _FLOATS:
@@ -189,7 +195,7 @@ def _write(
     if ending == ".tex":
         lines = tex_lines(problem.instance, program, notes, is_lp=not facets)
     else:
-        lines = form.lines(solved, notes)
+        lines = form.lines(model, notes)
     write_text(path, "".join(f"{line}\n" for line in lines))
     return Export(
         path=os.fspath(path),

@@ -1,123 +1,180 @@
-"""``solve``: a best b-branching, by any of the three methods."""
+"""``solve`` and ``pack``: a best b-branching, or several disjoint ones."""
 
-from collections.abc import Hashable, Iterable
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Unpack
 
-from bbranching.calls.matrix_zeros import warns_of_zeros
+import numpy as np
+
+from bbranching.calls.matrix_zeros import warn_of_zeros
 from bbranching.certificates.dual import Optimum
-from bbranching.certificates.writer import Document
-from bbranching.combinatorial.greedy import greedy
-from bbranching.combinatorial.phases import Phase, phases
-from bbranching.combinatorial.separation.feasibility import without_unreached
-from bbranching.combinatorial.single_child import require_single_child, single_child_certificate
-from bbranching.instances import InputError, Instance
-from bbranching.instances.instance import ArcName, ByVertex
-from bbranching.instances.maximization import Maximization, to_maximization
+from bbranching.instances import Instance
+from bbranching.instances.errors import warn
+from bbranching.instances.maximization import Maximization
 from bbranching.instances.omitted import require_losing_infinities
-from bbranching.instances.question import Question, make_question
+from bbranching.instances.question import Question
 from bbranching.instances.support.time_limit import limited_to
-from bbranching.results import Solution
-
-METHODS = ("fast", "phases", "lp")
-
-
-class _SingleChild(Solution):
-    """Its ``dual`` is that of the weights less a multiplier on the arcs that leave the root."""
-
-    def _certify(self) -> Document:
-        return single_child_certificate(self._problem, self._optimum)
+from bbranching.lp_models.families.linear import opposite_arcs
+from bbranching.lp_models.optimize import optimize, outcome_of, packed
+from bbranching.lp_models.outcome import Outcome
+from bbranching.lp_models.problem import Keywords, Problem, as_problem, takes_problem
+from bbranching.results import Packing, Solution, result_of
 
 
-@warns_of_zeros
+@takes_problem
 def solve(
-    instance: Instance,
+    instance: Instance | Problem,
     *,
     method: str | None = None,
-    minimize: bool = False,
-    spanning: bool = False,
-    root: Hashable | None = None,
-    roots: Iterable[Hashable] | None = None,
-    degrees: ByVertex | None = None,
-    forced: Iterable[ArcName] = (),
-    forbidden: Iterable[ArcName] = (),
-    single_child: bool = False,
-    reachable: bool = False,
     subsets: str = "auto",
     trace: bool = False,
     time_limit: float | None = None,
+    progress: bool = True,
+    **keywords: Unpack[Keywords],
 ) -> Solution:
-    """A b-branching of greatest weight, with an optimal dual.
+    """Find a best solution of a problem, with the proof that it is best.
 
     Args:
-        method: ``fast`` (the default), ``phases`` (the paper's algorithm) or ``lp`` (HiGHS).
-        minimize: Seek the least weight.
-        spanning: Take as many arcs as possible, and the best weight among those.
-        root, roots: No arc enters a root, and exactly b(v) enter each other vertex.
-        degrees: The exact in-degree of every vertex.
-        forced, forbidden: Arcs that must, or must not, be chosen: indices or (tail, head) pairs.
-        single_child: Exactly one chosen arc leaves the root.
-        reachable: Leave out the vertices that no path from a root reaches; see ``.unreached``.
+        instance: A ``Problem``, or an ``Instance``.
+        method: ``fast`` (the compiled greedy), ``phases`` (the paper's algorithm), ``matroid``
+            (for exact in-degrees) or ``lp`` (HiGHS). By default it is the fastest that applies.
+            Side constraints take branch and cut.
         subsets: The LP's subset constraints: ``auto``, ``all``, ``generated`` or ``seeded``.
         trace: Keep each phase in ``.phases``; this implies the method ``phases``.
         time_limit: Seconds after which ``Undecided`` is raised.
+        progress: Whether long work shows a line of progress.
+        **keywords: Those of ``Problem``.
+
+    Returns:
+        A ``Solution``; or a ``Packing``, if the problem has ``k``.
 
     Raises:
-        Infeasible: No b-branching meets the request; its ``certificate`` proves that.
+        Infeasible: There is no solution. Its ``certificate`` proves that, and its message says
+            what to change.
+        Undecided: Time ran out. After branch and cut it has the best solution's ``value`` and
+            ``arcs``, a proved ``bound``, the ``gap`` and a ``certificate``.
 
-    >>> roads = Instance([("r", "a", 4), ("r", "b", 9), ("a", "b", 2), ("b", "a", 1)])
-    >>> solve(roads, root="r", minimize=True)
-    A b-branching of weight 6, with 2 arcs
-      arc 0 (r -> a): 4
-      arc 2 (a -> b): 2
+    Examples:
+        >>> roads = Instance([("r", "a", 4), ("r", "b", 9), ("a", "b", 2), ("b", "a", 1)])
+        >>> solve(roads, root="r", minimize=True)
+        A b-branching of weight 6, with 2 arcs
+          arc 0 (r -> a): 4
+          arc 2 (a -> b): 2
     """
-    if method is None:
-        method = "phases" if trace else "fast" if subsets == "auto" else "lp"
-    if method not in METHODS:
-        raise InputError(f"the method is {method!r}; choose one of {', '.join(METHODS)}")
-    if trace and method != "phases":
-        raise InputError(f"the method {method} has no phases to trace; choose the method phases")
-    if subsets != "auto" and method != "lp":
-        raise InputError(f"the method {method} generates no subsets; choose the method lp")
-    question = full_question(
-        instance,
-        minimize=minimize,
-        spanning=spanning,
-        root=root,
-        roots=roots,
-        degrees=degrees,
-        forced=forced,
-        forbidden=forbidden,
-        single_child=single_child,
-        reachable=reachable,
-    )
-    with limited_to(time_limit):
-        return solve_problem(to_maximization(instance, question), method, subsets, trace)
+    with limited_to(time_limit, progress):
+        problem = as_problem(instance, "solve", **keywords)
+        engine = partial(optimize, method=method, subsets=subsets, trace=trace)
+        return result_of(solved(problem, engine))  # type: ignore[return-value]
 
 
-def full_question(instance: Instance, *, reachable: bool = False, **keywords: Any) -> Question:
-    """``make_question``, with the one keyword that takes a search of the digraph."""
-    question = make_question(instance, **keywords)
-    require_losing_infinities(instance, question.minimize)
-    return without_unreached(instance, question) if reachable else question
+@takes_problem
+def pack(
+    instance: Instance | Problem,
+    *,
+    method: str | None = None,
+    subsets: str = "auto",
+    time_limit: float | None = None,
+    progress: bool = True,
+    **keywords: Unpack[Keywords],
+) -> Packing:
+    """Find disjoint b-branchings with exact in-degrees.
+
+    Give a root, or roots, and ``k``; with no ``k`` you get as many as exist. Or give ``degrees``:
+    a list with the in-degrees of each part, or a mapping from each vertex to its in-degree in
+    every part. Weights count only with ``minimize`` or ``maximize``.
+
+    Args:
+        instance: A ``Problem``, or an ``Instance``.
+        method: For the best weight, ``matroid`` (matroid intersection, in strongly polynomial
+            time) or ``lp`` (HiGHS). By default it is the faster.
+        subsets: The LP's cut constraints: ``auto``, ``all`` or ``generated``.
+        time_limit: Seconds after which ``Undecided`` is raised.
+        progress: Whether long work shows a line of progress.
+        **keywords: Those of ``Problem``.
+
+    Returns:
+        The parts. With no ``k``, the certificate also proves that no more exist, unless it is
+        side constraints or forced arcs that allow no more; the checker has then verified a
+        separate proof for each greater number.
+
+    Raises:
+        Infeasible: There is no such packing; its ``certificate`` proves that.
+        InputError: The instance has matroids, with which the packing theorem is not known to hold.
+
+    Examples:
+        >>> links = [("r", "a", 1), ("r", "b", 5), ("a", "b", 1), ("b", "a", 2), ("r", "a", 9)]
+        >>> pack(Instance(links), root="r", minimize=True)
+        2 disjoint b-branchings, of total weight 9
+          part 0: r -> a, a -> b
+          part 1: r -> b, b -> a
+    """
+    with limited_to(time_limit, progress):
+        problem = as_problem(instance, "pack", **keywords)
+        engine = partial(packed, method=method, subsets=subsets)
+        return Packing(solved(problem, engine, is_weighted=problem.has_sense))
+
+
+def solved(
+    problem: Problem, engine: Callable[[Problem], Outcome] = optimize, is_weighted: bool = True
+) -> Outcome:
+    """The engine's solution, with a warning wherever the user may have meant another problem.
+
+    Raises:
+        Infeasible, Unfinished: There is no solution, or time ran out.
+    """
+    require_losing_infinities(problem.instance, problem.question.minimize if is_weighted else None)
+    outcome = engine(problem)
+    warn_of_zeros(problem, outcome, engine)
+    if outcome.status == "infeasible" and not outcome.problem.is_plain:
+        from bbranching.lp_models.conflicts import explained
+
+        raise explained(outcome)
+    if outcome.solution is not None and problem.instance.metadata.edges is not None:
+        _warn_of_edges(outcome)
+    return outcome.or_raise()
+
+
+def _warn_of_edges(outcome: Outcome) -> None:
+    """An undirected edge is two arcs, which the user may think of as one."""
+    problem, instance = outcome.problem, outcome.problem.instance
+    banned = instance.arc_indices(problem.keywords.get("forbidden") or (), "forbidden")
+    if problem.k == 1 and not len(banned):
+        return
+    edges = instance.metadata.edges
+    assert edges is not None
+    reverses = outcome.arcs[np.isin(edges[outcome.arcs], edges[banned])]
+    if len(reverses):
+        warn(
+            f"{instance.arc_name(reverses[0])} is chosen, though its reverse is forbidden; to "
+            "forbid an undirected edge, name both of its arcs"
+        )
+    is_settled = "disjoint" in problem.keywords
+    if problem.k > 1 and not is_settled and outcome.is_integral and outcome.certificate:
+        parts = enumerate(outcome.certificate["parts"])
+        owner = {arc: position for position, part in parts for arc in part["arcs"]}
+        shared = [
+            arcs for arcs in opposite_arcs(instance) if len(set(map(owner.get, arcs)) - {None}) > 1
+        ]
+        if shared:
+            warn(
+                f"the parts share no arc, but they share {len(shared)} of the undirected edges, "
+                f"such as that of {instance.arc_name(shared[0][0])}; give --disjoint edges "
+                '(disjoint="edges") to forbid that, or --disjoint arcs to allow it'
+            )
+
+
+# Until their callers take a Problem.
+def full_question(instance: Instance, **keywords: Any) -> Question:
+    problem = Problem(instance, **keywords)
+    return problem.maximization.question
 
 
 def solve_problem(
     problem: Maximization, method: str, subsets: str = "auto", trace: bool = False
 ) -> Solution:
-    if method == "lp":
-        from bbranching.lp_models.cutting_planes.solve import solve_lp
-
-        result = solve_lp(problem, subsets)
-        how = {"subsets": result.subsets, "bounds": result.bounds, "start": result.start}
-        return solution_of(problem, result.optimum, method, **how)
-    steps: list[Phase] = []
-    optimum = greedy(problem) if method == "fast" else phases(problem, steps if trace else None)
-    return solution_of(problem, optimum, method, phases=steps)
+    whole = Problem.of(problem.instance, problem.question)
+    return Solution(optimize(whole, method, subsets, trace).or_raise())
 
 
-def solution_of(problem: Maximization, optimum: Optimum, method: str, **how: Any) -> Solution:
-    """The answer that a problem's optimum gives to its question, or ``Infeasible``."""
-    if problem.question.single_child is None:
-        return Solution(problem, optimum, method, **how)
-    require_single_child(problem, optimum)
-    return _SingleChild(problem, optimum, method, **how)
+def solution_of(problem: Maximization, optimum: Optimum, method: str) -> Solution:
+    return Solution(outcome_of(Problem.of(problem.instance, problem.question), optimum, method))

@@ -1,12 +1,14 @@
-"""The options that say which instance a command is about, and the tables that go with it."""
+"""The options that say which instance and which problem a command is about."""
 
 from __future__ import annotations
 
 import dataclasses
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
+from typing import Any
 
 from bbranching.instances import InputError, Instance
+from bbranching.instances.errors import warn
 from bbranching.instances.formats.build import Column
 from bbranching.instances.formats.detection import FORMATS
 from bbranching.instances.formats.options import Options
@@ -14,8 +16,10 @@ from bbranching.instances.formats.read import load, side_table
 from bbranching.instances.formats.side_files.solution_table import read_arcs
 from bbranching.instances.formats.side_files.vertex_tables import read_degrees, read_out_degrees
 from bbranching.instances.omitted import require_losing_infinities
-from bbranching.instances.support.exact import looks_numeric, whole
+from bbranching.instances.support.exact import Number, exact, looks_numeric, whole
+from bbranching.instances.support.messages import excerpt, printable
 from bbranching.instances.support.rationals import Rationals
+from bbranching.lp_models.problem import Problem
 
 __all__: list[str] = []
 
@@ -41,15 +45,129 @@ _READING_OPTIONS = [
     ("--missing-weight", "NUMBER|skip", "the weight of an edge that has none, or leave it out"),
     ("--zeros", _YES_OR_NO, "whether a zero in a matrix is an arc"),
     ("--totals", _YES_OR_NO, "whether a row called Total is a sum, to be left out"),
-    ("--labels", "exact|merge", "keep labels as written, or merge those that look alike"),
+    ("--no-arc", "NUMBER|none", "a weight, such as -1 or 9999, that stands for no arc"),
+    ("--labels", "exact|merge|names", "keep labels, merge look-alikes, or take the attribute name"),
 ]
 
 
-def add_input_options(parser: ArgumentParser, file: str | None = "file") -> None:
+_FLAGS = ("minimize", "maximize", "spanning", "single_child", "reachable", "tour", "relaxed")
+
+
+def add_problem_options(
+    parser: ArgumentParser, file: str | None = "file", nargs: str | None = None
+) -> Any:
+    """The input's, and one for each keyword of ``Problem``. Returns the question's group."""
+    add_input_options(parser, file, nargs)
+    question = parser.add_argument_group("the question")
+    text = "in-degree 0 at V, and exactly b elsewhere; repeatable"
+    question.add_argument("--root", action="append", metavar="V", help=text)
+    text = "exact in-degrees, as a table vertex,b1,...,bk"
+    question.add_argument("--degrees", metavar="TABLE", help=text)
+    question.add_argument("--k", metavar="K", help="so many disjoint b-branchings")
+    senses = question.add_mutually_exclusive_group()
+    senses.add_argument("--minimize", action="store_true", help="seek the least weight")
+    text = "seek the greatest (the default, but for pack and tours)"
+    senses.add_argument("--maximize", action="store_true", help=text)
+    for flag, text in (
+        ("--spanning", "as many arcs as possible, then the best weight"),
+        ("--single-child", "just one arc leaves the root"),
+        ("--reachable", "leave out the vertices that no root reaches"),
+    ):
+        question.add_argument(flag, action="store_true", help=text)
+    for flag, verb in (("--forced", "must"), ("--forbidden", "must not")):
+        text = f"arcs that {verb} be chosen: 0,4 or 'a->b,b->c'"
+        question.add_argument(flag, action="append", metavar="ARCS", help=text)
+
+    side = parser.add_argument_group("side constraints, proved by branch and cut")
+    for flag, word in (("--at-most", "most"), ("--at-least", "least")):
+        text = f"that column sums to at {word} N over the chosen arcs; repeatable"
+        side.add_argument(flag, action="append", metavar="COLUMN=N", help=text)
+    side.add_argument("--out-degree", metavar="N", help="at most N chosen arcs leave each vertex")
+    text = "a table vertex,out_degree that sets N for some vertices"
+    side.add_argument("--out-degree-file", metavar="TABLE", help=text)
+    text = "one cycle through all vertices: the shortest, unless --maximize"
+    side.add_argument("--tour", action="store_true", help=text)
+    text = "an inequality such as 'x(a->b) + x(c->b) <= 1', a family, or their file; repeatable"
+    side.add_argument("--add", action="append", metavar="ROW", help=text)
+    text = "edges admits only one of the two arcs of an undirected edge"
+    side.add_argument("--disjoint", choices=("arcs", "edges"), metavar="arcs|edges", help=text)
+    side.add_argument("--relaxed", action="store_true", help="let the arcs be fractional")
+    return question
+
+
+def load_problem(arguments: Namespace, path: str | None = None, **instead: Any) -> Problem:
+    """The problem about ``path``, or FILE. Keywords replace what the options say."""
+    limits = {
+        "at_most": _limits(arguments.at_most, "--at-most"),
+        "at_least": _limits(arguments.at_least, "--at-least"),
+    }
+    columns = [
+        Column(name, f"--{keyword.replace('_', '-')}")
+        for keyword, pairs in limits.items()
+        for name, _ in pairs
+    ]
+    instance, entries = _load(arguments, path, columns)
+    if columns:
+        names = [str(column.name) for column in columns]
+        instance = instance.replace(columns=dict(zip(names, entries, strict=True)))
+        if arguments.weight is None and "each weight is 1" in instance.notes:
+            name = printable(names[0])
+            warn(
+                f"the column {name} is limited, and no other holds weights, so each weight is 1; "
+                f"give --weight {name} if it is the weight too, or else --weight none"
+            )
+    keywords: dict[str, Any] = {flag: True for flag in _FLAGS if getattr(arguments, flag)}
+    keywords |= limits | {"k": arguments.k, "add": arguments.add, "disjoint": arguments.disjoint}
+    keywords |= _vertex_keywords(arguments, instance)
+    for name in ("forced", "forbidden"):
+        keywords[name] = named_arcs(getattr(arguments, name), instance)
+    given = {name: x for name, x in (keywords | instead).items() if x is not None and x != []}
+    return Problem(instance, **given)
+
+
+def _limits(texts: list[str] | None, flag: str) -> list[tuple[str, Number]]:
+    limits = []
+    for text in texts or ():
+        name, _, amount = (part.strip() for part in text.rpartition("="))
+        if not name or name.endswith(("<", ">")):
+            raise InputError(f"{flag} is {excerpt(text)}; write COLUMN=N, as in cost=100")
+        try:
+            limits.append((name, exact(amount)))
+        except InputError as error:
+            raise InputError(f"{flag} {printable(name)}: {error}") from None
+    return limits
+
+
+def _vertex_keywords(arguments: Namespace, instance: Instance) -> dict[str, Any]:
+    """The roots, and what the tables of vertices say."""
+    if arguments.root and arguments.degrees:
+        raise InputError("--root and --degrees each fix the in-degrees; give only one of them")
+    for root in arguments.root or ():
+        try:
+            instance.position(root)
+        except InputError as error:
+            raise InputError(f"--root: {error}") from None
+    keywords: dict[str, Any] = {"roots": arguments.root}
+    if arguments.degrees:
+        keywords["degrees"] = load_degrees(arguments, arguments.degrees, instance)
+    if arguments.out_degree is not None:
+        keywords["out_degree"] = whole(arguments.out_degree, "--out-degree", 0)
+    if arguments.out_degree_file is not None:
+        most = {}
+        if arguments.out_degree is not None:
+            most = dict.fromkeys(instance.labels, keywords["out_degree"])
+        listed = load_out_degrees(arguments, arguments.out_degree_file, instance)
+        keywords["out_degree"] = most | {instance.labels[v]: x for v, x in listed.items()}
+    return keywords
+
+
+def add_input_options(
+    parser: ArgumentParser, file: str | None = "file", nargs: str | None = None
+) -> None:
     """Add FILE under this name, unless it is None, and the options; each defaults to None."""
     if file is not None:
         text = "the digraph: a file, -, complete:N, cycle:N, wheel:N or random:N,M,SEED"
-        parser.add_argument(file, metavar="FILE", help=text)
+        parser.add_argument(file, metavar="FILE", nargs=nargs, help=text)
     reading = (
         "reading the file (needed only where a message asks, or the report shows a wrong guess)"
     )
@@ -76,13 +194,16 @@ def _yes_or_no(text: str) -> bool:
 
 
 def load_instance(arguments: Namespace, path: str | None = None) -> Instance:
-    """The instance in ``path``, or in FILE."""
-    return _load(arguments, path, ())[0]
+    """The instance in ``path``, or in FILE, for a command to which weights do not matter."""
+    instance = _load(arguments, path, ())[0]
+    require_losing_infinities(instance, _minimizes(arguments))
+    return instance
 
 
 def load_instance_and_point(arguments: Namespace, column: str) -> tuple[Instance, Rationals]:
     """The instance and a column's entry for each arc. Unclear weights are taken as 1."""
     instance, (point,) = _load(arguments, None, [Column(column, "--point", is_point=True)])
+    require_losing_infinities(instance, None)
     return instance, point
 
 
@@ -122,11 +243,11 @@ def _load(
     arguments: Namespace, path: str | None, columns: Sequence[Column]
 ) -> tuple[Instance, list[Rationals]]:
     path = arguments.file if path is None else path
+    if path is None:
+        raise InputError(f"FILE is required; see 'bbranching {arguments.command} --help'")
     b = None if arguments.b is None else _b(arguments.b)
     files = arguments.b_file, arguments.matroid_file
-    instance, entries = load(path, reading_options(arguments), b, *files, columns)
-    require_losing_infinities(instance, _minimizes(arguments))
-    return instance, entries
+    return load(path, reading_options(arguments), b, *files, columns)
 
 
 def _minimizes(arguments: Namespace) -> bool | None:
@@ -149,3 +270,37 @@ def _b(text: str) -> int:
         if looks_numeric(text):
             raise
         raise InputError(f"{error} (for a table of b by vertex, give --b-file)") from None
+
+
+def named_arcs(lists: list[str] | None, instance: Instance) -> list[str]:
+    """The arcs in an option's values. A comma separates them, unless it is part of a label."""
+    with_commas = {text for text in map(str, instance.labels if lists else ()) if "," in text}
+    arcs = []
+    for text in lists or ():
+        readings = _readings(text, instance, with_commas) if with_commas else [text.split(",")]
+        if len(readings) > 1:
+            raise InputError(
+                f'"{printable(text)}" can be split into arcs in two ways, since labels hold '
+                "commas; give the arcs by their indices"
+            )
+        arcs += readings[0] if readings else [text] if text.count("->") == 1 else text.split(",")
+    return arcs
+
+
+def _readings(text: str, instance: Instance, with_commas: set[str]) -> list[list[str]]:
+    """Up to two ways to cut the text, at commas, into indices and pairs of known labels."""
+    pieces, labels = text.split(","), set(map(str, instance.labels))
+    longest = 2 * max(label.count(",") for label in with_commas) + 1
+
+    def is_arc(name: str) -> bool:
+        cuts = ((name[:at], name[at + 2 :]) for at in range(len(name)) if name.startswith("->", at))
+        is_index = name.strip().isdecimal() and len(name) < 20 and int(name) < instance.m
+        return is_index or any(all({end, end.strip()} & labels for end in cut) for cut in cuts)
+
+    ways: list[list[list[str]]] = [[[]]]
+    for end in range(1, len(pieces) + 1):
+        names = (
+            (start, ",".join(pieces[start:end])) for start in range(max(end - longest, 0), end)
+        )
+        ways.append([[*way, name] for at, name in names if is_arc(name) for way in ways[at]][:2])
+    return ways[-1]

@@ -3,14 +3,29 @@
 import argparse
 import os
 import stat
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from bbranching.cli.inputs import load_degrees
+from bbranching.cli.inputs import named_arcs as named_arcs
 from bbranching.instances import InputError, Instance
 from bbranching.instances.support.messages import printable
+from bbranching.lp_models.problem import Problem
+from bbranching.results import NO_INTEGER_DUAL
 
-_INPUTS = ("file", "degrees", "solution", "dual", "model", "add")
+_INPUTS = (
+    "file",
+    "degrees",
+    "solution",
+    "dual",
+    "model",
+    "add",
+    "against",
+    "positions",
+    "prizes",
+    "terminals",
+)
 
 
 def add_degree_options(parser: argparse.ArgumentParser, title: str = "the question") -> Any:
@@ -51,7 +66,7 @@ def add_question_options(parser: argparse.ArgumentParser, title: str = "the ques
     return group
 
 
-def add_subsets_option(parser: argparse.ArgumentParser) -> None:
+def add_subsets_option(parser: Any) -> None:
     parser.add_argument(
         "--subsets",
         choices=("auto", "all", "generated", "seeded"),
@@ -75,10 +90,14 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         "--output",
+        action="append",
+        dest="outputs",
+        default=[],
         type=_output_name,
         metavar="FILE",
-        help="write the certificate or, to a .csv, the arcs",
+        help="write the certificate or, to a .csv, the arcs; repeatable",
     )
+    parser.set_defaults(output=None)
 
 
 def degree_keywords(arguments: argparse.Namespace, instance: Instance) -> dict[str, Any]:
@@ -102,54 +121,46 @@ def question_keywords(arguments: argparse.Namespace, instance: Instance) -> dict
     }
 
 
-def named_arcs(lists: list[str] | None, instance: Instance) -> list[str]:
-    """The arcs in an option's values. A comma separates them, unless it is part of a label."""
-    with_commas = {text for text in map(str, instance.labels if lists else ()) if "," in text}
-    arcs = []
-    for text in lists or ():
-        readings = _readings(text, instance, with_commas) if with_commas else [text.split(",")]
-        if len(readings) > 1:
+def require_writable(paths: str | Sequence[str] | None, arguments: argparse.Namespace) -> None:
+    """Before any long work: each output's folder exists, and no output is an input or another."""
+    outputs = _listed(paths)
+    inputs = [
+        source
+        for option, value in vars(arguments).items()
+        if option in _INPUTS or option.endswith("_file")
+        for source in _listed(value)
+    ]
+    for position, path in enumerate(outputs):
+        if path in ("", "-") or os.path.isdir(path):
             raise InputError(
-                f'"{printable(text)}" can be split into arcs in two ways, since labels hold '
-                "commas; give the arcs by their indices"
+                f'cannot write "{printable(path)}": it is no name for a file; give one'
             )
-        arcs += readings[0] if readings else [text] if text.count("->") == 1 else text.split(",")
-    return arcs
-
-
-def _readings(text: str, instance: Instance, with_commas: set[str]) -> list[list[str]]:
-    """Up to two ways to cut the text, at commas, into indices and pairs of known labels."""
-    pieces, labels = text.split(","), set(map(str, instance.labels))
-    longest = 2 * max(label.count(",") for label in with_commas) + 1
-
-    def is_arc(name: str) -> bool:
-        cuts = ((name[:at], name[at + 2 :]) for at in range(len(name)) if name.startswith("->", at))
-        is_index = name.strip().isdecimal() and len(name) < 20 and int(name) < instance.m
-        return is_index or any(all({end, end.strip()} & labels for end in cut) for cut in cuts)
-
-    ways: list[list[list[str]]] = [[[]]]
-    for end in range(1, len(pieces) + 1):
-        names = (
-            (start, ",".join(pieces[start:end])) for start in range(max(end - longest, 0), end)
-        )
-        ways.append([[*way, name] for at, name in names if is_arc(name) for way in ways[at]][:2])
-    return ways[-1]
-
-
-def require_writable(path: str | None, arguments: argparse.Namespace) -> None:
-    """Before any long work: the output's folder exists, and the output is none of the inputs."""
-    if path is None:
-        return
-    if path in ("", "-") or os.path.isdir(path):
-        raise InputError(f'cannot write "{printable(path)}": it is no name for a file; give one')
-    if not os.path.isdir(Path(path).parent):
-        raise InputError(f"cannot write {printable(path)}: there is no such folder; create it")
-    for option, source in vars(arguments).items():
-        is_input = option in _INPUTS or option.endswith("_file")
-        if is_input and isinstance(source, str) and _is_same_file(source, path):
+        if not os.path.isdir(Path(path).parent):
+            raise InputError(f"cannot write {printable(path)}: there is no such folder; create it")
+        if any(_is_same_file(source, path) for source in inputs):
             raise InputError(
                 f"{printable(path)} is an input, and would be lost; choose another name"
             )
+        if os.path.realpath(path) in map(os.path.realpath, outputs[:position]):
+            raise InputError(f"two options name one file, {printable(path)}; give each its own")
+
+
+def require_outputs_writable(arguments: argparse.Namespace) -> None:
+    """Those of ``-o`` and ``--dual-to``."""
+    duals = _listed(getattr(arguments, "dual_to", None))
+    require_writable([*arguments.outputs, *duals], arguments)
+
+
+def require_dual(arguments: argparse.Namespace, problem: Problem) -> None:
+    """Before any long work: if a dual is to be shown, there is one."""
+    is_integer = not (problem.is_plain or problem.continuous)
+    if is_integer and (arguments.show_dual or arguments.dual_to):
+        raise InputError(NO_INTEGER_DUAL)
+
+
+def _listed(value: object) -> list[str]:
+    values = value if isinstance(value, list) else [value]
+    return [path for path in values if isinstance(path, str)]
 
 
 def _is_same_file(source: str, path: str) -> bool:

@@ -3,36 +3,32 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import shlex
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from bbranching.calls.solve import full_question
 from bbranching.certificates.standalone.claims import rules_out_forced_arcs
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import number
 from bbranching.certificates.verification import require_valid
 from bbranching.certificates.writer import Document, save
 from bbranching.cli.answers import with_dual
-from bbranching.cli.options import named_arcs
-from bbranching.cli.report import Report, report
-from bbranching.instances import InputError, Instance, Undecided
-from bbranching.instances.formats.side_files.arc_table import arc_table
-from bbranching.instances.support.exact import Number, number_text
+from bbranching.cli.inputs import named_arcs
+from bbranching.cli.report import Report, answer, cause_of_stop
+from bbranching.instances import InputError, Instance
 from bbranching.instances.support.messages import counted, printable
+from bbranching.instances.support.time_limit import without_time_limit
+from bbranching.lp_models.problem import Problem
 
 if TYPE_CHECKING:
-    from bbranching.calls.ranked import Ranking
     from bbranching.calls.sensitivity import Sensitivity
 
 
 _LISTED_PROOFS = 12
-_MOST_TIES, _MOST_ARCS_IN_TIES = 100_000, 10_000_000
 _YES_OR_NO = ("header", "comments", "zeros", "totals")
 _NOT_FOR_VERIFY = (
-    *("command", "run", "file", "output", "json", "time_limit"),
+    *("command", "run", "file", "output", "outputs", "json", "time_limit"),
     *("prove_range", "show_dual", "dual_to", "method", "subsets"),
 )
 
@@ -43,6 +39,10 @@ def add_options(group: Any) -> None:
     group.add_argument(
         "--reachable", action="store_true", help="leave out the vertices that no root reaches"
     )
+    add_ranking_options(group)
+
+
+def add_ranking_options(group: Any) -> None:
     group.add_argument("--best", metavar="K|ties", help="the K best solutions, or all the optima")
     group.add_argument(
         "--sensitivity",
@@ -63,104 +63,68 @@ def require_one_question(arguments: argparse.Namespace) -> None:
             )
 
 
-def unreached_data(result: Any) -> dict[str, Any]:
-    return {"unreached": list(map(str, result.unreached))}
+def ranking_report(arguments: argparse.Namespace, problem: Problem) -> Report:
+    from bbranching.calls.ranked import ranked
+
+    ranking = ranked(problem, arguments.best)
+    is_whole = ranking._prove_in_time()
+    lines = [f"Proved: {ranking.statement}.", "", repr(ranking)]
+    if not is_whole:
+        lines.insert(0, f"{cause_of_stop()} These are the solutions so far.")
+    if lines[-1].endswith(" more"):
+        lines[-1] += "; --json and -o give them all"
+    found = without_time_limit(answer, arguments, ranking, text="\n".join(lines))
+    return dataclasses.replace(found, status=0 if is_whole else 3)
 
 
-def ranking_report(arguments: argparse.Namespace, instance: Instance, **question: Any) -> Report:
-    from bbranching.calls.ranked import TIES, how_many, ranked
-
-    ranking = ranked(instance, arguments.best, **question)
-    seeks_ties = how_many(arguments.best) == TIES
-    for solution in ranking:
-        most = min(_MOST_TIES, _MOST_ARCS_IN_TIES // max(len(solution.arcs), 1) + 1)
-        if seeks_ties and solution.rank > most:  # Their number can be exponential.
-            raise Undecided(
-                f"there are over {most} optima, too many to list; --best K lists any K of them, "
-                "and --sensitivity says which arcs they use"
-            )
-    solutions, document = ranking.solutions, ranking.certificate
-    statement = require_valid(document, instance).statement
-    data = document["solutions"][0] | {key: document[key] for key in ("solutions", "others")}
-    data |= unreached_data(ranking) if arguments.reachable else {}
-    text = f"Proved: {statement}.\n\n{ranking!r}"
-    if len(solutions) > text.count("\nSolution "):
-        text += "; --json and -o give them all"
-    return report(arguments, instance, document, statement, text, lambda: _table(ranking), **data)
-
-
-def _table(ranking: Ranking) -> str:
-    columns: dict[str, list[str]] = {"solution": [], "total": []}
-    for solution in ranking.solutions:
-        columns["solution"] += [str(solution.rank)] * len(solution.arcs)
-        columns["total"] += [number_text(solution.value)] * len(solution.arcs)
-    arcs = np.concatenate([solution.arcs for solution in ranking.solutions])
-    return arc_table(ranking.instance, arcs, columns)
-
-
-def sensitivity_report(
-    arguments: argparse.Namespace, instance: Instance, **question: Any
-) -> Report:
+def sensitivity_report(arguments: argparse.Namespace, problem: Problem) -> Report:
     from bbranching.calls.sensitivity import sensitivity
 
-    asked = _arcs_to_prove(arguments, instance)
-    result = sensitivity(instance, **question)
-    document = result.certificate
-    statement = require_valid(document, instance).statement
+    instance = problem.instance
+    files = [path for path in arguments.outputs if not path.lower().endswith(".csv")]
+    asked = _arcs_to_prove(arguments, instance, bool(files))
+    result = sensitivity(problem)
     uniqueness = "the optimum is unique" if result.unique else "the optimum is not unique"
-    lines = [f"Proved: {statement}. So {uniqueness}.", "", repr(result), ""]
-    for count, arc in enumerate(asked):
+    lines = [f"Proved: {result.statement}. So {uniqueness}.", "", repr(result), ""]
+    for arc in asked:
         proof = result.range_certificate(arc)
-        lines += [f"Proved: {result.range_text(arc)}."] * (count < _LISTED_PROOFS)
+    lines += [f"Proved: {result.range_text(arc)}." for arc in asked[:_LISTED_PROOFS]]
     if len(asked) > _LISTED_PROOFS:
         lines.append(f"Proved: the ranges of {len(asked) - _LISTED_PROOFS} more arcs.")
     if len(asked) < instance.m:
+        ranges = "The other ranges" if asked else "The ranges"
+        if not result.unique:
+            ranges += ", and which arcs are in which optima,"
         lines.append(
-            f"The {'other ' * bool(asked)}ranges"
-            + ", and which arcs are in which optima," * (not result.unique)
-            + " are computed exactly, but the checker has not seen them; --prove-range ARCS "
-            "has it verify them."
+            f"{ranges} are computed exactly, but are not in this certificate; --prove-range ARCS "
+            "has the checker verify them."
         )
-    data = {
-        "value": number_text(result.value),
-        "arcs": result.arcs.tolist(),
-        "unique": result.unique,
-        "second": None if result.second is None else result.second.tolist(),
-        **{key: getattr(result, key).tolist() for key in ("in_every", "in_some", "in_none")},
-        "ranges": [list(map(_text, ends)) for ends in result.ranges] if arguments.json else None,
-        "verified_ranges": asked,
-    } | (unreached_data(result) if arguments.reachable else {})
-    if asked and _writes_certificate(arguments):
-        save(proof, arguments.output)
+    for path in files if asked else ():
+        save(proof, path)
         lines.append(
-            f"\nThe range follows from the optimum and {printable(arguments.output)}, which proves "
+            f"\nThe range follows from the optimum and {printable(path)}, which proves "
             f"that {require_valid(proof, instance).statement}. To check that:"
         )
-        lines.append(f"  {_verify_command(arguments, result, asked[0], proof, question)}")
-        arguments = argparse.Namespace(**vars(arguments) | {"output": None})
-    text = "\n".join(lines).rstrip()
-    plain = report(
-        arguments, instance, document, statement, text, lambda: _ranges(result, asked), **data
-    )
+        lines.append(f"  {_verify_command(arguments, path, result, asked[0], proof)}")
+    if asked:
+        tables = [path for path in arguments.outputs if path not in files]
+        arguments = argparse.Namespace(**vars(arguments) | {"outputs": tables})
+    plain = answer(arguments, result, text="\n".join(lines).rstrip())
     return with_dual(arguments, result.solution, plain)
 
 
 def _verify_command(
-    arguments: argparse.Namespace,
-    result: Sensitivity,
-    arc: int,
-    proof: Document,
-    question: dict[str, Any],
+    arguments: argparse.Namespace, path: str, result: Sensitivity, arc: int, proof: Document
 ) -> str:
     """A range's certificate answers a question of its own: with the arc forced, or forbidden."""
-    words = ["bbranching", "verify", arguments.output]
+    words = ["bbranching", "verify", path]
     given = {key: value for key, value in vars(arguments).items() if key not in _NOT_FOR_VERIFY}
     if proof["claim"] != "ranking":  # Or else the question itself settles the arc.
         option = "forbidden" if arc in result.arcs else "forced"
         given |= {"sensitivity": False, option: [*(given[option] or ()), str(arc)]}
-        keywords: dict[str, Any] = question | {option: [*question[option], arc]}
-        asked = full_question(result.instance, **keywords)
-        if asked.unreached.tolist() != proof.get("unreached", []):  # No options ask for that.
+        keywords: dict[str, Any] = {option: [*result.problem.keywords.get(option, ()), arc]}
+        unreached = result.problem.replace(**keywords).question.unreached
+        if unreached.tolist() != proof.get("unreached", []):  # No options ask for that.
             return shlex.join(words)
     words += _option("against", arguments.file)
     if (is_undirected := given.pop("undirected")) is not None:
@@ -168,8 +132,9 @@ def _verify_command(
     for key, value in given.items():
         if key in _YES_OR_NO and value is not None:
             value = "yes" if value else "no"
-        for one in value if isinstance(value, list) else [value] * (value not in (None, False)):
-            words += _option(key, one)
+        if value not in (None, False):
+            for one in value if isinstance(value, list) else [value]:
+                words += _option(key, one)
     return printable(shlex.join(words))
 
 
@@ -180,43 +145,18 @@ def _option(key: str, value: str | bool) -> list[str]:
     return [f"{flag}={value}"] if value.startswith("-") else [flag, value]
 
 
-def _writes_certificate(arguments: argparse.Namespace) -> bool:
-    return bool(arguments.output) and not arguments.output.lower().endswith(".csv")
-
-
-def _arcs_to_prove(arguments: argparse.Namespace, instance: Instance) -> list[int]:
+def _arcs_to_prove(arguments: argparse.Namespace, instance: Instance, is_saved: bool) -> list[int]:
     if arguments.prove_range == ["all"]:
         arcs = list(range(instance.m))
     else:
         names = named_arcs(arguments.prove_range, instance)
         arcs = sorted(set(instance.arc_indices(names, "--prove-range").tolist()))
-    if len(arcs) > 1 and _writes_certificate(arguments):
+    if len(arcs) > 1 and is_saved:
         raise InputError(
             f"each range has its own certificate, and -o writes one, not {len(arcs)}; "
             "give --prove-range one arc, or leave out -o"
         )
     return arcs
-
-
-def _text(end: Number | None) -> str | None:
-    return None if end is None else number_text(end)
-
-
-def _ranges(result: Sensitivity, proved: list[int]) -> str:
-    """Every arc, the most fragile first. A blank cell is no limit."""
-    every = np.arange(result.instance.m)
-    arcs = np.concatenate([result.fragile, np.setdiff1d(every, result.fragile)])
-    optima = np.full(len(every), "none", dtype=object)
-    optima[result.in_every], optima[result.in_some] = "every", "some"
-    columns = {
-        "chosen": np.where(np.isin(arcs, result.arcs), "1", "0").tolist(),
-        "optima": optima[arcs].tolist(),
-        "low": [_text(result.ranges[arc][0]) or "" for arc in arcs],
-        "high": [_text(result.ranges[arc][1]) or "" for arc in arcs],
-        "margin": [_text(result.margins[arc]) or "" for arc in arcs],
-        "verified": np.where(np.isin(arcs, proved), "1", "0").tolist(),
-    }
-    return arc_table(result.instance, arcs, columns)
 
 
 def has_no_solution(certificate: Certificate) -> bool:

@@ -7,28 +7,22 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
-from collections.abc import Callable, Hashable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bbranching.calls.matrix_zeros import NO_TIME, warn_of_change, with_zeros
 from bbranching.calls.solve import full_question
 from bbranching.cli import options
 from bbranching.cli.inputs import load_instance_and_columns, load_out_degrees
 from bbranching.cli.report import Report
-from bbranching.combinatorial.packing import packing_question
 from bbranching.combinatorial.separation.feasibility import split_by
-from bbranching.instances import Infeasible, InputError, Instance, Undecided
+from bbranching.instances import InputError, Instance
 from bbranching.instances.errors import warn
-from bbranching.instances.question import asks_for_packing, degree_table, make_packing_question
-from bbranching.instances.support.exact import Number, exact, number_text, whole
-from bbranching.instances.support.messages import counted, excerpt, printable
+from bbranching.instances.support.exact import Number, exact, whole
+from bbranching.instances.support.messages import excerpt, printable
 from bbranching.lp_models.branch_and_cut.model import SideProblem
 from bbranching.lp_models.linear_program import Relation, Row
-
-if TYPE_CHECKING:
-    from bbranching.lp_models.branch_and_cut.proof import Answer
 
 _OPTIONS = ("at_most", "at_least", "out_degree", "out_degree_file", "tour")
 _OF_NO_USE = (
@@ -177,119 +171,29 @@ def one_child(instance: Instance, root: int) -> Row:
     return Row("single child", dict(leaving), "=", 1, key=("leaving", (root,)))
 
 
-def solve(arguments: argparse.Namespace) -> Report:
-    from bbranching.cli import side_reports
-
-    stated = _start(arguments)
-    answer = _prove(side := one_problem(stated))
-    report = side_reports.answered(stated.arguments, stated.instance, side, answer)
-    _warn_of_zeros(stated, answer, lambda other: _prove(one_problem(other)))
-    return report
-
-
 def check(arguments: argparse.Namespace) -> Report:
-    from bbranching.cli import answers, side_reports, side_solutions
+    from bbranching.cli import side_reports, side_solutions
 
     if arguments.dual is not None:
         raise InputError(
             "side constraints make an integer program, which has no dual to judge; leave out "
             "--dual, and give the arcs or the solver's file as --solution"
         )
-    if not answers.has_answer(arguments):
-        return solve(arguments)
     for model in arguments.model or ():
         options.require_writable(arguments.output, argparse.Namespace(file=model))
     side = one_problem(stated := _start(arguments))
     mine = side_solutions.chosen(arguments, stated.instance, side)
-    report, best = side_reports.verdict(stated.arguments, stated.instance, side, mine)
-    if best is not None:
-        _warn_of_zeros(stated, best, lambda other: _prove(one_problem(other)))
-    return report
+    return side_reports.verdict(stated.arguments, stated.instance, side, mine)[0]
 
 
-def pack(arguments: argparse.Namespace) -> Report:
-    from bbranching.cli import side_reports
+def judged(arguments: argparse.Namespace, problem: Any) -> Report:
+    from bbranching.calls.check import check_answer
+    from bbranching.cli import answers, inputs
 
-    if arguments.tour:
-        raise InputError("a tour is one b-branching; use solve --tour")
-    side, answer, is_most = _packing(stated := _start(arguments))
-    notes = ["No more parts exist. That was checked too; --k writes the proof for a number."]
-    report = side_reports.answered(arguments, stated.instance, side, answer, *notes * is_most)
-    _warn_of_zeros(stated, answer, lambda other: _packing(other)[1])
-    return report
-
-
-def _packing(stated: Stated) -> tuple[SideProblem, Answer, bool]:
-    """And whether it has the most parts, which are sought down from the most with no constraint."""
-    instance, _, arguments, rows = stated
-    keywords = options.degree_keywords(arguments, instance) | {"k": arguments.k}
-    try:
-        question, stop = packing_question(instance, **keywords)
-    except Infeasible:
-        question, stop = make_packing_question(instance, **keywords), None
-    while True:
-        side = SideProblem(instance, question, rows)
-        answer = _prove(side, is_weighted=arguments.minimize or arguments.maximize)
-        assert question.degrees is not None
-        if answer.status != "infeasible" or stop is None or len(question.degrees) == 1:
-            return side, answer, stop is not None and answer.status in ("optimal", "feasible")
-        question = dataclasses.replace(question, degrees=question.degrees[1:])
-
-
-def export(arguments: argparse.Namespace) -> Report:
-    from bbranching.cli import side_reports
-
-    stated = _start(arguments)
-    report, answer = side_reports.exported(stated.arguments, stated.instance, _exported(stated))
-    _warn_of_zeros(stated, answer, lambda other: _prove(_exported(other)))
-    return report
-
-
-def _exported(stated: Stated) -> SideProblem:
-    _, posed, arguments, rows = stated
-    keywords = options.degree_keywords(arguments, posed)
-    table = degree_table(posed, None, keywords["roots"], keywords["degrees"])
-    if not asks_for_packing(table, arguments.k):
-        return one_problem(stated)
-    _refuse(arguments, ("forced", "forbidden"), "a packing")
-    return SideProblem(posed, make_packing_question(posed, k=arguments.k, **keywords), rows)
-
-
-def _prove(side: SideProblem, is_weighted: bool = True) -> Answer:
-    from bbranching.lp_models.branch_and_cut.proof import prove, prove_feasible
-
-    return prove(side) if is_weighted else prove_feasible(side)
-
-
-def _warn_of_zeros(stated: Stated, ours: Answer, again: Callable[[Stated], Answer]) -> None:
-    """A matrix's zeros count for nothing in any sum, so they matter only where arcs are counted."""
-    instance, _, arguments, rows = stated
-    is_counted = arguments.root or arguments.degrees or getattr(arguments, "spanning", False)
-    if not is_counted or (fuller := with_zeros(instance)) is None:
-        return
-    sums = [row for row in rows if row.key[0] != "leaving"]
-    most = {row.key[1][0]: int(row.right) for row in rows if row.key[0] == "leaving"}
-    try:
-        is_open = ours.status == "stopped"
-        change = _change(ours, ours if is_open else again(_posed(fuller, arguments, sums, most)))
-    except Undecided:
-        change = NO_TIME
-    if change:
-        warn_of_change(instance, change)
-
-
-def _change(ours: Answer, other: Answer) -> str | None:
-    if other.status == "stopped":
-        return NO_TIME
-    if other.point is None:
-        return None if ours.point is None else "they would leave no solution"
-    if ours.point is None:
-        return "they would allow a solution"
-    k, more = (len((answer.certificate or {}).get("degrees", ())) for answer in (ours, other))
-    if k != more:
-        return f"they would allow {counted(more, 'part')}"
-    if other.status == "optimal" and other.value is not None and other.value != ours.value:
-        return f"they would make the optimum {number_text(other.value)}"
-    if len(other.point) != len(ours.point):
-        return f"they would give a solution of {counted(len(other.point), 'arc')}"
-    return None
+    if hasattr(answers, "judged"):
+        return answers.judged(arguments, problem)  # type: ignore[no-any-return,unused-ignore]
+    if not problem.is_plain:
+        return check(arguments)
+    given = arguments.solution, None, arguments.dual, arguments.model, arguments.tolerance
+    found = check_answer(problem.maximization, *given, inputs.reading_options(arguments))
+    return answers.reported(arguments, found)

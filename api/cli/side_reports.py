@@ -10,33 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from bbranching.calls.export import format_of, write_text
 from bbranching.certificates.verification import verdict_on
 from bbranching.certificates.writer import certificate
 from bbranching.cli.report import Report, heading, report, summary
 from bbranching.cli.side_solutions import Chosen
-from bbranching.instances import InputError, Instance
+from bbranching.instances import Instance
 from bbranching.instances.formats.side_files.arc_table import arc_table
-from bbranching.instances.support.exact import Number, count_json, number_text, whole
+from bbranching.instances.support.exact import Number, number_text
 from bbranching.instances.support.messages import counted, printable
 from bbranching.instances.support.time_limit import tell, without_time_limit
 from bbranching.lp_models.branch_and_cut.model import SideProblem
 from bbranching.lp_models.branch_and_cut.proof import Answer, prove, verified
-from bbranching.lp_models.files.integer_programs import ENDINGS, written
 
 _LISTED_ARCS, _LISTED_STOPS, _LISTED_PARTS = 12, 200, 10
 _STATUSES = {"infeasible": 1, "stopped": 3}
-
-
-def answered(
-    arguments: argparse.Namespace,
-    instance: Instance,
-    side: SideProblem,
-    answer: Answer,
-    *notes: str,
-) -> Report:
-    """``instance`` is the file's, which differs from the problem's only for a tour."""
-    return without_time_limit(_report, arguments, instance, side, answer, notes)
 
 
 def verdict(
@@ -78,30 +65,6 @@ def _yours(
 ) -> dict[str, Any]:
     primal = {"verdict": word, "value": number_text(value), "reasons": list(reasons)}
     return {"optimum": _text(best), "primal": primal}
-
-
-def exported(
-    arguments: argparse.Namespace, instance: Instance, side: SideProblem
-) -> tuple[Report, Answer]:
-    ending = format_of(arguments.to, arguments.to_format)
-    if ending not in ENDINGS:
-        raise InputError(
-            f"side constraints make an integer program; export to {', '.join(ENDINGS)}"
-        )
-    if arguments.digits is not None and ending == ".vipr":
-        raise InputError(".vipr holds every weight exactly; leave out the digits")
-    digits = None if arguments.digits is None else whole(arguments.digits, "digits", 1)
-    answer, name = prove(side), printable(arguments.to)
-    file = None if answer.status == "stopped" else written(side, answer, ending, digits)
-    if file is None:
-        found = without_time_limit(_report, arguments, instance, side, answer)
-        return dataclasses.replace(found, text=f"{found.text}\nSo {name} was not written."), answer
-    write_text(arguments.to, file.text)
-    size = f"{counted(file.variables, 'variable')}, {counted(file.rows, 'row')}"
-    notes = ["\n  ".join([f"Wrote {name} ({file.format}; {size}).", *file.notes])]
-    data = {"to": arguments.to, "format": file.format, "dual": False, "all_rows": False}
-    data |= {"variables": file.variables, "rows": file.rows, "factor": count_json(file.factor)}
-    return _report(arguments, instance, side, answer, notes, subsets="generated", **data), answer
 
 
 def _text(number: Number | None) -> str | None:

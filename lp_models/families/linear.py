@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...instances import InputError, Instance
-from ...instances.support.exact import exact, whole
+from ...instances.support.exact import as_decimal, whole
 from ...instances.support.messages import excerpt, printable
 from ..linear_program import Relation, Row, Terms
 from .family import Family
@@ -89,11 +89,10 @@ def budgets(instance: Instance, limits: Any, relation: Relation) -> list[Row]:
     rows = []
     for name, limit in pairs:
         try:
-            right = exact(str(limit))
+            right = as_decimal(limit)
         except InputError as error:
             raise InputError(f"the limit on {printable(name)}: {error}") from None
-        column = getattr(instance, "column")(name)  # noqa: B009
-        terms = {arc: entry for arc, entry in enumerate(column) if entry}
+        terms = {arc: entry for arc, entry in enumerate(instance.column(name)) if entry}
         rows.append(Row(str(name), terms, relation, right, key=("column", ())))
     return rows
 
@@ -134,7 +133,7 @@ def disjoint(instance: Instance, what: object) -> list[Row]:
 def opposite_arcs(instance: Instance) -> list[list[int]]:
     """The two arcs of each undirected edge. In a digraph, an arc and its reverse count as one."""
     edges, by_edge = (
-        getattr(getattr(instance, "metadata", None), "edges", None),
+        instance.metadata.edges,
         defaultdict[object, list[int]](list),
     )
     if edges is not None:

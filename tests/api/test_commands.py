@@ -187,7 +187,7 @@ def test_tables_of_b_and_of_in_degrees(run, write):
         {"arcs": [0]},
         {"arcs": [1]},
     ]
-    assert run("solve", cycle, "--degrees", two).status == 2
+    assert run("solve", cycle, "--degrees", two, "--json").report["k"] == 2
 
 
 def test_a_wrong_answer_of_ours_is_status_4_and_is_not_written(run, monkeypatch, tmp_path):

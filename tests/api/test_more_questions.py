@@ -8,10 +8,9 @@ from questions_support import random_questions
 from support import DATA, ROOT, in_degrees, is_b_branching, needs_data, weight
 
 import bbranching as bb
-from bbranching.calls.solve import full_question, solution_of
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.kernels.jit import Runtime
-from bbranching.instances.maximization import to_maximization
+from bbranching.lp_models.optimize import outcome_of
 
 NETWORK = ROOT / "examples" / "network.csv"
 ROADS = "tail,head,weight\nr,a,4\nr,b,9\na,b,2\nb,a,1\n"
@@ -44,8 +43,9 @@ def test_every_combination_of_keywords_agrees_with_enumeration():
 def test_the_compiled_greedy_takes_the_penalty_of_a_single_child():
     for _, instance, keywords, solutions in random_questions(9, 300):
         if keywords.get("single_child") and not instance.has_matroids:
-            problem = to_maximization(instance, full_question(instance, **keywords))
-            best = solution_of(problem, greedy(problem, Runtime(compiled=True)), "fast")
+            problem = bb.Problem(instance, **keywords)
+            optimum = greedy(problem.maximization, Runtime(compiled=True))
+            best = bb.Solution(outcome_of(problem, optimum, "fast"))
             assert best.value == weight(instance, solutions[0])
             assert best.verify()
 
@@ -202,7 +202,7 @@ def test_the_best_are_reported_and_written(run, table, tmp_path):
 
 
 def test_too_many_ties_are_undecided(run, monkeypatch):
-    monkeypatch.setattr("bbranching.cli.post_optimal._MOST_TIES", 4)
+    monkeypatch.setattr("bbranching.calls.ranked._MOST_TIES", 4)
     outcome = run("solve", "cycle:5", "--best", "ties")
     assert (outcome.status, "over 4 optima" in outcome.err) == (3, True)
     assert run("solve", "cycle:5", "--best", 5).status == 0
@@ -214,7 +214,7 @@ def test_sensitivity_says_what_the_checker_has_seen(run, table, tmp_path):
     assert (report["arcs"], report["unique"], report["verified_ranges"]) == ([0, 2], True, [])
     assert report["ranges"] == [[None, "8"], ["5", None], [None, "6"], ["-3", None]]
     assert "0,r,a,4,1,every,,8,4,0" in (tmp_path / "ranges.csv").read_text().splitlines()
-    assert "the checker has not seen them" in run(*command).out
+    assert "are not in this certificate" in run(*command).out
     assert "has not seen" not in run(*command, "--prove-range", "all").out
     proof = tmp_path / "range.json"
     report = run(*command, "--prove-range", "r->b", "-o", proof, "--json").report
@@ -230,8 +230,7 @@ def test_sensitivity_says_what_the_checker_has_seen(run, table, tmp_path):
         ("--best 2 --method lp", "--method lp is about"),
         ("--sensitivity --trace", "--trace is about"),
         ("--best 2 --show-dual", "no one dual"),
-        ("--out-degree 1 --show-dual", "no one dual"),
-        ("--out-degree 1 --best 2", "--best"),
+        ("--out-degree 1 --show-dual", "--relaxed"),
         ("--prove-range 0", "add that"),
         ("--sensitivity --prove-range 0,1 -o two.json", "one arc"),
         ("--single-child --spanning", "give one root"),

@@ -370,14 +370,10 @@ def test_a_time_limit_reports_a_solution_and_a_proved_bound(run, tmp_path, monke
         ("solve --at-least cost=much", "--at-least cost"),
         ("solve --at-most price=3", "price"),
         ("solve --out-degree 1.5", "--out-degree"),
-        ("solve --out-degree 1 --best 2", "--best does not go with"),
         ("solve --out-degree 1 --subsets all", "leave out --subsets"),
         ("solve --tour --b 2", "takes b = 1"),
-        ("solve --tour --out-degree 2", "does not go with --tour"),
         ("solve --tour --root z", "--root"),
-        ("pack --root r --tour", "use solve --tour"),
-        ("export --out-degree 1 --to x.ine", "export to .vipr"),
-        ("export --out-degree 1 --to x.lp --dual", "--dual does not go with"),
+        ("export --out-degree 1 --to x.lp --dual", "--relaxed"),
     ],
 )
 def test_refusals(run, links, words, message, monkeypatch):

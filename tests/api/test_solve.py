@@ -154,7 +154,7 @@ def test_a_notebook_shows_labels_as_text():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"method": "magic"}, "fast, phases, lp"),
+        ({"method": "magic"}, "fast, phases, matroid, lp"),
         ({"method": "lp", "subsets": "some"}, "auto, all"),
         ({"method": "fast", "trace": True}, "phases"),
         ({"root": "z"}, 'no vertex "z"'),
@@ -162,7 +162,6 @@ def test_a_notebook_shows_labels_as_text():
         ({"degrees": [0, 2]}, "above its b"),
         ({"degrees": [-1, 1]}, "at least 0"),
         ({"degrees": {"a": 0}}, "vertex b has no in-degree"),
-        ({"degrees": [[0, 1], [0, 1]]}, "use pack"),
         ({"forced": [0], "forbidden": [0]}, "forced and forbidden"),
         ({"forced": [1]}, "count from 0 to 0"),
         ({"time_limit": 0}, "positive"),

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    options.require_writable(arguments.output, arguments)
+    options.require_outputs_writable(arguments)
     instance = load_instance(arguments)
     try:
         return answer(arguments, cover(instance, arguments.k, equitable=arguments.equitable))

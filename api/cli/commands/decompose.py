@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    options.require_writable(arguments.output, arguments)
+    options.require_outputs_writable(arguments)
     instance, point = load_instance_and_point(arguments, arguments.point)
     try:
         result = decompose(instance, point, arguments.k, tolerance=arguments.tolerance)

@@ -4,19 +4,18 @@ import argparse
 import dataclasses
 
 from bbranching.calls.export import ENDINGS, export, format_of
-from bbranching.cli import options, side_constraints
-from bbranching.cli.inputs import add_input_options, load_instance
-from bbranching.cli.report import Report, claim_data, heading, refusal, summary
-from bbranching.instances import Infeasible, InputError
+from bbranching.cli import options
+from bbranching.cli.inputs import add_problem_options, load_problem
+from bbranching.cli.report import Report, answering, claim_data, heading, summary
+from bbranching.instances import InputError
 from bbranching.instances.support.exact import count_json
 from bbranching.instances.support.messages import printable
 from bbranching.instances.support.time_limit import tell
+from bbranching.lp_models.problem import Problem
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_input_options(parser)
-    group = options.add_question_options(parser)
-    group.add_argument("--k", metavar="K", help="the LP of a packing of K parts")
+    add_problem_options(parser)
     parser.add_argument(
         "--to",
         required=True,
@@ -27,7 +26,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--facets", action="store_true", help="write the facets, to a .tex")
     parser.add_argument("--to-format", metavar="ENDING", help="the format, for --to -")
     parser.add_argument("--digits", metavar="N", help="round the weights to N significant digits")
-    side_constraints.add_side_options(parser)
     options.add_subsets_option(parser)
 
 
@@ -46,22 +44,18 @@ def run(arguments: argparse.Namespace) -> Report:
 
 
 def _export(arguments: argparse.Namespace) -> Report:
-    if side_constraints.are_given(arguments):
-        return side_constraints.export(arguments)
-    instance = load_instance(arguments)
-    keywords = options.question_keywords(arguments, instance)
-    keywords |= {key: getattr(arguments, key) for key in ("dual", "k", "maximize", "subsets")}
-    keywords |= {
-        "facets": arguments.facets,
-        "digits": arguments.digits,
-        "format": arguments.to_format,
-    }
-    try:
-        written = export(instance, arguments.to, **keywords)
-    except Infeasible as no:
-        report = refusal(arguments, instance, no)
+    problem = load_problem(arguments)
+    report = answering(arguments, problem, lambda: _written(arguments, problem))
+    if report.status:
         text = f"{report.text}\nSo {printable(arguments.to)} was not written."
         return dataclasses.replace(report, text=text)
+    return report
+
+
+def _written(arguments: argparse.Namespace, problem: Problem) -> Report:
+    settings = {key: getattr(arguments, key) for key in ("dual", "subsets", "facets", "digits")}
+    written = export(problem, arguments.to, format=arguments.to_format, **settings)
+    instance = problem.instance
     data = {
         "to": written.path,
         "format": written.format,
@@ -72,5 +66,7 @@ def _export(arguments: argparse.Namespace) -> Report:
         "subsets": written.subsets,
         "factor": count_json(written.factor),
     }
+    if not problem.is_plain:
+        data |= written._result._data() | {"statement": written._result.statement}
     text = f"{heading(arguments, instance)}\n\n{written!r}"
     return Report(text, summary(instance) | claim_data(written.certificate) | data)
