@@ -70,8 +70,8 @@ def matroid_intersection(problem: Maximization) -> Optimum:
     heaviest = np.where(np.diff(start) > 0, np.append(weights, 0)[start[:-1]], 0)
     arcs = Arcs(
         *(runtime.given(column, np.int64) for column in (start, tails, heads, weights)),
-        price=runtime.copy(heaviest, np.int64),  # So that no arc gains.
-        slot=runtime.copy(np.full(problem.m, NONE), np.int64),
+        # At first no arc gains, and none is chosen.
+        *(runtime.copy(column, np.int64) for column in (heaviest, np.full(problem.m, NONE))),
     )
     slots = _empty_network(problem, runtime)
     search = Search(*(runtime.zeros(len(slots.start), np.int64) for _ in Search._fields))

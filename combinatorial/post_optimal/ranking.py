@@ -6,10 +6,15 @@ reduced costs give it comes to the top of the queue, which for most classes is n
 
 The search runs in bands of value, each wider than the last. Within a band most arcs are fixed at
 the start, so the subproblems are small, and whatever falls below the band is forgotten.
+
+The proof needs only the solutions, and nothing of the search. So a search may be cut off at any
+point, and those that it has given are still the best, and can be proved so.
 """
 
+import bisect
 import heapq
 import itertools
+import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,6 +24,8 @@ from ...instances.support.rationals import Array
 from .subproblems import FREE, Solved, Subproblems
 
 _ARCS_IN_FIRST_BAND = 16
+_MOST_TIGHT_ARCS = 128
+_NARROW_BANDS = 12
 
 
 class _Classes(NamedTuple):
@@ -27,6 +34,7 @@ class _Classes(NamedTuple):
     parent: Solved
     places: Array
     bounds: list[int]  # Rising, so that the likeliest classes have the most arcs fixed.
+    unsolved: list[int]  # The class of each bound.
 
 
 def in_order(subproblems: Subproblems, only_optima: bool = False) -> Iterator[Array]:
@@ -45,23 +53,43 @@ def _band_ends(subproblems: Subproblems) -> Iterator[int]:
     """Each band lets in twice as many arcs as the last, by their reduced costs."""
     first, count = subproblems.first, _ARCS_IN_FIRST_BAND
     losses = subproblems.losses(first)[(first.box.state == FREE) & ~first.chosen]
+    is_degenerate = np.count_nonzero(losses == 0) > _MOST_TIGHT_ARCS
     losses = np.sort(losses[losses > 0])
+    if is_degenerate:  # Reduced costs of 0 say nothing of how near the next solutions are.
+        widest = int(losses[count]) if count < len(losses) else first.value - subproblems.least
+        gap = _safe_gap(subproblems, widest)
+        for step in range(_NARROW_BANDS):
+            if gap << step < widest:
+                yield first.value - (gap << step)
     while count < len(losses) and first.value - int(losses[count]) > subproblems.least:
         yield first.value - int(losses[count])
         count = 2 * int(np.searchsorted(losses, losses[count], side="right"))
     yield subproblems.least
 
 
+def _safe_gap(subproblems: Subproblems, widest: int) -> int:
+    """The largest power of 2, or else 1, by which all weights can move against the optimum."""
+    first = subproblems.first
+    moved = subproblems.may_differ(first)
+
+    def is_too_far(exponent: int) -> bool:
+        return bool(subproblems.rival(first, 2 << exponent, moved)[1].any())
+
+    return 1 << bisect.bisect_left(range(widest.bit_length() - 1), True, key=is_too_far)
+
+
 def _band(subproblems: Subproblems, least: int) -> Iterator[Solved]:
     """The solutions of at least this value in order, but for the first."""
     first = subproblems.first
-    _, is_fixed = subproblems.fixed(first, first.value - least + 1, np.zeros_like(first.chosen))
+    is_fixed = np.zeros_like(first.chosen)
+    for _, more in subproblems.fixings(first, first.value - least + 1, is_fixed):
+        is_fixed = is_fixed | more
     queue: list[tuple[int, int, int, Solved | _Classes]] = []
-    ticket = itertools.count(0, -1)
+    front, back, chance = itertools.count(0, -1), itertools.count(1), random.Random(0)
 
-    def enqueue(classes: _Classes) -> None:
+    def enqueue(classes: _Classes, tickets: Iterator[int] = front) -> None:
         if classes.bounds and classes.bounds[-1] >= least:
-            heapq.heappush(queue, (-classes.bounds[-1], 1, next(ticket), classes))
+            heapq.heappush(queue, (-classes.bounds[-1], 1, next(tickets), classes))
 
     enqueue(_classes(subproblems, first.fixing(is_fixed), least))
     while queue:
@@ -70,12 +98,17 @@ def _band(subproblems: Subproblems, least: int) -> Iterator[Solved]:
             yield entry
             enqueue(_classes(subproblems, entry, least))
             continue
-        entry.bounds.pop()
-        at = len(entry.bounds)
+        bound, at = entry.bounds.pop(), entry.unsolved.pop()
         solved = subproblems.solve(entry.parent.flipped(entry.places[:at], entry.places[at]))
         if solved.value >= least:
-            heapq.heappush(queue, (-solved.value, 0, next(ticket), solved))
-        enqueue(entry)
+            heapq.heappush(queue, (-solved.value, 0, next(front), solved))
+        if solved.value < bound and entry.bounds and entry.bounds[-1] == bound:
+            # Its neighbours are apt to fall short too, so others with that bound get their turn.
+            other = chance.randrange(bisect.bisect_left(entry.bounds, bound), len(entry.bounds))
+            entry.unsolved[other], entry.unsolved[-1] = entry.unsolved[-1], entry.unsolved[other]
+            enqueue(entry, back)
+        else:
+            enqueue(entry)
 
 
 def _classes(subproblems: Subproblems, solved: Solved, least: int) -> _Classes:
@@ -91,4 +124,5 @@ def _classes(subproblems: Subproblems, solved: Solved, least: int) -> _Classes:
     solved = solved.fixing((state == FREE) & (losses >= gap))
     places = np.flatnonzero(subproblems.may_differ(solved))
     places = places[np.argsort(-losses[places], kind="stable")]
-    return _Classes(solved, places, [solved.value - loss for loss in losses[places].tolist()])
+    bounds = [solved.value - loss for loss in losses[places].tolist()]
+    return _Classes(solved, places, bounds, list(range(len(places))))

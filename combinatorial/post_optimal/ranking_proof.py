@@ -92,10 +92,11 @@ class _Tree:
         differences = [listed.changes ^ best.changes for listed in rest]
         counts = Counter(arc for difference in differences for arc in difference)
         varies = np.isin(box.arcs, list(counts))
-        solved, is_fixed = self.subproblems.fixed(solved, best.value - self.limit, varies)
-        if is_fixed.any():
-            yield {"fix": self.problem.original(box.arcs[is_fixed]).tolist(), **self._bound(solved)}
-        solved = solved.fixing(is_fixed)
+        for strict, is_fixed in self.subproblems.fixings(solved, best.value - self.limit, varies):
+            if is_fixed.any():
+                arcs = self.problem.original(box.arcs[is_fixed])
+                yield {"fix": arcs.tolist(), **self._bound(strict)}
+            solved = strict.fixing(is_fixed)
 
         # Arcs that many solutions change come last, where the most is fixed.
         places = np.flatnonzero(self.subproblems.may_differ(solved))

@@ -8,6 +8,8 @@ All numbers are numerators of the ``Maximization``, and arcs have its numbering.
 """
 
 import dataclasses
+import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,8 @@ from ..kernels.jit import Runtime
 
 _SECONDS_PER_ARC = 4e-6
 _SECONDS_PER_DECISION = 0.05
+_MOST_RIVALS = 8
+_THINNING = 4
 
 OUT, FREE, IN = -1, 0, 1
 
@@ -145,21 +149,49 @@ class Subproblems:
             charge = charge + chains.above(dual.flat_prices.numerators)[chains.lowest]
         return np.asarray(np.abs(self._weights[solved.box.arcs] - charge))
 
-    def fixed(self, solved: Solved, gap: int, exempt: Array) -> tuple[Solved, Array]:
-        """The solution with a dual that fixes many arcs, and the mask of those arcs.
+    def fixings(self, solved: Solved, gap: int, exempt: Array) -> Iterator[tuple[Solved, Array]]:
+        """Duals that each fix more arcs, as the solution with that dual and the mask of those arcs.
 
-        Whatever differs from it on one of them loses at least ``gap``. The dual is that of weights
-        moved by ``gap`` against the solution, on as many arcs as leave it optimal; ``exempt`` are
-        known not to be among them.
+        Whatever agrees with the solution on the earlier masks, and differs on this one, loses at
+        least ``gap``. The arcs ``exempt`` are known not to be among them.
         """
-        moved = self.may_differ(solved) & ~exempt
-        against = np.where(solved.chosen, -1, 1).astype(self._weights.dtype) * gap
         while True:
-            rival = self.solve(solved.box, against * moved)
-            if rival.value == solved.value - gap * int((moved & solved.chosen).sum()):
+            moved = self.may_differ(solved) & ~exempt
+            solved, is_complete = self._with_strict_dual(solved, gap, moved)
+            is_fixed = (solved.box.state == FREE) & (self.losses(solved) >= gap)
+            yield solved, is_fixed
+            if is_complete or _THINNING**2 * (moved & is_fixed).sum() <= moved.sum():
+                return
+            solved = solved.fixing(is_fixed)
+
+    def rival(self, solved: Solved, gap: int, moved: Array) -> tuple[Solved, Array]:
+        """The best once these arcs' weights move by ``gap`` against the solution.
+
+        With it comes the mask of the moved arcs on which it differs, which is empty if it only ties.
+        """
+        against = np.where(solved.chosen, -1, 1).astype(self._weights.dtype) * gap
+        rival = self.solve(solved.box, against * moved)
+        if rival.value == solved.value - gap * int((moved & solved.chosen).sum()):
+            return rival, np.zeros_like(moved)
+        if not (changed := moved & (rival.chosen != solved.chosen)).any():
+            raise our_fault(self.problem.instance, "a ranking has skipped a solution")
+        return rival, changed
+
+    def _with_strict_dual(self, solved: Solved, gap: int, moved: Array) -> tuple[Solved, bool]:
+        """The dual of weights moved by ``gap``, on as many of these arcs as leave it optimal.
+
+        Each rival rules some arcs out. Rivals may be as many as the arcs, so after a few, arcs are
+        given up wholesale, the unchosen ones first; the flag is then false.
+        """
+        moved = moved.copy()
+        for rivals in itertools.count():
+            rival, changed = self.rival(solved, gap, moved)
+            if not changed.any():
                 break
-            if not (changed := moved & (rival.chosen != solved.chosen)).any():
-                raise our_fault(self.problem.instance, "a ranking has skipped a solution")
             moved &= ~changed
-        solved = solved._replace(problem=rival.problem, dual=rival.dual)
-        return solved, (solved.box.state == FREE) & (self.losses(solved) >= gap)
+            if rivals == _MOST_RIVALS:
+                moved &= solved.chosen
+            elif rivals > _MOST_RIVALS:
+                places = np.flatnonzero(moved)
+                moved[places[len(places) // _THINNING :]] = False
+        return solved._replace(problem=rival.problem, dual=rival.dual), rivals <= _MOST_RIVALS

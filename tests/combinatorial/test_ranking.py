@@ -11,7 +11,7 @@ from questions_support import random_questions
 from support import weight
 
 import bbranching as bb
-from bbranching.combinatorial.post_optimal import ranking
+from bbranching.combinatorial.post_optimal import ranking, subproblems
 
 ROADS = bb.Instance([("r", "a", 4), ("r", "b", 9), ("a", "b", 2), ("b", "a", 1)])
 
@@ -20,9 +20,12 @@ def taken(solutions):
     return [tuple(solution.arcs.tolist()) for solution in solutions]
 
 
-@pytest.mark.parametrize("band", [1, 16])
+@pytest.mark.parametrize("band", [1, 2, 16])
 def test_rankings_agree_with_enumeration(band, monkeypatch):
     monkeypatch.setattr(ranking, "_ARCS_IN_FIRST_BAND", band)
+    if band == 2:  # As if the digraph were large, with many rivals and a degenerate dual.
+        monkeypatch.setattr(ranking, "_MOST_TIGHT_ARCS", -1)
+        monkeypatch.setattr(subproblems, "_MOST_RIVALS", 0)
     for rng, instance, keywords, solutions in random_questions(band, 100):
         values = [weight(instance, arcs) for arcs in solutions]
         best = rng.choice([None if len(values) < 60 else 9, "ties", rng.randint(1, 12)])
