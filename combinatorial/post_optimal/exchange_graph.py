@@ -31,9 +31,13 @@ class Edges(NamedTuple):
 
 
 class ExchangeGraph(NamedTuple):
-    """On a cycle, each of ``removing`` is followed at once by one of ``adding``."""
+    """On a cycle, each of ``removing`` is followed at once by one of ``adding``.
+
+    The ``hubs`` are the nodes that stand for no circuit, where far parts of the digraph meet.
+    """
 
     size: int
+    hubs: list[int]
     removing: Edges
     adding: Edges
     linking: Edges
@@ -69,20 +73,20 @@ def exchange_graph(problem: Maximization, chosen: Array) -> ExchangeGraph:
     linking = [_edges(any_arc, n + places)]
     linking += [_edges(heads[inner], to) for to in tree.path(n + inner, tree.parent[heads[inner]])]
     linking += tree.halves(np.concatenate([edges.heads for edges in adding + linking]))
-    return _renumbered(removing, adding, linking)
+    return _renumbered([any_arc, has_room], removing, adding, linking)
 
 
 def _edges(tails: object, heads: object, arcs: object = NONE) -> Edges:
     return Edges(*np.broadcast_arrays(*(np.asarray(x, np.int64) for x in (tails, heads, arcs))))
 
 
-def _renumbered(*kinds: list[Edges]) -> ExchangeGraph:
+def _renumbered(hubs: list[int], *kinds: list[Edges]) -> ExchangeGraph:
     joined = [Edges(*map(np.concatenate, zip(*kind, strict=True))) for kind in kinds]
     ends = np.concatenate([nodes for edges in joined for nodes in edges[:2]])
-    is_used = np.bincount(ends) > 0
+    is_used = np.bincount(np.append(ends, hubs)) > 0
     number = np.cumsum(is_used) - 1
     renumbered = (Edges(number[tails], number[heads], arcs) for tails, heads, arcs in joined)
-    return ExchangeGraph(int(is_used.sum()), *renumbered)
+    return ExchangeGraph(int(is_used.sum()), number[hubs].tolist(), *renumbered)
 
 
 def _first_circuits(
