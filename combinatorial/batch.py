@@ -17,7 +17,7 @@ from ..instances.support.rationals import Array
 from .kernels.arborescence import NONE
 from .kernels.heaps import Slots
 from .kernels.jit import Runtime
-from .kernels.matrices import WIDEST, Answers, Stack, Vertices, Work, solve_matrices
+from .kernels.matrices import WIDEST, Answers, Stack, Table, Vertices, Work, solve_matrices
 from .kernels.workspace import Nodes
 
 # Both are on the high side, since one stack is mostly followed by many more.
@@ -74,11 +74,12 @@ def _cores() -> int:
 def _solve_slices(batch: Batch, parts: Iterator[slice], runtime: Runtime, answers: Answers) -> None:
     side, zeros = batch.weights.shape[1], runtime.zeros
     floats = [zeros(side, np.float64) for _ in range(3)]
-    at = Vertices(*floats[:2], *(zeros(side, np.int64) for _ in range(5)))
+    at = Vertices(*floats[:2], *(zeros(side + 1, np.int64) for _ in range(5)))
     nodes = Nodes(*(zeros(2 * side, np.int64) for _ in Nodes._fields))
     slots = Slots(floats[2], zeros(side, np.int64), zeros(side, np.int64))
     sizes = 2 * side, side, (side + 1) * WIDEST
-    work = Work(at, nodes, slots, *(zeros(size, np.int64) for size in sizes))
+    table = Table(*(zeros(size, np.int64) for size in (side + 1, (side + 4) * WIDEST, side + 1)))
+    work = Work(at, table, nodes, slots, *(zeros(size, np.int64) for size in sizes))
     for part in parts:
         weights = runtime.given(_gains(batch, part), np.float64)
         numbers = (batch.lengths[part], batch.roots[part], _capped(batch.b[part], side))

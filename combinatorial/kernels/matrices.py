@@ -5,6 +5,9 @@ Each vertex offers its heaviest arc from outside its component, and finding that
 comparisons, which are exact on floats. Only reduced costs need arithmetic. They are integer
 multiples of one power of two, in as many limbs as the matrix's exponents need.
 
+Scans take cubic time where components nest deeply. Once there have been many, the newest component
+gets a table of its cheapest arc from each tail, and hands it on to those that come to hold it.
+
 Where the root must have a single child and gets more, the matrix is solved again with a penalty
 on the root's arcs. It stands in a limb of its own, so it outweighs everything and rounds nothing.
 """
@@ -23,7 +26,8 @@ WIDEST = 37
 
 _FRESH, _ON_PATH, _DONE = range(3)
 _PENALTY = 2**32  # In the top limb, to which weights add only their carries.
-_MOST_SCANS_PER_VERTEX = 200  # Scans can take cubic time; heaps are then the faster way.
+_SCANS_BEFORE_TABLE = 4  # For each vertex.
+_MOST_SCANS_PER_VERTEX = 200  # Beyond, one table has not been enough, and heaps are faster.
 
 
 class Stack(NamedTuple):
@@ -42,11 +46,20 @@ class Vertices(NamedTuple):
     weakest: Ints  # The tail of the arc that gives theta; NONE if the vertex needs no repair.
     entry: Ints  # The tail of the arborescence's arc.
     component: Ints  # The largest node that holds the vertex.
-    listed: Ints  # The members of the newest component, and then all the others.
+    listed: Ints  # The members of the newest component, then all the others, and then n.
+
+
+class Table(NamedTuple):
+    """For one component, by tail. The tail n stands for no arc, where in-degrees are free."""
+
+    head: Ints  # That of the cheapest arc into the component; NONE if there is none.
+    cost: Ints  # Its reduced cost, in limbs; three more rows are spare.
+    is_entered: Ints  # By vertex: whether the arcs into it are in the table.
 
 
 class Work(NamedTuple):
     at: Vertices
+    table: Table
     nodes: Nodes  # An arc is named by its tail.
     slots: Slots
     state: Ints  # By node.
@@ -168,7 +181,8 @@ def _has_penalised_arc(matrix: _Matrix, v: int) -> bool:
 def _contract_all(matrix: _Matrix, work: Work) -> int:
     """Return the number of nodes, or NONE if no arc enters some component or the scans ran out."""
     at, nodes, state, path = work.at, work.nodes, work.state, work.path
-    count, unit, width, scans = matrix.n, 0, 0, 0
+    count, unit, width = matrix.n, 0, 0
+    tabled, scans, allowance = NONE, 0, _SCANS_BEFORE_TABLE * matrix.n
     for origin in range(matrix.n):
         node, v, depth = at.component[origin], origin, 0
         while state[node] == _FRESH:
@@ -189,7 +203,13 @@ def _contract_all(matrix: _Matrix, work: Work) -> int:
                 for limb in range(matrix.n * width):
                     work.offer[limb] = 0
             node, state[count], nodes.parent[count] = count, _FRESH, NONE
-            v, more = _choose_arc(matrix, work, node, unit, width)
+            if tabled != NONE and nodes.parent[tabled] == node:
+                tabled = node
+            elif scans >= allowance:
+                tabled, allowance = node, scans + _SCANS_BEFORE_TABLE * matrix.n
+                for u in range(matrix.n + 1):
+                    work.table.head[u], work.table.is_entered[u] = NONE, 0
+            v, more = _choose_arc(matrix, work, node, tabled == node, unit, width)
             count, scans = count + 1, scans + more
             if v == NONE or scans > _MOST_SCANS_PER_VERTEX * matrix.n:
                 return NONE
@@ -199,7 +219,9 @@ def _contract_all(matrix: _Matrix, work: Work) -> int:
 
 
 @inline
-def _choose_arc(matrix: _Matrix, work: Work, node: int, unit: int, width: int) -> tuple[int, int]:
+def _choose_arc(
+    matrix: _Matrix, work: Work, node: int, has_table: bool, unit: int, width: int
+) -> tuple[int, int]:
     """Pay for the cheapest arc into a new node; return the vertex that it enters, and the scans."""
     at, offer, size, rest = work.at, work.offer, 0, matrix.n - 1
     for v in range(matrix.n):
@@ -207,8 +229,10 @@ def _choose_arc(matrix: _Matrix, work: Work, node: int, unit: int, width: int) -
         at.component[v] += (node - at.component[v]) * is_member
         at.listed[size] = at.listed[rest] = v
         size, rest = size + is_member, rest - 1 + is_member
-    best, scans = NONE, 0
-    for place in range(size):
+    best, scans, first, last = NONE, 0, 0, size
+    if has_table:  # It names the one member whose offer needs a look.
+        first, last = _cheapest_in_table(matrix, work, size, unit, width)
+    for place in range(first, last):
         v = at.listed[place]
         # An offer that has gone internal is still a lower bound, so it can often stay as it is.
         if best != NONE and not less(offer, v, best, width):
@@ -226,6 +250,60 @@ def _choose_arc(matrix: _Matrix, work: Work, node: int, unit: int, width: int) -
         for limb in range(width):
             offer[best * width + limb] = 0
     return best, scans
+
+
+@inline
+def _cheapest_in_table(
+    matrix: _Matrix, work: Work, size: int, unit: int, width: int
+) -> tuple[int, int]:
+    """Enter the new members, and pay for the cheapest arc. Return its head's range of places."""
+    at, n, (head, cost, is_entered) = work.at, matrix.n, work.table
+    for place in range(size):
+        if not is_entered[at.listed[place]]:
+            _enter_in_table(matrix, work, at.listed[place], size, unit, width)
+    best = NONE
+    for u in at.listed[size : n + 1]:
+        if head[u] != NONE and (best == NONE or less(cost, u, best, width)):
+            best = u
+    if best == NONE:
+        return 0, 0
+    _copy(cost, n + 1, cost, best, width)
+    for u in at.listed[size : n + 1]:
+        if head[u] != NONE:
+            add(cost, u, -1, cost, n + 1, width)
+    place = 0
+    while at.listed[place] != head[best]:
+        place += 1
+    return place, place + 1
+
+
+@inline
+def _enter_in_table(matrix: _Matrix, work: Work, v: int, size: int, unit: int, width: int) -> None:
+    """Compare each arc into v from outside with the cheapest so far from its tail."""
+    at, n, (head, cost, is_entered) = work.at, matrix.n, work.table
+    base, trial, spare = n + 1, n + 2, n + 3
+    is_entered[v], at.listed[n] = 1, n
+    _copy(cost, base, work.offer, v, width)
+    add_float(cost, base, at.level[v], unit, width, spare)
+    for u in at.listed[size : n + (matrix.root == NONE)]:
+        weight = 0.0 if u == n else matrix.weights[u * matrix.side + v]
+        if u != n and not weight > matrix.floor:
+            continue
+        _copy(cost, trial, cost, base, width)
+        if u != n and u != matrix.penalised:
+            weight = min(weight, at.theta[v])
+        if u == matrix.penalised and at.tail[v] != u:  # Otherwise the offer bears the penalty.
+            cost[trial * width + width - 1] += _PENALTY
+        add_float(cost, trial, -weight, unit, width, spare)
+        if head[u] == NONE or less(cost, trial, u, width):
+            head[u] = v
+            _copy(cost, u, cost, trial, width)
+
+
+@inline
+def _copy(target: Ints, i: int, source: Ints, j: int, width: int) -> None:
+    for limb in range(width):
+        target[i * width + limb] = source[j * width + limb]
 
 
 @inline
