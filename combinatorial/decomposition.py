@@ -1,7 +1,7 @@
 """Points of kP as sums of b-branchings, and covers, which are the case x = 1.
 
 For small k, a root supplies each vertex's slack, k disjoint arborescences are grown, and the
-other copies of the arcs are dealt out. For large k, a convex combination comes first: rounding
+other copies of the arcs are handed out. For large k, a convex combination comes first: rounding
 its coefficients down leaves a point of k'P with k' <= |A|.
 """
 
@@ -18,7 +18,7 @@ from ..instances.maximization import to_maximization
 from ..instances.support.rationals import Array, exact_sum, integer_array, sums_by
 from ..instances.support.time_limit import checkpoint
 from .greedy import greedy
-from .separation.subsets import rooted_network, separate, slack
+from .separation.subsets import separate, slack, supplied_network
 
 
 def fewest_parts(instance: Instance, point: Array) -> tuple[int | None, Witness | None]:
@@ -62,7 +62,7 @@ def convex_combination(instance: Instance, point: Array, k: int) -> list[tuple[A
 
 
 def _by_arborescences(instance: Instance, point: Array, k: int) -> list[Array]:
-    network = rooted_network(instance, point, k)
+    network = supplied_network(instance.tails, instance.heads, point, slack(instance, point, k), k)
     starts = [(np.array([instance.n]), None)] * k
     trees = [tree[tree < instance.m] for tree in network.trees(starts)]
     uses = np.bincount(np.concatenate([np.zeros(0, int), *trees]), minlength=instance.m)

@@ -21,8 +21,8 @@ def equitable_parts(instance: Instance, cover: list[tuple[Array, int]]) -> list[
     """An equitable cover with as many parts as this one. Both list (arcs, multiplicity)."""
     k, m = sum(times for _, times in cover), instance.m
     if k >= m:
-        empty = [(np.zeros(0, dtype=np.int64), k - m)] * (k > m)
-        return [*((np.array([arc]), 1) for arc in range(m)), *empty]
+        singles = [(np.array([arc]), 1) for arc in range(m)]
+        return singles if k == m else [*singles, (np.zeros(0, dtype=np.int64), k - m)]
     parts = [arcs for arcs, times in cover for _ in range(times)]
     owner = np.empty(m, dtype=np.int64)
     owner[np.concatenate(parts)] = np.repeat(np.arange(k), list(map(len, parts)))

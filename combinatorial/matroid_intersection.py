@@ -38,6 +38,7 @@ from ..instances.support.rationals import (
     with_headroom,
 )
 from ..instances.support.time_limit import checkpoint
+from .components import joined_sets
 from .kernels.flows import distinct_rows
 from .kernels.jit import NONE, Runtime
 from .kernels.pebbles import Arcs, Labels, Search, Slots, augment, find_levels
@@ -143,33 +144,10 @@ def _level_sets(tails: Array, heads: Array, levels: Array, n: int) -> tuple[Lami
     """
     arcs = np.flatnonzero(levels > 0)
     arcs = arcs[np.argsort(-levels[arcs], kind="stable")]
-    lowest = [NONE] * n
-    parent: list[int] = []
-    births: list[int] = []
-    leader: list[int] = []  # Of a set, a larger one; of the largest, itself.
-
-    def new_set(level: int) -> int:
-        parent.append(NONE)
-        births.append(level)
-        leader.append(len(leader))
-        return leader[-1]
-
-    def largest_set(vertex: int, level: int) -> int:
-        if lowest[vertex] == NONE:
-            lowest[vertex] = new_set(level)
-        node = lowest[vertex]
-        while leader[node] != node:
-            leader[node] = leader[leader[node]]
-            node = leader[node]
-        return node
-
-    columns = (column[arcs].tolist() for column in (tails, heads, levels))
-    for tail, head, level in zip(*columns, strict=True):
-        left, right = largest_set(tail, level), largest_set(head, level)
-        if left != right:
-            parent[left] = parent[right] = leader[left] = leader[right] = new_set(level)
-    family = Laminar(np.array(parent, dtype=np.int64), np.array(lowest, dtype=np.int64))
-    born = integer_array([*births, 0])
+    family, joining = joined_sets(tails[arcs], heads[arcs], n)
+    born = np.concatenate([np.zeros(n, np.int64), levels[arcs[joining]], [0]])
+    loops = arcs[tails[arcs] == heads[arcs]]
+    np.maximum.at(born, heads[loops], levels[loops])  # Only a loop makes a set of one vertex.
     y = born[:-1] - born[family.parent]
     return family.only(np.asarray(y > 0)), integer_array(y[y > 0])
 

@@ -16,10 +16,11 @@ from ..instances.question import Question, make_packing_question, repeated, requ
 from ..instances.support.exact import whole
 from ..instances.support.messages import counted
 from ..instances.support.rationals import Array, Rationals
-from .kernels.arborescence import NONE
 from .kernels.flows import Network, distinct_rows
+from .kernels.jit import NONE
 from .matroid_intersection import matroid_intersection
 from .separation.feasibility import require_feasible
+from .separation.subsets import violated_cuts
 
 MAX_PARTS_BEYOND_ARCS = 200_000
 
@@ -94,11 +95,9 @@ def most_parts(problem: Maximization) -> tuple[int, Witness]:
     )
     k, witness = int(affordable.min()), Witness("vertex", [needy[affordable.argmin()]])
     ones = np.ones(problem.m, dtype=int)
-    network = Network.with_supply(problem.tails, problem.heads, ones, problem.roots[0] * k)
-    for members, entering in network.short_sets(k):
-        if entering < k:
-            k, witness = entering, Witness("set", members.tolist())
-    return k, witness
+    short = violated_cuts(problem.tails, problem.heads, ones, problem.roots, unit=k)
+    members, lack = max(short, key=lambda found: found[1], default=(None, 0))
+    return (k, witness) if members is None else (k - lack, Witness("set", members.tolist()))
 
 
 _most_parts = most_parts

@@ -167,7 +167,7 @@ class Subproblems:
     def rival(self, solved: Solved, gap: int, moved: Array) -> tuple[Solved, Array]:
         """The best once these arcs' weights move by ``gap`` against the solution.
 
-        With it comes the mask of the moved arcs on which it differs, which is empty if it only ties.
+        With it comes the mask of the moved arcs on which it differs; it is empty for a tie.
         """
         against = np.where(solved.chosen, -1, 1).astype(self._weights.dtype) * gap
         rival = self.solve(solved.box, against * moved)

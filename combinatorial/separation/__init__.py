@@ -1,4 +1,5 @@
 """Finding a violated constraint, exactly.
 
-Start with ``subsets``, for a point; ``feasibility`` does it for a question with no solution.
+Start with ``subsets``, the search that the others use. ``violations`` lists all that a point
+violates, ``membership`` proves where it lies, and ``feasibility`` says why there is no solution.
 """

@@ -13,7 +13,7 @@ from ...instances.question import Question
 from ...instances.support.messages import counted
 from ...instances.support.rationals import Array
 from ..components import closed_sets, unreached
-from ..kernels.flows import Network
+from .subsets import violated_cuts
 
 
 def require_feasible(problem: Maximization) -> None:
@@ -107,8 +107,7 @@ def violated_packing_condition(problem: Maximization) -> Witness | None:
     if len(roots) == 1:
         lost = unreached(problem.tails, problem.heads, roots[0])
         return Witness("set", lost.tolist()) if len(lost) else None
-    network = Network.for_packing(*_beside_forced(problem, forced), roots)
-    short = next(network.short_sets(len(roots)), None)
+    short = next(violated_cuts(*_beside_forced(problem, forced), roots), None)
     return Witness("set", short[0].tolist()) if short else None
 
 

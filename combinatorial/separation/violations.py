@@ -1,12 +1,10 @@
 """The constraints of a question that a point violates, the worst first, over all subsets.
 
-X exceeds its subset constraint by 1 - s(X) - x(entering X), where s(v) is the slack of v. So the
-most violated subset is a minimum cut, in which a negative slack is an arc to a sink. Negative
-coordinates, which are violations themselves, count as 0 in that search, though not in the sides.
+The most violated subset is a minimum cut; see ``subsets``. Negative coordinates, which are
+violations themselves, count as 0 in that search, though not in the loads that are reported.
 """
 
 import heapq
-import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,16 +14,13 @@ import numpy as np
 from ...instances import Instance
 from ...instances.question import Question
 from ...instances.support.exact import Number, ratio
-from ...instances.support.rationals import Array, Rationals, exact_sum, integer_array, sums_by
-from ..kernels.flows import Network
+from ...instances.support.rationals import Array, Rationals, exact_sum, sums_by
 from .feasibility import split_by
 from .ranks import most_violated
-from .subsets import slack
-
-_MOST_FOR_A_SINK = 5000  # Vertices. With more, an overloaded vertex is searched as a saturated one.
+from .subsets import slack, violated_cuts, violated_subsets
 
 
-class Sides(NamedTuple):
+class Violation(NamedTuple):
     """A violated constraint of the kind ``arc``, ``vertex``, ``flat``, ``set`` or ``cut``."""
 
     kind: str
@@ -43,17 +38,19 @@ def most_listed(instance: Instance) -> int:
     return min(1000, max(20, 2_000_000 // (instance.n + 1)))
 
 
-def violations(instance: Instance, question: Question, point: Rationals) -> list[Sides]:
+def violations(instance: Instance, question: Question, point: Rationals) -> list[Violation]:
     """Each violated bound and in-degree, and violated flats and sets that include the worst."""
     x, unit, most = point.numerators, point.scale, most_listed(instance)
     support = np.flatnonzero(x)
 
-    def worst(kind: str, names: Array, loads: Array, low: Array, high: Array) -> Iterator[Sides]:
+    def worst(
+        kind: str, names: Array, loads: Array, low: Array, high: Array
+    ) -> Iterator[Violation]:
         loads, low, high = (array.astype(object) for array in (loads, low, high))
         excess = np.maximum(low * unit - loads, loads - high * unit)
         for at in heapq.nlargest(most, np.flatnonzero(excess > 0), key=excess.__getitem__):
             limit = high[at] if loads[at] > high[at] * unit else low[at]
-            yield Sides(kind, (int(names[at]),), ratio(loads[at], unit), int(limit))
+            yield Violation(kind, (int(names[at]),), ratio(loads[at], unit), int(limit))
 
     arcs = np.union1d(support, question.forced)
     is_forced, is_allowed = np.isin(arcs, question.forced), ~np.isin(arcs, question.forbidden)
@@ -66,10 +63,10 @@ def violations(instance: Instance, question: Question, point: Rationals) -> list
     found += worst("vertex", np.arange(instance.n), loads, low, high)
     found += _flats(instance, x, unit, support)
     found += _sets(instance, question, x, unit, support)
-    return sorted(found, key=lambda sides: -sides.amount)[:most]
+    return sorted(found, key=lambda violation: -violation.amount)[:most]
 
 
-def _flats(instance: Instance, x: Array, unit: int, support: Array) -> Iterator[Sides]:
+def _flats(instance: Instance, x: Array, unit: int, support: Array) -> Iterator[Violation]:
     shares: defaultdict[tuple[int, int], dict[int, int]] = defaultdict(dict)
     for arc in support.tolist() if instance.has_matroids else ():
         head = int(instance.heads[arc])
@@ -81,21 +78,21 @@ def _flats(instance: Instance, x: Array, unit: int, support: Array) -> Iterator[
         load, rank = sum(share[arc] for arc in arcs), instance.entering_rank(arcs)
         # Those of full rank, or of one arc, would repeat an in-degree constraint or a bound.
         if load > rank * unit and rank < min(int(instance.b[head]), len(arcs)):
-            yield Sides("flat", tuple(arcs), ratio(load, unit), rank)
+            yield Violation("flat", tuple(arcs), ratio(load, unit), rank)
 
 
 def _sets(
     instance: Instance, question: Question, x: Array, unit: int, support: Array
-) -> Iterator[Sides]:
+) -> Iterator[Violation]:
     tails, heads, amounts = instance.tails[support], instance.heads[support], x[support]
     capacities, degrees = np.maximum(amounts, 0), question.degrees
-    room = slack(instance, np.maximum(x, 0), unit).astype(object)
+    room = slack(instance, np.maximum(x, 0), unit)
     if question.is_packing and degrees is not None:
-        roots, need = np.asarray(degrees < instance.b, dtype=bool), len(degrees) * unit
-        short = Network.for_packing(tails, heads, capacities, roots, unit).short_sets(need)
+        roots = np.asarray(degrees < instance.b, dtype=bool)
+        short = violated_cuts(tails, heads, capacities, roots, unit)
     else:
-        short = _short_subsets(tails, heads, capacities, room, unit)
-    sets = heapq.nsmallest(most_listed(instance), short, key=lambda found: found[1])
+        short = violated_subsets(tails, heads, capacities, room, unit)
+    sets = heapq.nlargest(most_listed(instance), short, key=lambda found: found[1])
     is_prunable = np.asarray(room >= 0) | question.is_packing
     links = (tails != heads) & np.asarray(amounts > 0)
     cores = {_core(members, tails[links], heads[links], is_prunable) for members, _ in sets}
@@ -106,11 +103,11 @@ def _sets(
             load = exact_sum(amounts[is_inside[heads] & ~is_inside[tails]])
             g = int(np.count_nonzero(~roots[:, members].any(axis=1)))
             if load < g * unit:
-                yield Sides("cut", core, ratio(load, unit), g)
+                yield Violation("cut", core, ratio(load, unit), g)
         else:
             load = exact_sum(amounts[is_inside[heads] & is_inside[tails]])
             if load > (limit := exact_sum(instance.b[members]) - 1) * unit:
-                yield Sides("set", core, ratio(load, unit), limit)
+                yield Violation("set", core, ratio(load, unit), limit)
 
 
 def _core(members: Array, tails: Array, heads: Array, is_prunable: Array) -> tuple[int, ...]:
@@ -130,37 +127,3 @@ def _core(members: Array, tails: Array, heads: Array, is_prunable: Array) -> tup
             if not leaving[tail] and is_prunable[tail]:
                 pending.append(tail)
     return tuple(np.flatnonzero(is_inside).tolist())
-
-
-def _short_subsets(
-    tails: Array, heads: Array, capacities: Array, room: Array, unit: int
-) -> Iterator[tuple[Array, int]]:
-    """Violated subsets, a worst one among them, each with s(X) + x(entering X).
-
-    A sink takes in the overload of the vertices outside X, which is the whole overload less that
-    of X. One flow to it finds the worst set if that has a negative value. If none has, the sink
-    joins every set by a wide arc to each vertex, so that the empty one is not met.
-    """
-    n = len(room)
-    over = np.flatnonzero(room < 0) if n <= _MOST_FOR_A_SINK else np.zeros(0, dtype=int)
-    overload = -exact_sum(room[over])
-    supply = np.array([min(max(own, 0), unit + overload) for own in room.tolist()], dtype=object)
-    sink, source = np.full(len(over), n + 1), np.full(n, n)
-    tails, heads = (
-        np.concatenate([tails, source, over]),
-        np.concatenate([heads, np.arange(n), sink]),
-    )
-    capacities = np.concatenate([capacities.astype(object), supply, -room[over]])
-    if overload:
-        # Vertex 0 is the first to be tested, so the sink is numbered that here.
-        ends = (tails + 1) % (n + 2), (heads + 1) % (n + 2)
-        first = Network(n + 1, *ends, integer_array(capacities)).short_sets(overload)
-        for members, flow in itertools.islice(first, 1):
-            if members[0] == 0:
-                yield members[1:] - 1, flow - overload
-                overload = 0
-    fed = np.arange(n if overload else 0)
-    tails, heads = np.append(tails, np.full(len(fed), n + 1)), np.append(heads, fed)
-    capacities = np.append(capacities, np.full(len(fed), unit + overload, dtype=object))
-    network = Network(n, tails, heads, integer_array(capacities))
-    yield from ((members, flow - overload) for members, flow in network.short_sets(unit + overload))

@@ -10,16 +10,15 @@ from __future__ import annotations
 import numpy as np
 
 from ...certificates.laminar import Laminar, deal
-from ...combinatorial.components import closed_sets
-from ...combinatorial.kernels.flows import Network
+from ...combinatorial.components import closed_sets, strong_hierarchy
 from ...combinatorial.matroid_bases import best_bases
 from ...combinatorial.separation.feasibility import split_by
 from ...combinatorial.separation.ranks import most_violated
+from ...combinatorial.separation.subsets import violated_cuts, violated_subsets
 from ...instances import Undecided
 from ...instances.constraints import nonempty_subsets
 from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array, Rationals, sums_by
-from .hierarchy import strong_hierarchy
 from .laminar_rows import Layer, demands, flat_layer, set_layer
 from .relaxation import leading_arcs
 
@@ -70,21 +69,17 @@ def short_sets(problem: Maximization, point: Array, unit: int, margin: int) -> l
     """Sets whose rows point / unit violates by more than margin / unit."""
     support = np.flatnonzero(point)
     tails, heads, amounts = problem.tails[support], problem.heads[support], point[support]
-    if not problem.has_exact_degrees:
-        parts, supply = (
-            1,
-            np.maximum(problem.degree_bound * unit - sums_by(heads, amounts, problem.n), 0),
-        )
+    if problem.has_exact_degrees:
+        is_open = problem.roots[0]
+        found = violated_cuts(tails, heads, amounts, problem.roots, unit, margin)
     else:
-        parts, supply = len(problem.roots), problem.roots[0] * unit
-    if parts == 1 and not (amounts % unit).any():
-        return closed_sets(tails, heads, supply > 0)
-    if not problem.has_exact_degrees:
-        network = Network.with_supply(tails, heads, amounts, supply)
-    else:
-        network = Network.for_packing(tails, heads, amounts, problem.roots, unit)
+        slack = np.maximum(problem.degree_bound * unit - sums_by(heads, amounts, problem.n), 0)
+        is_open = slack > 0
+        found = violated_subsets(tails, heads, amounts, slack, unit, margin)
+    if problem.is_single and not (amounts % unit).any():
+        return closed_sets(tails, heads, is_open)
     sets, room = [], _MEMBERS_PER_ROUND
-    for members, _ in network.short_sets(parts * unit - margin):
+    for members, _ in found:
         sets.append(members)
         if (room := room - len(members)) < 0:
             break

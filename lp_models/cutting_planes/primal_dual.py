@@ -49,7 +49,7 @@ class Entries:
         self.arguments = len(lines), starts, places[order].astype(np.int32), values
 
 
-class Model(ABC):
+class FloatLp(ABC):
     """``work`` counts simplex steps times the model's size, the same on every machine."""
 
     def __init__(self, budget: float, is_noisy: bool) -> None:
@@ -95,7 +95,7 @@ class Model(ABC):
         raise Undecided("HiGHS is in numerical trouble; try other subsets, or the greedy")
 
 
-class PrimalModel(Model):
+class PrimalLp(FloatLp):
     def __init__(self, budget: float, is_noisy: bool) -> None:
         import highspy
 
@@ -128,7 +128,7 @@ class PrimalModel(Model):
         return self._run()
 
 
-class DualModel(Model):
+class DualLp(FloatLp):
     def __init__(self, budget: float, is_noisy: bool) -> None:
         super().__init__(budget, is_noisy)
         # Devex pricing: on deep families it takes a third less time than steepest edge.

@@ -13,7 +13,7 @@ from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array
 from ..highs import AT_LOWER, AT_UPPER, BASIC
 from .laminar_rows import Layer, degree_layer
-from .primal_dual import Model
+from .primal_dual import FloatLp
 
 _PRICING_TOLERANCE = 1e-6
 _ARCS_PER_VERTEX = 3
@@ -33,7 +33,7 @@ class Relaxation:
     """
 
     def __init__(
-        self, problem: Maximization, model: Model, layers: list[Layer], arcs: Array
+        self, problem: Maximization, model: FloatLp, layers: list[Layer], arcs: Array
     ) -> None:
         self.problem, self.model = problem, model
         self.layers: list[Layer] = []

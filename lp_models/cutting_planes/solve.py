@@ -29,7 +29,7 @@ from ...instances.support.rationals import Array, Rationals, exact_sum, integer_
 from ...instances.support.time_limit import checkpoint
 from .cuts import Generator, all_subsets, first_arcs, is_integral
 from .laminar_rows import Layer, flat_layer, set_layer, with_small_limits
-from .primal_dual import DualModel, Model, OverBudget, PrimalModel
+from .primal_dual import DualLp, FloatLp, OverBudget, PrimalLp
 from .refinement import Duals, Refinement
 from .relaxation import Relaxation
 from .uncrossing import chained_flats, laminar_sets
@@ -41,7 +41,7 @@ _GUARD_BITS = 32
 _NOISE_BITS = 24
 _MOST_ARCS_FOR_COLD_START = 10_000
 _MOST_VERTICES_TO_GENERATE = 4_000  # For ``auto``: beyond, the first solve would spend the budget.
-_AUTO_BUDGET = 5e8  # In the units of Model.work: a few seconds.
+_AUTO_BUDGET = 5e8  # In the units of FloatLp.work: a few seconds.
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class LpResult:
 
 def solve_lp(problem: Maximization, subsets: str = "auto") -> LpResult:
     """Solve the LP with HiGHS, or raise ``Infeasible``."""
-    return _solve(problem, subsets, PrimalModel)
+    return _solve(problem, subsets, PrimalLp)
 
 
 def solve_dual_lp(
@@ -75,13 +75,13 @@ def solve_dual_lp(
 ) -> LpResult:
     """Solve the dual as a model of its own. It takes ``start``'s sets or, if large, its basis."""
     if start is None or start.subsets == "all":
-        return _solve(problem, subsets, DualModel)
+        return _solve(problem, subsets, DualLp)
     problem = with_small_limits(problem)
     if problem.m > _MOST_ARCS_FOR_COLD_START and (
-        result := _confirm(problem, DualModel, start.optimum, start.subsets, "lp")
+        result := _confirm(problem, DualLp, start.optimum, start.subsets, "lp")
     ):
         return result
-    return _Search(problem, DualModel).run(start.subsets, start=start)
+    return _Search(problem, DualLp).run(start.subsets, start=start)
 
 
 def require_way(subsets: str) -> None:
@@ -89,7 +89,7 @@ def require_way(subsets: str) -> None:
         raise InputError(f"subsets is {subsets!r}; choose one of {', '.join(SUBSETS)}")
 
 
-def _solve(problem: Maximization, subsets: str, model: type[Model]) -> LpResult:
+def _solve(problem: Maximization, subsets: str, model: type[FloatLp]) -> LpResult:
     require_way(subsets)
     if subsets == "seeded" and not problem.is_single:
         raise InputError(
@@ -116,7 +116,7 @@ def _solve(problem: Maximization, subsets: str, model: type[Model]) -> LpResult:
 
 
 def _confirm(
-    problem: Maximization, model: type[Model], known: Optimum, subsets: str, source: str
+    problem: Maximization, model: type[FloatLp], known: Optimum, subsets: str, source: str
 ) -> LpResult | None:
     """Solve over a known optimum's sets, from its basis; None if HiGHS moves to another point."""
     basis, highs = optimal_basis(problem, known), model(math.inf, is_noisy=False)
@@ -138,7 +138,7 @@ class _Search:
 
     relaxation: Relaxation
 
-    def __init__(self, problem: Maximization, model: type[Model]) -> None:
+    def __init__(self, problem: Maximization, model: type[FloatLp]) -> None:
         self.problem, self.model, self.generator = problem, model, Generator(problem)
         self.weights = problem.weights.numerators
         self.guarded = with_headroom(self.weights, 1 << _GUARD_BITS) << _GUARD_BITS

@@ -12,11 +12,11 @@ from support import random_instance
 
 import bbranching as bb
 from bbranching.certificates.laminar import deal
+from bbranching.combinatorial.components import strong_hierarchy
 from bbranching.combinatorial.greedy import greedy
 from bbranching.instances import generators
 from bbranching.instances.maximization import to_maximization
 from bbranching.lp_models.cutting_planes import primal_dual, solve
-from bbranching.lp_models.cutting_planes.hierarchy import strong_hierarchy
 from bbranching.lp_models.cutting_planes.laminar_rows import set_layer
 from bbranching.lp_models.cutting_planes.refinement import Duals
 from bbranching.lp_models.cutting_planes.uncrossing import laminar_sets
@@ -98,13 +98,13 @@ def test_all_subsets_are_refused_where_they_are_too_many():
 
 
 def test_floats_that_mislead_end_in_undecided_or_the_right_answer(monkeypatch):
-    honest, rng, outcomes = primal_dual.PrimalModel.solve, random.Random(3), set()
+    honest, rng, outcomes = primal_dual.PrimalLp.solve, random.Random(3), set()
 
     def misleading(model):
         values, pi = honest(model)
         return values, pi * rng.choice([0, 0.5, -1])
 
-    monkeypatch.setattr(primal_dual.PrimalModel, "solve", misleading)
+    monkeypatch.setattr(primal_dual.PrimalLp, "solve", misleading)
     for _ in range(20):
         instance = random_instance(rng)
         try:
