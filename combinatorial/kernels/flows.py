@@ -79,7 +79,8 @@ class Network:
         graph = Graph(origin, start, into, runtime.copy(room, np.int64), runtime.zeros(self.nodes))
         graph.is_source[self.n] = 1
         sizes = self.nodes, self.nodes, self.nodes, len(self.capacities) + 1, len(self.capacities)
-        return runtime, graph, Search(*map(runtime.zeros, sizes))
+        work = [*map(runtime.zeros, sizes), runtime.zeros(self.nodes, np.int64)]
+        return runtime, graph, Search(*work)
 
     def short_sets(self, need: int) -> Iterator[tuple[Array, int]]:
         """Sets that less than ``need`` enters, with what does; a least one is among them."""

@@ -1,12 +1,13 @@
 """The kernels of ``flows``: augmenting paths to one sink after another, and one tree's growth.
 
 Paths are sought backwards from the sink, and end at any vertex already known to be well
-connected, so most searches stay local.
+connected, so most searches stay local. Where each path can carry only a little, one search finds
+many, and its whole tree carries the flow at once.
 """
 
 from typing import NamedTuple
 
-from .jit import NONE, Ints, inline
+from .jit import Ints, inline
 
 SINKS_PER_CALL = 256  # Between calls, the time limit and Ctrl-C get their turn.
 
@@ -27,39 +28,81 @@ class Search(NamedTuple):
     is_seen: Ints
     used: Ints  # The arcs that carry flow; used[0] counts them.
     is_used: Ints
+    amount: Ints  # For each vertex in the queue, what its subtree can send.
 
 
 @inline
-def _search(graph: Graph, search: Search, last: int, dead: int) -> tuple[int, int]:
-    """A source with a path that ends in the edge ``last``, or NONE; and the new ``dead``.
+def _search(graph: Graph, search: Search, last: int, dead: int, wanted: int) -> tuple[int, int]:
+    """Grow a tree towards the edge ``last``, until the sources offer it the ``wanted`` amount.
 
-    The queue begins with the sink and ``dead`` - 1 vertices that no source reaches. No later path
-    to this sink can change that, so they stay marked.
+    Return what they offer, and where the tree ends in the queue. That begins with the sink and
+    ``dead`` - 1 vertices that no source reaches. No later path to this sink can change that, so
+    they stay marked.
     """
     origin, start, into, room, is_source = graph
-    queue, via, is_seen = search.queue, search.via, search.is_seen
-    via[origin[last]] = last
-    if is_source[origin[last]]:
-        return origin[last], dead
-    queue[dead], is_seen[origin[last]] = origin[last], 1
-    source, done, seen = NONE, dead, dead + 1
-    while done < seen and source == NONE:
-        for slot in range(start[queue[done]], start[queue[done] + 1]):
+    queue, via, is_seen, _, _, amount = search
+    vertex = origin[last]
+    queue[dead], via[vertex], is_seen[vertex], amount[vertex] = vertex, last, 1, 0
+    offered, done, seen = 0, dead, dead + 1
+    while done < seen and offered < wanted:
+        vertex = queue[done]
+        for slot in range(start[vertex], start[vertex + 1]):
             edge = into[slot]
             if room[edge] > 0 and not is_seen[origin[edge]]:
-                vertex = origin[edge]
-                via[vertex] = edge
-                if is_source[vertex]:
-                    source = vertex
-                    break
-                queue[seen], is_seen[vertex] = vertex, 1
-                seen += 1
+                tail = origin[edge]
+                if is_source[tail]:
+                    more = min(room[edge], wanted - offered)
+                    amount[vertex] += more
+                    offered += more
+                    if offered == wanted:
+                        break
+                else:
+                    queue[seen], via[tail], is_seen[tail], amount[tail] = tail, edge, 1, 0
+                    seen += 1
         done += 1
-    if source == NONE:
-        return NONE, seen
-    for place in range(dead, seen):
-        is_seen[queue[place]] = 0
-    return source, dead
+    return offered, seen
+
+
+@inline
+def _send(graph: Graph, search: Search, edge: int, amount: int) -> None:
+    graph.room[edge] -= amount
+    graph.room[edge ^ 1] += amount
+    if not search.is_used[edge >> 1]:
+        search.used[0] += 1
+        search.used[search.used[0]], search.is_used[edge >> 1] = edge >> 1, 1
+
+
+@inline
+def _drain(graph: Graph, search: Search, first: int, seen: int) -> int:
+    """Send what the tree in ``queue[first:seen]`` can carry of the offers, and return that."""
+    origin, start, into, room, is_source = graph
+    queue, via, is_seen, _, _, amount = search
+    for place in range(seen - 1, first, -1):
+        vertex = queue[place]
+        if amount[vertex]:
+            amount[vertex] = min(amount[vertex], room[via[vertex]])
+            amount[origin[via[vertex] ^ 1]] += amount[vertex]
+    total = amount[queue[first]]
+    # From the top down, ``amount`` becomes what a vertex must still get from its subtree.
+    for place in range(first, seen):
+        vertex = queue[place]
+        is_seen[vertex] = 0
+        if amount[vertex] and place > first:
+            parent = origin[via[vertex] ^ 1]
+            amount[vertex] = min(amount[vertex], amount[parent])
+            amount[parent] -= amount[vertex]
+        if not amount[vertex]:
+            continue
+        _send(graph, search, via[vertex], amount[vertex])
+        for slot in range(start[vertex], start[vertex + 1]):
+            edge = into[slot]
+            if room[edge] > 0 and is_source[origin[edge]]:
+                taken = min(room[edge], amount[vertex])
+                _send(graph, search, edge, taken)
+                amount[vertex] -= taken
+                if not amount[vertex]:
+                    break
+    return int(total)
 
 
 @inline
@@ -69,25 +112,18 @@ def _push(graph: Graph, search: Search, sink: int, need: int) -> tuple[int, int]
     flow, dead, slot = 0, 1, graph.start[sink]
     while flow < need and slot < graph.start[sink + 1]:
         last = graph.into[slot]
-        if graph.room[last] == 0 or search.is_seen[graph.origin[last]]:
+        wanted = min(graph.room[last], need - flow)
+        if wanted == 0 or search.is_seen[graph.origin[last]]:
             slot += 1
-            continue
-        source, dead = _search(graph, search, last, dead)
-        if source == NONE:
-            continue
-        amount, vertex = need - flow, source
-        while vertex != sink:
-            amount = min(amount, graph.room[search.via[vertex]])
-            vertex = graph.origin[search.via[vertex] ^ 1]
-        while source != sink:
-            edge = search.via[source]
-            graph.room[edge] -= amount
-            graph.room[edge ^ 1] += amount
-            if not search.is_used[edge >> 1]:
-                search.used[0] += 1
-                search.used[search.used[0]], search.is_used[edge >> 1] = edge >> 1, 1
-            source = graph.origin[edge ^ 1]
-        flow += amount
+        elif graph.is_source[graph.origin[last]]:
+            _send(graph, search, last, wanted)
+            flow += wanted
+        else:
+            offered, seen = _search(graph, search, last, dead, wanted)
+            if offered:
+                flow += _drain(graph, search, dead, seen)
+            else:
+                dead = seen
     for place in range(dead):
         search.is_seen[search.queue[place]] = 0
     return flow, dead
