@@ -1,11 +1,15 @@
-"""Reachability and components, by SciPy; also those of every prefix of a list of arcs."""
+"""Reachability and components; also those of every prefix of a list of arcs."""
 
+import sys
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ..certificates.laminar import Laminar
 from ..instances.support.rationals import Array
+
+_MOST_WITHOUT_SCIPY = 4000  # Vertices and arcs.
 
 
 def _graph(tails: Array, heads: Array, n: int) -> Any:
@@ -18,24 +22,61 @@ def _graph(tails: Array, heads: Array, n: int) -> Any:
     return csr_array((np.ones(len(pairs)), (pairs % max(n, 1)).astype(np.int32), starts), (n, n))
 
 
-def strong_components(tails: Array, heads: Array, n: int) -> Array:
-    """The number of each vertex's strong component."""
-    from scipy.sparse.csgraph import connected_components
+def _is_small(tails: Array, n: int) -> bool:
+    """Whether a search in plain Python takes less time than importing SciPy would."""
+    return n + len(tails) <= _MOST_WITHOUT_SCIPY and "scipy.sparse.csgraph" not in sys.modules
 
+
+def split_by(keys: Array, values: Array, count: int) -> list[list[int]]:
+    """For each key below ``count``, its values."""
+    groups: list[list[int]] = [[] for _ in range(count)]
+    for key, value in zip(keys.tolist(), values.tolist(), strict=True):
+        groups[key].append(value)
+    return groups
+
+
+def _finished(successors: list[list[int]], starts: Iterable[int], seen: set[int]) -> list[int]:
+    """The vertices that a depth-first search adds to ``seen``, in the order of leaving them."""
+    order, stack = [], [(-1, iter(starts))]
+    while stack:
+        for vertex in stack[-1][1]:
+            if vertex not in seen:
+                seen.add(vertex)
+                stack.append((vertex, iter(successors[vertex])))
+                break
+        else:
+            order.append(stack.pop()[0])
+    return order[:-1]
+
+
+def strong_components(tails: Array, heads: Array, n: int) -> Array:
+    """The number of each vertex's strong component, from 0 and in no particular order."""
     if not len(tails):
         return np.arange(n)
+    if _is_small(tails, n):  # Kosaraju's two searches.
+        predecessors, seen = split_by(heads, tails, n), set[int]()
+        order = _finished(split_by(tails, heads, n), range(n), set())
+        component = np.empty(n, dtype=np.int32)
+        for number, start in enumerate(v for v in reversed(order) if v not in seen):
+            component[_finished(predecessors, [start], seen)] = number
+        return component
+    from scipy.sparse.csgraph import connected_components
+
     return np.asarray(connected_components(_graph(tails, heads, n), connection="strong")[1])
 
 
 def unreached(tails: Array, heads: Array, is_start: Array) -> Array:
     """The vertices that no path from a start reaches."""
-    from scipy.sparse.csgraph import breadth_first_order
-
     n, starts = len(is_start), np.flatnonzero(is_start)
-    graph = _graph(np.append(tails, np.full(len(starts), n)), np.append(heads, starts), n + 1)
     is_lost = np.ones(n + 1, dtype=bool)
-    is_lost[breadth_first_order(graph, n, return_predecessors=False)] = False
-    return np.flatnonzero(is_lost)
+    if _is_small(tails, n):
+        is_lost[_finished(split_by(tails, heads, n), starts.tolist(), set())] = False
+    else:
+        from scipy.sparse.csgraph import breadth_first_order
+
+        graph = _graph(np.append(tails, np.full(len(starts), n)), np.append(heads, starts), n + 1)
+        is_lost[breadth_first_order(graph, n, return_predecessors=False)] = False
+    return np.flatnonzero(is_lost[:n])
 
 
 def closed_sets(tails: Array, heads: Array, is_open: Array) -> list[Array]:
@@ -46,11 +87,10 @@ def closed_sets(tails: Array, heads: Array, is_open: Array) -> list[Array]:
     is_closed[component[heads[component[tails] != component[heads]]]] = False
     vertices = np.flatnonzero(is_closed[component])
     vertices = vertices[np.argsort(component[vertices], kind="stable")]
-    return (
-        np.split(vertices, np.flatnonzero(np.diff(component[vertices])) + 1)
-        if len(vertices)
-        else []
-    )
+    if not len(vertices):
+        return []
+    sets = np.split(vertices, np.flatnonzero(np.diff(component[vertices])) + 1)
+    return sorted(sets, key=lambda members: members[0])  # Whichever search numbered them.
 
 
 def strong_hierarchy(tails: Array, heads: Array, n: int) -> Laminar:

@@ -98,6 +98,3 @@ def most_parts(problem: Maximization) -> tuple[int, Witness]:
     short = violated_cuts(problem.tails, problem.heads, ones, problem.roots, unit=k)
     members, lack = max(short, key=lambda found: found[1], default=(None, 0))
     return (k, witness) if members is None else (k - lack, Witness("set", members.tolist()))
-
-
-_most_parts = most_parts

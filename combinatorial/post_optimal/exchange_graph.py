@@ -19,7 +19,7 @@ from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array
 from ...instances.support.time_limit import checkpoint
 from ..kernels.arborescence import NONE
-from ..separation.feasibility import split_by
+from ..components import split_by
 
 
 class Edges(NamedTuple):

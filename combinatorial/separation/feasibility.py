@@ -13,6 +13,7 @@ from ...instances.question import Question
 from ...instances.support.messages import counted
 from ...instances.support.rationals import Array
 from ..components import closed_sets, unreached
+from ..components import split_by as split_by
 from .subsets import violated_cuts
 
 
@@ -77,14 +78,6 @@ def violated_constraint(instance: Instance, arcs: Array) -> Witness | None:
                 return Witness("flat", entering)
     closed = closed_sets(instance.tails[arcs], heads, np.asarray(degrees < instance.b))
     return Witness("set", closed[0].tolist()) if closed else None
-
-
-def split_by(keys: Array, values: Array, count: int) -> list[list[int]]:
-    """For each key below ``count``, its values."""
-    groups: list[list[int]] = [[] for _ in range(count)]
-    for key, value in zip(keys.tolist(), values.tolist(), strict=True):
-        groups[key].append(value)
-    return groups
 
 
 def violated_packing_condition(problem: Maximization) -> Witness | None:

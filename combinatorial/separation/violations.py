@@ -15,7 +15,7 @@ from ...instances import Instance
 from ...instances.question import Question
 from ...instances.support.exact import Number, ratio
 from ...instances.support.rationals import Array, Rationals, exact_sum, sums_by
-from .feasibility import split_by
+from ..components import split_by
 from .ranks import most_violated
 from .subsets import slack, violated_cuts, violated_subsets
 

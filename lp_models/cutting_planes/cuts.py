@@ -10,9 +10,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...certificates.laminar import Laminar, deal
-from ...combinatorial.components import closed_sets, strong_hierarchy
+from ...combinatorial.components import closed_sets, split_by, strong_hierarchy
 from ...combinatorial.matroid_bases import best_bases
-from ...combinatorial.separation.feasibility import split_by
 from ...combinatorial.separation.ranks import most_violated
 from ...combinatorial.separation.subsets import violated_cuts, violated_subsets
 from ...instances import Undecided
