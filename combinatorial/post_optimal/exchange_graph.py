@@ -18,8 +18,8 @@ import numpy as np
 from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array
 from ...instances.support.time_limit import checkpoint
-from ..kernels.arborescence import NONE
 from ..components import split_by
+from ..kernels.arborescence import NONE
 
 
 class Edges(NamedTuple):
