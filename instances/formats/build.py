@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -52,6 +53,11 @@ def build(
             raise
         column = None
         complete, weights, notes = weighted(network, None, None)
+    if column is not None and options.no_arc_value is not None:
+        kept = [row for row, weight in enumerate(weights) if weight != options.no_arc_value]
+        if len(kept) < len(weights):
+            notes.append(f"left out {counted(len(weights) - len(kept), 'edge')} by --no-arc")
+            complete, weights = complete.take(kept), weights.take(np.array(kept, np.int64))
     network = _with_labels_settled(complete, options.labels)
     warnings = list(network.warnings)
     if options.weight is None:
@@ -181,7 +187,11 @@ def _with_labels_settled(network: Network, choice: str | None) -> Network:
     labels = network.labels
     if choice == "exact" or isinstance(labels, Numerals):
         return network
-    if choice is None:
+    if choice != "merge":
+        if network.has_exact_labels:
+            return network
+        if network.attributes.noun == "attribute":  # Declared symbols, such as a and A, differ.
+            labels = [label for label in labels if not re.fullmatch(r"[^\W\d]\d*", label)]
         return replace(network, warnings=[*network.warnings, *lookalike_warnings(labels)])
     if not (firsts := first_spellings(labels)):
         return network

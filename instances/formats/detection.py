@@ -7,7 +7,7 @@ from importlib import import_module
 from ..errors import InputError
 from ..support.messages import excerpt
 from . import foreign
-from .attributed.direction import warn_of_opposite_edges
+from .attributed.attributes import warn_of_opposite_edges
 from .guessing.column_names import key
 from .numbered import konect
 from .options import Options
@@ -56,7 +56,8 @@ _SIGNS = {
     "dot": r"""^(.*\*/)?[ \t]*+(strict\s++)?(di)?graph\b\s*+("[^"]*+"|[^\s{",;|]*+)"""
     r"(\s|//.*+|/\*.*?\*/)*+\{(?!'|\}\s*+\w)",
     "stp": r"^[ \t]*+(33D32945\s++STP\b|SECTION[ \t]++Graph[ \t]*+$)",
-    "lgf": r"^[ \t]*+@(nodes|red_nodes|blue_nodes|arcs|edges)([ \t]++\S++)?[ \t]*+$",
+    "lgf": r"^[ \t]*+@(nodes|red_nodes|blue_nodes|arcs|edges)"
+    r'([ \t]++("[^"\n]*+"|\S++))?[ \t]*+$',
     "gml": r"^[ \t]*+(Creator .*)?graph\s*+\[",
     "pajek": r"^[ \t]*+\*(vertices|arcs|edges)\b",
     "tsplib": r"^[ \t]*+(EDGE_WEIGHT_TYPE|(EDGE_WEIGHT|EDGE_DATA|NODE_COORD|TOUR)_SECTION)\b",
@@ -89,11 +90,11 @@ def read_network(source: Source, options: Options) -> Network:
         )
     warn_of_opposite_edges(network, options)
     idle = [f"--{option}" for option in _FOR_TABLES if getattr(options, option) is not None]
-    return replace(
-        network,
-        attributes=replace(network.attributes, decimal=_decimal_mark(network, options)),
-        notes=[*network.notes, *[f"only for tables, so not used: {', '.join(idle)}"] * bool(idle)],
-    )
+    if idle:
+        note = f"only for tables, so not used: {', '.join(idle)}"
+        network = replace(network, notes=[*network.notes, note])
+    attributes = replace(network.attributes, decimal=_decimal_mark(network, options))
+    return replace(network, attributes=attributes)
 
 
 def _decimal_mark(network: Network, options: Options) -> str | None:

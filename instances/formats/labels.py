@@ -63,7 +63,7 @@ def lookalike_warnings(labels: Sequence[str]) -> list[str]:
     if not pairs:
         return []
     one, other = (excerpt(labels[position]) for position in pairs[0])
-    more = f", as are {counted(len(pairs) - 1, 'more such pair')}" * (len(pairs) > 1)
+    more = f", as are {counted(len(pairs) - 1, 'more such pair')}" if len(pairs) > 1 else ""
     return [
         f"{one} and {other} look alike, but are different vertices{more}; "
         f"give --labels merge to make them one, or {EXACT}"

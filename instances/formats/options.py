@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..support.exact import whole
+from ..support.exact import Number, exact, whole
 from ..support.messages import excerpt
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
@@ -34,12 +34,13 @@ class Options:
     undirected: bool | None = None
     labels: str | None = None
     totals: bool | None = None
+    no_arc: object = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma", ".", ","):
             raise InputError(f"--decimal is {excerpt(self.decimal)}; give point or comma")
-        if self.labels not in (None, "exact", "merge"):
-            raise InputError(f"--labels is {excerpt(self.labels)}; give exact or merge")
+        if self.labels not in (None, "exact", "merge", "names"):
+            raise InputError(f"--labels is {excerpt(self.labels)}; give exact, merge or names")
         mark = self.delimiter_mark
         if mark is not None and (not isinstance(mark, str) or len(mark) != 1 or mark in '"\r\n'):
             raise InputError(
@@ -55,6 +56,16 @@ class Options:
     def delimiter_mark(self) -> str | None:
         """The delimiter as a character; a space stands for any run of spaces and tabs."""
         return {**DELIMITERS, r"\t": "\t", MIXED: None}.get(self.delimiter or "", self.delimiter)
+
+    @property
+    def no_arc_value(self) -> Number | None:
+        """The weight that stands for no arc, if there is one. A float is the decimal it shows."""
+        if self.no_arc is None or str(self.no_arc).lower() == "none":
+            return None
+        try:
+            return exact(str(self.no_arc))
+        except InputError as error:
+            raise InputError(f"--no-arc must be a number or none: {error}") from None
 
     @property
     def decimal_mark(self) -> str | None:

@@ -35,7 +35,8 @@ class Network:
 
     ``end_columns`` hold the ends, and so are no attributes. ``may_be_symmetric`` says that opposite
     arcs of equal weight are one edge, as in a matrix. ``fixed`` has the ends of each fixed edge;
-    it joins ``metadata`` once the arcs have their numbers.
+    it joins ``metadata`` once the arcs have their numbers. ``has_exact_labels`` says that
+    labels which look alike are no slip.
     """
 
     labels: Sequence[str]
@@ -51,6 +52,7 @@ class Network:
     omitted: Omitted | None = None
     vertex_attributes: Collection[str] = ()
     end_columns: Collection[int] = ()
+    has_exact_labels: bool = False
     may_be_symmetric: bool = False
     fixed: Sequence[Sequence[int]] = ()
     metadata: Metadata = field(default_factory=Metadata)

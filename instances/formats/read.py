@@ -49,6 +49,7 @@ def read(
     undirected: bool | None = None,
     labels: str | None = None,
     totals: bool | None = None,
+    no_arc: object = None,
 ) -> Instance:
     """Read a digraph from a file, or from standard input for ``"-"``. Labels are strings.
 
@@ -57,6 +58,7 @@ def read(
     unclear raises an ``InputWarning``. docs/formats.md has the rules.
 
     Args:
+        path: The file, which may be packed with gzip, bzip2 or xz.
         b: A number, or a mapping from labels that is 1 where silent.
         b_file: A table ``vertex,b`` that overrides ``b`` for some vertices.
         tail, head, weight: Columns or attributes, by name or by number from 1.
@@ -76,8 +78,21 @@ def read(
         zeros: Whether a zero in a matrix is an arc.
         undirected: Whether each edge is two arcs, whatever the file says.
         labels: ``"merge"`` makes one vertex of labels that differ only in case or punctuation,
-            and ``"exact"`` takes every label as it is written, with no warning.
+            and ``"exact"`` takes every label as it is written, with no warning. ``"names"``
+            takes the vertices' attribute ``name`` or ``label`` in place of their ids.
         totals: Whether rows and columns called like ``Total`` are sums, to be left out.
+        no_arc: A weight, such as -1 or 9999, that stands for no arc; ``"none"`` if there is none.
+
+    Returns:
+        The instance. The file's other columns are its ``columns``, and what else the file says,
+        such as terminals and coordinates, is its ``metadata``.
+
+    Raises:
+        InputError: If a file is unreadable or ambiguous. The message names the line, and the
+            option or the edit that settles it.
+
+    >>> read("wheel:5", b=2)
+    <Instance: 5 vertices, 8 arcs, b = 2>
     """
     options = Options(
         tail=tail,
@@ -97,6 +112,7 @@ def read(
         undirected=undirected,
         labels=labels,
         totals=totals,
+        no_arc=no_arc,
     )
     return load(path, options, None if b is _DEFAULT_B else b, b_file, matroid_file)[0]
 

@@ -7,6 +7,7 @@ import re
 import sys
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from importlib import import_module
 from pathlib import PurePath
@@ -36,6 +37,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding=["'](?!utf)([\w.-]+)""", re.IGNORECASE)
+_CHARSET = re.compile(rb"""(?:charset|coding)["']?\s*[=:]\s*["']?(?!utf)([\w-]{2,20})""", re.I)
 # Decoding with "surrogateescape" leaves each byte that is not UTF-8 as U+DC80 ... U+DCFF.
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _OTHER_SCRIPT = re.compile(
@@ -146,7 +148,16 @@ class Source:
         try:
             return self.data.decode()
         except UnicodeDecodeError:
-            return self._decoded_as(self._encoding) if self._encoding else self._as_western()
+            if self._encoding:
+                return self._decoded_as(self._encoding)
+        if declared := _CHARSET.search(self.data):  # As DOT has it, or an editor's comment.
+            name = declared[1].decode()
+            for encoding in (name, name.replace("-", "")):
+                with suppress(LookupError, ValueError):
+                    text = self.data.decode(encoding)
+                    self.notes.append(f"not UTF-8, so read as {name}, which it declares")
+                    return text
+        return self._as_western()
 
     def _decoded_as(self, encoding: str) -> str:
         try:

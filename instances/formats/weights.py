@@ -33,7 +33,8 @@ def unused_note(network: Network, weight: int | None, taken: set[int | None]) ->
     table, unused = network.attributes, _unused(network, weight, taken)
     if not unused or (weight is not None and table.names is not None):
         return []
-    return [f"not used: {table.noun}{'s' * (len(unused) > 1)} {table.titles(unused)}"]
+    noun = table.noun if len(unused) == 1 else f"{table.noun}s"
+    return [f"not used: {noun} {table.titles(unused)}"]
 
 
 def unused_warnings(network: Network, weight: int | None, taken: set[int | None]) -> list[str]:
@@ -50,11 +51,12 @@ def unused_warnings(network: Network, weight: int | None, taken: set[int | None]
     ]
     if not spare:
         return []
-    is_square = len(table.columns) - len(table) in (0, 1)
+    advice = f"give --weight {weight + 1} or --weight {spare[0] + 1}"
+    if len(table.columns) - len(table) in (0, 1):
+        advice += ", or --format matrix if this is a matrix"
     return [
         f"the weights are taken from {table.title(weight)}, and the numbers in "
-        f"{table.title(spare[0])} are not used; give --weight {weight + 1} or "
-        f"--weight {spare[0] + 1}" + ", or --format matrix if this is a matrix" * is_square
+        f"{table.title(spare[0])} are not used; {advice}"
     ]
 
 

@@ -1,15 +1,16 @@
 """What the formats share whose edges carry named attributes: which of them can be the weight."""
 
 import re
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError, warn
-from ...support.messages import counted, excerpt
+from ...support.messages import counted, excerpt, label_text
 from ...support.rationals import Array
 from ..guessing import column_names
+from ..labels import EXACT
 from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
@@ -18,7 +19,7 @@ from ..tables.table import Table
 
 MAX_ATTRIBUTES = 200
 MAX_DEPTH = 100
-SEVERAL = "[...]"
+SEVERAL = "[several values]"
 """Stands for an attribute that has several values, so that it is no number."""
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
@@ -27,6 +28,15 @@ _NAMING = re.compile(
     r"([sug]?u|[egos]|edge|arc|link)?(id|key|label|name)s?|identifier|index|idx|title|no|nr"
 )
 _SORTING = re.compile(r"type|kind|class|category|code|colou?r|layer|relation|interaction")
+
+
+class VertexAttributes(dict[str, dict[Hashable, str]]):
+    """The vertices' own attributes, by name and then by id."""
+
+    def add(self, vertex: Hashable, values: Mapping[str, str]) -> None:
+        """Keep these for this vertex. None is no vertex, as where they are only declared."""
+        for name, value in values.items():
+            self.setdefault(name, {})[vertex] = value
 
 
 class Quoted(str):
@@ -50,12 +60,12 @@ def attributed_network(
     notes: Sequence[str],
     undirected: bool | Array,
     texts: Collection[str] = (),
-    of_vertices: Collection[str] = (),
+    of_vertices: Mapping[str, Mapping[Hashable, str]] | None = None,
 ) -> Network:
     """The network of these edges; ``vertices`` maps each id to its label.
 
-    ``texts`` are the attributes that the file does not give as numbers, and ``of_vertices`` are
-    the names of the vertices' own.
+    ``texts`` are the attributes that the file does not give as numbers, and ``of_vertices`` has
+    the vertices' own, by name and then by id.
     """
     names = list(dict.fromkeys(name for edge in edges for name in edge.attributes))
     require_few_attributes(source, len(names))
@@ -71,7 +81,8 @@ def attributed_network(
             place // 2,
         )
     candidates, passed_over = _weight_candidates(table, texts, options)
-    labels, notes = list(vertices.values()), [*notes, *passed_over]
+    labels, naming = _labels(source, options, vertices, of_vertices or {})
+    notes = [*notes, *naming, *passed_over]
     return Network(
         labels,
         numbers[::2],
@@ -80,8 +91,44 @@ def attributed_network(
         notes,
         candidates=candidates,
         undirected=undirected,
-        vertex_attributes=of_vertices,
+        vertex_attributes=set(of_vertices or ()),
     )
+
+
+def _labels(
+    source: Source,
+    options: Options,
+    vertices: dict[Hashable, str],
+    attributes: Mapping[str, Mapping[Hashable, str]],
+) -> tuple[list[str], list[str]]:
+    """The format's labels, or on request the vertices' names; and notes.
+
+    igraph numbers the vertices anew, and keeps the user's labels as names. Where one vertex's name
+    is another's label, an option such as --root would find the wrong vertex in silence.
+    """
+    labels = list(vertices.values())
+    for attribute in sorted(
+        (x for x in attributes if x.lower() in ("name", "label")), key=str.lower, reverse=True
+    ):
+        names = [
+            str(attributes[attribute].get(v) or label).strip() for v, label in vertices.items()
+        ]
+        if names == labels or len(set(names)) < len(names):
+            continue
+        if options.labels == "names":
+            return names, [f"vertices go by their attribute {excerpt(attribute)}"]
+        known = set(labels)
+        clashes = [
+            (x, name) for x, name in zip(labels, names, strict=True) if x != name and name in known
+        ]
+        if clashes and options.labels is None:
+            label, name = map(excerpt, clashes[0])
+            warn(
+                f"{source.name}: the vertex {label} has the {attribute} {name}, which here means "
+                f"another vertex; give --labels names to go by that attribute, or {EXACT}"
+            )
+            break
+    return labels, []
 
 
 def _weight_candidates(
@@ -187,4 +234,27 @@ def require_few_attributes(source: Source, count: int) -> None:
         raise source.error(
             f"the edges have {count} different attributes, and the limit is {MAX_ATTRIBUTES}; "
             "save the graph with fewer"
+        )
+
+
+def warn_of_opposite_edges(network: Network, options: Options, reason: str = "") -> None:
+    """Warn if every undirected edge uv has a vu beside it.
+
+    With a ``reason``, which says why the file leaves room for it, warn if only some have.
+    """
+    if options.undirected is not None or not np.any(network.undirected):
+        return
+    is_edge = (network.tails != network.heads) & network.undirected
+    tails, heads = (ends[is_edge].astype(np.int64) for ends in (network.tails, network.heads))
+    if (tails < heads).all() or (tails > heads).all():
+        return
+    n = len(network.labels)
+    has_opposite = np.isin(tails * n + heads, heads * n + tails)
+    if has_opposite.any() and bool(reason) != has_opposite.all():
+        edge = int(has_opposite.argmax())
+        u, v = (label_text(network.labels[ends[edge]]) for ends in (tails, heads))
+        warn(
+            f"{network.attributes.file}: {reason or 'every edge is listed both ways'}, and {u} {v} "
+            f"and {v} {u} are taken as two undirected edges, so four arcs; give --directed if "
+            "each is one arc, else --undirected"
         )

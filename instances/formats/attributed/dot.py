@@ -7,12 +7,14 @@ of edges, and the merging of edges in a strict graph.
 from __future__ import annotations
 
 import itertools
+import re
 from collections import ChainMap
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from ...errors import warn
-from ...support.messages import excerpt
+from ...support.messages import excerpt, listing
 from ...support.time_limit import checkpoint
 from ..numbered.vertices import FREE_VERTICES
 from ..options import Options
@@ -22,13 +24,13 @@ from ..tables.numerals import is_numberlike, is_numeric_column, unwrapped
 from .attributes import (
     MAX_DEPTH,
     Edge,
+    VertexAttributes,
     attributed_network,
     fill_in_unit_weights,
     require_few_attributes,
     too_deep,
     warn_of_unused,
 )
-from .dot_tokens import END, NAME, tokens
 
 _SHOWN = ("label", "xlabel", "headlabel", "taillabel", "len", "penwidth")
 """Attributes for the drawing in which people also write weights."""
@@ -39,6 +41,20 @@ _FOR_DRAWING = """
     samehead sametail showboxes style tail_lp tailclip tailport target tooltip edgetooltip URL xlp
 """
 _DRAWING = frozenset([*_SHOWN, *_FOR_DRAWING.split()])
+NAME, END = "a name", "the end of the file"
+
+_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+_LETTER = r"A-Za-z_\x80-\U0010ffff"
+_GAP = re.compile(r"(?:\s++|(?://|#|```).*+|/\*(?s:.*?)\*/)*+")
+# A numeral has no exponent in DOT, but 1e-05 can mean nothing else.
+_TOKEN = re.compile(
+    r'(?P<sign>->|--|[][{}=;,:+])|"(?P<quoted>(?:[^"\\]++|\\(?s:.))*+)"|(?P<html><)'
+    rf"|(?P<word>[{_LETTER}](?:(?!\s)[{_LETTER}0-9])*+)"
+    rf"|(?P<numeral>-?(?:\.\d++|\d++(?:\.\d*+)?+)(?:[eE][-+]?\d++)?+)(?![A-Za-z_.]|[^\s\0-\x7f])"
+)
+_ESCAPE = re.compile(r"\\(?s:.)")
+_ESCAPED = {'\\"': '"', "\\\n": ""}
+_ANGLE = re.compile("[<>]")
 
 
 def read_dot(source: Source, options: Options) -> Network:
@@ -48,6 +64,9 @@ def read_dot(source: Source, options: Options) -> Network:
     notes = ["DOT", *fill_in_unit_weights(edges, options)]
     if graph.merged:
         notes.append("an edge that is written again is the same edge, as in Graphviz")
+    if graph.ignored_lines:
+        lines = listing(graph.ignored_lines, 4)
+        notes.append(f"the graph is strict, so an edge with a second key is ignored (line {lines})")
     vertices: dict[Hashable, str] = {name: name for name in graph.positions}
     names = {name for edge in edges for name in edge.attributes}
     undirected = graph.link == "--"
@@ -61,11 +80,14 @@ def read_dot(source: Source, options: Options) -> Network:
         if shown := [excerpt(name) for name in _SHOWN if name in columns and name != options.group]:
             notes.append(f"for drawing, so not used: {', '.join(shown)}")
         for name in _SHOWN:
-            if name != options.group and any(map(is_numberlike, columns.get(name, ()))):
+            values = list(filter(None, columns.get(name, ())))
+            if name != options.group and 2 * sum(map(is_numberlike, values)) > len(values):
                 remark = f"attribute {excerpt(name)} is for drawing, so it is not the weight"
                 warn_of_unused(source.name, remark, name)
                 break
-    return replace(network, notes=notes)  # With no word on font sizes and the like.
+    # With no word on font sizes and the like. Names are identifiers, in which case counts.
+    notes += [note for note in network.notes if note.startswith("vertices go by")]
+    return replace(network, notes=notes, has_exact_labels=True)
 
 
 def _warn_of_drawing(source: Source, options: Options, edges: list[Edge], undirected: bool) -> None:
@@ -99,8 +121,9 @@ class _Graph:
     def __init__(self, source: Source) -> None:
         self.positions: dict[str, int] = {}
         self.edges: list[Edge] = []
-        self.of_vertices: set[str] = set()
+        self.of_vertices = VertexAttributes()
         self.merged = False
+        self.ignored_lines: list[str] = []
         self._source, self._tokens = source, tokens(source)
         self._next = next(self._tokens)
         self._known: dict[Hashable, Edge] = {}
@@ -153,7 +176,7 @@ class _Graph:
                 scope.defaults.update(self._attributes(needed=True))
                 scope.defaults.pop("key", None)
             elif self._skip("node"):
-                self.of_vertices.update(self._attributes(needed=True))
+                self.of_vertices.add(None, self._attributes(needed=True))
             elif self._skip("graph"):
                 self._attributes(needed=True)
             elif not self._skip(";"):
@@ -176,7 +199,8 @@ class _Graph:
             chain.append(self._end(scope, depth, None))
         attributes = self._attributes()
         if len(chain) == 1:
-            self.of_vertices.update(attributes)
+            for node in chain[0]:
+                self.of_vertices.add(node, attributes)
         for ends in itertools.pairwise(chain):
             tails, heads = (
                 sorted(end, key=self.positions.__getitem__) if isinstance(end, set) else end
@@ -227,17 +251,69 @@ class _Graph:
         return attributes
 
     def _add_edge(self, edge: Edge, scope: _Scope) -> None:
-        """In a strict graph, or with the same ``key``, the same ends mean the same edge."""
-        key = None if self._is_strict else edge.attributes.get("key")
+        """In a strict graph, or with the same ``key``, the same ends mean the same edge.
+
+        A strict graph has no room for a second edge, so one with another key changes nothing.
+        """
+        key = edge.attributes.get("key")
         new = edge._replace(attributes={**scope.defaults, **edge.attributes})
         require_few_attributes(self._source, len(new.attributes))
         if self._is_strict or key is not None:
             ends = (edge.tail, edge.head)
             known = self._known.setdefault(
-                (frozenset(ends) if self.link == "--" else ends, key), new
+                (frozenset(ends) if self.link == "--" else ends, None if self._is_strict else key),
+                new,
             )
             if known is not new:
-                known.attributes.update(edge.attributes)
-                self.merged = True
+                if key is None or key == known.attributes.get("key"):
+                    known.attributes.update(edge.attributes)
+                    self.merged = True
+                else:
+                    self.ignored_lines.append(str(edge.line))
                 return
         self.edges.append(new)
+
+
+class Token(NamedTuple):
+    """``kind`` is a sign, a keyword, ``NAME`` or ``END``."""
+
+    kind: str
+    text: str
+    line: int
+
+
+def tokens(source: Source) -> Iterator[Token]:
+    """The file's tokens, and then ``END`` for ever."""
+    text, offset, line = source.text, 0, 1
+    while True:
+        gap = _GAP.match(text, offset)
+        start = gap.end() if gap else offset
+        line += text.count("\n", offset, start)
+        while start == len(text):
+            yield Token(END, "", line)
+        found = _TOKEN.match(text, start)
+        if found is None:
+            raise source.error(
+                f"{excerpt(text[start : start + 50].splitlines()[0])} is not DOT; put a name or "
+                'a value in double quotes, and close each " and /*',
+                line,
+            )
+        kind, value, offset = NAME, found[found.lastgroup or 0], found.end()
+        if found.lastgroup == "quoted":
+            value = _ESCAPE.sub(lambda escape: _ESCAPED.get(escape[0], escape[0]), value)
+        elif found.lastgroup == "html":
+            offset = _end_of_html(source, start, line)
+            value = text[start + 1 : offset - 1]
+        elif found.lastgroup == "sign" or value.lower() in _KEYWORDS:
+            kind = value.lower()
+        yield Token(kind, value, line)
+        line += text.count("\n", start, offset)
+
+
+def _end_of_html(source: Source, start: int, line: int) -> int:
+    depth = 0
+    for angle in _ANGLE.finditer(source.text, start):
+        depth += 1 if angle[0] == "<" else -1
+        if not depth:
+            return angle.end()
+    raise source.error("this < is never closed; write -> for an arc, or add the >", line)

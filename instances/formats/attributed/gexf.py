@@ -5,8 +5,13 @@ import numpy as np
 from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
-from .attributes import SEVERAL, attributed_network, by_label, fill_in_unit_weights
-from .direction import warn_of_opposite_edges
+from .attributes import (
+    SEVERAL,
+    attributed_network,
+    by_label,
+    fill_in_unit_weights,
+    warn_of_opposite_edges,
+)
 from .xml_graph import XmlGraph
 
 _TIMES = ("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals")
@@ -36,14 +41,14 @@ class _Gexf(XmlGraph):
     is_dynamic = has_direction = False
 
     def start(self, tag: str, parent: str, attributes: dict[str, str]) -> None:
-        if tag in ("edge", "spell") and not attributes.keys().isdisjoint(_TIMES):
+        if tag in ("edge", "spell", "attvalue") and not attributes.keys().isdisjoint(_TIMES):
             self.is_dynamic = True
         if tag == "attribute" and self.enclosing("attributes").get("class") == "edge":
             title = attributes.get("title") or self.needed("id")
             attributes["id"] = _DECLARED + self.needed("id")
             self.declare(title, attributes.get("type"), True)
         elif tag == "attribute":
-            self.of_vertices.add(attributes.get("title") or attributes.get("id", ""))
+            self.of_vertices.add(None, {attributes.get("title") or attributes.get("id", ""): ""})
         elif tag == "node":
             self.add_node(attributes.get("label"))
         elif tag == "edge":
@@ -57,6 +62,11 @@ class _Gexf(XmlGraph):
             self.names.setdefault(key, key.removeprefix(_DECLARED))
             if values.setdefault(key, self.needed("value")) != attributes["value"]:
                 values[key] = SEVERAL
+            # Beside a weight that changes in time, the edge's own is only the default.
+            if self.enclosing("graph").get("mode") == "dynamic" or attributes.keys() & _TIMES:
+                values.pop(self.names[key].lower(), None)
+                if self.names[key].lower() == "weight":
+                    self.names[key] = "weight"
 
     def end(self, tag: str, parent: str) -> None:
         if tag == "default" and (key := self.enclosing("attribute").get("id")) in self.edge_keys:

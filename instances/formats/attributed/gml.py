@@ -15,8 +15,17 @@ from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
 from ..tables.numerals import unwrapped
-from .attributes import MAX_DEPTH, SEVERAL, Edge, Quoted, attributed_network, by_label, too_deep
-from .direction import warn_of_opposite_edges
+from .attributes import (
+    MAX_DEPTH,
+    SEVERAL,
+    Edge,
+    Quoted,
+    VertexAttributes,
+    attributed_network,
+    by_label,
+    too_deep,
+    warn_of_opposite_edges,
+)
 
 _GAP = r"(?:\s++|#.*+|```.*+)*+"
 _ITEM = re.compile(rf'{_GAP}(?:(\])|([A-Za-z_][\w.-]*+){_GAP}(\[|"[^"]*+"|[^\s"\[\]]++)|\Z)')
@@ -46,7 +55,7 @@ def read_gml(source: Source, options: Options) -> Network:
         raise source.error("the graph gives two values for directed; keep one", graph.line)
     said = directions[0] if directions else "0"
     vertices: dict[Hashable, str] = {}
-    edges, undirected, of_vertices = [], [], set[str]()
+    edges, undirected, of_vertices = [], [], VertexAttributes()
     for block in graph.blocks:
         if block.key == "node":
             values = _values(source, block, "id")
@@ -55,7 +64,7 @@ def read_gml(source: Source, options: Options) -> Network:
                     f"the id {excerpt(values['id'])} is taken; change it", block.line
                 )
             vertices[values["id"]] = str(values.get("label") or values.get("name") or values["id"])
-            of_vertices.update(values)
+            of_vertices.add(values["id"], values)
         elif block.key == "edge":
             values = _values(source, block, "source", "target")
             undirected.append(not _is_directed(source, values.pop("directed", said), block.line))

@@ -30,7 +30,7 @@ class _GraphMl(XmlGraph):
             is_for_edges = attributes.get("for", "all") in ("edge", "all")
             self.declare(attributes.get("attr.name"), kind, is_for_edges)
             if attributes.get("for") == "node":
-                self.of_vertices.add(self.names[attributes["id"]])
+                self.of_vertices.add(None, {self.names[attributes["id"]]: ""})
         elif tag == "node":
             self.add_node()
         elif tag == "edge":
@@ -48,7 +48,9 @@ class _GraphMl(XmlGraph):
             values[key] = "".join(self.text)
         elif tag == "data" and parent == "node":
             key = self.path[-1][1].get("key", "")
-            self.of_vertices.add(self.names.get(key, key))
+            self.of_vertices.add(
+                self.enclosing("node")["id"], {self.names.get(key, key): "".join(self.text)}
+            )
         elif tag == "default" and parent == "key":
             self.defaults[self.enclosing("key")["id"]] = "".join(self.text)
         elif parent == "edge" and tag not in ("desc", "graph"):  # <weight>3</weight>, by hand.

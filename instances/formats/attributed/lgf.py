@@ -9,7 +9,7 @@ from ..numbered.vertices import content_lines
 from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
-from .attributes import Edge, attributed_network
+from .attributes import Edge, VertexAttributes, attributed_network
 
 _NODES = ("nodes", "red_nodes", "blue_nodes")
 _TOKEN = re.compile(r'"((?:[^"\\]|\\.)*+)"|([^\s"]\S*+)|(")')
@@ -34,10 +34,10 @@ def read_lgf(source: Source, options: Options) -> Network:
             "a second section of arcs starts here; join the two, or keep one", links[1].line
         )
     vertices: dict[Hashable, str] = {}
-    of_vertices = []
+    of_vertices = VertexAttributes()
     for section in sections:
         if section.name in _NODES:
-            of_vertices += _add_nodes(source, section, vertices)
+            _add_nodes(source, section, vertices, of_vertices)
     maps, rows = _table(source, links[0], ["source", "target"])
     if not rows and len(maps) > 1 and maps[0] in vertices and maps[1] in vertices:
         raise source.error(
@@ -75,8 +75,9 @@ def _sections(source: Source) -> list[_Section]:
     return sections
 
 
-def _add_nodes(source: Source, section: _Section, vertices: dict[Hashable, str]) -> list[str]:
-    """Returns the names of their maps."""
+def _add_nodes(
+    source: Source, section: _Section, vertices: dict[Hashable, str], attributes: VertexAttributes
+) -> None:
     maps, rows = _table(source, section, [])
     maps = [name.lower() for name in maps] if "label" not in maps else maps
     if section.lines and "label" not in maps:
@@ -89,7 +90,7 @@ def _add_nodes(source: Source, section: _Section, vertices: dict[Hashable, str])
         if label in vertices:
             raise source.error(f"the label {excerpt(label)} is taken; change it", line)
         vertices[label] = label
-    return maps
+        attributes.add(label, dict(zip(maps, row, strict=True)))
 
 
 def _table(

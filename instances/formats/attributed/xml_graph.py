@@ -8,7 +8,14 @@ from ...support.messages import excerpt
 from ...support.time_limit import checkpoint
 from ..options import Options
 from ..source import Source
-from .attributes import MAX_DEPTH, Edge, require_few_attributes, too_deep, undirected_by_option
+from .attributes import (
+    MAX_DEPTH,
+    Edge,
+    VertexAttributes,
+    require_few_attributes,
+    too_deep,
+    undirected_by_option,
+)
 
 _UNDIRECTED = {
     **dict.fromkeys(("directed", "true", "1"), False),
@@ -34,7 +41,7 @@ class XmlGraph(ABC):
         self.defaults: dict[str, str] = {}
         self.edge_keys: set[str] = set()
         self.text_keys: set[str] = set()
-        self.of_vertices: set[str] = set()
+        self.of_vertices = VertexAttributes()
         self.source, self.options = source, options
         self.path: list[tuple[str, dict[str, str]]] = []
         self.open_edges: list[Edge] = []

@@ -14,7 +14,7 @@ _ARROW = re.compile(r"[-=]+>|[→⟶]")
 _OTHER_LINK = re.compile(r"<[-=]+>?|--+|[←↔]")
 _FRACTIONAL = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*(e[-+]?\d+)?|\d+e-\d+|\d+/\d+", re.I)
 _RELATIONS = ("relation", "rel", "predicate", "relationship")
-_INTERACTIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}  # Of Cytoscape's SIF.
+INTERACTIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}  # Of Cytoscape's SIF.
 
 
 def end_columns(table: Table, options: Options) -> tuple[int, int]:
@@ -54,7 +54,7 @@ def unnamed_ends(table: Table) -> tuple[tuple[int, int], list[str]]:
             links[0],
         )
     are_words = not any(is_numberlike(cell) or is_missing(cell) for cell in third)
-    if _INTERACTIONS.issuperset(second) and (are_words or overlap(first, third)):
+    if INTERACTIONS.issuperset(second) and (are_words or overlap(first, third)):
         raise _either(table, (0, 1), (0, 2))
     if are_words:
         return _ends_among_words(table, first, second, third), []
@@ -87,7 +87,7 @@ def _refuse_fractions(table: Table, columns: list[int]) -> None:
 
 
 def direction_warnings(table: Table, tail: int, head: int) -> list[str]:
-    """For names that suggest arcs the other way, as ``node,parent`` and ``word,head`` do."""
+    """For names that suggest arcs the other way, as ``node,parent`` does, or a shape that does."""
     if not table.names:
         return []
     keys = list(map(column_names.end_key, table.names))
@@ -98,13 +98,40 @@ def direction_warnings(table: Table, tail: int, head: int) -> list[str]:
     is_parse = "head" in second and not first & column_names.TAILS
     # In a knowledge graph, a triple head,relation,tail points from its head to its tail.
     is_triple = head < tail and keys[head : tail + 1] in (["head", x, "tail"] for x in _RELATIONS)
-    if not (is_tree or is_parse or is_triple):
+    if is_tree or is_parse or is_triple:
+        reason = "the names suggest the reverse"
+    elif _may_list_parents(table, tail, head, first, second):
+        reason = "the first names each vertex once, as in a list of parents"
+    else:
         return []
     one, other = table.titles([tail]), table.titles([head])
     return [
-        f"arcs are taken from {one} to {other}, but the names suggest the reverse; give "
-        f"--tail {other} --head {one} for that, or --tail {one} --head {other}"
+        f"arcs are taken from {one} to {other}, but {reason}; give "
+        f"--tail {other} --head {one} for the other way, or --tail {one} --head {other}"
     ]
+
+
+def _may_list_parents(
+    table: Table, tail: int, head: int, first: set[str], second: set[str]
+) -> bool:
+    """Whether a row seems to be about its tail, and no word of the names gives a direction."""
+    names = table.names or []
+    is_told = column_names.end_pair(names) or column_names.are_twins(
+        *sorted((names[tail], names[head]))
+    )
+    if is_told or first & column_names.SURE_TAILS or second & column_names.HEADS - {"to"}:
+        return False
+    tails, heads = table.columns[tail], table.columns[head]
+    if len(tails) < 2 or not names[tail] or not _are_distinct(tails):
+        return False
+    if _are_distinct(heads):  # A path, where only the name can show whose row it is.
+        is_own = [column_names.is_identifier(names[end]) for end in (tail, head)]
+        return is_own == [True, False] and overlap(tails, heads) > 0
+    return overlap(tails, heads) > 0 or len(set(heads)) == 1
+
+
+def _are_distinct(cells: Sequence[str]) -> bool:
+    return all(len(set(part)) == len(part) for part in (cells[:SAMPLE_ROWS], cells))
 
 
 def _ends_among_words(
@@ -146,16 +173,17 @@ def _pair_up(first: list[str], second: list[str], third: list[str], has_more: bo
 
 
 def _either(table: Table, usual: tuple[int, int], likely: tuple[int, int]) -> InputError:
+    if table.names and _may_list_parents(table, *likely, set(), set()):
+        likely = likely[1], likely[0]
     first, second = (
         f"--tail {table.titles([tail])} --head {table.titles([head])}"
         for tail, head in (likely, usual)
     )
     (odd,) = set(usual).difference(likely)
-    has_spaces = table.delimiter == " " and not is_numeric_column(table.columns[odd])
-    return table.error(
-        f"{table.title(odd)} seems to hold no vertices; give {first}, or if it does, {second}"
-        + " (but if labels have spaces in them, put each in quotes)" * has_spaces
-    )
+    advice = f"give {first}, or if it does, {second}"
+    if table.delimiter == " " and not is_numeric_column(table.columns[odd]):
+        advice += " (but if labels have spaces in them, put each in quotes)"
+    return table.error(f"{table.title(odd)} seems to hold no vertices; {advice}")
 
 
 def _first_two(table: Table, options: Options, *given: int | None) -> tuple[int, int]:
@@ -184,10 +212,11 @@ def _first_two(table: Table, options: Options, *given: int | None) -> tuple[int,
             return (
                 (free[1], free[0]) if column_names.are_twins(second, first) else (free[0], free[1])
             )
-    is_grid = all(map(is_numeric_column, table.columns[1:]))
+    advice = "name them with --tail and --head"
+    if all(map(is_numeric_column, table.columns[1:])):
+        advice += ", or give --format matrix"
     raise table.error(
-        f"it is unclear which of the columns {table.titles()} are the tail and the head; "
-        f"name them with --tail and --head{', or give --format matrix' * is_grid}"
+        f"it is unclear which of the columns {table.titles()} are the tail and the head; {advice}"
     )
 
 

@@ -29,6 +29,8 @@ def end_warnings(network: Network, tail: int, head: int, options: Options) -> li
     warnings = [] if is_given else direction_warnings(table, tail, head)
     if options.labels == "exact" or not len(table):
         return warnings
+    if not is_named:  # Where a column holds no vertices, the direction is beside the point.
+        warnings = _name_warnings(network, tail, head) or warnings
     warnings += _placeholder_warnings(network) + _ditto_warnings(network)
     if options.weight is None:
         warnings += _adjacency_warnings(network)
@@ -39,11 +41,7 @@ def end_warnings(network: Network, tail: int, head: int, options: Options) -> li
         warnings += _attached_weight_warnings(network, tail, head)
     if is_bare or not is_named:
         warnings += leftover_warnings(network.labels)
-    return (
-        warnings
-        if is_named
-        else warnings or _name_warnings(network, tail, head) or _kind_warnings(table, tail, head)
-    )
+    return warnings if warnings or is_named else _kind_warnings(table, tail, head)
 
 
 def _placeholder_warnings(network: Network) -> list[str]:
@@ -63,10 +61,12 @@ def _placeholder_warnings(network: Network) -> list[str]:
 
 
 def _ditto_warnings(network: Network) -> list[str]:
+    dittos = _DITTOS.intersection(network.labels)
+    if not dittos:
+        return []
     return [
-        f"{excerpt(label)} is taken as a vertex; write the label out if it repeats the one above, "
-        f"or give {EXACT}"
-        for label in sorted(_DITTOS.intersection(network.labels))[:1]
+        f"{excerpt(min(dittos))} is taken as a vertex; write the label out if it repeats the one "
+        f"above, or give {EXACT}"
     ]
 
 
@@ -155,13 +155,25 @@ def _kind_warnings(table: Table, tail: int, head: int) -> list[str]:
     if third < len(cells) and overlap(cells[tail], cells[head]) <= 0.25:
         for end in (head, tail):
             shared = set(cells[end]) & set(cells[third])
-            if len(shared) > 2 and overlap(cells[end], cells[third]) >= 0.75:
+            is_mixed = len(shared) > 2 and overlap(cells[end], cells[third]) >= 0.75
+            if is_mixed or _lists_sources(table, cells, end, tail + head - end, third):
+                ends = (end, third) if is_mixed else (third, end)
                 return [
                     f"{table.title(end)} has more in common with {table.title(third)} than with "
-                    f"the other end; give --tail {end + 1} --head {third + 1} if those are the "
-                    f"ends, else {advice.removeprefix('give ')}"
+                    f"the other end; give --tail {ends[0] + 1} --head {ends[1] + 1} if those are "
+                    f"the ends, else {advice.removeprefix('give ')}"
                 ]
     return []
+
+
+def _lists_sources(table: Table, cells: list[list[str]], end: int, other: int, third: int) -> bool:
+    """As in ``time,case,source,chance``: each case once, and all sources but one among them."""
+    cases, sources = set(cells[end]), set(cells[third])
+    amounts = table.called(column_names.WEIGHTS | column_names.QUANTITIES)
+    if not table.names or third in amounts or third == len(cells) - 1:
+        return False
+    is_tree = len(cases) == len(cells[end]) and len(sources - cases) == 1 < len(sources)
+    return is_tree and cases.isdisjoint(cells[other])
 
 
 def _are_apart(cells: list[list[str]], end: int, other: int) -> bool:

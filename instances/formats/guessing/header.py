@@ -102,10 +102,25 @@ def _has_header(table: Table, options: Options) -> bool:
     pair = column_names.end_pair(first)
     if pair and _names_ends(table, pair):
         return True
-    if any(map(is_numberlike, first)):
+    if any(map(is_numberlike, first)) and not _has_word_for_infinity(table):
         words_first = sorted(table.columns, key=lambda column: is_numberlike(column[0]))
         return _has_number_for_name(replace(table, columns=words_first))
     return not pair and not _recurs(table) and _differs_from_data(table)
+
+
+def _has_word_for_infinity(table: Table) -> bool:
+    """Whether ``inf`` in the first row is a name: it is no weight, or a name follows the ends."""
+    first = table.row(0)
+    if any(is_numberlike(cell) and not cell.isalpha() for cell in first):
+        return False
+    names = [
+        column
+        for column, cell in enumerate(first)
+        if not is_numberlike(cell)
+        and not is_missing(cell)
+        and is_numeric_column(table.columns[column][1:SAMPLE_ROWS])
+    ]
+    return bool(names) and (names[-1] > 1 or not any(map(is_numberlike, first[2:])))
 
 
 def _recurs(table: Table) -> bool:
@@ -174,7 +189,7 @@ def _names_ends(table: Table, pair: tuple[int, int]) -> bool:
     first = table.row(0)
     ends = [first[column] for column in pair]
     others = [cell for column, cell in enumerate(first) if column not in pair]
-    could_be_arc = all(is_numberlike(cell) or is_missing(cell) for cell in others[:1])
+    could_be_arc = not others or is_numberlike(others[0]) or is_missing(others[0])
     if pair not in ((0, 1), (1, 0)) or not could_be_arc:
         return True
     rows = zip(table.columns[pair[0]], table.columns[pair[1]], strict=True)

@@ -18,6 +18,7 @@ from ..tables.numerals import (
 from ..tables.table import Table
 from . import column_names
 from .matrix_axes import names_axes, rows_are_heads
+from .pivots import without_outer_levels
 from .row_numbers import counts_up, integers
 from .totals import is_total, without_margins
 
@@ -30,36 +31,38 @@ def _is_corner(cell: str) -> bool:
 
 def in_standard_layout(table: Table, options: Options) -> tuple[Table, list[str]]:
     """With the labels, if there are any, along the top and down the left side alone; and notes."""
+    if options.header is not False:
+        table = without_outer_levels(table, options.weight)
     has_total = options.totals is not False and is_total(table.columns[0][-1])
     if not options.header and len(table.columns) == len(table) + 1 - has_total > 1:
-        rows = _with_side_first(table.take(range(len(table) - has_total)))
+        rows = _with_left_first(table.take(range(len(table) - has_total)))
         if _lacks_top(rows):
             top = zip(["", *rows.columns[0]], rows.columns, strict=True)
             columns, line = [[label, *cells] for label, cells in top], rows.line
-            notes = [f"skipped the row {excerpt(table.columns[0][-1])}"] * has_total
+            notes = [f"skipped the row {excerpt(table.columns[0][-1])}"] if has_total else []
             rows = replace(rows, columns=columns, line=lambda row: line(max(row - 1, 0)))
             return replace(rows, is_labelled=True), notes
     if options.header is False:
         return table, []
-    if len(table) > 2 and _is_corner(table.columns[0][1]) and _names_the_side(table):
+    if len(table) > 2 and _is_corner(table.columns[0][1]) and _names_the_left(table):
         above, beside = table.columns[0][:2]
         table = table.take([0, *range(2, len(table))])
         if rows_are_heads(corner := f"{beside}\\{above}") or rows_are_heads(above) is None:
             table = replace(table, columns=[[corner, *table.columns[0][1:]], *table.columns[1:]])
     table, notes = without_margins(_with_labels_first(table), options.totals)
     first = table.row(0)
-    if _lacks_side(table):
+    if _lacks_left(table):
         return replace(table, columns=[["", *first], *table.columns]), notes
-    side = table.columns[0][1:]
-    if len(table) == len(first) and all(map(_is_renamed, first[1:], side)):
+    left = table.columns[0][1:]
+    if len(table) == len(first) and all(map(_is_renamed, first[1:], left)):
         renamed = (
-            [label, *cells[1:]] for label, cells in zip(side, table.columns[1:], strict=True)
+            [label, *cells[1:]] for label, cells in zip(left, table.columns[1:], strict=True)
         )
         return replace(table, columns=[table.columns[0], *renamed]), notes
     return table, notes
 
 
-def _names_the_side(table: Table) -> bool:
+def _names_the_left(table: Table) -> bool:
     """Whether the second row only names the index, as pandas writes it."""
     name, *cells = table.row(1)
     return not any(cells) and name not in table.row(0)
@@ -74,20 +77,20 @@ def _with_labels_first(table: Table) -> Table:
     return table
 
 
-def _with_side_first(table: Table) -> Table:
+def _with_left_first(table: Table) -> Table:
     """The same table, unless it is a square of entries with a word at the end of each row."""
-    *body, side = table.columns
-    if len(body) == len(table) > 2 and not any(map(_is_entry, side)) and _is_hollow(body):
-        return replace(table, columns=[side, *body])
+    *body, left = table.columns
+    if len(body) == len(table) > 2 and not any(map(_is_entry, left)) and _is_hollow(body):
+        return replace(table, columns=[left, *body])
     return table
 
 
 def _lacks_top(table: Table) -> bool:
     """Whether each of n rows is a name of its own and n numbers."""
-    side, *body = table.columns
-    if len(body) != len(table) or not all(side) or len(set(side)) < len(side):
+    left, *body = table.columns
+    if len(body) != len(table) or not all(left) or len(set(left)) < len(left):
         return False
-    is_pivot = _is_corner(side[0]) and not _is_hollow(body)
+    is_pivot = _is_corner(left[0]) and not _is_hollow(body)
     return not is_pivot and all(_is_entry(cell) for column in body for cell in set(column))
 
 
@@ -95,7 +98,7 @@ def _is_entry(cell: str) -> bool:
     return is_numberlike(tidied(cell)) or is_missing(cell)
 
 
-def _lacks_side(table: Table) -> bool:
+def _lacks_left(table: Table) -> bool:
     """Whether n names stand above n rows of n numbers."""
     top = table.row(0)
     if len(table) != len(top) + 1 or not all(top) or len(set(top)) < len(top):
@@ -119,7 +122,7 @@ def is_matrix(table: Table, options: Options) -> bool:
     first, standard = table.row(0), in_standard_layout(table, options)[0]
     if standard.is_labelled:
         return options.weight is None and _is_matrix_beside_names(standard)
-    if _lacks_side(table):
+    if _lacks_left(table):
         return _is_matrix_below_names(table, options)
     if not first[0] and _are_default_names(first[1:]) and integers(table.columns[0][1:]):
         return _is_matrix_from_frame(standard)
@@ -134,14 +137,14 @@ def _are_default_names(top: list[str]) -> bool:
 
 def _is_matrix_beside_names(table: Table) -> bool:
     """Such a table could also be n arcs into numbered heads, with further columns."""
-    side, *body = (column[1:] for column in table.columns)
-    are_words, is_hollow = not any(map(is_numberlike, side)), _is_hollow(body)
-    if len(side) > 2 and are_words and is_hollow:
+    left, *body = (column[1:] for column in table.columns)
+    are_words, is_hollow = not any(map(is_numberlike, left)), _is_hollow(body)
+    if len(left) > 2 and are_words and is_hollow:
         return True
-    if len(side) > 2:
-        is_doubtful = are_words or is_hollow or len(side) > 4
+    if len(left) > 2:
+        is_doubtful = are_words or is_hollow or len(left) > 4
     else:
-        is_doubtful = len(side) == 2 and are_words and is_hollow
+        is_doubtful = len(left) == 2 and are_words and is_hollow
     if is_doubtful:
         raise _matrix_or_arcs(table)
     return False
@@ -167,13 +170,13 @@ def _is_matrix_below_names(table: Table, options: Options) -> bool:
 
 def _is_matrix_from_frame(table: Table) -> bool:
     """For default names above numbered rows, where only the shape and the diagonal can tell."""
-    top, side = table.row(0)[1:], table.columns[0][1:]
+    top, left = table.row(0)[1:], table.columns[0][1:]
     body = [column[1:] for column in table.columns[1:]]
-    if sorted(top) != sorted(side) or not all(map(_are_entries, body)):
+    if sorted(top) != sorted(left) or not all(map(_are_entries, body)):
         if len(top) > 4 and column_names.are_positions(top):
             raise _matrix_or_arcs(table)
         return False
-    if len(top) > 3 or (len(top) == 3 and top == side and _has_zero_diagonal(body)):
+    if len(top) > 3 or (len(top) == 3 and top == left and _has_zero_diagonal(body)):
         return True
     raise _matrix_or_arcs(table)
 
@@ -185,14 +188,14 @@ def _has_matching_labels(table: Table) -> bool:
         column_names.end_pair([corner, *top]) and set(top) != set(table.columns[0][1:])
     ):
         return False
-    side = table.columns[0][1:]
-    labelled = [column for column in table.columns[1:] if column[0] in side]
-    entries = labelled if len(labelled) == len(side) > 2 else table.columns[1:]
-    if not all(_could_be_entries(column, side) for column in entries):
+    left = table.columns[0][1:]
+    labelled = [column for column in table.columns[1:] if column[0] in left]
+    entries = labelled if len(labelled) == len(left) > 2 else table.columns[1:]
+    if not all(_could_be_entries(column, left) for column in entries):
         return False
-    is_square, shared = len(table) == width, set(top).intersection(side)
+    is_square, shared = len(table) == width, set(top).intersection(left)
     if not corner and len(shared) < len(top) and not any(map(is_numberlike, top)):
-        alike = set(plain_forms(top)).intersection(plain_forms(side))
+        alike = set(plain_forms(top)).intersection(plain_forms(left))
         if 2 * len(alike) > len(top):  # The reader warns of the others.
             return True
     is_labelled = is_square and len(shared) == len(top)
@@ -205,23 +208,23 @@ def _has_matching_labels(table: Table) -> bool:
             return True
         is_doubtful = True
     elif corner:
-        is_doubtful = (len(top) > 2 and 2 * len(shared) > len(top)) or _is_pivot(corner, top, side)
+        is_doubtful = (len(top) > 2 and 2 * len(shared) > len(top)) or _is_pivot(corner, top, left)
     else:  # pandas writes any frame with an empty corner above the numbers of its rows.
-        is_doubtful = bool(shared) or not all(map(str.isdecimal, side))
+        is_doubtful = bool(shared) or not all(map(str.isdecimal, left))
     if is_doubtful:
-        strays = [label for label in side if label not in shared and shared]
+        strays = [label for label in left if label not in shared and shared]
         raise _matrix_or_arcs(table, *strays[:1])
     return False
 
 
-def _is_pivot(corner: str, top: list[str], side: list[str]) -> bool:
+def _is_pivot(corner: str, top: list[str], left: list[str]) -> bool:
     """Whether the first row is no header and no arc, but labels of the kind down the side."""
-    if len(side) < 2 or len(set(side)) < len(side):
+    if len(left) < 2 or len(set(left)) < len(left):
         return False
-    if integers(top) and integers(side):
+    if integers(top) and integers(left):
         return _is_corner(corner) and (len(top) > 3 or not _could_be_vertex(corner))
-    are_words = not any(is_numberlike(label) or is_missing(label) for label in top + side)
-    return are_words and not set(top).isdisjoint(side)
+    are_words = not any(is_numberlike(label) or is_missing(label) for label in top + left)
+    return are_words and not set(top).isdisjoint(left)
 
 
 def _could_be_vertex(corner: str) -> bool:
@@ -236,9 +239,9 @@ def _matrix_or_arcs(table: Table, stray: str = "") -> InputError:
     )
 
 
-def _could_be_entries(column: list[str], side: list[str]) -> bool:
+def _could_be_entries(column: list[str], left: list[str]) -> bool:
     """Whether the column holds numbers, whatever is on the diagonal."""
-    entries = [cell for cell, label in zip(column[1:], side, strict=True) if label != column[0]]
+    entries = [cell for cell, label in zip(column[1:], left, strict=True) if label != column[0]]
     return _are_entries(entries)
 
 

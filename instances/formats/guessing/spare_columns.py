@@ -20,11 +20,12 @@ def spare_warnings(network: Network, options: Options) -> list[str]:
     for column in network.candidates if table.names else ():
         name = (table.names or [])[column]
         if options.undirected is None and _lacks_reverse(network, _two_way_rows(network, column)):
-            is_alike = not _REVERSE.intersection(column_names.words(name))
+            advice = "add the reverse arcs, or give --directed"
+            if not _REVERSE.intersection(column_names.words(name)):
+                advice = f"give --undirected if all do, or {advice}"
             warnings.append(
                 f"by {table.title(column)} some edges run both ways, but each row is taken as one "
-                f"arc; {'give --undirected if all do, or ' * is_alike}add the reverse arcs, or "
-                "give --directed"
+                f"arc; {advice}"
             )
         is_settled = options.tail is not None or str(options.group) in (name, str(column + 1))
         if column_names.key(name) in _GRAPHS and not is_settled and _are_layers(network, column):
@@ -68,7 +69,7 @@ def b_attribute_warnings(network: Network) -> list[str]:
     if names.keys() >= {"r", "g", "b"}:
         del names["b"]
     keys = column_names.B_NAMES.intersection(names)
-    return [f"the vertices' attribute {excerpt(names[key])} {_NOT_B}" for key in sorted(keys)[:1]]
+    return [f"the vertices' attribute {excerpt(names[min(keys)])} {_NOT_B}"] if keys else []
 
 
 def b_column_warnings(network: Network, named: list[str | int | None]) -> list[str]:

@@ -49,15 +49,19 @@ def read_dimacs(source: Source, options: Options) -> Network:
     require_count(source, len(rows), declared_count(source, problem[3], "arcs", line), "arcs", line)
     tails, heads = (vertex_positions(table, column, n) for column in (0, 1))
     unused = [name for name in (table.names or [])[2:] if name not in ("weight", "cost")]
-    unused *= options.weight is None
-    unused += [f"{counted(others, 'line')} about vertices"] * bool(others)
+    if options.weight is not None:
+        unused = []
+    if others:
+        unused.append(f"{counted(others, 'line')} about vertices")
     notes = [f"DIMACS, of the kind {excerpt(problem[1])}"]
+    if unused:
+        notes.append(f"not used: {', '.join(unused)}")
     return Network(
         counting_labels(n),
         tails,
         heads,
         table,
-        notes + [f"not used: {', '.join(unused)}"] * bool(unused),
+        notes,
         weight=_WEIGHT.get(width),
         undirected=np.array(undirected, bool),
     )

@@ -10,7 +10,7 @@ from ...support.rationals import Array
 from ..options import Options
 from ..parsed_graph import Network, both_ways
 from ..source import Source
-from ..tables.matrix import arc_entries, omitted_entries
+from ..tables.matrix import arc_entries, omitted_entries, placeholder_warnings
 from ..tables.numerals import ZERO
 from ..tables.table import Table
 from .vertices import (
@@ -59,6 +59,7 @@ def read_matrix_market(source: Source, options: Options) -> Network:
         )
         kept, rule = arc_entries(table.columns[0], tails == heads, bool(options.zeros))
         omitted = omitted_entries(source.name, table.columns[0], kept, tails, heads, options)
+        warnings = placeholder_warnings(table.columns[0], tails == heads, options)
         if omitted.zeros and gap is not None:
             omitted = replace(omitted, zeros=omitted.zeros._replace(undirected=True))
         tails, heads, table, note = (
@@ -105,12 +106,11 @@ def _repeat_warnings(
     repeats = order[1:][np.diff(places[order]) == 0]
     if not repeats.size:
         return []
-    return [
-        f"line {table.line(int(repeats.min()))} repeats the place of an entry, and is taken as a "
-        "parallel arc; if their sum is meant, write it as one entry"
-        + ", and if both triangles are stored, write general in the first line"
-        * is_mirrored
-    ]
+    advice = "if their sum is meant, write it as one entry"
+    if is_mirrored:
+        advice += ", and if both triangles are stored, write general in the first line"
+    line = table.line(int(repeats.min()))
+    return [f"line {line} repeats the place of an entry, and is taken as a parallel arc; {advice}"]
 
 
 def _with_mirror_images(tails: Array, heads: Array, table: Table) -> tuple[Array, Array, Table]:

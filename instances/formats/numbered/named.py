@@ -82,9 +82,11 @@ def _parsed(name: str) -> tuple[str, list[int]]:
     words = [word.strip() for word in rest.split(",")]
     are_numbers = all(re.fullmatch("[0-9]{1,20}", word) and int(word) < 2**64 for word in words)
     if not are_numbers or len(words) != form.count(",") + 1 or int(words[0]) < least:
+        limits = f"an integer N >= {least}"
+        if family == "random":
+            limits += ", M >= 0 and 0 <= SEED < 2^64"
         raise InputError(
-            f"{excerpt(name)} is neither a file nor a named digraph; write {form} "
-            f"with an integer N >= {least}" + ", M >= 0 and 0 <= SEED < 2^64" * (family == "random")
+            f"{excerpt(name)} is neither a file nor a named digraph; write {form} with {limits}"
         )
     return family, list(map(int, words))
 

@@ -13,7 +13,7 @@ from ...support.messages import excerpt, listing
 from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
-from ..tables.matrix import arc_entries, omitted_entries
+from ..tables.matrix import arc_entries, omitted_entries, placeholder_warnings
 from ..tables.numerals import is_numberlike
 from .vertices import (
     content_lines,
@@ -47,7 +47,7 @@ def read_pajek(source: Source, options: Options) -> Network:
     undirected, notes, omissions = [], ["Pajek"], []
     for section in sections:
         if section.name == "matrix":
-            found, note, omitted = _matrix_rows(source, section, n, vertices, options)
+            found, note, omitted = _matrix_rows(source, section, n, vertices, options, warnings)
             notes.append(note)
             omissions.append(omitted)
         else:
@@ -62,7 +62,9 @@ def read_pajek(source: Source, options: Options) -> Network:
     if vertices.lines and len(set(labels)) < n:
         labels = counting_labels(n)
         notes.append("labels repeat, so vertices go by their numbers")
-    notes = ["; ".join(dict.fromkeys(notes)), *[f"not used: {listing(unused)}"] * bool(unused)]
+    notes = ["; ".join(dict.fromkeys(notes))]
+    if unused:
+        notes.append(f"not used: {listing(unused)}")
     network = Network(labels, tails, heads, table, notes, 2, undirected=np.array(undirected, bool))
     return replace(network, warnings=warnings[:2], omitted=_joined(omissions))
 
@@ -147,7 +149,12 @@ def _listed_rows(section: _Section, warnings: list[str]) -> list[tuple[int, list
 
 
 def _matrix_rows(
-    source: Source, section: _Section, n: int, vertices: _Section, options: Options
+    source: Source,
+    section: _Section,
+    n: int,
+    vertices: _Section,
+    options: Options,
+    warnings: list[str],
 ) -> tuple[list[tuple[int, list[str]]], str, Omitted]:
     """Under ``*Vertices n k``, the rows are the first k vertices and the columns the others."""
     lines = [line for line, text in section.lines for _ in text.split()]
@@ -161,6 +168,7 @@ def _matrix_rows(
     tails, heads = np.divmod(np.arange(len(cells)), max(n - first, 1))
     heads += first
     kept, note = arc_entries(cells, tails == heads, bool(options.zeros))
+    warnings += placeholder_warnings(cells, tails == heads, options)
     rows = [
         (lines[place], [str(tails[place] + 1), str(heads[place] + 1), cells[place]])
         for place in kept.tolist()

@@ -3,6 +3,10 @@
 The tsplib95 package would round decimal weights, and is no longer kept up.
 """
 
+import itertools
+import re
+from typing import NamedTuple
+
 import numpy as np
 
 from ...columns import Metadata
@@ -16,7 +20,6 @@ from ..source import Source
 from ..tables.numerals import ZERO
 from ..tables.table import Table
 from .tsplib_distances import DISTANCES
-from .tsplib_sections import Part, parts
 from .vertices import (
     MAX_IMPLIED_ARCS,
     declared_count,
@@ -29,6 +32,7 @@ from .vertices import (
 _MATRIX, _POINTS, _EDGES = "EDGE_WEIGHT_SECTION", "NODE_COORD_SECTION", "EDGE_DATA_SECTION"
 _FIXED, _DISPLAY = "FIXED_EDGES_SECTION", "DISPLAY_DATA_SECTION"
 _LARGEST_COORDINATE = 10**14
+_EXACT_PLACES = 9
 _TRIANGLES = {
     # By the order of the entries: whether that of the upper triangle's rows, and the diagonal.
     "UPPER_ROW": (True, False),
@@ -40,12 +44,60 @@ _TRIANGLES = {
     "LOWER_DIAG_ROW": (False, True),
     "UPPER_DIAG_COL": (False, True),
 }
+_START = re.compile(
+    r"(?:^[ \t]*+([A-Z_]{1,30}_SECTION|FIXED_EDGES)\b[ \t]*+:?|\b(EOF)[ \t]*+$|^[ \t]*+```.*)",
+    re.MULTILINE | re.IGNORECASE,
+)
+_ENTRY = re.compile(r"^[ \t]*+(\w++)[ \t]*+:?[ \t]*+(\S+)", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*+(COMMENT|NAME)\b.*", re.MULTILINE | re.IGNORECASE)
+_DECISIVE = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_DATA_FORMAT")
+
+
+class Part(NamedTuple):
+    """A keyword's value in upper case, or a section's content; and the line where it starts."""
+
+    text: str
+    line: int
+
+    def rows(self) -> list[tuple[int, list[str]]]:
+        """The words on each line that has any, with the line's number."""
+        lines = enumerate(map(str.split, self.text.split("\n")), self.line)
+        return [(line, words) for line, words in lines if words]
+
+
 _ABSENT = Part("", 0)
+
+
+def _parts(source: Source) -> dict[str, Part]:
+    """The keywords that matter and all sections, by their names in upper case."""
+    text = _COMMENT.sub("", source.text)
+    starts = list(_START.finditer(text))
+    first = next((start.start() for start in starts if start[1]), len(text))
+    found: dict[str, Part] = {}
+
+    def add(name: str, content: str, offset: int) -> None:
+        part = Part(content, text.count("\n", 0, offset) + 1)
+        if found.setdefault(name, part).text != content or len(found) > 100:
+            raise source.error(f"{name} is given again; save each problem on its own", part.line)
+
+    for entry in _ENTRY.finditer(text, 0, first):
+        if (name := entry[1].upper()) in _DECISIVE:
+            add(name, entry[2].upper(), entry.start())
+    for start, following in itertools.zip_longest(starts, starts[1:]):
+        content = text[start.end() : following.start() if following else None]
+        if start[1]:
+            add(start[1].upper().removesuffix("_SECTION") + "_SECTION", content, start.end())
+        elif start[2] and content.strip():
+            warn(
+                f"{source.name}: {excerpt(content.strip())} stands after EOF, and is not read; "
+                "delete it, or move EOF to the end"
+            )
+    return found
 
 
 def read_tsplib(source: Source, options: Options) -> Network:
     """Entry (i, j) weighs i -> j, and the diagonal is no arc."""
-    file = parts(source)
+    file = _parts(source)
     if "DIMENSION" not in file:
         raise source.error("the number of vertices is missing; add a line such as DIMENSION: 17")
     n = declared_count(source, file["DIMENSION"].text, "vertices", file["DIMENSION"].line)
@@ -68,6 +120,8 @@ def read_tsplib(source: Source, options: Options) -> Network:
         tails, heads = _all_pairs(source, n) if edges is None else edges
         table = _distances(source, file[_POINTS], metric.text, n, tails, heads)
         note = f"{metric.text}, rounded to integers by its rule"
+        if metric.text.startswith("EXACT"):  # A square root is seldom rational.
+            note = f"{metric.text}, rounded to {_EXACT_PLACES} decimal places"
         undirected = edges is None or not is_directed
     elif edges is not None and not metric.text:
         (tails, heads), table = edges, Table(source.name, [], lambda row: None, [], "field")
@@ -242,7 +296,7 @@ def _distances(
             if max(value, -value) > _LARGEST_COORDINATE or "," in table.columns[1 + axis][row]:
                 raise table.error("write a coordinate with no comma, and at most 10^14", row)
         points[axis, vertices] = list(map(float, values))
-    lengths = distance(points[:, tails], points[:, heads]).astype(np.int64)
-    different, which = np.unique(lengths, return_inverse=True)
-    texts = np.array(list(map(str, different.tolist())), object)[which].tolist()
+    different, which = np.unique(distance(points[:, tails], points[:, heads]), return_inverse=True)
+    places = _EXACT_PLACES if metric.startswith("EXACT") else 0
+    texts = np.array([f"{x:.{places}f}" for x in different.tolist()], object)[which].tolist()
     return Table(source.name, [texts], lambda row: None, ["weight"], "field")

@@ -1,7 +1,7 @@
 """TSPLIB's distances between points, which it defines in double precision and rounds to integers.
 
 Its published optima rest on each detail: a half rounds up, pi is 3.141592, and the degrees of a
-coordinate DDD.MM are cut off towards zero.
+coordinate DDD.MM are cut off towards zero. Later programs added FLOOR, and EXACT for no rounding.
 """
 
 from collections.abc import Callable
@@ -44,12 +44,14 @@ Distance = Callable[[Array, Array], Array]
 
 _NORMS: dict[str, Distance] = {
     "EUC": lambda one, other: _nearest(np.sqrt(_squares(one, other))),
+    "CEIL": lambda one, other: np.ceil(np.sqrt(_squares(one, other))),
+    "FLOOR": lambda one, other: np.floor(np.sqrt(_squares(one, other))),
+    "EXACT": lambda one, other: np.sqrt(_squares(one, other)),
     "MAN": lambda one, other: _nearest(np.abs(one - other).sum(axis=0)),
     "MAX": lambda one, other: _nearest(np.abs(one - other).max(axis=0)),
 }
 DISTANCES: dict[str, tuple[int, Distance]] = {
     **{f"{name}_{axes}D": (axes, norm) for name, norm in _NORMS.items() for axes in (2, 3)},
-    "CEIL_2D": (2, lambda one, other: np.ceil(np.sqrt(_squares(one, other)))),
     "ATT": (2, lambda one, other: np.ceil(np.sqrt(_squares(one, other) / 10))),
     "GEO": (2, _geographical),
 }

@@ -102,7 +102,7 @@ def read_positions(
     """
     table = side_table(path, options)
     table, vertices, columns = _by_vertex(table, instance, "vertex,x,y", may_hold_others=True)
-    axes = [c for names in _AXES for c in table.called(names)[:1] if c in columns]
+    axes = [found[0] for found in map(table.called, _AXES) if found and found[0] in columns]
     if len(axes) < 2:
         axes = [column for column in columns if is_numeric_column(table.columns[column])]
     if len(axes) != 2:

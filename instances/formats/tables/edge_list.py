@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...support.rationals import Array
-from ..guessing.end_columns import end_columns, unnamed_ends
+from ..guessing.column_names import end_pair
+from ..guessing.end_columns import INTERACTIONS, end_columns, unnamed_ends
 from ..guessing.end_warnings import end_warnings
 from ..guessing.header import below_header
 from ..guessing.row_numbers import counts_up
@@ -14,10 +15,13 @@ from ..guessing.spare_columns import spare_warnings
 from ..guessing.totals import without_totals
 from ..options import Options
 from ..parsed_graph import Network, numbered_ends
-from .numerals import is_numeric_column
+from .delimited import Page
+from .numerals import is_numberlike, is_numeric_column
+from .records import BrokenQuote, records
 from .table import Table
 
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
+_INTERACTION = re.compile(rf"\S[ \t]+({'|'.join(sorted(INTERACTIONS))})[ \t]+\S")
 
 
 def read_edge_list(table: Table, options: Options) -> Network:
@@ -61,6 +65,39 @@ def read_edge_list(table: Table, options: Options) -> Network:
             others.remove(column)
             return replace(network, undirected=np.array(kinds) != "directed", candidates=others)
     return replace(network, warnings=[*warnings, *spare_warnings(network, options)])
+
+
+def read_interactions(page: Page, options: Options) -> Network | None:
+    """Cytoscape's SIF, whose row ``tail kind head ...`` may have several heads, or only a tail.
+
+    None for a file of another kind, and for one that is a regular table with further columns.
+    """
+    is_declared = page.source.suffix == ".sif"
+    if not is_declared and not _INTERACTION.search(page.text[:2000]):
+        return None
+    try:
+        found = records(page.text, page.delimiter or ("\t" if "\t" in page.text else " "))
+        rows = [row for row in found if not row.remark or options.comments is False]
+    except BrokenQuote:
+        return None
+    arcs = [(row.line, [*row.cells[:2], head]) for row in rows for head in row.cells[2 : row.width]]
+    widths, kinds = {row.width for row in rows}, {cells[1] for _, cells in arcs}
+    is_table = len(widths) == 1 and (widths != {3} or not is_declared)
+    if is_table or 2 in widths or not arcs or not (is_declared or kinds <= INTERACTIONS):
+        return None
+    if options.header or end_pair(rows[0].cells) or any(map(is_numberlike, kinds)):
+        return None
+    columns = [[cells[place] for _, cells in arcs] for place in range(3)]
+    table = Table(
+        page.source.name,
+        columns,
+        lambda row: arcs[row][0],
+        ["source", "interaction", "target"],
+        notes=["SIF"],
+    )
+    network = read_edge_list(table, options)
+    labels = dict.fromkeys([*network.labels, *(row.cells[0] for row in rows if row.width == 1)])
+    return replace(network, labels=list(labels), candidates=())
 
 
 def _numbered(table: Table, tail: int, head: int) -> tuple[list[str], Array, Array]:

@@ -4,11 +4,13 @@ A corner cell such as ``to/from`` turns that round.
 """
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 from ...omitted import Omitted, Zeros
+from ...support.exact import Number, exact, looks_numeric
 from ...support.labels import counting_labels
 from ...support.messages import counted, excerpt, listing
 from ...support.rationals import Array
@@ -22,7 +24,9 @@ from .numerals import ZERO, infinite_sign, is_missing, is_numberlike, tidied
 from .table import Table
 
 _OTHER, _NOUGHT, _BLANK = range(3)
-_FILLER = re.compile(r"(-1|-?(9{2,}|10{3,}|2147483647))(\.0+)?|-?1(\.0+)?[eE]\+?\d+")
+_PLACEHOLDER = re.compile(
+    r"([-−](1|9+)|-?(9{2,}|10{3,}|32767|65535|2147483647))([.,](0+|9+))?|-?1(\.0+)?[eE]\+?\d+"
+)
 
 
 def read_matrix(table: Table, options: Options) -> Network:
@@ -33,12 +37,12 @@ def read_matrix(table: Table, options: Options) -> Network:
     )
     warnings = list(table.warnings)
     if is_labelled:
-        top, side = table.row(0)[1:], table.columns[0][1:]
+        top, left = table.row(0)[1:], table.columns[0][1:]
         if options.labels == "merge":
-            spellings = dict(zip(plain_forms(side), side, strict=True))
+            spellings = dict(zip(plain_forms(left), left, strict=True))
             top = list(map(spellings.get, plain_forms(top), top))
-        labels, rows, columns = _labels(table, top, side)
-        warnings += [] if options.labels == "exact" else _one_sided_warnings(top, side)
+        labels, rows, columns = _labels(table, top, left)
+        warnings += [] if options.labels == "exact" else _one_sided_warnings(top, left)
         warnings += _unlabelled_warnings(table) if options.header is None else []
     elif len(table) == len(table.columns):
         labels = list(counting_labels(len(table)))
@@ -50,9 +54,11 @@ def read_matrix(table: Table, options: Options) -> Network:
         )
     margin = int(is_labelled)
     body = [column[margin:] for column in table.columns[margin:]]
-    cells = [cell for row in zip(*body, strict=True) for cell in row]
+    cells = _blanked(
+        [cell for row in zip(*body, strict=True) for cell in row], options.no_arc_value
+    )
     tails, heads = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
-    corner, direction = table.columns[0][0] * margin, "row to column"
+    corner, direction = table.columns[0][0] if is_labelled else "", "row to column"
     is_symmetric = np.array_equal(rows, columns) and body == list(
         map(list, zip(*body, strict=True))
     )
@@ -60,22 +66,22 @@ def read_matrix(table: Table, options: Options) -> Network:
         tails, heads, direction = heads, tails, "column to row, as its axes are named"
     elif is_turned is None and not is_symmetric and not options.undirected:
         warnings.append(
-            f"the corner {excerpt(corner)} may name either axis, and arcs are taken from row to "
-            "column; write to/from there if the rows are the heads, and else from/to"
+            f"by {excerpt(corner or ' '.join(table.above))}, the rows may be the heads, but arcs "
+            "are taken from row to column; write to/from in the corner if they are, else from/to"
         )
     kept, note = arc_entries(cells, tails == heads, options.zeros)
     entries = replace(
         table,
         columns=[[cells[place] for place in kept.tolist()]],
         line=lambda arc: table.line(margin + int(kept[arc]) // len(columns)),
-        names=["weight"],
+        names=[str(options.weight) if options.weight in table.above else "weight"],
     )
     notes = [", ".join(table.notes), f"a matrix, with arcs from {direction}; {note}", *skipped]
     if is_symmetric:
         notes.append("it is symmetric, so each undirected edge is two arcs")
     omitted = omitted_entries(table.file, cells, kept, tails, heads, options)
     warnings += _entry_warnings(_kinds(cells), tails, heads, options)
-    warnings += _filler_warnings(cells, tails == heads)
+    warnings += placeholder_warnings(cells, tails == heads, options)
     network = Network(
         labels, tails[kept], heads[kept], entries, notes, 0, may_be_symmetric=is_symmetric
     )
@@ -89,18 +95,19 @@ def _is_labelled(table: Table) -> bool:
     return not corner and all(top) and not set(top).isdisjoint(table.columns[0][1:])
 
 
-def _one_sided_warnings(top: list[str], side: list[str]) -> list[str]:
+def _one_sided_warnings(top: list[str], left: list[str]) -> list[str]:
     """A pivot table may lack a row or a column, or join two kinds of vertices; a slip does both."""
-    in_top, in_side = set(top), set(side)
-    rows = [excerpt(label) for label in side if label not in in_top]
-    columns = [excerpt(label) for label in top if label not in in_side]
-    if not rows or not columns or (len(rows) == len(side) != len(top)):
+    in_top, in_left = set(top), set(left)
+    rows = [excerpt(label) for label in left if label not in in_top]
+    columns = [excerpt(label) for label in top if label not in in_left]
+    if not rows or not columns or (len(rows) == len(left) != len(top)):
         return []
-    are_alike = set(plain_forms(top)) == set(plain_forms(side))
+    are_alike = set(plain_forms(top)) == set(plain_forms(left))
+    advice = f"--labels merge or {EXACT}" if are_alike else EXACT
     return [
         f"only the rows have {listing(rows, 4)} and only the columns have {listing(columns, 4)}, "
         f"so these are {len(rows) + len(columns)} vertices; spell them alike if they are the "
-        f"same, or give {'--labels merge or ' * are_alike}{EXACT}"
+        f"same, or give {advice}"
     ]
 
 
@@ -140,31 +147,79 @@ def _entry_warnings(kind: Array, tails: Array, heads: Array, options: Options) -
     return warnings
 
 
-def _filler_warnings(cells: list[str], is_diagonal: Array) -> list[str]:
-    """A number such as 9999 or -1 that fills the diagonal stands for no arc elsewhere too."""
-    filler, *others = {cells[place] for place in np.flatnonzero(is_diagonal).tolist()} or {""}
-    if others or not _FILLER.fullmatch(filler) or cells.count(filler) == is_diagonal.sum():
+def placeholder_warnings(cells: list[str], is_diagonal: Array, options: Options) -> list[str]:
+    """For a number that may stand for no arc, as 9999 and -1 often do."""
+    diagonal = Counter(cells[place] for place in np.flatnonzero(is_diagonal).tolist())
+    counts = Counter(cells) - diagonal
+    if options.no_arc is not None or not counts:
         return []
+    if len(diagonal) == 1 and (cell := min(diagonal)) in counts and _PLACEHOLDER.fullmatch(cell):
+        sign = "fills the diagonal"
+    elif cell := _outlier(counts):
+        sign = "is unlike the other entries"
+    else:
+        return []
+    value = tidied(cell).replace(",", ".")
+    joint = "=" if value.startswith("-") and "e" in value.lower() else " "  # Else it is an option.
     return [
-        f"{filler} fills the diagonal, and is taken as an arc's weight elsewhere too; blank those "
-        "cells if it stands for no arc, and else the diagonal"
+        f"{cell} {sign}, but is taken as an arc's weight; "
+        f"give --no-arc{joint}{value} if it stands for no arc, or --no-arc none"
     ]
 
 
-def _labels(table: Table, top: list[str], side: list[str]) -> tuple[list[str], Array, Array]:
+def _outlier(counts: Counter[str]) -> str:
+    """The only negative entry, or one many times the size of the rest; "" if there is none.
+
+    It takes a round or usual form, or else a vast gap. Where blanks mark the missing arcs, each
+    number is a weight, and so is a lone one where zeros may.
+    """
+    kinds = {cell: _kind(cell) for cell in counts}
+    values = {cell: _rough_value(cell) for cell, kind in kinds.items() if kind == _OTHER}
+    ordered = sorted(set(values.values()))
+    if len(ordered) < 2 or _BLANK in kinds.values():
+        return ""
+    for cell in (min(values, key=values.__getitem__), max(values, key=values.__getitem__)):
+        value, is_usual = values[cell], bool(_PLACEHOLDER.fullmatch(cell))
+        rest = max(abs(other) for other in ordered if other != value)
+        is_far = abs(value) >= (5 if is_usual else 1000) * rest
+        is_negative = is_usual and value < 0 < ordered[1] and ordered != [-1, 1]
+        is_frequent = counts[cell] > 1 or (is_usual and _NOUGHT not in kinds.values())
+        if (is_far or is_negative) and is_frequent:
+            return cell
+    return ""
+
+
+def _rough_value(cell: str) -> float:
+    """Good enough to compare sizes; 1 for what only the whole column's convention can tell."""
+    try:
+        return float(tidied(cell).replace(",", "."))
+    except ValueError:
+        return 1.0
+
+
+def _blanked(cells: list[str], no_arc: Number | None) -> list[str]:
+    """With a blank for each entry that the user says is no arc, so that a zero can be one."""
+    if no_arc is None:
+        return cells
+    marks = {cell for cell in set(cells) if looks_numeric(cell) and not infinite_sign(cell)}
+    marks = {cell for cell in marks if not is_missing(cell) and exact(cell) == no_arc}
+    return ["" if cell in marks else cell for cell in cells]
+
+
+def _labels(table: Table, top: list[str], left: list[str]) -> tuple[list[str], Array, Array]:
     """The labels, those of the rows first, and the vertex of each row and of each column."""
-    for labels, is_side in ((top, False), (side, True)):
+    for labels, is_left in ((top, False), (left, True)):
         seen = {""}
         for place, label in enumerate(labels, 1):
             if label in seen:
                 raise table.error(
                     f"the label {excerpt(label)} is {'repeated' if label else 'empty'}; "
                     "give each row and each column of the matrix its own",
-                    place if is_side else 0,
+                    place if is_left else 0,
                 )
             seen.add(label)
-    positions = {label: place for place, label in enumerate(dict.fromkeys(side + top))}
-    rows, columns = (np.array([positions[x] for x in labels], np.int64) for labels in (side, top))
+    positions = {label: place for place, label in enumerate(dict.fromkeys(left + top))}
+    rows, columns = (np.array([positions[x] for x in labels], np.int64) for labels in (left, top))
     return list(positions), rows, columns
 
 

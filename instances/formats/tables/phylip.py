@@ -2,10 +2,12 @@
 
 A row may go on over further lines. The matrix is square or a triangle, with or without its
 diagonal. Every distance off the diagonal is an arc, a zero too, and those of a triangle are edges.
+Other programs write such triangles too, with a delimiter and a header in place of the number.
 """
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -13,16 +15,17 @@ import numpy as np
 
 from ...support.messages import excerpt
 from ...support.time_limit import checkpoint
-from ..options import Options
+from ..options import DELIMITERS, Options
 from ..parsed_graph import Network
 from .delimited import Page
+from .matrix import placeholder_warnings
 from .numerals import ZERO, is_missing, is_numberlike
-from .records import content_lines
+from .records import BrokenQuote, content_lines, records
 from .table import Table
 
 _NAME_WIDTH = 10
+_LARGEST_TRIANGLE = 50_000
 _ENDS_IN_ENTRIES = re.compile(r"\s(\d+\s+\d+|-?\d*\.\d*)$")
-_NO_DISTANCE = re.compile(r"-1\.0+")
 
 _SHAPES: dict[str, Callable[[int, int], range]] = {
     # The columns that row i of n has.
@@ -82,7 +85,7 @@ def read_phylip(page: Page, options: Options, *, is_named: bool) -> Network | No
     repeating = []
     for rows, shape in readings:
         if len({row.name for row in rows}) == n:
-            return _network(page, rows, shape, options)
+            return _network(page, rows, shape, options, "a PHYLIP matrix")
         repeating.append(rows)
     for rows in repeating:
         row = next(x for i, x in enumerate(rows) if any(x.name == y.name for y in rows[:i]))
@@ -92,7 +95,7 @@ def read_phylip(page: Page, options: Options, *, is_named: bool) -> Network | No
     words = [text.split() for _, text in body[:3]]
     if is_named or (
         len(words) > 1
-        and not any(_is_entry(cells[0]) for cells in words[:1])
+        and not _is_entry(words[0][0])
         and all(_is_entry(cell) for cells in words for cell in cells[1:])
         and any(len(cells) != 3 for cells in words)
     ):
@@ -102,6 +105,62 @@ def read_phylip(page: Page, options: Options, *, is_named: bool) -> Network | No
             "and give each matrix a file of its own",
             first,
         )
+    return None
+
+
+def read_triangle(page: Page, options: Options) -> Network | None:
+    """A matrix whose rows grow or shrink by one entry; None for a file of another kind."""
+    for delimiter in page.delimiter or DELIMITERS.values():
+        with suppress(BrokenQuote):
+            found = (row for row in records(page.text, delimiter) if not row.remark)
+            lines = [
+                _Row(row.line, row.cells[0], row.cells[1 : row.width])
+                for row in islice(found, _LARGEST_TRIANGLE)
+            ]
+            for start in range(min(len(lines) - 1, 4)):
+                top = [lines[start - 1].name, *lines[start - 1].cells] if start else []
+                if any(
+                    is_numberlike(cell) for row in lines[: max(start - 1, 0)] for cell in row.cells
+                ):
+                    break  # What stands above the header is no title.
+                if reading := _triangle(lines[start:], top):
+                    return _network(page, *reading, options, "a matrix")
+    return None
+
+
+def _triangle(rows: list[_Row], top: list[str]) -> tuple[list[_Row], str] | None:
+    """The rows and their shape, if the header or a diagonal of zeros bears that out."""
+    names = [row.name for row in rows]
+    if (
+        not top
+        and all(map(is_numberlike, names))
+        and any(ZERO.fullmatch(x) for x in (names[0], names[-1]))
+    ):
+        # There are no labels, and so the diagonal must be there.
+        rows = [_Row(row.line, str(i), [row.name, *row.cells]) for i, row in enumerate(rows, 1)]
+    elif (
+        top[-len(rows) :][1:] == names[:-1]
+        and len(rows[0].cells) == 1
+        and top[-len(rows)] not in names
+    ):
+        rows = [_Row(rows[0].line, top[-len(rows)], []), *rows]  # R leaves out the empty row.
+    elif top and top[-len(rows) :] != names and top[1 - len(rows) :] != names[:-1]:
+        return None
+    n, sizes = len(rows), [len(row.cells) for row in rows]
+    if len({row.name for row in rows} - {""}) < n or not all(
+        _is_entry(x) for row in rows for x in row.cells
+    ):
+        return None
+    for shape, columns in _SHAPES.items():
+        if shape != "square" and sizes == [len(columns(i, n)) for i in range(n)]:
+            diagonal = [
+                row.cells[columns(i, n).index(i)]
+                for i, row in enumerate(rows)
+                if i in columns(i, n)
+            ]
+            is_hollow = all(ZERO.fullmatch(cell) or is_missing(cell) for cell in diagonal)
+            is_plain = bool(diagonal) or not any(map(is_numberlike, names))
+            return (rows, shape) if top or (n > 2 and is_hollow and is_plain) else None
     return None
 
 
@@ -165,13 +224,14 @@ def _is_convincing(rows: list[_Row], shape: str, split: Split) -> bool:
     return is_hollow or (not has_numbers and n > 2 and split is _first_word)
 
 
-def _network(page: Page, rows: list[_Row], shape: str, options: Options) -> Network:
+def _network(page: Page, rows: list[_Row], shape: str, options: Options, kind: str) -> Network:
     n = len(rows)
     spans = [_SHAPES[shape](index, n) for index in range(n)]
     tails = np.repeat(np.arange(n), [len(span) for span in spans])
     heads = np.concatenate([np.arange(span.start, span.stop) for span in spans])
     cells = [cell for row in rows for cell in row.cells]
-    is_arc = tails != heads
+    is_diagonal = tails == heads
+    is_arc = ~is_diagonal
     if options.zeros is False:
         is_arc &= np.array([not ZERO.fullmatch(cell) for cell in cells], bool)
     tails, heads = tails[is_arc], heads[is_arc]
@@ -185,11 +245,9 @@ def _network(page: Page, rows: list[_Row], shape: str, options: Options) -> Netw
         options.decimal_mark,
     )
     zero = "no arc" if options.zeros is False else "an arc"
-    note = f"a PHYLIP matrix ({shape}), with arcs from row to column; a zero is {zero}"
-    warnings = [
-        "the distance -1.0, which PHYLIP writes where it has none, is taken as a weight; write NA "
-        "there and give --missing-weight skip, or give --zeros yes to take every entry as it is"
-    ] * (options.zeros is None and any(map(_NO_DISTANCE.fullmatch, set(column))))
+    note = f"{kind} ({shape}), with arcs from row to column; a zero is {zero}"
+    # --zeros yes takes every entry as it is.
+    warnings = [] if options.zeros else placeholder_warnings(cells, is_diagonal, options)
     labels = [row.name for row in rows]
     return Network(
         labels,

@@ -2,16 +2,15 @@
 
 from ...errors import InputError
 from ...support.messages import counted
-from ..guessing.counts import leading_counts, with_counts
+from ..guessing.counts import leading_counts, with_counts, with_heading
 from ..guessing.matrix_layout import is_matrix
 from ..options import Options
 from ..parsed_graph import Network
 from ..source import Source
 from .delimited import Page, read_page, split_page
-from .edge_list import read_edge_list
+from .edge_list import read_edge_list, read_interactions
 from .matrix import read_matrix
-from .phylip import read_phylip
-from .snap import with_heading
+from .phylip import read_phylip, read_triangle
 from .workbook import is_workbook
 from .written_arcs import written_arcs
 
@@ -28,6 +27,8 @@ def read_tabular(source: Source, options: Options, name: str) -> Network:
         name = "edgelist"
     page = read_page(source, options)
     if name != "edgelist" and (network := read_phylip(page, options, is_named=name == "phylip")):
+        return network
+    if name != "matrix" and (network := read_interactions(page, options)):
         return network
     is_open = options.skip is None and not options.header
     counts = leading_counts(page.text, options.comments is not False) if is_open else None
@@ -58,7 +59,12 @@ def read_tabular(source: Source, options: Options, name: str) -> Network:
 def _read(page: Page, options: Options, name: str) -> Network:
     table = None if name == "matrix" else written_arcs(page, options)
     if table is None:
-        table = split_page(page, options, lazily=name != "matrix")
+        try:
+            table = split_page(page, options, lazily=name != "matrix")
+        except InputError:  # Its rows may differ in length.
+            if name != "edgelist" and (network := read_triangle(page, options)):
+                return network
+            raise
         is_open = name not in TABULAR_FORMATS and options.header is not False
         if name == "matrix" or (is_open and is_matrix(table, options)):
             return read_matrix(table, options)

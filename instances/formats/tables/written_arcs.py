@@ -107,7 +107,7 @@ def _notations() -> list[_Notation]:
         " ",
     ):
         pair = _ends(link, {" ": " ", "[-–/]": r"\-–/"}.get(link, ""))
-        forms = [pair + _weight(",;:|=".replace(link[-1], "") + r"\t" * (link != " "))]
+        forms = [pair + _weight(",;:|=".replace(link[-1], "") + ("" if link == " " else r"\t"))]
         if link != " ":
             forms.append(pair + (spaced.replace(_DECIMAL_COMMA, "") if link == "," else spaced))
         found += [_Notation(form, link, False, "–" not in link, False) for form in forms]
@@ -140,13 +140,13 @@ def written_arcs(page: Page, options: Options) -> Table | None:
         return None
     notation, columns = max(readings, key=_merit)
     if not notation.has_direction and options.undirected is None:
-        raise page.source.error(
-            f"{excerpt(rows[0][1])} shows no direction; give --directed for one arc from left to "
-            "right, or --undirected for two"
-            + " (or --labels exact if that mark is part of a label)"
-            * (not notation.is_sure),
-            rows[0][0],
-        )
+        advice = "give --directed for one arc from left to right, or --undirected for two"
+        if not notation.is_sure:
+            advice += " (or --labels exact if that mark is part of a label)"
+        raise page.source.error(f"{excerpt(rows[0][1])} shows no direction; {advice}", rows[0][0])
+    notes = [f"lines like {excerpt(rows[0][1])}"]
+    if header:
+        notes.append("below a header")
     names = ["tail", "head", header[-1] if _names_a_weight(header) else "weight"]
     return Table(
         page.source.name,
@@ -155,7 +155,7 @@ def written_arcs(page: Page, options: Options) -> Table | None:
         names[: len(columns)],
         decimal=options.decimal_mark,
         delimiter=" ",
-        notes=[f"lines like {excerpt(rows[0][1])}", *["below a header"] * bool(header)],
+        notes=notes,
         warnings=[] if options.labels == "exact" else _remnant_warnings(*columns[:2]),
         stored=page.stored,
     )

@@ -19,9 +19,14 @@ E { print("edge\t", tail.name, "\t", head.name, "\t", aget($, "weight")) }"""
 def program(rng):
     is_strict, link = rng.random() < 0.4, rng.choice(["->", "--"])
 
-    def attributes():
+    def attributes(depth):
         weight = rng.choice(["weight={}", '"weight"="{}"', "color=red; weight = {},", "a=b][c={}"])
-        key = "" if is_strict else rng.choice(["", "", "", "key=k "])
+        # In a subgraph or on a reversed edge, a key lets Graphviz break its own strictness.
+        key = (
+            ""
+            if is_strict and (depth or link == "--")
+            else rng.choice(["", "", "", "key=k ", "key=j "])
+        )
         return f"[{key}{weight.format(rng.randint(2, 99))}]"
 
     def end(depth):
@@ -32,9 +37,9 @@ def program(rng):
 
     def statement(depth):
         if rng.random() < 0.3:
-            return rng.choice(["edge", "edge", "Node", "graph"]) + attributes()
+            return rng.choice(["edge", "edge", "Node", "graph"]) + attributes(depth)
         chain = f" {link} ".join(end(depth) for _ in range(rng.choice([1, 2, 2, 3])))
-        return chain + rng.choice(["", attributes()])
+        return chain + rng.choice(["", attributes(depth)])
 
     def block(depth):
         stops = [";", "\n", " // a -> z\n", " /* } */ ", "\n# 1\n", " rank=same "]

@@ -151,7 +151,7 @@ WARNED = [
     (",A,B,C / A,0,, / B,8,0, / C,5,4,0", "--undirected", "B>A:8 A>B:8 C>A:5 A>C:5 C>B:4 B>C:4"),
     (",A,B,C / A,0,, / B,8,0, / C,5,4,0", "--directed", "B>A:8 C>A:5 C>B:4"),
     (",A,B,C / A,0,9, / B,0,0,7 / C,0,0,0", "--zeros no", PATH),
-    ("2 / A 0 -1.0000 / B 3 0", "--zeros yes", "A>B:-1 B>A:3"),
+    ("2 / A 0 -1.0000 / B 3 0", "--no-arc none", "A>B:-1 B>A:3"),
 ]
 
 REFUSED = [

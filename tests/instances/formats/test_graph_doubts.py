@@ -161,7 +161,6 @@ BY_DEFAULT = GEXF.replace(' defaultedgetype="directed"', "").replace(' type="mut
         ("digraph { a -> b [label=5] }", '--weight "label"', "a>b:5"),
         ("digraph { a -> b [label=5] }", "--weight none", "a>b:1"),
         ("digraph { a -> b [len=2.5] }", '--weight "len"', "a>b:5/2"),
-        ("digraph { Bern -> a -> BERN }", "--labels merge", "Bern>a:1 a>Bern:1"),
     ],
 )
 def test_the_option_that_a_warning_names_settles_it(tmp_path, text, advice, arcs):
