@@ -6,7 +6,6 @@ common. An outer level only groups them, unless it sets several matrices side by
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 from ...support.messages import excerpt, listing
 from ..tables.numerals import is_numberlike
@@ -22,6 +21,7 @@ def without_outer_levels(table: Table, weight: str | int | None) -> Table:
     if found is None:
         return table
     top, left, body = found
+    table = _with_margins_named(table, top, left)
     labels, corner = table.row(top), table.columns[left][top]
     if body > top + 1:  # A row of its own names the levels of the rows.
         corner = f"{table.columns[left][top + 1]}\\{corner or labels[0]}"
@@ -46,9 +46,21 @@ def without_outer_levels(table: Table, weight: str | int | None) -> Table:
     )
 
 
+def _with_margins_named(table: Table, top: int, left: int) -> Table:
+    """A margin has its name, such as All, on the outermost level alone."""
+    columns = [list(column) for column in table.columns]
+    columns[left][-1] = columns[left][-1] or columns[0][-1]
+    outer = [*table.above[len(columns) - 1 :], *columns[-1][:top], ""]
+    columns[-1][top] = columns[-1][top] or outer[0]
+    return replace(table, columns=columns)
+
+
 def _unmerged(cells: Sequence[str]) -> list[str]:
     """A workbook merges equal neighbours, and only the first keeps the text."""
-    return list(accumulate(cells, lambda last, cell: cell or last))
+    filled = list(cells)
+    for place in range(1, len(filled)):
+        filled[place] = filled[place] or filled[place - 1]
+    return filled
 
 
 def _innermost_levels(table: Table) -> tuple[int, int, int] | None:
@@ -62,12 +74,14 @@ def _innermost_levels(table: Table) -> tuple[int, int, int] | None:
             )
             corners = names[: left + 1] + (below[: left + 1] if has_names else [])
             rows = table.columns[left][top + 1 + has_names :]
-            if not all(labels) or any(map(is_numberlike, corners)) or len(set(rows)) < len(rows):
+            if not all(labels[:-1]) or any(map(is_numberlike, corners)) or len(set(rows)) < len(rows):
                 continue
             if end_pair(names[: left + 1]) or 2 * len({*labels} & {*rows}) <= len({*labels}):
                 continue
             if top == left == 0 and not (has_names and table.above):
                 return None
-            if has_names or (top == 0 and len(labels) > 2 and set(labels) == set(rows)):
+            # Numbers can be in common by chance.
+            is_sure = set(labels) == set(rows) or not any(map(is_numberlike, labels))
+            if has_names or (top == 0 and len(labels) > 2 and is_sure):
                 return top, left, top + 1 + has_names
     return None

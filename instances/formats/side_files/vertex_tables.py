@@ -5,7 +5,7 @@ The digraph is known by now, so a cell that names one of its vertices is never a
 
 import re
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, takewhile
 
 from ...errors import InputError, warn
 from ...instance import Instance
@@ -119,6 +119,9 @@ def read_terminals(path: FilePath, instance: Instance, options: Options) -> list
     text = read_page(source, Options()).text
     lines = [(line, content.strip(",;")) for line, _, content in content_lines(text, False)]
     lines = [x for x in lines if x[1] in finder or not x[1].startswith(COMMENT_MARKS)]
+    above = list(takewhile(lambda line: line[1] not in finder, lines))
+    if 1 < len(above) < len(lines) and _names_terminals(above[-1][1]):  # Below a title.
+        lines = lines[len(above) - 1 :]
     # A bare list is never split, since its labels may hold spaces or commas.
     if lines and all(content in finder for _, content in lines[1:] or lines):
         numbers, cells = zip(*lines, strict=True)

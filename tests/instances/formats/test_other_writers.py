@@ -201,6 +201,8 @@ def test_what_networkx_writes_for_cytoscape(tmp_path):
         ({"values": ["km"], "index": "to", "columns": "from"}, None),
         ({"values": "km", "index": ["left", "from"]}, None),
         ({"values": "km", "columns": ["right", "to"]}, None),
+        ({"values": "km", "index": ["left", "from"], "margins": True}, None),
+        ({"values": "km", "columns": ["right", "to"], "margins": True}, None),
         ({"values": "km", "index": ["left", "from"], "columns": ["right", "to"]}, None),
     ],
 )

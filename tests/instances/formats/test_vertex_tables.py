@@ -28,6 +28,7 @@ def reader(function, instance=TOWNS):
         "Terminal nodes / Reno / # far away / New York / Reno",
         'vertex / "Reno" / "New York"',
         "Reno,New York",
+        "Towns to reach / in 2030 / vertex / Reno / New York",
         "Reno; New York",
         "vertex,terminal / Reno,yes / Bend,no / New York,YES",
         "Reno,1 / Bend,0 / New York,1",
