@@ -26,11 +26,12 @@ def end_warnings(network: Network, tail: int, head: int, options: Options) -> li
     table = network.attributes
     is_given = options.tail is not None or options.head is not None
     is_named = is_given or column_names.end_pair(table.names or []) is not None
-    warnings = [] if is_given else direction_warnings(table, tail, head)
+    # Where a column seems to hold no vertices, the direction is beside the point.
+    misnamed = [] if is_named or not len(table) else _name_warnings(network, tail, head)
+    warnings = [] if is_given or misnamed else direction_warnings(table, tail, head)
     if options.labels == "exact" or not len(table):
         return warnings
-    if not is_named:  # Where a column holds no vertices, the direction is beside the point.
-        warnings = _name_warnings(network, tail, head) or warnings
+    warnings += misnamed
     warnings += _placeholder_warnings(network) + _ditto_warnings(network)
     if options.weight is None:
         warnings += _adjacency_warnings(network)

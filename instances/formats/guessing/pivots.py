@@ -74,7 +74,11 @@ def _innermost_levels(table: Table) -> tuple[int, int, int] | None:
             )
             corners = names[: left + 1] + (below[: left + 1] if has_names else [])
             rows = table.columns[left][top + 1 + has_names :]
-            if not all(labels[:-1]) or any(map(is_numberlike, corners)) or len(set(rows)) < len(rows):
+            if (
+                not all(labels[:-1])
+                or any(map(is_numberlike, corners))
+                or len(set(rows)) < len(rows)
+            ):
                 continue
             if end_pair(names[: left + 1]) or 2 * len({*labels} & {*rows}) <= len({*labels}):
                 continue
