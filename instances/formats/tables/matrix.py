@@ -25,7 +25,7 @@ from .table import Table
 
 _OTHER, _NOUGHT, _BLANK = range(3)
 _PLACEHOLDER = re.compile(
-    r"([-−](1|9+)|-?(9{2,}|10{3,}|32767|65535|2147483647))([.,](0+|9+))?|-?1(\.0+)?[eE]\+?\d+"
+    r"([-−]1|-?(9{2,}|10{3,}|32767|65535|2147483647))([.,](0+|9+))?|-?1(\.0+)?[eE]\+?\d+"
 )
 
 
@@ -173,28 +173,27 @@ def _outlier(counts: Counter[str]) -> str:
     It takes a round or usual form, or else a vast gap. Where blanks mark the missing arcs, each
     number is a weight, and so is a lone one where zeros may.
     """
-    kinds = {cell: _kind(cell) for cell in counts}
-    values = {cell: _rough_value(cell) for cell, kind in kinds.items() if kind == _OTHER}
-    ordered = sorted(set(values.values()))
-    if len(ordered) < 2 or _BLANK in kinds.values():
+    values = {cell: value for cell in counts if (value := _rough_value(cell))}
+    ordered = np.unique(list(values.values())).tolist()
+    if len(ordered) < 2 or not np.isfinite(ordered).all():
         return ""
     for cell in (min(values, key=values.__getitem__), max(values, key=values.__getitem__)):
         value, is_usual = values[cell], bool(_PLACEHOLDER.fullmatch(cell))
-        rest = max(abs(other) for other in ordered if other != value)
+        rest = max(abs(other) for other in ordered[:2] + ordered[-2:] if other != value)
         is_far = abs(value) >= (5 if is_usual else 1000) * rest
         is_negative = is_usual and value < 0 < ordered[1] and ordered != [-1, 1]
-        is_frequent = counts[cell] > 1 or (is_usual and _NOUGHT not in kinds.values())
+        is_frequent = counts[cell] > 1 or (is_usual and len(values) == len(counts))
         if (is_far or is_negative) and is_frequent:
             return cell
     return ""
 
 
 def _rough_value(cell: str) -> float:
-    """Good enough to compare sizes; 1 for what only the whole column's convention can tell."""
+    """Good enough to compare sizes; NaN for a blank, and 1 for what the cell alone cannot tell."""
     try:
         return float(tidied(cell).replace(",", "."))
     except ValueError:
-        return 1.0
+        return np.nan if _kind(cell) == _BLANK else 1.0
 
 
 def _blanked(cells: list[str], no_arc: Number | None) -> list[str]:

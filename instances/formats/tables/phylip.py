@@ -159,8 +159,9 @@ def _triangle(rows: list[_Row], top: list[str]) -> tuple[list[_Row], str] | None
                 if i in columns(i, n)
             ]
             is_hollow = all(ZERO.fullmatch(cell) or is_missing(cell) for cell in diagonal)
-            is_plain = bool(diagonal) or not any(map(is_numberlike, names))
-            return (rows, shape) if top or (n > 2 and is_hollow and is_plain) else None
+            is_plain = (bool(diagonal) and is_hollow) or not any(map(is_numberlike, names))
+            is_sure = (n > 2 or is_plain) if top else (n > 2 and is_hollow and is_plain)
+            return (rows, shape) if is_sure else None
     return None
 
 
