@@ -62,6 +62,8 @@ class Notation:
 
     def arcs(self, text: str, letters: Letters) -> Arcs:
         """The same, for each value of a family's letters."""
+        if f"x({text})" in self.names:
+            text = f"x({text})"
         if self.names and text not in self.names:
             raise InputError(f"there is no such variable; write one like {self.names[0]}")
         index = self.names.index(text) if self.names else self._index(text)
@@ -242,7 +244,7 @@ class ArcNotation(Notation):
 
     def _numbered(self, digits: str) -> int:
         """A subscript is an arc's index, though on paper x_12 is the arc from 1 to 2."""
-        others = []
+        others: list[int] = []
         for at in range(1, min(len(digits), 40)):
             with suppress(InputError):
                 tail, head = map(self.instance.position, (digits[:at], digits[at:]))

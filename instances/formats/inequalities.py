@@ -79,6 +79,19 @@ def inequalities_of(
     return [row for each in given for row in inequalities_of(each, notation, encoding)]
 
 
+def texts_of(given: str | os.PathLike[str]) -> list[str]:
+    """A text as it is, or the lines of a file without their names, for use on many digraphs."""
+    if isinstance(given, str) and not is_path(given):
+        return [given]
+    return [_named(line)[1] for _, line in _lines(Source(given, None, prefer_utf8=True))]
+
+
+def _named(line: str) -> tuple[str | None, str]:
+    line = line[1:-1] if line[0] == line[-1] == '"' else line
+    name, colon, rest = line.partition(":")
+    return (name.strip(), rest) if colon and "x(" not in name else (None, line)
+
+
 def is_path(text: str) -> bool:
     """Whether the text names a file that exists, or at least is no inequality."""
     return os.path.exists(text) or not (RELATION.search(text) or re.search(r"x\(|[<>]", text))
@@ -201,13 +214,9 @@ def read_inequalities(
                 else _from_table(table, notation)
             )
     for number, line in lines:
-        name, colon, rest = (line[1:-1] if line[0] == line[-1] == '"' else line).partition(":")
-        is_named = colon and "x(" not in name
+        name, text = _named(line)
         with _at(source, number):
-            if is_named:
-                found += notation.parse_all(rest, name.strip())
-            else:
-                found += notation.parse_all(name + colon + rest)
+            found += notation.parse_all(text, name)
     if not found and not lines:
         raise source.error("it holds no inequality; add one")
     return found

@@ -23,6 +23,7 @@ from ...lp_models.exact.integer_matrices import (
     transposed,
 )
 from .. import limits
+from .hulls import Hull
 from .integer_program import zero_combination
 from .rows import Row, as_equation
 
@@ -107,12 +108,20 @@ def slack_pattern(vector: Vector, span: Matrix) -> Vector:
 
 
 class Description:
-    """The parts of one system. An empty polyhedron has no facets and no equations."""
+    """The parts of one system. An empty polyhedron has no facets and no equations.
 
-    def __init__(self, rows: Sequence[Row], variables: int) -> None:
-        limits.DESCRIPTION.require(len(rows) * variables)
+    If the rows are those of a ``hull``, nothing needs to be computed.
+    """
+
+    def __init__(self, rows: Sequence[Row], variables: int, hull: Hull | None = None) -> None:
         self.rows, self.variables = rows, variables
-        self.is_empty = is_empty(rows, variables)
+        if hull is None:
+            limits.DESCRIPTION.require(len(rows) * variables)
+            self.is_empty = is_empty(rows, variables)
+        else:
+            self.is_empty = not hull.generators.rays
+            self._tight = {half for pair in hull.equations for half in pair}
+            self._needed = list(rows)
 
     @cached_property
     def _tight(self) -> set[Row]:

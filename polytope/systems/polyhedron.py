@@ -3,24 +3,24 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain, compress
+from itertools import compress
 
 import numpy as np
 
 from ...instances.errors import Fault
 from ...instances.support.exact import Number, ratio
 from ...instances.support.messages import counted
-from ...instances.support.rationals import Array, integer_array, largest_magnitude, with_headroom
+from ...instances.support.rationals import Array
 from ...lp_models.exact.integer_matrices import (
     Vector,
     incidence,
     integer_solution,
-    rank,
     transposed,
 )
 from .. import limits
 from ..findings import Finding, FractionalVertex, Indecomposable, by_normaliz, refuted
 from . import normaliz
+from .cones import Generators, generators, independent, products, table
 from .description import best_point
 from .integer_program import cheapest_integral
 from .rows import Row
@@ -32,41 +32,55 @@ class Polyhedron:
     """It may be empty, unbounded or flat, and may hold lines.
 
     All is read from the cone {(x, k) : Ax <= kc, k >= 0}, whose section at height k > 0 is kP.
-    With a ``group``, only one vertex of each orbit is examined.
+    With a ``group``, only one vertex of each orbit is examined. The cone's generators may be
+    ``known``.
     """
 
-    def __init__(self, rows: Sequence[Row], variables: int, group: Group | None = None) -> None:
+    def __init__(
+        self,
+        rows: Sequence[Row],
+        variables: int,
+        group: Group | None = None,
+        known: Generators | None = None,
+    ) -> None:
         self.rows, self.variables, self.group = rows, variables, group or Group()
         self.group.require_preserves(rows)
+        self._known = known
 
     @cached_property
-    def _found(self) -> tuple[list[Vector], list[Vector]]:
-        """The cone's extreme rays, and the least in each orbit of those with k > 0."""
+    def _found(self) -> tuple[Generators, list[Vector]]:
+        """The cone's generators, and the least in each orbit of the rays with k > 0."""
         ordered = sorted(self.rows, key=lambda row: _cutting_order(_inequality(row)))
-        if self.group.generators and not self.has_lines:
+        if self.group.generators and not self.has_lines and normaliz.is_installed():
             if (start := best_point(self.rows, (0,) * self.variables)) is None:
-                return [], []
-            found, leaders = walk(ordered, start, self.group)
-            return sorted(found), leaders
-        rays = sorted(normaliz.extreme_rays(self._cone(ordered)))
-        return rays, [ray for ray in rays if ray[-1]]
+                return Generators([], []), []
+            rays, leaders = walk(ordered, start, self.group)
+            return Generators(sorted(rays), [], "normaliz"), leaders
+        cone = self._known or generators(self._cone(ordered), self.variables + 1)
+        leaders = sorted(ray for ray in cone.rays if ray[-1])
+        if not leaders:
+            return Generators([], [], cone.rests_on), []
+        return cone._replace(rays=sorted(cone.rays)), leaders
+
+    @property
+    def generators(self) -> Generators:
+        """Points x / k as (x, k), and directions as (x, 0). An empty polyhedron has neither."""
+        return self._found[0]
 
     def _cone(self, rows: Iterable[Row]) -> list[Vector]:
         height = incidence([self.variables], self.variables + 1)
         return sorted([*map(_inequality, rows), height], key=_cutting_order)
 
-    def _tight(self, rays: Sequence[Vector]) -> Array:
+    def tight(self, rays: Sequence[Vector]) -> Array:
         """Whether each of these rays meets each row with equality."""
         width = self.variables + 1
-        rows = integer_array(chain.from_iterable(map(_inequality, self.rows))).reshape(-1, width)
-        table = integer_array(chain.from_iterable(rays)).reshape(-1, width)
-        table = with_headroom(table, max(largest_magnitude(rows), 1) * width)
-        return np.asarray(table @ rows.astype(table.dtype).T == 0)
+        rows = table(list(map(_inequality, self.rows)), width)
+        return np.asarray(products(table(rays, width), rows) == 0)
 
     @cached_property
     def points(self) -> list[tuple[Number, ...]]:
         """A point on each minimal face: the vertices, unless the polyhedron holds a line."""
-        return [point_of(ray) for ray in self._found[0] if ray[-1]]
+        return [point_of(ray) for ray in self.generators.rays if ray[-1]]
 
     @property
     def representatives(self) -> list[Vector]:
@@ -75,23 +89,25 @@ class Polyhedron:
 
     @cached_property
     def has_lines(self) -> bool:
-        return rank([row.coefficients for row in self.rows]) < self.variables
+        return (
+            len(independent([r.coefficients for r in self.rows], self.variables)) < self.variables
+        )
 
     @property
     def equations(self) -> list[Row]:
         """The rows that are tight at every point."""
-        rays = self._found[0]
-        candidates = compress(self.rows, map(np.all, self._tight(self.representatives).T))
+        rays = self.generators.rays
+        candidates = compress(self.rows, map(np.all, self.tight(self.representatives).T))
         return [row for row in candidates if not any(row.slack(r[:-1], r[-1]) for r in rays)]
 
     @property
     def touching_inequalities(self) -> list[Vector]:
         """The cone's inequalities, less rows that are tight nowhere, as a huge b makes them."""
-        return self._cone(compress(self.rows, map(np.any, self._tight(self._found[0]).T)))
+        return self._cone(compress(self.rows, map(np.any, self.tight(self.generators.rays).T)))
 
     def corners(self) -> Iterator[list[Row]]:
         """For each of the ``representatives``, the rows that are tight there."""
-        return (list(compress(self.rows, flags)) for flags in self._tight(self.representatives))
+        return (list(compress(self.rows, flags)) for flags in self.tight(self.representatives))
 
     def contains(self, point: Sequence[Number], k: int = 1) -> bool:
         """Whether the point meets every row of kP."""

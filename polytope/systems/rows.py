@@ -1,5 +1,6 @@
 """One inequality, with its name and its place in the paper's system."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -58,6 +59,29 @@ def rows_of(notation: Notation, inequality: Inequality) -> list[Row]:
             )
     *coefficients, bound = (sign * int(number) for number in numbers)
     return [Row(tuple(coefficients), bound, text, label=printable(inequality.name or ""))]
+
+
+def scaled_rows(notation: Notation, inequality: Inequality) -> list[Row]:
+    """The same, after fractions are multiplied away."""
+    terms, bound = inequality.terms, inequality.bound
+    if (scale := math.lcm(*(x.denominator for x in (bound, *terms.values())))) > 1:
+        terms = {index: int(entry * scale) for index, entry in terms.items()}
+        inequality = Inequality(terms, inequality.relation, int(bound * scale), inequality.name)
+    return rows_of(notation, inequality)
+
+
+def row_of(notation: Notation, vector: Sequence[int]) -> Row:
+    """The row with these coefficients and this bound, written with ≥ if that spares minus signs."""
+    *coefficients, bound = vector
+    sign = -1 if any(coefficients) and max(coefficients) <= 0 else 1
+    left = notation.sum_text((at, sign * entry) for at, entry in enumerate(coefficients) if entry)
+    text = f"{left} {'≤' if sign > 0 else '≥'} {number_text(sign * bound)}"
+    return Row(tuple(coefficients), bound, text)
+
+
+def opposite(notation: Notation, row: Row) -> Row:
+    """The other half of the row's equation."""
+    return row_of(notation, [-entry for entry in row.vector])
 
 
 def as_equation(row: Row) -> Row:

@@ -107,7 +107,7 @@ def run(arguments: Namespace) -> Report:
         if arguments.add or arguments.drop:
             system = subject if isinstance(subject, System) else subject.system()
             subject = system.without(*arguments.drop or ())
-            subject = subject._extended(
+            subject = subject.with_rows(
                 inequalities_of(arguments.add or (), subject._notation, arguments.encoding)
             )
         if isinstance(subject, System):

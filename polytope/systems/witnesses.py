@@ -1,0 +1,76 @@
+"""Witnesses as a paper would print them: a point by its arcs, and only the rows that matter.
+
+A vertex is fixed by as many independent tight rows as there are variables. The bounds are taken
+first, since the point itself shows them, and the few rows that are still needed explain it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ...instances.instance import Instance
+from ...instances.notation import ArcNotation, Notation
+from ...instances.support.exact import Number
+from ...instances.support.messages import listing
+from ...lp_models.files.writers import fraction_text
+from ..findings import DualGap, Finding, FractionalVertex, Indecomposable, point_text
+from .cones import independent
+from .rows import Row
+
+
+def point_by_names(notation: Notation, point: Sequence[Number], most: int | None = None) -> str:
+    """A set of arcs, if the point is one; else its values by arc, or its coordinates."""
+    if not isinstance(notation, ArcNotation):
+        if not notation.names:
+            return point_text(point)
+        return ", ".join(
+            f"{n} = {fraction_text(x)}" for n, x in zip(notation.names, point, strict=True)
+        )
+    arcs: dict[Number, list[str]] = {}
+    for arc, x in enumerate(point):
+        if x:
+            arcs.setdefault(x, []).append(notation.arc(arc))
+    sets = {x: "{" + listing(names, most or len(names)) + "}" for x, names in arcs.items()}
+    if set(sets) <= {1}:
+        return sets.get(1, "{}")
+    return " and ".join(f"{fraction_text(x)} on {sets[x]}" for x in sorted(sets, reverse=True))
+
+
+@dataclass(frozen=True)
+class NamedVertex(FractionalVertex):
+    """A fractional vertex with the ``rows`` that fix it, bounds aside; ``bb.draw`` takes it."""
+
+    rows: tuple[Row, ...] = ()
+    instance: Instance | None = field(default=None, compare=False)
+    shown: str = ""
+
+    def __str__(self) -> str:
+        rows = "; ".join(map(str, self.rows))
+        return f"the relaxation has the fractional vertex {self.shown}, fixed by {rows}"
+
+    def as_json(self) -> dict[str, object]:
+        return super().as_json() | {"shown": self.shown, "rows": list(map(str, self.rows))}
+
+
+def by_names(finding: Finding, rows: Sequence[Row], notation: Notation) -> Finding:
+    """The same finding, with its witness in the words of the notation."""
+    witness, instance = finding.witness, getattr(notation, "instance", None)
+    if isinstance(witness, FractionalVertex):
+        point = witness.point
+        tight = sorted((row for row in rows if not row.slack(point)), key=_length)
+        basis = [tight[at] for at in independent([r.coefficients for r in tight], len(point))]
+        if len(basis) < len(point):
+            return finding
+        needed = tuple(row for row in basis if _length(row) > 1)
+        shown = point_by_names(notation, point)
+        witness = NamedVertex(point, witness.tight, witness.formulas, needed, instance, shown)
+        return replace(finding, witness=witness, reason=str(witness))
+    if isinstance(witness, DualGap | Indecomposable):
+        vector = witness.weights if isinstance(witness, DualGap) else witness.point
+        shown = point_by_names(notation, vector)
+        shown = f"1 on {shown}" if shown[0] == "{" else shown
+        return replace(finding, reason=finding.reason.replace(point_text(vector), shown, 1))
+    return finding
+
+
+def _length(row: Row) -> int:
+    return sum(map(abs, row.coefficients))
