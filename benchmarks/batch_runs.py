@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from measure import faster, in_turns, row, same, timed
+from measure import faster, in_turns, row, same, timed, within
 
 import bbranching as bb
 
@@ -41,7 +41,21 @@ def compare(work: str, least: float, weights: Any, decode: Callable[[Any], Any])
     faster(f"{work}, all threads", PEER, least, every, theirs)
 
 
+def nested(n: int = 2000) -> None:
+    """With w(u, v) = -max(u, v) and a single child, every contraction holds the one before it."""
+    weights = -np.maximum.outer(np.arange(n), np.arange(n)).astype(float)
+    tails, heads = np.nonzero(~np.eye(n, dtype=bool))
+    instance = bb.Instance.from_arrays(tails, heads, weights[tails, heads])
+    batch = partial(bb.solve_batch, weights[np.newaxis], root=0, single_child=True)
+    one = partial(bb.solve, instance, root=0, single_child=True)
+    work = f"a single child on nested scores, {n:,} vertices"
+    same(work, batch().values[0], one().value)
+    measures = [lambda call=call: timed(call, runs=1)[0] for call in (batch, one)]
+    within(work, "`solve`", 1, *in_turns(*measures))
+
+
 def run(data: Path | None) -> None:
+    nested()
     try:
         from ufal.chu_liu_edmonds import chu_liu_edmonds
     except ImportError:

@@ -1,15 +1,22 @@
-"""Packings, covers and decompositions, each beside the check of its certificate."""
+"""Packings, covers and decompositions, each beside the check of its certificate.
 
+The least packing is also found by both methods, matroid intersection and the LP.
+"""
+
+import random
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
-from measure import data_file, duration, faster, row, same, timed
+from measure import data_file, duration, faster, in_turns, row, same, timed, within
 from peers import compact_packing_program
 
 import bbranching as bb
+from bbranching.combinatorial.kernels import pebbles
+from bbranching.combinatorial.kernels.jit import Runtime
 from bbranching.instances import generators
 
 
@@ -46,7 +53,57 @@ def scaled_point(instance: bb.Instance, k: int, count: int) -> Any:
     return point
 
 
+def both_methods(name: str, instance: bb.Instance, k: int, most: float = 5) -> None:
+    least = partial(bb.pack, instance, root=instance.labels[0], k=k, minimize=True)
+    methods = [partial(least, method=method) for method in ("matroid", "lp")]
+    work, packings = f"least {k} of {name}, by matroid intersection", [call() for call in methods]
+    same(work, *((packing.value, packing.verify().status) for packing in packings))
+    measures = [lambda call=call: timed(call, runs=1)[0] for call in methods]
+    within(work, "the LP", most, *in_turns(*measures, patience=3))
+
+
+def long_weights(instance: bb.Instance, digits: int) -> bb.Instance:
+    """The weights, with random digits after them."""
+    rng, shift = random.Random(0), 10**digits
+    return instance.replace(weights=[w * shift + rng.randrange(shift) for w in instance.weights])
+
+
+def augmentations(name: str, instance: bb.Instance, k: int) -> None:
+    """Counted in the interpreted kernel, where each is a call."""
+    counts = []
+    for digits in (0, 9, 40, 400):
+        with (
+            mock.patch.object(Runtime, "for_job", lambda *_: Runtime(compiled=False)),
+            mock.patch.object(pebbles, "_exchange", wraps=pebbles._exchange) as exchange,
+        ):
+            longer = long_weights(instance, digits)
+            bb.pack(longer, root=instance.labels[0], k=k, minimize=True, method="matroid")
+        counts.append(exchange.call_count)
+    work = f"augmentations for the least {k} of {name}, with 0, 9, 40 and 400 more digits"
+    row(work, "all equal", ", ".join(map(str, counts)), len(set(counts)) == 1)
+
+
+def nested(n: int, k: int) -> bb.Instance:
+    """The worst case of matroid intersection: the tight sets are {1, ..., v} for every v."""
+    arcs = [(0, v, 5 * n) for v in range(1, n + 1)]
+    arcs += [(*ends, v) for v in range(1, n) for ends in ((v, v + 1), (v + 1, 1))]
+    return bb.Instance(arcs * k)
+
+
+def least_packings(data: Path | None) -> None:
+    both_methods("2,000 random vertices", packable(2000, 20_000, 3), 3)  # Loads the kernels too.
+    both_methods("1,000 nested sets", nested(1000, 2), 2, most=10)
+    if path := data_file(data, "ftv70.atsp"):
+        both_methods(path.name, instance := bb.read(path), 3)
+        both_methods(f"{path.name} with 40 more digits", long_weights(instance, 40), 3)
+        augmentations(path.name, instance, 3)
+    for name, b, k in (("kro124p.atsp", 2, 3), ("ftv170.atsp", 1, 3), ("rbg443.atsp", 1, 2)):
+        if path := data_file(data, name):
+            both_methods(f"{name} with b = {b}", bb.read(path, b=b), k)
+
+
 def run(data: Path | None) -> None:
+    least_packings(data)
     complete = bb.Instance.from_arrays(*generators.complete(317))
     bb.pack(complete, root=0, k=40)  # Loads the compiled kernels.
     name = "all {} arborescences of a complete digraph with 10⁵ arcs"

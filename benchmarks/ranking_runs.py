@@ -1,14 +1,20 @@
-"""The K best against networkx's iterator, all ranges against one solve, and a single child."""
+"""The K best against networkx's iterator, all ranges against one solve, and a single child.
+
+The whole commands on deep digraphs are those that a plain method takes quadratic time for.
+"""
 
 import json
+import random
 import subprocess
 import sys
+import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from measure import PEAK, data_file, duration, row, same, timed, within
+from measure import COMMAND, PEAK, data_file, duration, in_turns, row, same, timed, within
 
 import bbranching as bb
 
@@ -77,6 +83,61 @@ def memory(path: Path, count: int = 10_000) -> None:
     row(work, "under 1 GB", measured, megabytes < 1000)
 
 
+def write_deep_digraphs(folder: Path, n: int) -> None:
+    rng = random.Random(0)
+    path, tree = [(v - 1, v) for v in range(1, n)], [(rng.randrange(v), v) for v in range(1, n)]
+
+    def weighted(arcs: list[tuple[int, int]]) -> list[tuple[int, int, object]]:
+        return [(u, v, rng.randint(1, 1000)) for u, v in arcs]
+
+    nested = [(*ends, 2 * n - v) for v in range(1, n) for ends in ((v - 1, v), (v, 0))]
+    tables = {
+        "nested arcs": nested,
+        "nested arcs with no ties": [
+            (u, v, w * 10**7 + rng.randrange(10**6)) for u, v, w in nested
+        ],
+        "a path": weighted(path),
+        "a two-way path": weighted(path + [(v, u) for u, v in path]),
+        "a two-way tree": weighted(tree + [(v, u) for u, v in tree]),
+        "a cycle": weighted([*path, (n - 1, 0)]),
+        "point": [(u, v, f"{1 - 1.2 / n:.6f}") for u, v in [*path, (n - 1, 0)]],
+    }
+    folder.mkdir()
+    for name, arcs in tables.items():
+        header = f"tail,head,{'x' if name == 'point' else 'weight'}\n"
+        (folder / f"{name}.csv").write_text(header + "".join(f"{u},{v},{w}\n" for u, v, w in arcs))
+
+
+def command_seconds(folder: Path, words: list[str]) -> float:
+    """A feasible point that is not optimal ends ``check`` with the status 1."""
+    seconds, done = timed(
+        lambda: subprocess.run([*COMMAND, *words], cwd=folder, capture_output=True), runs=1
+    )
+    if done.returncode > 1 or (done.returncode and words[0] != "check"):
+        raise SystemExit(f"{words}: {done.stderr.decode()}")
+    return seconds
+
+
+def deep_digraphs(scratch: Path) -> None:
+    small, large = scratch / "small", scratch / "large"
+    write_deep_digraphs(small, 1000)
+    write_deep_digraphs(large, 10_000)
+    for name, command, *options in (
+        ("nested arcs", "solve", "--best", "2"),
+        ("nested arcs with no ties", "solve", "--best", "2"),
+        ("a path", "solve", "--sensitivity"),
+        ("a two-way path", "solve", "--sensitivity"),
+        ("a two-way tree", "solve", "--sensitivity"),
+        ("a cycle", "check", "--solution", "point.csv"),
+    ):
+        words = [command, f"{name}.csv", *options]
+        runs = (large, words), (large, ["solve", f"{name}.csv"]), (small, words)
+        ours, plain, tenth = in_turns(*(partial(command_seconds, *run) for run in runs), rounds=2)
+        work = f"`{command} {' '.join(options)}` on {name}, 10,000 vertices"
+        within(work, "`solve`", 5, ours, plain)
+        within("the same", "1,000 vertices", 15, ours, tenth)
+
+
 def run(data: Path | None) -> None:
     if path := data_file(data, "ftv70.atsp"):
         memory(path)  # First, since a child's peak counts what its parent held.
@@ -85,3 +146,5 @@ def run(data: Path | None) -> None:
         single_child(path)
     if path := data_file(data, "ftv33.atsp"):
         against_networkx(path)
+    with tempfile.TemporaryDirectory() as scratch:
+        deep_digraphs(Path(scratch))

@@ -55,6 +55,13 @@ class Phase:
         contracted: The vertices of each set that this phase contracts.
         weights: The new weight of each arc that enters one of those sets.
         contractions: For each of those sets, where its weights come from, and its expansion.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> links = bb.Instance([("a", "b", 10), ("b", "a", 7), ("r", "b", 6)])
+        >>> first = bb.solve(links, trace=True).phases[0]
+        >>> first.arcs, first.contracted, first.weights
+        ([0, 1], [[0, 1]], {2: 3})
     """
 
     arcs: list[int]

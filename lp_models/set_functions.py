@@ -33,14 +33,23 @@ class OffendingPair(NamedTuple):
 
 
 class SetFunction:
-    """A function on the subsets of ``ground``, or on just those in ``family``.
+    """A function on sets, which can be tested for supermodularity. Call it with any iterable.
 
-    >>> capped = SetFunction("abc", lambda members: min(len(members), 2))
-    >>> capped({"a"}), capped.offending_pair("crossing")
-    (1, None)
-    >>> pair = capped.offending_pair("intersecting")
-    >>> sorted(pair.X), sorted(pair.Y), pair.apart, pair.together
-    (['a', 'b'], ['a', 'c'], 4, 3)
+    Args:
+        ground: The elements.
+        function: Takes a frozenset, and gives a number, which is read exactly.
+        family: The sets on which it is defined; by default, all the subsets of ``ground``.
+
+    Raises:
+        InputError: A set has a foreign element, or is not in the family.
+
+    Examples:
+        >>> capped = SetFunction("abc", lambda members: min(len(members), 2))
+        >>> capped({"a"}), capped.offending_pair("crossing")
+        (1, None)
+        >>> pair = capped.offending_pair("intersecting")
+        >>> sorted(pair.X), sorted(pair.Y), pair.apart, pair.together
+        (['a', 'b'], ['a', 'c'], 4, 3)
     """
 
     def __init__(
@@ -55,7 +64,8 @@ class SetFunction:
 
     def _subset(self, members: Iterable[Hashable]) -> Set:
         subset = frozenset(members)
-        for stranger in subset.difference(self._positions):
+        if strangers := subset.difference(self._positions):
+            stranger = next(iter(strangers))
             raise InputError(f"{excerpt(stranger)} is not in the ground set; give a set of those")
         return subset
 
@@ -66,7 +76,14 @@ class SetFunction:
         return exact(self._function(subset))
 
     def items(self) -> list[tuple[Set, Number]]:
-        """Every set of the family, with its value."""
+        """List the function.
+
+        Returns:
+            Every set of the family, with its value.
+
+        Raises:
+            Undecided: There are too many sets to list.
+        """
         require_few_sets(1 << len(self.ground) if self._family is None else len(self._family))
         family = subsets(self.ground) if self._family is None else self._family
         return [(members, exact(self._function(members))) for members in family]
@@ -74,10 +91,19 @@ class SetFunction:
     def offending_pair(
         self, pairs: str = "intersecting", *, time_limit: float | None = None
     ) -> OffendingPair | None:
-        """Two sets on which the function is not supermodular; None if there are none.
+        """Test supermodularity on every pair of sets.
 
-        ``pairs`` is ``all``; ``intersecting``, for those that meet; or ``crossing``, for those
-        that meet and also leave out some element.
+        Args:
+            pairs: ``all``; ``intersecting``, for those that meet; or ``crossing``, for those that
+                meet and also leave out some element.
+            time_limit: Seconds after which ``Undecided`` is raised.
+
+        Returns:
+            Sets ``X`` and ``Y`` whose values ``apart`` exceed those of their union and intersection
+            ``together``; None if there are none.
+
+        Raises:
+            Undecided: There are too many sets to list.
         """
         if pairs not in PAIRS:
             raise InputError(f"pairs is {excerpt(pairs)}; choose one of {', '.join(PAIRS)}")

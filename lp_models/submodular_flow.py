@@ -9,17 +9,15 @@ weights need no care.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
-from ..combinatorial.packing import packing_question
 from ..combinatorial.separation.feasibility import require_feasible
-from ..instances import Fault, Instance
+from ..instances import Fault, InputError, Instance
 from ..instances.constraints import Constraints
-from ..instances.instance import ByVertex
-from ..instances.maximization import to_maximization
+from ..instances.omitted import require_losing_infinities
 from ..instances.support.exact import Number
 from ..instances.support.time_limit import limited_to
 from .branch_and_cut.float_solvers import Highs
@@ -27,6 +25,8 @@ from .exact.simplex import simplex
 from .exact.verify_lp import Refuted, optimum_from
 from .formulation import arc_columns
 from .linear_program import Program, Row, Terms
+from .optimize import as_packing
+from .problem import Keywords, Problem, as_problem, takes_problem
 from .pulp_convert import LpProblem, to_pulp
 from .set_functions import Set, SetFunction, require_few_sets, subsets
 
@@ -50,32 +50,38 @@ class LeastFlow(NamedTuple):
 
 
 class SubmodularFlow:
-    """The paper's formulation of a packing, which is given by the keywords of ``pack``.
+    """The paper's formulation of a packing, with every set written out.
+
+    Args:
+        instance: A ``Problem``, or an ``Instance``.
+        **keywords: Those of ``pack``. The weight is minimised, unless ``maximize`` is given.
 
     Attributes:
         g: For a set X of labels, the number of parts whose in-degrees on X add up to b(X) > 0.
         f: As g, but on a single vertex the sum of its in-degrees.
         arcs: The arcs of the Edmonds-Giles form, in input order: from t(a) to the head of a.
 
-    >>> links = Instance([("r", "a", 1), ("r", "b", 5), ("a", "b", 1), ("b", "a", -2)])
-    >>> flow = SubmodularFlow(links, root="r", k=1)
-    >>> flow.g({"a", "b"}), flow.f.offending_pair("crossing"), flow.solve().value
-    (1, None, 2)
+    Raises:
+        InputError: There are matroids or side constraints, with which it is no submodular flow.
+
+    Examples:
+        >>> links = Instance([("r", "a", 1), ("r", "b", 5), ("a", "b", 1), ("b", "a", -2)])
+        >>> flow = SubmodularFlow(links, root="r", k=1)
+        >>> flow.g({"a", "b"}), flow.f.offending_pair("crossing"), flow.solve().value
+        (1, None, 2)
     """
 
-    def __init__(
-        self,
-        instance: Instance,
-        *,
-        root: Hashable | None = None,
-        roots: Iterable[Hashable] | None = None,
-        degrees: ByVertex | Sequence[ByVertex] | Mapping[Any, Sequence[int]] | None = None,
-        k: int | None = None,
-    ) -> None:
-        question, _ = packing_question(
-            instance, root=root, roots=roots, degrees=degrees, k=k, minimize=True
-        )
-        self.instance, self._problem = instance, to_maximization(instance, question)
+    @takes_problem
+    def __init__(self, instance: Instance | Problem, **keywords: Unpack[Keywords]) -> None:
+        problem, _ = as_packing(as_problem(instance, "SubmodularFlow", **keywords))
+        if not problem.is_plain:
+            raise InputError(
+                "with side constraints, a packing is no submodular flow; drop them, or use pack"
+            )
+        self._maximize = bool(problem.keywords.get("maximize"))
+        require_losing_infinities(problem.instance, not self._maximize)
+        instance = self.instance = problem.instance
+        self._problem = problem.maximization
         self._constraints = Constraints(instance)
         self._degrees: list[int] = self._problem.degrees.astype(object).sum(axis=0).tolist()
         self.g, self.f = (
@@ -112,16 +118,41 @@ class SubmodularFlow:
         return SetFunction(nodes, least.__getitem__, least)
 
     def paper_problem(self) -> LpProblem:
-        """x(entering X) >= f(X), to the letter: a packing's LP if there is no loop and w >= 0."""
+        """The paper's system x(entering X) >= f(X), to the letter.
+
+        Returns:
+            A PuLP model. Its least weight is the packing's if there is no loop and w >= 0.
+
+        Raises:
+            Undecided: There are too many sets to list.
+        """
         ends = [self.instance.arc(arc)[:2] for arc in range(self.instance.m)]
         return to_pulp(self._program(self.f, ends, outflow=0))
 
     def problem(self) -> LpProblem:
-        """The Edmonds-Giles form, with the row ``set_i`` for entry i of ``net_inflow.items()``."""
+        """The Edmonds-Giles form, which is right with loops and negative weights too.
+
+        Returns:
+            A PuLP model, with the row ``set_i`` for entry i of ``net_inflow.items()``.
+
+        Raises:
+            Undecided: There are too many sets to list.
+        """
         return to_pulp(self._program(self.net_inflow, self.arcs, outflow=-1))
 
     def solve(self, *, time_limit: float | None = None) -> LeastFlow:
-        """The Edmonds-Giles form's exact optimum, checked by weak duality; or ``Infeasible``."""
+        """Solve the Edmonds-Giles form exactly, and check the optimum by weak duality.
+
+        Args:
+            time_limit: Seconds after which ``Undecided`` is raised.
+
+        Returns:
+            The ``value``, the ``arcs``, and the ``prices`` of the sets whose dual is not zero.
+
+        Raises:
+            Infeasible: There is no such packing.
+            Undecided: There are too many sets to list.
+        """
         with limited_to(time_limit):
             require_feasible(self._problem)
             program = self._program(self.net_inflow, self.arcs, outflow=-1)
@@ -141,7 +172,7 @@ class SubmodularFlow:
     def _program(
         self, least: SetFunction, arcs: Sequence[tuple[Hashable, ...]], outflow: int
     ) -> Program:
-        program = Program("submodular_flow", False, arc_columns(self._problem))
+        program = Program("submodular_flow", self._maximize, arc_columns(self._problem))
         signs = {(False, True): 1, (True, False): outflow}
         for position, (members, demand) in enumerate(least.items()):
             crossings = (signs.get((tail in members, head in members)) for tail, head in arcs)

@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from questions_support import CASES as FACTOR
-from support import DATA, data_rows, random_instance, weight
+from support import CASES, DATA, data_rows, random_instance, weight
 from test_packing import all_packings, random_degrees
 
 import bbranching as bb
@@ -99,6 +99,35 @@ def test_both_methods_agree_with_enumeration():
         assert bb.verify(writer.certificate(instance, "packing", parts=parts, **keys))
     assert min(kinds.values()) > 60
     assert len(kinds) == 3
+
+
+def test_the_most_parts_hold_the_forced_arcs_if_any_number_does():
+    rng, counts = random.Random(1), Counter()
+    for _ in range(300 * FACTOR):
+        arcs = [(rng.choice([0, 0, 1, 2]), rng.randint(1, 2)) for _ in range(rng.randint(2, 7))]
+        instance, chosen = bb.Instance(arcs, vertices=range(3)), rng.sample(range(len(arcs)), 2)
+        forced, forbidden = rng.choice([(chosen, []), (chosen[:1], chosen[1:])])
+        possible = [
+            k
+            for k in (1, 2, 3)
+            for union in map(set, all_packings(instance, [[0, 1, 1]] * k))
+            if union.issuperset(forced) and union.isdisjoint(forbidden)
+        ]
+        try:
+            packing = bb.pack(instance, root=0, forced=forced, forbidden=forbidden)
+            assert packing.verify()
+            most = packing.k
+        except bb.Infeasible:
+            most = 0
+        assert most == max(possible, default=0)
+        counts[most, 1 in possible] += 1
+    assert {(0, False), (1, True), (2, True), (2, False)} <= set(counts)
+
+
+def test_the_command_line_has_both_methods(run):
+    question = CASES / "parallel.csv", "--root", "r", "--k", 2, "--minimize", "--json"
+    for words in (["pack", "--method", "matroid"], ["pack", "--method", "lp"], ["check"]):
+        assert run(*words, *question).report["value"] == "9"
 
 
 @pytest.mark.parametrize("compiled", [False, True])

@@ -103,3 +103,13 @@ def test_refusals():
     for too_much in (long.solve, long.g.offending_pair):
         with pytest.raises(bb.Undecided, match="smaller example"):
             too_much()
+
+
+def test_it_takes_a_problem():
+    links = bb.Instance([("r", "a", 1), ("r", "b", 5), ("a", "b", 1), ("b", "a", -2)])
+    problem = bb.Problem(links, root="r", k=1)  # Its three solutions weigh 2, 3 and 6.
+    for more, best in (({}, 2), ({"forbidden": [2]}, 3), ({"forced": [0, 1]}, 6)):
+        assert SubmodularFlow(problem, **more).solve().value == best
+    assert SubmodularFlow(problem, maximize=True).solve().value == 6
+    with pytest.raises(bb.InputError, match="no submodular flow"):
+        SubmodularFlow(problem, out_degree=1)
