@@ -1,19 +1,27 @@
-"""The one way to HiGHS: its options, its statuses, and runs that hear Ctrl-C and the time limit."""
+"""The one way to HiGHS: its models, its statuses, and runs that hear Ctrl-C and the time limit."""
 
 import enum
+import itertools
 import math
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..instances import Fault
+from ..instances.support.exact import Number
 from ..instances.support.rationals import Array
 from ..instances.support.time_limit import checkpoint, seconds_left
+from .linear_program import Program
 
 AT_LOWER, BASIC, AT_UPPER, FREE = range(4)
 DEVEX = 1
 
 _SLICE_SECONDS = 2.0
+_COST_BITS = 20
+_LARGEST_BOUND = 10**19  # HiGHS takes 1e20 for infinity.
 
 
 class Status(enum.Enum):
@@ -36,12 +44,58 @@ _SIMPLEX = {"presolve": "off", "solver": "simplex"}  # So that each run starts f
 _EXACT_GAP = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 
 
+class Basis(NamedTuple):
+    """The basic variables, and those at their upper bound. Rows are numbered after the columns."""
+
+    basic: Iterable[int] = ()
+    at_upper: Iterable[int] = ()
+
+
+def float_bound(value: Number | None, absent: float) -> float:
+    return absent if value is None else float(max(-_LARGEST_BOUND, min(value, _LARGEST_BOUND)))
+
+
+def scaling(values: Iterable[Number], bits: int = 0, spare: int = _COST_BITS) -> Number:
+    """A power of two that gives the largest value so many bits, unless it has up to spare more."""
+    largest = max((max(value, -value) for value in values), default=0) or 1
+    excess = largest.numerator.bit_length() - largest.denominator.bit_length() - bits
+    if 0 <= excess <= spare:
+        return 1
+    return Fraction(1, 1 << (excess - spare)) if excess > 0 else 1 << -excess
+
+
 def new_model(is_integer: bool = False) -> Any:
     """An empty, silent ``highspy.Highs``."""
     import highspy
 
     model = highspy.Highs()  # type: ignore[no-untyped-call]
     set_options(model, output_flag=False, threads=1, **(_EXACT_GAP if is_integer else _SIMPLEX))
+    return model
+
+
+def model_of(program: Program, is_integer: bool = False) -> Any:
+    """A whole program, scaled to suit floats."""
+    model, columns, rows = new_model(is_integer), program.columns, program.rows
+    every = np.arange(len(columns), dtype=np.int32)
+    factor = scaling((x.cost for x in columns), _COST_BITS, 0) * (-1 if program.maximize else 1)
+    lower = [float_bound(column.lower, -math.inf) for column in columns]
+    upper = [float_bound(column.upper, math.inf) for column in columns]
+    require(model.addVars(len(columns), np.array(lower), np.array(upper)))
+    costs = np.array([float(column.cost * factor) for column in columns])
+    require(model.changeColsCost(len(columns), every, costs))
+    if is_integer:
+        kinds = np.array([column.is_integer for column in columns], dtype=np.uint8)
+        require(model.changeColsIntegrality(len(columns), every, kinds))
+    lower, upper, values = [], [], []
+    for row in rows:
+        right = float_bound(row.right * (factor := scaling(row.terms.values())), 0)
+        lower.append(-math.inf if row.relation == "<=" else right)
+        upper.append(math.inf if row.relation == ">=" else right)
+        values += [float(value * factor) for value in row.terms.values()]
+    starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)[:-1]
+    places = np.fromiter(itertools.chain.from_iterable(row.terms for row in rows), np.int32)
+    entries = len(values), starts, places, np.array(values)
+    require(model.addRows(len(rows), np.array(lower), np.array(upper), *entries))
     return model
 
 
@@ -68,6 +122,12 @@ def set_basis(model: Any, columns: Array, rows: Array) -> None:
     set_options(model, simplex_dual_edge_weight_strategy=DEVEX)
 
 
+def last_basis(model: Any) -> Basis:
+    basis = model.getBasis()
+    states = np.array(list(map(int, basis.col_status + basis.row_status)) if basis.valid else [])
+    return Basis(*(np.flatnonzero(states == state).tolist() for state in (BASIC, AT_UPPER)))
+
+
 def status_of(model: Any) -> Status:
     return _STATUSES.get(model.getModelStatus().name, Status.FAILED)
 
@@ -89,6 +149,8 @@ def run_simplex(model: Any, most_steps: float = math.inf, progress: bool = True)
 
 def run_search(model: Any, progress: str) -> None:
     """A search tree cannot be resumed, so it grows in a thread while this one listens."""
+    from concurrent.futures import ThreadPoolExecutor, wait
+
     stop = threading.Event()
     model.cbMipInterrupt.clear()
     model.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))

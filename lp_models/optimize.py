@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -53,7 +53,7 @@ def optimize(
         from .branch_and_cut.proof import prove
 
         point: Terms | None = None if start is None else dict.fromkeys(start, 1)
-        return _outcome(problem, prove(_side(problem), start=point))
+        return prove(problem, start=point)
     try:
         return _by_one_dual(problem, method, subsets, trace)
     except Infeasible as no:
@@ -65,7 +65,7 @@ def find_solution(problem: Problem) -> Outcome:
     if not (problem.is_plain and problem.question.is_packing):
         from .branch_and_cut.proof import prove_feasible
 
-        return _outcome(problem, prove_feasible(_side(problem)))
+        return prove_feasible(problem)
     maximization = problem.maximization
     try:
         require_feasible(maximization)
@@ -80,19 +80,6 @@ def find_solution(problem: Problem) -> Outcome:
         solution=np.sort(np.concatenate(parts)),
         method="flows",
     )
-
-
-def _side(problem: Problem) -> Any:
-    from .branch_and_cut.model import SideProblem
-
-    p = problem.reduced
-    fields = p.rows, list(p.variables), list(p.continuous), p.constant, p.tour_end
-    return SideProblem(p.instance, p.question, *fields)
-
-
-def _outcome(problem: Problem, answer: Any) -> Outcome:
-    found = answer.certificate, answer.statement, answer.point, answer.bound, answer.ray
-    return Outcome(problem, answer.status, *found)
 
 
 def _method(problem: Problem, method: str | None, subsets: str, trace: bool) -> str:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any, Literal, TypeAlias, cast
+from typing import Literal, TypeAlias
 
 from ..certificates.writer import Document, certificate
 from ..combinatorial.post_optimal.ranking import in_order
@@ -19,7 +19,7 @@ from ..instances import InputError, Undecided
 from ..instances.support.exact import number_text
 from ..instances.support.rationals import Array
 from ..instances.support.time_limit import checkpoint
-from .outcome import Outcome
+from .outcome import Outcome, Status
 
 Others: TypeAlias = Literal["no-better", "worse", "none"]
 
@@ -78,18 +78,17 @@ class ByBranchAndCut:
         return best
 
     def _best_other(self) -> tuple[Outcome, Document]:
-        from .branch_and_cut.proof import prove
+        from .branch_and_cut.proof import best_other
 
         if not self.found and "tree" in (document := self.first.certificate or {}):
             return self.first, document["tree"]
         excepted = [solution.arcs.tolist() for solution in self.found]
-        best: Any = cast(Any, prove)(
-            self.problem, start=None if excepted else self.first.point, excepted=excepted
-        )
-        if best.status not in ("optimal", "infeasible"):
+        other = best_other(self.problem, excepted, None if excepted else self.first.point)
+        if other.tree is None or not other.is_finished:
             checkpoint()
             raise Undecided("the time limit passed before the next solution was proved")
-        return best, best.tree
+        status: Status = "infeasible" if other.point is None else "optimal"
+        return Outcome(self.problem, status, solution=other.point), other.tree
 
     def certificate(self, count: int, others: Others) -> Document:
         """About the first ``count``."""

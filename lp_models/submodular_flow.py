@@ -20,7 +20,6 @@ from ..instances.constraints import Constraints
 from ..instances.omitted import require_losing_infinities
 from ..instances.support.exact import Number
 from ..instances.support.time_limit import limited_to
-from .branch_and_cut.float_solvers import Highs
 from .exact.simplex import simplex
 from .exact.verify_lp import Refuted, optimum_from
 from .formulation import arc_columns
@@ -156,9 +155,7 @@ class SubmodularFlow:
         with limited_to(time_limit):
             require_feasible(self._problem)
             program = self._program(self.net_inflow, self.arcs, outflow=-1)
-            highs = Highs(program)
-            highs.solve_in_floats()
-            status, point, prices, _ = simplex(program, highs.start())
+            status, point, prices, _ = simplex(program)
         try:
             if status != "optimal" or not set(point) <= {0, 1}:
                 raise Refuted("the flow has no integral optimum")

@@ -134,13 +134,10 @@ def export(
 
 
 def _write_tree(problem: Problem, path: Any, ending: str, dual: bool, digits: int | None) -> Export:
-    from bbranching.lp_models.branch_and_cut.proof import Answer
     from bbranching.lp_models.files.integer_programs import written
-    from bbranching.lp_models.optimize import _side
 
     o = solved(problem)
-    answer = Answer("optimal", o.certificate, o.statement, o.point, o.value)
-    file = written(_side(problem), answer, ending, digits)
+    file = written(problem, o, ending, digits)
     assert file and o.value is not None and o.certificate
     write_text(path, file.text)
     size = file.variables, file.rows, o.value, file.factor

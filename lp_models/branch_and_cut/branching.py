@@ -21,7 +21,7 @@ _LEAST_LOSS = 1e-4
 class Brancher:
     def __init__(self, lp: Relaxation) -> None:
         self.lp = lp
-        self._losses, self._counts = np.zeros((2, 2, lp.model.width))  # Down, and up.
+        self._losses, self._counts = np.zeros((2, 2, lp.scaled.width))  # Down, and up.
 
     def choose(
         self, fractional: Fractional, value: float, cutoff: float

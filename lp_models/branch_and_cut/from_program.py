@@ -1,4 +1,4 @@
-"""From a user's edited copy of our LP to a ``SideProblem``: which rows are theirs, and which ours.
+"""From a user's edited copy of our LP to a ``Problem``: which rows are theirs, and which ours.
 
 A row that is still as we wrote it belongs to the polytope, and the search generates it anew where
 it matters. Any other row is a side constraint. The polytope holds whatever the user has relaxed.
@@ -13,9 +13,11 @@ import numpy as np
 from ...instances import InputError
 from ...instances.question import Question
 from ...instances.support.messages import excerpt
+from ..families.all_families import over_one_scale
+from ..families.linear import Linear
 from ..linear_program import Key, Program, Row, Terms
+from ..problem import Problem
 from ..solved_model import Formulation
-from .model import SideProblem, over_one_scale
 
 
 class Translation:
@@ -55,13 +57,15 @@ class Translation:
         ]
         forced, forbidden, bounds = self._arc_bounds()
         degrees = asked.degrees if has_degrees else None
-        self.side = SideProblem(
+        self.side = Problem.of(
             instance.replace(weights=over_one_scale([x.cost for x in program.columns[:m]])),
             Question(not program.maximize, False, degrees, forced, forbidden, asked.is_packing),
-            rows + bounds,
-            [program.columns[j] for j in self.columns[m:]],
-            [] if integer else [a for a in range(m) if not program.columns[a].is_integer],
-            program.constant,
+            families=(Linear(rows + bounds),),
+            variables=[program.columns[j] for j in self.columns[m:]],
+            continuous=[]
+            if integer
+            else [a for a in range(m) if not program.columns[a].is_integer],
+            constant=program.constant,
         )
 
     def _are_sums_private(self, original: Program, has_degrees: bool, asked: Question) -> bool:

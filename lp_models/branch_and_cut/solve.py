@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import dataclasses
 import html
+from collections import defaultdict
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
 from ...certificates.verification import require_valid
@@ -21,12 +21,14 @@ from ...instances.support.exact import Number, number_text, simplest
 from ...instances.support.messages import counted, excerpt
 from ...instances.support.time_limit import limited_to, without_time_limit
 from ..exact.simplex import Status
+from ..families.all_families import over_one_scale
+from ..linear_program import Key
+from ..outcome import Outcome, Unfinished
 from ..pulp_convert import LpProblem, LpVariable, from_pulp
 from ..pulp_models import origin
 from ..solved_model import certified, find_optimum
 from .from_program import Translation
-from .model import over_one_scale
-from .proof import Answer, prove
+from .proof import prove, relax
 
 _AFFORDABLE_COMBINATION = 2_000_000  # Fractional coordinates times arcs.
 
@@ -89,23 +91,6 @@ class ExtendedSolution:
         return f"<pre>{html.escape(self.statement)}</pre>"
 
 
-class Unfinished(Undecided):
-    """A limit was reached. Each attribute is None, or empty, if the search had not got so far.
-
-    Attributes:
-        value, values, arcs: The best solution found, as in ``ExtendedSolution``.
-        bound, gap: No solution is better than ``bound``, which is ``gap`` away from ``value``.
-        certificate: It proves the solution feasible, and the bound.
-    """
-
-    value: Number | None = None
-    bound: Number | None = None
-    gap: Number | None = None
-    values: dict[str, Number] | None = None
-    arcs: list[int] | None = None
-    certificate: Document | None = None
-
-
 def solve_extended(
     problem: LpProblem,
     *,
@@ -149,20 +134,19 @@ def solve_extended(
 
 def _solve(problem: Translation, solver: Any) -> ExtendedSolution:
     side = problem.side
-    variables = [column._replace(is_integer=False) for column in side.variables]
-    relaxed = dataclasses.replace(side, variables=variables, continuous=[*range(side.instance.m)])
-    is_lp = (relaxed.variables, relaxed.continuous) == (side.variables, side.continuous)
-    answer = lp = prove(relaxed)
+    is_lp = len(side.continuous) == side.instance.m
+    is_lp &= not any(column.is_integer for column in side.variables)
+    lp, multipliers = relax(side)
+    answer = lp
     prices, certificates = {}, {}
     if lp.status in ("optimal", "infeasible"):
-        prices = _prices(problem, lp)
+        prices = _prices(problem, lp, multipliers)
         certificates = _priced_bound(problem, prices, is_ray=lp.status == "infeasible")
     if not is_lp and lp.status != "stopped":
         answer = prove(side, solver)
     if answer.status == "stopped":
-        raise _unfinished(
-            problem, answer if answer is not lp or is_lp else Answer("stopped", None, ""), lp
-        )
+        found = answer if answer is not lp or is_lp else Outcome(side, "stopped")
+        raise _unfinished(problem, found, lp)
     status: Status = (
         "infeasible" if answer.point is None else "unbounded" if answer.ray else "optimal"
     )
@@ -185,7 +169,7 @@ def _solve(problem: Translation, solver: Any) -> ExtendedSolution:
     return dataclasses.replace(result, point=point, values=_by_name(problem, answer))
 
 
-def _statement(answer: Answer, lp: Answer, solver: Any) -> str:
+def _statement(answer: Outcome, lp: Outcome, solver: Any) -> str:
     if answer.status == "reported":
         claim = "there is no integer solution" if answer.point is None else "it is optimal"
         name = solver.name if solver else "HiGHS"
@@ -203,48 +187,33 @@ def _statement(answer: Answer, lp: Answer, solver: Any) -> str:
     return f"Proved: the integer optimum is {number_text(answer.value)}, {tree}."
 
 
-def _unfinished(problem: Translation, answer: Answer, lp: Answer) -> Unfinished:
-    if answer.bound is None and lp.bound is not None and answer.certificate is None:
-        answer = Answer("stopped", lp.certificate, lp.statement, bound=lp.bound)
-    found = f"proved so far: {answer.statement}" if answer.statement else "nothing was proved"
-    error = Unfinished(f"the time limit passed, and {found}; allow more time")
-    error.value, error.bound, error.gap = answer.value, answer.bound, answer.gap
-    error.certificate = answer.certificate
+def _unfinished(problem: Translation, answer: Outcome, lp: Outcome) -> Unfinished:
+    if lp.bound is not None and answer.certificate is None:
+        answer = Outcome(problem.side, "stopped", lp.certificate, lp.statement, bound=lp.bound)
+    error = Unfinished.of(answer)
     if answer.point is not None:
-        arcs = {j: x for j, x in answer.point.items() if j < problem.side.instance.m}
         error.values = _by_name(problem, answer)
-        error.arcs = sorted(arcs) if set(arcs.values()) <= {1} else None
     return error
 
 
-def _by_name(problem: Translation, answer: Answer) -> dict[str, Number]:
+def _by_name(problem: Translation, answer: Outcome) -> dict[str, Number]:
     values = problem.values(answer.point or {})
     return {column.name: values[j] for j, column in enumerate(problem.program.columns)}
 
 
-def _prices(problem: Translation, lp: Answer) -> dict[str, Number]:
-    """From the LP's one leaf, for the rows that the user's problem has."""
-    side, tree = problem.side, (lp.certificate or {})["tree"]
-    (leaf,), question = tree["nodes"], side.question
-    dual = leaf.get("dual", {})
-    sets: list[tuple[list[int], Fraction]] = []
-    for entry in dual.get("sets", []):
-        members = entry["vertices"] + [v for inner in entry["sets"] for v in sets[inner][0]]
-        sets.append((members, Fraction(entry["price"])))
-    sets += [(tree["subsets"][i], Fraction(y)) for i, y in dual.get("subsets", [])]
-    p = [Fraction(x) * (1 if question.degrees is None else -1) for x in dual.get("vertex", [])]
-    by_key = {}
-    for members, y in sets:
-        by_key["cut" if question.is_packing else "set", tuple(sorted(members))] = (
-            -y if question.is_packing else y
-        )
-        for vertex in members if question.degrees is not None and not question.is_packing else ():
-            p[vertex] -= y
-    by_key |= {("vertex", (vertex,)): y for vertex, y in enumerate(p)}
-    named = {problem.ours[key]: y for key, y in by_key.items() if key in problem.ours}
-    named |= {side.rows[row].name: Fraction(y) for row, y in leaf.get("multipliers", [])}
+def _prices(problem: Translation, lp: Outcome, multipliers: dict[Key, Number]) -> dict[str, Number]:
+    """For the rows that the user's problem has. Only a packing's states its subsets as cuts."""
+    question, by_key = problem.side.question, defaultdict[Key, Number](int)
+    for (kind, members), y in multipliers.items():
+        if kind == "cut" and not question.is_packing:
+            by_key["set", members] -= y
+            for vertex in members:
+                by_key["vertex", (vertex,)] += y
+        else:
+            by_key[kind, members] += y
+    names = problem.ours | {("listed", (i,)): row.name for i, row in enumerate(problem.side.rows)}
     sign = -1 if question.minimize and lp.status == "optimal" else 1
-    return {name: simplest(sign * y) for name, y in named.items() if y}
+    return {names[key]: simplest(sign * y) for key, y in by_key.items() if y and key in names}
 
 
 def _priced_bound(
@@ -266,7 +235,7 @@ def _priced_bound(
         return {"bound": no.certificate}
 
 
-def _membership(problem: Translation, answer: Answer, x: list[Number]) -> dict[str, Document]:
+def _membership(problem: Translation, answer: Outcome, x: list[Number]) -> dict[str, Document]:
     """The point taken apart, where that is quick. The tree's certificate does not need it."""
     instance, question = problem.side.instance, problem.side.question
     fractional = sum(value.denominator != 1 for value in x)

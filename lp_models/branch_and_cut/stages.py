@@ -15,24 +15,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...certificates.dual import Optimum
-from ...certificates.writer import Document, dual_json, stated_dual
+from ...certificates.writer import Document
 from ...instances import Infeasible, Undecided
 from ...instances.support.exact import Number, count_json, number_text
-from ...instances.support.time_limit import limited_to, seconds_left, without_time_limit
+from ...instances.support.rationals import exact_sum, largest_magnitude
+from ...instances.support.time_limit import seconds_left, without_time_limit
+from ..families.all_families import over_one_scale
+from ..families.linear import Linear
 from ..linear_program import Row, Terms
-from ..solved_model import find_optimum
-from .model import Model, SideProblem, over_one_scale
+from .incumbent import Incumbent
+from .lagrangian import Lagrangian
+from .pool import Pool
+from .root import Root
+from .scaled import ScaledProblem
 from .search import Search
 
-_SEARCH_SHARE = 0.85  # Of the time that is left; the rest is for writing and checking the tree.
-_UNBOUNDED_NODES = 2000  # With an unbounded integer variable the tree may have no end.
-_MIP_ROUNDS = 200
 _LEAST_LEVEL = 100  # In units of the weights; a smaller G does no harm.
 _LEVELS = (1, 10, 1000, 100_000)  # The most that k may have to be.
 
 
-class Outcome(NamedTuple):
+class Found(NamedTuple):
     """Unchecked. If unfinished, the tree proves only ``bound``; there may then be no tree.
 
     ``is_reported`` if a MIP solver says that the search would have found nothing better.
@@ -48,72 +50,55 @@ class Outcome(NamedTuple):
         return self.tree is not None and self.bound is None
 
 
-def find_tree(model: Model, solver: Any, start: Terms | None, title: str | None = None) -> Outcome:
+def find_tree(
+    scaled: ScaledProblem, solver: Any, start: Terms | None, title: str | None = None
+) -> Found:
     """The optimum without side constraints comes first: if it meets them, its dual is the proof.
 
     A ``title`` marks one stage, and stands in its progress line.
     """
-    side = model.side
+    pool = Pool(scaled)
     try:
-        free = find_optimum(model.problem)
+        free = Lagrangian(pool) if scaled.is_on_polytope else None
     except Infeasible as no:
         kind = "blocked" if no.certificate["claim"] == "no-packing" else "violated"
-        return Outcome({"nodes": [{kind: no.certificate["witness"]}]}, None)
-    point: Terms = dict.fromkeys(model.problem.original(free.arcs).tolist(), 1)
-    if not side.variables and not side.violated_rows(point):
-        found = Outcome(
-            None, start if start and model.score(start) == model.score(point) else point
+        return Found({"nodes": [{kind: no.certificate["witness"]}]}, None)
+    if (row := pool.contradiction) is not None:
+        return Found(
+            {"nodes": [{"infeasible": True, "multipliers": [[row, "1"], [row, "-1"]]}]}, None
         )
-    elif title is None and (levels := _levels(model)):
-        found = _in_two_stages(model, *levels, solver, start)
-    else:
-        found = _searched(Search(model, free, solver, title or "branch and cut"), start)
-    if found.tree is not None or side.variables:
-        return found
-    is_met = found.point is not None and model.score(found.point) == model.score(point)
-    bound = None if is_met else model.value_of(model.score(point))
-    return found._replace(tree={"nodes": [_free_leaf(model, free)]}, bound=bound)
-
-
-def _free_leaf(model: Model, optimum: Optimum) -> Document:
-    dual = dual_json(model.side.instance, stated_dual(model.problem, optimum.dual))
-    return {"dual": {key: value for key, value in dual.items() if key != "arc"}}
-
-
-def _is_finite(model: Model) -> bool:
-    return all(None not in (x.lower, x.upper) for x in model.variables if x.is_integer)
-
-
-def _searched(search: Search, start: Terms | None) -> Outcome:
-    model, left, is_reported = search.model, seconds_left(), False
+    if any(low is not None and up is not None and low > up for low, up in scaled.box.others):
+        return Found({"nodes": [{"infeasible": True}]}, None)
+    best = Incumbent(pool)
     if start is not None:
-        search.nodes.accept(start)
-    try:
-        with limited_to(max(left * _SEARCH_SHARE, 1e-9) if left < math.inf else None):
-            if not search.run(math.inf if _is_finite(model) else _UNBOUNDED_NODES):
-                columns = np.flatnonzero(search.pool.is_live)
-                if not (is_reported := search.propose(columns, search.box, _MIP_ROUNDS, None)):
-                    raise Undecided(
-                        "the search does not end, and the MIP solver does not settle it; give "
-                        "each integer variable a lower and an upper bound"
-                    )
-    except Undecided:
-        if seconds_left() > left * (1 - _SEARCH_SHARE) or left == math.inf:
-            raise
+        best.accept(start)
+    if free and not scaled.variables:
+        best.offer_arcs(free.arcs, is_in_polytope=True)
+    search = Search(Root(best, free), solver, title or "branch and cut")
+    if title is None and not search.root.is_closed and (levels := _levels(scaled)):
+        found = _in_two_stages(scaled, *levels, solver, start)
+        if found.tree is not None:
+            return found
+        if found.point is not None:
+            best.accept(found.point)
+    else:
+        search.run()
     tree, reach = without_time_limit(search.tree)
-    bound = None if reach is None else model.value_of(reach)
-    return Outcome(tree, search.nodes.best, bound, is_reported)
+    bound = None if reach is None else scaled.value_of(reach)
+    return Found(tree, best.point, bound, search.is_reported)
 
 
-def _levels(model: Model) -> tuple[list[int], Number] | None:
+def _levels(scaled: ScaledProblem) -> tuple[list[int], Number] | None:
     """k and G, if the costs have that form and floats or the LP would suffer from it."""
-    side = model.side
-    if side.continuous or any(x.cost for x in side.variables) or not _is_finite(model):
+    problem = scaled.problem
+    if problem.continuous or any(x.cost for x in problem.variables) or not scaled.is_finite:
         return None
-    if side.question.spanning and model.m:
-        return [1] * model.m, model.shift
-    numerators = [model.sign * x for x in side.instance.weights.numerators.tolist()]
-    distinct, largest = set(numerators), max(map(abs, numerators), default=0)
+    if not scaled.is_on_polytope or len(scaled.variables) > len(problem.variables):
+        return None
+    if problem.question.spanning and scaled.m:
+        return [1] * scaled.m, scaled.shift
+    numerators = scaled.sign * problem.instance.weights.numerators
+    distinct, largest = np.unique(numerators).tolist(), largest_magnitude(numerators)
     for most in _LEVELS if largest else ():
         count = 1
         for numerator in distinct:
@@ -125,50 +110,53 @@ def _levels(model: Model) -> tuple[list[int], Number] | None:
         step = largest // count
         if count > most or step < _LEAST_LEVEL:
             continue
-        k = [(2 * x + step) // (2 * step) for x in numerators]
-        if not (rest := sum(abs(x - step * level) for x, level in zip(numerators, k, strict=True))):
+        levels = (2 * numerators + step) // (2 * step)
+        if not (rest := exact_sum(np.abs(numerators - step * levels))):
             return None
         if rest < step:
-            by_head = set(zip(side.instance.heads.tolist(), k, strict=True))
-            if side.question.degrees is not None and len(by_head) == len(dict(by_head)):
+            k = levels.tolist()
+            by_head = set(zip(problem.instance.heads.tolist(), k, strict=True))
+            if problem.question.degrees is not None and len(by_head) == len(dict(by_head)):
                 return None  # Exact in-degrees fix k.x.
-            return k, Fraction(step, side.instance.weights.scale)
+            return k, Fraction(step, problem.instance.weights.scale)
     return None
 
 
 def _in_two_stages(
-    model: Model, k: list[int], level: Number, solver: Any, start: Terms | None
-) -> Outcome:
-    side, sign = model.side, model.sign
+    scaled: ScaledProblem, k: list[int], level: Number, solver: Any, start: Terms | None
+) -> Found:
+    problem, sign = scaled.problem, scaled.sign
 
-    def stage(weights: list[Number], step: Number, rows: list[Row], constant: Number) -> Model:
-        instance = side.instance.replace(weights=over_one_scale(weights))
-        question = dataclasses.replace(side.question, spanning=False)
-        return Model(
-            SideProblem(instance, question, side.rows + rows, side.variables, [], constant), step
-        )
+    def stage(
+        weights: list[Number], step: Number, rows: list[Row], constant: Number
+    ) -> ScaledProblem:
+        instance = problem.instance.replace(weights=over_one_scale(weights))
+        question = dataclasses.replace(problem.question, spanning=False)
+        families = (*problem.families, Linear(rows))
+        parts = {"instance": instance, "question": question, "families": families}
+        return ScaledProblem(problem.changed(**parts, constant=constant), step)
 
-    title = "the most arcs" if model.shift else "the leading digits"
+    title = "the most arcs" if scaled.shift else "the leading digits"
     first = find_tree(
         stage([sign * x for x in k], 1, [], 0), solver, start, f"branch and cut, for {title}"
     )
     if not first.is_finished or first.point is None:
-        return first if first.is_finished else Outcome(None, first.point)
-    top = int(sum(k[j] for j in first.point if j < model.m))
+        return first if first.is_finished else Found(None, first.point)
+    top = int(sum(k[j] for j in first.point if j < scaled.m))
     held = Row("sum", {arc: x for arc, x in enumerate(k) if x}, "=", top)
-    taken = sign * (level - model.shift)
-    rest = [weight - taken * x for weight, x in zip(side.instance.weights, k, strict=True)]
-    fine = stage(rest, model.unit, [held], side.constant + taken * top)
+    taken = sign * (level - scaled.shift)
+    rest = [weight - taken * x for weight, x in zip(problem.instance.weights, k, strict=True)]
+    fine = stage(rest, scaled.unit, [held], problem.constant + taken * top)
     try:
         second = find_tree(fine, solver, first.point, "branch and cut")
     except Undecided:
         if seconds_left() > 0:
             raise
-        return Outcome(None, first.point)
+        return Found(None, first.point)
     if first.tree is None or second.tree is None:
-        return Outcome(None, second.point)
+        return Found(None, second.point)
 
-    row, column, subsets = len(side.rows), model.width, second.tree.get("subsets", [])
+    row, column, subsets = len(problem.rows), scaled.width, second.tree.get("subsets", [])
     nodes = [_with_sum(node, row, level, 0) for node in second.tree["nodes"]]
     if top > sum(x for x in k if x < 0):
         below = {"multipliers": [[row, number_text(level)]]}
@@ -178,8 +166,8 @@ def _in_two_stages(
         above = [_with_sum(node, row, -1, len(subsets)) for node in first.tree["nodes"]]
         nodes = [{"branch": column, "at": count_json(top)}, *nodes, *above]
     tree = {"sum": k, "nodes": nodes, "subsets": subsets + first.tree.get("subsets", [])}
-    bound = None if second.bound is None else second.bound + sign * model.shift * top
-    return Outcome(tree, second.point, bound, second.is_reported)
+    bound = None if second.bound is None else second.bound + sign * scaled.shift * top
+    return Found(tree, second.point, bound, second.is_reported)
 
 
 def _with_sum(node: Document, row: int, multiplier: Number, first_subset: int) -> Document:

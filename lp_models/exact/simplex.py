@@ -8,26 +8,19 @@ simply factored anew at each step.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 from ...instances.support.exact import Number, simplest
 from ...instances.support.time_limit import checkpoint
+from ..highs import Basis, last_basis, model_of, run_simplex
 from ..linear_program import Program, Terms
 from .lu import Factors, Singular, quotient
 
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded"]
 
 
-class Start(NamedTuple):
-    """A guess: the basic variables, those at their upper bound, and one that cannot be mended."""
-
-    basic: Collection[int] = ()
-    at_upper: Collection[int] = ()
-    suspect: int | None = None
-
-
-class Outcome(NamedTuple):
+class Result(NamedTuple):
     """A point and duals if optimal; Farkas's multipliers if infeasible; a ray if unbounded."""
 
     status: Status
@@ -36,18 +29,24 @@ class Outcome(NamedTuple):
     ray: Sequence[Number] = ()
 
 
-def simplex(program: Program, start: Start) -> Outcome:
-    """Solve the program with no regard to integrality. No lower bound may exceed its upper one."""
+def simplex(program: Program, start: Basis | None = None) -> Result:
+    """Solve the program with no regard to integrality. No lower bound may exceed its upper one.
+
+    ``start`` is only a guess. By default HiGHS makes it.
+    """
+    if start is None:
+        run_simplex(model := model_of(program), progress=False)
+        start = last_basis(model)
     return _Simplex(program, start).run()
 
 
 class _Simplex:
     """Minimises. ``x`` holds every variable, and those outside ``basic`` rest at a bound."""
 
-    def __init__(self, program: Program, start: Start) -> None:
+    def __init__(self, program: Program, start: Basis) -> None:
         columns, rows = program.columns, program.rows
         self.sign = -1 if program.maximize else 1
-        self.width, self.suspect = len(columns), start.suspect
+        self.width, at_upper = len(columns), set(start.at_upper)
         self.costs = {j: self.sign * column.cost for j, column in enumerate(columns)}
         self.entries: list[Terms] = program.by_column()
         self.entries.extend({i: -1} for i in range(len(rows)))
@@ -55,7 +54,7 @@ class _Simplex:
         self.lower += [None if row.relation == "<=" else row.right for row in rows]
         self.upper = [column.upper for column in columns]
         self.upper += [None if row.relation == ">=" else row.right for row in rows]
-        self.x = [self._resting(j, j in start.at_upper) for j in range(len(self.entries))]
+        self.x = [self._resting(j, j in at_upper) for j in range(len(self.entries))]
         try:
             self._factor(set(start.basic))
         except Singular:
@@ -81,13 +80,12 @@ class _Simplex:
         lower, upper, value = self.lower[j], self.upper[j], self.x[j]
         return (upper is not None and value > upper) - (lower is not None and value < lower)
 
-    def run(self) -> Outcome:
+    def run(self) -> Result:
         is_stalling = False
         for pivots in itertools.count():
             checkpoint(f"exact simplex: {pivots} pivots")
             # A variable out of bounds is mended first, while those within theirs stay so.
-            wrong = [j for j in self.basic if self._excess(j)]
-            target = self.suspect if self.suspect in wrong else min(wrong, default=None)
+            target = min(filter(self._excess, self.basic), default=None)
             costs: Terms = self.costs if target is None else {target: self._excess(target)}
             y = self.factors.solve_transposed({j: costs.get(j, 0) for j in self.basic})
             reduced_costs = self._reduced_costs(costs, y)
@@ -104,12 +102,12 @@ class _Simplex:
             rates[entering] = way
             step = self._move(rates, entering, target)
             if step is None:
-                return Outcome("unbounded", ray=[rates.get(j, 0) for j in range(self.width)])
+                return Result("unbounded", ray=[rates.get(j, 0) for j in range(self.width)])
             is_stalling = step == 0
         if target is not None:
-            return Outcome("infeasible", prices=[simplest(-y[i]) for i in sorted(y)])
+            return Result("infeasible", prices=[simplest(-y[i]) for i in sorted(y)])
         point = list(map(simplest, self.x[: self.width]))
-        return Outcome("optimal", point, [simplest(self.sign * y[i]) for i in sorted(y)])
+        return Result("optimal", point, [simplest(self.sign * y[i]) for i in sorted(y)])
 
     def _reduced_costs(self, costs: Terms, y: Terms) -> Terms:
         """For each variable that may move with profit, what raising it by 1 would save."""

@@ -8,16 +8,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import NamedTuple
 
 from ...certificates.writer import Document
-from ...instances.support.exact import Number, decimal_places, integer_text, number_text
+from ...instances.support.exact import decimal_places, integer_text, number_text
 from ...instances.support.messages import printable
-from ..branch_and_cut.model import Model, SideProblem
-from ..branch_and_cut.proof import Answer
-from ..formulation import Rows, arc_columns
+from ..branch_and_cut.scaled import ScaledProblem
+from ..families.all_families import AllFamilies
+from ..formulation import arc_columns
 from ..linear_program import Column, Key, Program, Row, Solved, Terms
+from ..outcome import Outcome
+from ..problem import Problem
 from .vipr_tree import Step, vipr_tree_lines
 from .writers import FORMATS, fitted, rounded
 
@@ -35,17 +36,20 @@ class Written(NamedTuple):
     notes: list[str]
 
 
-def written(side: SideProblem, answer: Answer, ending: str, digits: int | None) -> Written | None:
+def written(problem: Problem, answer: Outcome, ending: str, digits: int | None) -> Written | None:
     """None for an infeasible problem, unless it takes a tree to show that and VIPR is asked for."""
     tree, form = (answer.certificate or {})["tree"], FORMATS[ending]
     if answer.point is None and (
         ending != ".vipr" or {"blocked", "violated"} & {*tree["nodes"][0]}
     ):
         return None
-    model = Model(side)
-    reader = _TreeReader(model, tree)
+    scaled = ScaledProblem(problem)
+    reader = _TreeReader(scaled, tree)
     steps, program, factor = list(map(reader.step, tree["nodes"])), reader.program, 1
-    point = None if answer.point is None else [answer.point.get(j, 0) for j in range(model.width)]
+    point = None
+    if answer.point is not None:
+        values = scaled.completed(answer.point)
+        point = [values.get(j, 0) for j in range(scaled.width)]
     if point is not None and "sum" in tree:
         point.append(sum(k * x for k, x in zip(tree["sum"], point, strict=True)))
     result = "no solution" if answer.value is None else f"optimum {number_text(answer.value)}"
@@ -55,16 +59,16 @@ def written(side: SideProblem, answer: Answer, ending: str, digits: int | None) 
     ]
     lines: Iterable[str]
     if ending == ".vipr":
-        if model.shift:
-            shift, arcs = model.sign * model.shift, program.columns[: model.m]
-            program.columns[: model.m] = [x._replace(cost=x.cost + shift) for x in arcs]
+        if scaled.shift:
+            shift, arcs = scaled.sign * scaled.shift, program.columns[: scaled.m]
+            program.columns[: scaled.m] = [x._replace(cost=x.cost + shift) for x in arcs]
             notes.append(f"To favour more arcs, {number_text(shift)} is added to each weight.")
         lines = vipr_tree_lines(program, point, steps, notes)
     else:
         assert point is not None
-        if model.shift:
-            every_arc: Terms = dict.fromkeys(range(model.m), 1)
-            program.rows.append(Row("size", every_arc, "=", sum(point[: model.m])))
+        if scaled.shift:
+            every_arc: Terms = dict.fromkeys(range(scaled.m), 1)
+            program.rows.append(Row("size", every_arc, "=", sum(point[: scaled.m])))
         program.rows = [_in_decimals(row) for row in program.rows if row.terms]
         program.rows = program.rows or [Row("no_rows", {0: 1}, "<=", 1)]
         solved, factor = fitted(Solved(program, point, []), form, False, digits is not None)
@@ -90,48 +94,41 @@ def _in_decimals(row: Row) -> Row:
 class _TreeReader:
     """Turns each node's dual into multipliers on rows, and gives the program those rows."""
 
-    def __init__(self, model: Model, tree: Document) -> None:
-        problem, self.subsets = model.problem, tree.get("subsets", [])
-        columns = [column._replace(is_integer=True) for column in arc_columns(problem)]
+    def __init__(self, scaled: ScaledProblem, tree: Document) -> None:
+        problem, self.tree, self.families = scaled.problem, tree, AllFamilies(scaled.problem)
+        columns = [*arc_columns(scaled.maximization), *scaled.variables]
+        columns = [x._replace(is_integer=bool(scaled.is_integer[j])) for j, x in enumerate(columns)]
+        for family in problem.families:
+            for j, cost in family.objective(problem)[0].items():
+                columns[j] = columns[j]._replace(cost=columns[j].cost + cost)
         rows = [
             row._replace(name=f"side_{i}", note=printable(row.name))
-            for i, row in enumerate(model.side.rows)
+            for i, row in enumerate(problem.rows)
         ]
         if k := tree.get("sum"):
             ends = sum(x for x in k if x < 0), sum(x for x in k if x > 0)
+            terms: Terms = {j: x for j, x in enumerate(k) if x} | {len(columns): -1}
             columns.append(
                 Column("total", 0, *ends, True, "a sum of arcs that the tree branches on")
             )
-            rows.append(Row("sum", {j: x for j, x in enumerate([*k, -1]) if x}, "=", 0))
-        self.program = Program("side_constraints", model.sign > 0, columns, rows)
-        self.rows, self.is_cut = Rows(problem, self.program), problem.has_exact_degrees
-        self.first_vertex = len(rows)
-        self.program.rows += map(self.rows.in_degree, range(problem.n))
-        self.positions: dict[Key, int] = {}
+            rows.append(Row("sum", terms, "=", 0))
+        self.program = Program("side_constraints", scaled.sign > 0, columns, rows, scaled.constant)
+        self.positions: dict[Key, int] = {("listed", (i,)): i for i in range(len(rows))}
+        for vertex in range(problem.instance.n):
+            self._position(("vertex", (vertex,)))
+        for family in problem.families:
+            for key in family.first_keys(problem):
+                self._position(key)
 
     def step(self, node: Document) -> Step:
         if "branch" in node:
             return Step(branch=(node["branch"], int(node.get("at", 0))))
-        dual, way = node.get("dual", {}), -1 if self.is_cut else 1
-        pairs: list[tuple[int, Number]] = [(i, Fraction(y)) for i, y in node.get("multipliers", [])]
-        for position, p in enumerate(dual.get("vertex", []), self.first_vertex):
-            pairs += [(position, way * Fraction(p))] * (p != "0")
-        sets: list[list[int]] = []
-        for entry in dual.get("sets", []):
-            sets.append(entry["vertices"] + [v for inner in entry["sets"] for v in sets[inner]])
-            pairs.append((self._position("set", sets[-1]), way * Fraction(entry["price"])))
-        for i, y in dual.get("subsets", []):
-            pairs.append((self._position("set", self.subsets[i]), way * Fraction(y)))
-        for entry in dual.get("flats", []):
-            arcs: list[int] = []
-            for flat in entry["chain"]:
-                arcs += flat["arcs"]
-                pairs.append((self._position("flat", arcs), Fraction(flat["price"])))
+        multipliers = self.families.multipliers(self.tree, node)
+        pairs = [(self._position(key), y) for key, y in multipliers.items()]
         return Step(None, pairs, "infeasible" in node, node.get("fix", ()))
 
-    def _position(self, kind: str, members: list[int]) -> int:
-        if (key := (kind, tuple(sorted(members)))) not in self.positions:
-            of_set = self.rows.cut if self.is_cut else self.rows.subset
+    def _position(self, key: Key) -> int:
+        if key not in self.positions:
             self.positions[key] = len(self.program.rows)
-            self.program.rows.append((of_set if kind == "set" else self.rows.rank)(key[1]))
+            self.program.rows.append(self.families.row(key))
         return self.positions[key]

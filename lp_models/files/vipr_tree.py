@@ -81,7 +81,7 @@ class _Proof:
         self.best = None if value is None else self.sign * value
         self.goal = "L -1 0" if self.best is None else self._on_objective(self.best)
         self.rounded: dict[tuple[int, int], tuple[int, Number]] = {}
-        self.fixing: int | None = None  # The row which says that no fixed arc has moved.
+        self.fixings: list[int] = []  # The rows which say that no fixed arc has moved.
 
     def _derive(self, row: Row | str, reason: str) -> int:
         name = f"d{len(self.lines)}"
@@ -108,7 +108,8 @@ class _Proof:
             while frames and (len(frames[-1][2]) > 1):
                 column, old, halves = frames.pop()
                 if column < 0:
-                    self.fixing, joined = None, [result, *halves]
+                    joined = [result, *halves]
+                    self.fixings.pop()
                 else:
                     self.ends[column], joined = old, [halves[1], halves[0], result, halves[2]]
                 result = self._derive(self.goal, " ".join(map(str, ["uns", *joined])))
@@ -119,7 +120,7 @@ class _Proof:
                 self.ends[column] = [halves[2], old[1]]
 
     def _fix(self, step: Step) -> list[int]:
-        """Assume that they are fixed, and close the other half. No path has two such nodes."""
+        """Assume that they are fixed, and close the other half."""
         reduced = self._reduced_costs(self._combination(step), step.is_ray)
         terms: Terms = {arc: -1 if reduced[arc] > 0 else 1 for arc in step.fixed}
         at, least = (
@@ -128,8 +129,8 @@ class _Proof:
         )
         moved = self._derive(Row("", terms, ">=", at + 1), "asm")
         closed = self._leaf(step, {moved: -least})
-        self.fixing = self._derive(Row("", terms, "<=", at), "asm")
-        return [self.fixing, closed, moved]
+        self.fixings.append(self._derive(Row("", terms, "<=", at), "asm"))
+        return [self.fixings[-1], closed, moved]
 
     def _combination(self, step: Step) -> Terms:
         """The step's multipliers, on the rounded rows where a right side can be rounded."""
@@ -165,10 +166,10 @@ class _Proof:
     def _leaf(self, step: Step, more: Terms | None = None) -> int:
         combination = self._combination(step) | (more or {})
         reduced = self._reduced_costs(combination, step.is_ray)
-        if self.fixing is not None:  # Enough of that row turns every fixed arc towards its value.
-            terms = self.rows[self.fixing].terms
+        for fixing in self.fixings:  # Enough of that row turns every fixed arc towards its value.
+            terms = self.rows[fixing].terms
             if (y := max(reduced[arc] * way for arc, way in terms.items())) > 0:
-                combination[self.fixing] = y
+                combination[fixing] = y
                 for arc, way in terms.items():
                     reduced[arc] -= y * way
         for ends, cost in zip(self.ends, reduced, strict=True):

@@ -9,7 +9,7 @@ import pytest
 from support import all_b_branchings, in_degrees, random_instance, weight
 
 import bbranching as bb
-from bbranching.lp_models.branch_and_cut import search, stages
+from bbranching.lp_models.branch_and_cut import search
 
 CASES_FACTOR = int(os.environ.get("BBRANCHING_CASES", "1"))
 
@@ -17,13 +17,10 @@ CASES_FACTOR = int(os.environ.get("BBRANCHING_CASES", "1"))
 def stop_search_after(nodes, monkeypatch):
     """Let time run out at a given node of an integer search, whatever the clock says."""
 
-    def progress(self, node):
-        if self.count >= nodes and self.model.is_integer.any():
-            monkeypatch.setattr(stages, "seconds_left", lambda: 0)
-            raise bb.Undecided("the time limit passed")
+    def allowed(self):
+        return 0 if self.count >= nodes and self.scaled.is_integer.any() else 1000
 
-    monkeypatch.setattr(stages, "seconds_left", lambda: 1000)
-    monkeypatch.setattr(search.Search, "_progress", progress)
+    monkeypatch.setattr(search.Search, "_allowed", allowed)
 
 
 def require_program(name):

@@ -28,9 +28,9 @@ from bbranching.lp_models import (
     running_sums,
     solve_extended,
 )
-from bbranching.lp_models.branch_and_cut import nodes, stages
+from bbranching.lp_models.branch_and_cut import nodes, search
 from bbranching.lp_models.branch_and_cut.relaxation import Relaxation
-from bbranching.lp_models.exact.simplex import Start
+from bbranching.lp_models.highs import Basis
 
 
 def add_budget(problem, costs, budget):
@@ -84,7 +84,7 @@ def test_a_budget_against_enumeration(draw, make, variant, monkeypatch):
         monkeypatch.setattr(running_sums, "is_dense", lambda *_: True)
     if variant == "no floats":
         monkeypatch.setattr(Relaxation, "solve", lambda _: None)
-        monkeypatch.setattr(Relaxation, "start", lambda _: Start())
+        monkeypatch.setattr(nodes, "last_basis", lambda _: Basis())
     rng = random.Random(variant)
     seen = {hold_against_enumeration(rng, draw, make) for _ in range(25 * CASES_FACTOR)}
     assert {status for status, _ in seen} == {"optimal", "infeasible"}
@@ -267,7 +267,7 @@ def test_general_integers_and_equations_against_enumeration():
 
 def test_an_integer_without_bounds_may_leave_the_answer_to_the_solver(monkeypatch):
     """Each equation has integer solutions, but both have none, and no branch ever shows it."""
-    monkeypatch.setattr(stages, "_UNBOUNDED_NODES", 20)
+    monkeypatch.setattr(search, "_UNBOUNDED_NODES", 20)
     problem = two_cycle()[0]
     u, v, w = (problem.add_variable(name, cat="Integer") for name in "uvw")
     problem += u - 2 * v == 0
@@ -279,9 +279,9 @@ def test_an_integer_without_bounds_may_leave_the_answer_to_the_solver(monkeypatc
 
 def test_a_limit_gives_the_best_solution_and_a_proved_bound(monkeypatch):
     rng = random.Random(5)
-    instance, costs = complete_digraph(rng, 9), [rng.randint(20, 90) for _ in range(72)]
-    instance = instance.replace(weights=[cost + rng.randint(0, 9) for cost in costs])
-    problem = add_budget(primal_problem(instance), costs, 333)
+    instance, costs = complete_digraph(rng, 12), [rng.randint(200, 900) for _ in range(132)]
+    instance = instance.replace(weights=[cost + rng.randint(50, 90) for cost in costs])
+    problem = add_budget(primal_problem(instance), costs, 3333)
     best, gaps = solve_extended(problem, integer=True).value, []
     for count in (1, 3, 12, 30):
         stop_search_after(count, monkeypatch)

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from bbranching.lp_models.branch_and_cut.float_solvers import Highs
-from bbranching.lp_models.exact.simplex import Start, simplex
+from bbranching.lp_models.exact.simplex import simplex
 from bbranching.lp_models.exact.verify_lp import (
     Refuted,
     bound_from,
     optimum_from,
     value_at,
 )
+from bbranching.lp_models.highs import Basis
 from bbranching.lp_models.linear_program import Column, Program, Row, Solved
 from bbranching.lp_models.solved_model import solved_dual
 
@@ -49,14 +49,12 @@ def scipy_value(program):
 
 
 def start_from_highs(rng, program):
-    highs = Highs(program)
-    highs.solve_in_floats()
-    return highs.start()
+    return None
 
 
 def start_anywhere(rng, program):
     variables = range(len(program.columns) + len(program.rows))
-    return Start(rng.sample(variables, len(program.rows)), rng.sample(variables, 2), 0)
+    return Basis(rng.sample(variables, len(program.rows)), rng.sample(variables, 2))
 
 
 def is_contradiction(program, prices):
