@@ -259,6 +259,8 @@ def _kinds(cells: list[str]) -> Array:
 
 
 def _kind(cell: str) -> int:
+    if "1" <= cell[:1] <= "9" and "#" not in cell:  # Most entries; 1.#INF is an infinity.
+        return _OTHER
     if is_missing(cell) or infinite_sign(cell):
         return _BLANK
     return _NOUGHT if ZERO.fullmatch(tidied(cell)) else _OTHER
