@@ -24,7 +24,11 @@ class Zeros(NamedTuple):
     tails: Array
     heads: Array
     undirected: bool = False
-    cure: str = "give --zeros yes if they are arcs, or --zeros no"
+    advice: str = "give --zeros yes if they are arcs, or --zeros no"
+
+    @property
+    def cure(self) -> str:
+        return self.advice
 
     def ends(self) -> tuple[Array, Array]:
         """The tails and the heads of the arcs that they would be."""
@@ -40,13 +44,13 @@ class Zeros(NamedTuple):
 class Omitted:
     """``infinities`` maps a sign, 1 or -1, to the place of the first infinity that has it.
 
-    In a matrix, infinity is a usual mark for no arc, so one on the winning side is only a doubt.
+    In a matrix, infinity is a usual mark for no arc, so a winning one gets only a warning.
     """
 
     zeros: Zeros | None = None
     infinities: Mapping[int, str] = field(default_factory=dict)
     in_matrix: bool = True
-    infinity_cure: str = "give --missing-weight skip"
+    infinity_advice: str = "give --missing-weight skip"
 
 
 def record(instance: Digraph, omitted: Omitted) -> None:
@@ -66,14 +70,14 @@ def require_losing_infinities(instance: Digraph, minimize: bool | None) -> None:
     omitted = omitted_from(instance)
     for sign, place in omitted.infinities.items():
         fact = f"{place}: the weight {'inf' if sign > 0 else '-inf'}"
-        cure = f"if it means no arc, {omitted.infinity_cure}"
+        advice = f"if it means no arc, {omitted.infinity_advice}"
         if minimize is None:
             if not omitted.in_matrix:
-                warn(f"{fact} is taken as no arc; {cure}, else --weight none")
+                warn(f"{fact} is taken as no arc; {advice}, else --weight none")
         elif minimize == (sign < 0):
             sense = "least" if minimize else "greatest"
             other = "leave out --minimize" if minimize else "give --minimize"
-            cure = f"{cure}; for the {'greatest' if minimize else 'least'} weight, {other}"
+            advice = f"{advice}; for the {'greatest' if minimize else 'least'} weight, {other}"
             if not omitted.in_matrix:
-                raise InputError(f"{fact} is not finite, so there is no {sense} weight; {cure}")
-            warn(f"{fact} is taken as no arc, though the {sense} weight is sought; {cure}")
+                raise InputError(f"{fact} is not finite, so there is no {sense} weight; {advice}")
+            warn(f"{fact} is taken as no arc, though the {sense} weight is sought; {advice}")

@@ -12,19 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from bbranching.calls.solve import solution_of, solve
+from bbranching.calls.solve import solve
 from bbranching.combinatorial.batch import Batch, no_answers, solve_stack
 from bbranching.combinatorial.greedy import greedy
 from bbranching.combinatorial.kernels.arborescence import NONE
 from bbranching.combinatorial.kernels.matrices import Answers
 from bbranching.instances import Infeasible, InputError, Instance
-from bbranching.instances.maximization import to_maximization
-from bbranching.instances.question import make_question
 from bbranching.instances.support.exact import ratio, readable, whole
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals, largest_magnitude
 from bbranching.instances.support.series import is_frame, is_series
 from bbranching.instances.support.time_limit import checkpoint, limited_to
+from bbranching.lp_models.optimize import outcome_of
+from bbranching.lp_models.problem import Problem
 from bbranching.results import Solution
 
 _LARGEST_EXACT = 2**53  # float64 holds every integer up to this one.
@@ -60,11 +60,11 @@ class BatchSolution:
         """The instance has the matrix's arcs row by row; the dual is found now."""
         index = operator.index(index)
         chosen, instance = self.chosen[index], _instance(self._batch, index)
-        problem = to_maximization(
-            instance, make_question(instance, **_keywords(self._batch, index))
-        )
-        arcs = np.flatnonzero(chosen[problem.tails, problem.heads])
-        return solution_of(problem, dataclasses.replace(greedy(problem), arcs=arcs), "fast")
+        problem = Problem(instance, **_keywords(self._batch, index))
+        maximization = problem.maximization
+        arcs = np.flatnonzero(chosen[maximization.tails, maximization.heads])
+        optimum = dataclasses.replace(greedy(maximization), arcs=arcs)
+        return Solution(outcome_of(problem, optimum, "fast"))
 
     def __iter__(self) -> Iterator[Solution]:
         return (self[index] for index in range(len(self)))

@@ -7,14 +7,23 @@ any choice of its sets, and with none of them, the optimum of the LP without sub
 
 import numpy as np
 
-from bbranching.calls.solve import solve_problem
 from bbranching.instances import InputError
 from bbranching.instances.support.exact import Number
 from bbranching.instances.support.messages import counted
+from bbranching.lp_models.optimize import optimize
+from bbranching.lp_models.problem import Problem
 from bbranching.pictures.captions import LONG, set_name, short_number
 from bbranching.results import Solution
 
 _MOST_STEPS = 12
+
+
+def require_bounds(problem: Problem) -> None:
+    if not problem.is_plain or problem.k > 1:
+        raise InputError(
+            "subset constraints alone do not bring the LP to the optimum of a packing, or under a "
+            "single child or another side constraint; draw the solution"
+        )
 
 
 class Bounds:
@@ -27,13 +36,10 @@ class Bounds:
     """
 
     def __init__(self, best: Solution) -> None:
-        problem, question = best._problem, best._problem.question
-        if question.single_child is not None:
-            raise InputError(
-                "with a single child, the LP's bounds include a penalty; draw the solution"
-            )
-        self._lp = best if best.subsets else solve_problem(problem, "lp")
-        dual, sign = solve_problem(problem, "fast").dual, -1 if question.minimize else 1
+        problem, question = best.problem, best.problem.question
+        require_bounds(problem)
+        self._lp = best if best.subsets else Solution(optimize(problem, method="lp"))
+        dual, sign = Solution(optimize(problem, method="fast")).dual, -1 if question.minimize else 1
         values = dual.set_prices
         order = np.argsort(-values.numerators, kind="stable")[: np.count_nonzero(values.numerators)]
         self.value, self.start = best.value, best.value + sign * values.total()
@@ -44,7 +50,7 @@ class Bounds:
             self.steps.append((set_name(best.instance.labels, dual.sets, index), bound))
         if others := len(order) - len(self.steps):
             self.steps.append((f"{others:,} more sets", self.value))
-        self._is_shifted = bool(problem.shift or problem.bonus)
+        self._is_shifted = bool(problem.maximization.shift or problem.maximization.bonus)
         self.rounds = self._lp.bounds if len(set(self._lp.bounds)) > 1 else []
 
     def title(self) -> str:

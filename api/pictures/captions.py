@@ -2,11 +2,12 @@
 
 from collections.abc import Hashable, Sequence
 from decimal import Context, Decimal
+from fractions import Fraction
 
 import numpy as np
 
 from bbranching.certificates import Laminar
-from bbranching.instances.support.exact import Number, number_text
+from bbranching.instances.support.exact import Number, short_text
 from bbranching.instances.support.messages import label_text
 
 LONG = 40
@@ -14,16 +15,23 @@ LONG = 40
 
 
 def short_number(value: Number, most: int = 10) -> str:
-    """The exact number if it fits, and otherwise four digits of it that are marked as rounded.
+    """The number as it was typed if that fits; otherwise four digits, marked as rounded.
 
     >>> short_number(-12), short_number(10**23 + 1)
     ('−12', '≈1e+23')
     """
-    text = number_text(value)
+    text = short_text(value)
     if len(text) > most:
         rounded = Context(prec=4).divide(Decimal(value.numerator), Decimal(value.denominator))
         text = f"≈{rounded.normalize():{'f' if -4 <= rounded.adjusted() < 7 else 'e'}}"
     return text.replace("-", "−")
+
+
+def fraction_text(value: Number) -> str:
+    """A coordinate as a mathematician writes it: 1/2, and not 0.5."""
+    if max(abs(value.numerator), value.denominator) >= 10**4:
+        return short_number(value)
+    return str(Fraction(value)).replace("-", "−")
 
 
 def equation(name: str, value: Number) -> str:
@@ -52,5 +60,5 @@ def set_name(labels: Sequence[Hashable], family: Laminar, index: int) -> str:
         names.pop()
     if len(names) == len(members) - 1:
         names.append(shortened(label_text(labels[members[-1]]), 14))
-    more = f" and {len(members) - len(names):,} more" * (len(members) > len(names))
+    more = f" and {len(members) - len(names):,} more" if len(members) > len(names) else ""
     return f"{{{', '.join(names)}{more}}}"

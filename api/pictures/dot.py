@@ -1,17 +1,30 @@
 """Pictures in Graphviz's DOT language, which need no matplotlib. Sets become nested clusters."""
 
+import dataclasses
+import math
 import textwrap
 from collections.abc import Iterator
 
 import numpy as np
 
 from bbranching.instances.support.messages import counted, printable
-from bbranching.pictures.captions import short_number, shortened
+from bbranching.pictures.captions import set_name, short_number, shortened
 from bbranching.pictures.forest import forest
-from bbranching.pictures.scene import BLAMED, INK, MOST_PANELS, PLAIN, SLATE, Panel, Pen, Sheet
+from bbranching.pictures.scene import (
+    BLAMED,
+    INK,
+    MOST_PANELS,
+    MOST_VERTICES,
+    PLAIN,
+    SLATE,
+    Panel,
+    Pen,
+    Sheet,
+)
 from bbranching.pictures.skeleton import Skeleton
 
 _MOST_IN_TREES = 1000
+_POINTS_APART = 220
 _FONT = 'fontname="Helvetica"'
 # The default ranking puts the ends of an arc between clusters side by side, where arcs coincide.
 _RANKING = "graph [newrank=true, rankdir=LR];"
@@ -51,12 +64,38 @@ def sheet_dot(sheet: Sheet) -> str:
     return _document("digraph", sheet.title, sheet.caption(), [_RANKING, *body])
 
 
+def map_dot(sheet: Sheet) -> str:
+    """Each vertex pinned at its position. Clusters cannot be pinned, so the sets are listed."""
+    width = _POINTS_APART * math.sqrt(sheet.instance.n) + _POINTS_APART
+    places, caption = sheet.places(width), [sheet.caption()]
+    body = ["graph [layout=neato, inputscale=72, splines=true];"]
+    if sheet.instance.n > MOST_VERTICES:
+        body = ["graph [layout=neato, inputscale=72];"]
+    for position, panel in enumerate(sheet.panels):
+        name, left = f"p{position}", position * (width + _POINTS_APART)
+        body += _vertices(sheet, dataclasses.replace(panel, outlines={}), name)
+        body += [f'{name}_{v} [pos="{left + x:.1f},{y:.1f}!"];' for v, (x, y) in enumerate(places)]
+        body += _arcs(sheet, panel, name)
+        if panel.title:
+            at = f"{left + places[:, 0].max() / 2:.1f},{places[:, 1].max() + 50:.1f}!"
+            body.append(f'{name} [shape=plaintext, label={_quoted(panel.title)}, pos="{at}"];')
+        caption += [
+            f"{panel.title or 'Set'}: {set_name(sheet.labels, sheet.family, index)} {text or kind}"
+            for index, (kind, _, text) in panel.outlines.items()
+        ]
+    return _document("digraph", sheet.title, "\n".join(caption), body)
+
+
+def _rings(panel: Panel, vertex: int) -> str:
+    return ", peripheries=2" if vertex in panel.roots else ""
+
+
 def _vertices(sheet: Sheet, panel: Panel, name: str) -> list[str]:
     held: list[list[str]] = [[] for _ in range(len(sheet.family) + 1)]  # The last is outside all.
     for vertex, label in enumerate(sheet.labels):
         text = _quoted(shortened(str(label), 200), *sheet.vertex_lines(panel, vertex))
         pen = BLAMED if vertex in panel.blamed else Pen(INK, 1.0)
-        style = _stroke(pen) + ", peripheries=2" * (vertex in panel.roots)
+        style = _stroke(pen) + _rings(panel, vertex)
         held[sheet.family.lowest[vertex]].append(f"{name}_{vertex} [label={text}, {style}];")
     for index, parent in enumerate(sheet.family.parent):
         lines = held[index]
@@ -84,21 +123,21 @@ def trees_dot(sheet: Sheet) -> str:
         trees = forest(instance, panel.solution.indices, _MOST_IN_TREES // len(panels))
         name, shown, lines = f"p{position}", {row.vertex for row in trees.rows}, []
         for row in trees.rows:
-            below = [f"+ {row.hidden:,} below"] * bool(row.hidden)
+            below = [f"+ {row.hidden:,} below"] if row.hidden else []
             text = _quoted(shortened(str(sheet.labels[row.vertex]), 200), *below)
-            rings = ", peripheries=2" * (row.vertex in panel.roots)
-            lines.append(f"{name}_{row.vertex} [label={text}{rings}];")
+            lines.append(f"{name}_{row.vertex} [label={text}{_rings(panel, row.vertex)}];")
             lines += [
                 f"{name}_{instance.tails[arc]} -> {name}_{row.vertex} "
                 f"[label={_quoted(short_number(instance.weights[arc]))}, "
-                f"{_stroke(panel.solution.pen)}{', constraint=false' * (arc != row.arc)}];"
+                f"{_stroke(panel.solution.pen)}{'' if arc == row.arc else ', constraint=false'}];"
                 for arc in [row.arc, *row.others]
                 if arc >= 0 and instance.tails[arc] in shown
             ]
         body += _cluster(name, panel.title, _stroke(PLAIN), lines) if panel.title else lines
         left_out += trees.left_out
     note = f"{sheet.statement}\n{instance}. The other arcs are too many to draw."
-    note += f" Vertices left out: {left_out:,}." * bool(left_out)
+    if left_out:
+        note += f" Vertices left out: {left_out:,}."
     return _document("digraph", sheet.title, note, ["graph [rankdir=LR];", *body])
 
 

@@ -23,7 +23,7 @@ class ShownDual:
 
     def __init__(self, best: Solution | Packing) -> None:
         assert best.dual is not None
-        problem, dual, b = best._problem, best.dual, best.instance.b
+        problem, dual, b = best.problem.maximization, best.dual, best.instance.b
         self._best, self._dual, self._degrees = best, dual, problem.question.degrees
         self._sign = -1 if problem.question.minimize else 1
         is_positive = dual.set_prices.numerators != 0
@@ -38,31 +38,31 @@ class ShownDual:
         if self._is_reversed:
             self._p, self.set_values = -self._p, -self.set_values
         if self._degrees is None:
-            self.letter, self._vertex_sides = "p", b
-            self._set_sides = self.sets.totals(b) - 1
+            self.letter, self._vertex_limits = "p", b
+            self._set_limits = self.sets.totals(b) - 1
         else:
-            self.letter, self._vertex_sides = "y", self._degrees.astype(object).sum(axis=0)
+            self.letter, self._vertex_limits = "y", self._degrees.astype(object).sum(axis=0)
             # g(X) counts the parts that saturate every vertex of X.
             rows = (self.sets.totals((row < b).astype(np.int64)) == 0 for row in self._degrees)
-            self._set_sides = sum(rows, np.zeros(len(self.sets), dtype=np.int64))
+            self._set_limits = sum(rows, np.zeros(len(self.sets), dtype=np.int64))
 
     def vertex_text(self, vertex: int) -> str:
         """Nothing for a root: no arc may enter it, so its variable says nothing."""
-        value, side = self._p[vertex], int(self._vertex_sides[vertex])
-        return _term("p", value, side) if value and side else ""
+        value, limit = self._p[vertex], int(self._vertex_limits[vertex])
+        return _term("p", value, limit) if value and limit else ""
 
     def set_text(self, index: int) -> str:
-        return _term(self.letter, self.set_values[index], int(self._set_sides[index]))
+        return _term(self.letter, self.set_values[index], int(self._set_limits[index]))
 
     def arc_text(self, arc: int) -> str:
         return equation("q", self._q[self._places[arc]]) if arc in self._places else ""
 
     def objective(self) -> str:
         """The sum, by kind of constraint."""
-        dual, problem = self._dual, self._best._problem
+        dual, problem = self._dual, self._best.problem.maximization
         terms = {
-            "vertices": _dot(self._p, self._vertex_sides.tolist()),
-            "sets": _dot(self.set_values, self._set_sides.tolist()),
+            "vertices": _dot(self._p, self._vertex_limits.tolist()),
+            "sets": _dot(self.set_values, self._set_limits.tolist()),
             "arcs": self._q.total(),
         }
         if dual.flats and dual.flat_prices:
@@ -81,8 +81,8 @@ class ShownDual:
     def notes(self) -> list[str]:
         """How to read the values."""
         notes = ["Arcs show weights. Dual variables that are not shown are 0."]
-        sides = [*self._set_sides, *self._vertex_sides[self._p.numerators != 0]]
-        if any(side > 1 for side in sides):
+        limits = [*self._set_limits, *self._vertex_limits[self._p.numerators != 0]]
+        if any(limit > 1 for limit in limits):
             notes.append("After × comes the right-hand side of the variable's constraint.")
         if self._degrees is not None and len(self.sets):
             notes.append("y(X) belongs to the arcs that enter X.")
@@ -94,10 +94,10 @@ class ShownDual:
         return notes
 
 
-def _term(letter: str, value: Number, side: int) -> str:
-    return equation(letter, value) + (f" ×{short_number(side)}" if side != 1 else "")
+def _term(letter: str, value: Number, limit: int) -> str:
+    return equation(letter, value) + (f" ×{short_number(limit)}" if limit != 1 else "")
 
 
-def _dot(values: Rationals, sides: list[int]) -> Number:
-    products = (x * side for x, side in zip(values.numerators.tolist(), sides, strict=True))
+def _dot(values: Rationals, limits: list[int]) -> Number:
+    products = (x * limit for x, limit in zip(values.numerators.tolist(), limits, strict=True))
     return ratio(sum(products), values.scale)

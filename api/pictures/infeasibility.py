@@ -38,9 +38,11 @@ def refusal_sheet(document: Document, statement: str) -> Sheet:
     claim = document.get("claim")
     if "instance" not in document:
         raise InputError("this Infeasible holds no digraph to draw; print it instead")
+    if "tour" in document.get("side", ()):
+        return _unmarked_sheet(_with_closed_tour(document), statement)
     if claim not in _TITLES or "witness" not in document:
         return _unmarked_sheet(document, statement)
-    instance, witness, notes = stated_instance(document), document["witness"], []
+    instance, witness, notes = certified_instance(document), document["witness"], []
     if claim == "no-packing":
         panel = cut_panel(instance, witness)
         if forbidden := document.get("forbidden"):
@@ -59,15 +61,24 @@ def refusal_sheet(document: Document, statement: str) -> Sheet:
         panel = dataclasses.replace(panel, marked=[given, *panel.marked])
     labels, family = document["instance"]["vertices"], witness_family(instance, witness)
     sheet = Sheet(instance, labels, _TITLES[claim], [panel], family, sentence(statement), notes)
-    return sheet.asked(stated_question(document))
+    return sheet.asked(certified_question(document))
+
+
+def _with_closed_tour(document: Document) -> Document:
+    """A certificate gives the arcs into a tour's start a head of their own, the last vertex."""
+    digraph, end = document["instance"], document["side"]["tour"]
+    start = list(map(int, document["degrees"][0])).index(0)
+    arcs = [[tail, start if head == end else head, *rest] for tail, head, *rest in digraph["arcs"]]
+    closed = {"vertices": digraph["vertices"][:end], "arcs": arcs, "b": 1}
+    return document | {"instance": closed, "degrees": []}
 
 
 def _unmarked_sheet(document: Document, statement: str) -> Sheet:
-    instance, labels = stated_instance(document), document["instance"]["vertices"]
+    instance, labels = certified_instance(document), document["instance"]["vertices"]
     note = "The proof combines several constraints, so no single one is marked."
     family = Laminar.empty(instance.n)
     sheet = Sheet(instance, labels, "Infeasible", [Panel("")], family, sentence(statement), [note])
-    return sheet.asked(stated_question(document))
+    return sheet.asked(certified_question(document))
 
 
 def close_up(sheet: Sheet) -> Sheet | None:
@@ -83,8 +94,8 @@ def close_up(sheet: Sheet) -> Sheet | None:
     kept = np.flatnonzero(is_kept)
     labels = [sheet.labels[vertex] for vertex in kept.tolist()]
     lowest = sheet.family.lowest[kept].tolist()
-    for holder, side in ((0, inside), (-1, ~inside)):
-        if merged := int((side & ~is_kept).sum()):
+    for holder, part in ((0, inside), (-1, ~inside)):
+        if merged := int((part & ~is_kept).sum()):
             labels.append(counted(merged, "more vertex", "more vertices"))
             lowest.append(holder)
     ends = np.searchsorted(kept, [instance.tails[arcs], instance.heads[arcs]])
@@ -107,10 +118,11 @@ def close_up(sheet: Sheet) -> Sheet | None:
         whole=instance,
         degrees=None,
         question=Question(),
+        positions=None,
     )
 
 
-def stated_question(document: Document) -> Question:
+def certified_question(document: Document) -> Question:
     """As much of a certificate's question as a picture marks."""
     rows = [list(map(int, row)) for row in document.get("degrees", ())]
     forced, forbidden, unreached = (
@@ -121,7 +133,7 @@ def stated_question(document: Document) -> Question:
     return Question(degrees=degrees, forced=forced, forbidden=forbidden, unreached=unreached)
 
 
-def stated_instance(document: Document) -> Instance:
+def certified_instance(document: Document) -> Instance:
     """A certificate's digraph, without its labels, which may repeat."""
     stated = document["instance"]
     tails, heads, weights = ([arc[column] for arc in stated["arcs"]] for column in range(3))

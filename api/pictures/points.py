@@ -1,6 +1,7 @@
 """Pictures of arcs and points that have no dual of ours: a user's answer, rankings, and models."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
@@ -12,42 +13,36 @@ from bbranching.instances import InputError, Instance
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Rationals
 from bbranching.lp_models import ExtendedSolution
+from bbranching.lp_models.outcome import Unfinished
 from bbranching.pictures import infeasibility
-from bbranching.pictures.captions import LONG, equation, sentence, short_number
-from bbranching.pictures.scene import BLAMED, CHOSEN, ORANGE, Arcs, Panel, Pen, Sheet
-from bbranching.pictures.solutions import arcs_panel, plain_sheet, solution_sheet, weight_text
+from bbranching.pictures.captions import LONG, fraction_text, sentence, short_number, shortened
+from bbranching.pictures.scene import BLAMED, CHOSEN, ORANGE, RANGES_NOTE, Arcs, Panel, Pen, Sheet
+from bbranching.pictures.solutions import (
+    arcs_panel,
+    plain_sheet,
+    point_panel,
+    side_notes,
+    solution_sheet,
+    weight_text,
+)
+from bbranching.results import result_of
 
-_PARTLY = Pen(CHOSEN.colour, 1.5, True)
-
-
-def _point_panel(title: str, instance: Instance, point: Rationals, name: str) -> Panel:
-    """Arcs with x = 1 are solid. Any other value but 0 is written out."""
-    support = np.flatnonzero(point.numerators)
-    is_one = point.numerators[support] == point.scale
-    marked = [
-        Arcs(name, CHOSEN, support[is_one]),
-        Arcs("arcs with x as written", _PARTLY, support[~is_one]),
-    ]
-
-    def text(arc: int) -> str:
-        value = "" if point[arc] in (0, 1) else "\n" + equation("x", point[arc])
-        return short_number(instance.weights[arc]) + value
-
-    solution = Arcs(name if is_one.all() else "arcs with x ≠ 0", CHOSEN, support)
-    return Panel(title, marked[: 2 - int(is_one.all())], text, solution=solution)
+_NEW = Pen(ORANGE, 2.8)
 
 
-def judgement_sheet(checked: Judgement) -> Sheet:
+def judgement_sheet(checked: Judgement, shows_dual: bool = True) -> Sheet:
     """A user's point: with what it violates, beside the best, or with its proof.
 
     A user's dual gets its verdict, and a panel with the arcs at which it fails.
     """
-    sheet, dual = _primal_sheet(checked), checked.dual
+    sheet, dual = _primal_sheet(checked, shows_dual), checked.dual
     if dual is None:
         return sheet
     said = f"Your dual is {dual.verdict}, with objective {short_number(dual.value, LONG)}."
-    said += "".join(f" {sentence(found.text)}" for found in dual.violations[:1])
-    said += " The dual variables drawn are ours." * (checked.best is not None)
+    if dual.violations:
+        said += f" {sentence(dual.violations[0].text)}"
+    if sheet.set_values is not None:
+        said += " The dual variables drawn are ours."
     panels = list(sheet.panels)
     if failing := [found.positions[0] for found in dual.violations if found.kind == "arc"]:
         group = Arcs("arcs at which your dual fails", BLAMED, np.array(failing))
@@ -57,21 +52,21 @@ def judgement_sheet(checked: Judgement) -> Sheet:
     return sheet.asked(checked._problem.question)
 
 
-def _primal_sheet(checked: Judgement) -> Sheet:
+def _primal_sheet(checked: Judgement, dual: bool) -> Sheet:
     instance, best, primal = checked.instance, checked.best, checked.primal
     if best is None:
         return _rejected_sheet(checked)
     if primal is None:
-        return solution_sheet(best)
+        return solution_sheet(best, dual=dual)
     is_arcs = primal.point.scale == 1
     subject = "Your arcs are" if is_arcs else "Your point is"
     if is_arcs and primal.verdict == "optimal":
-        sheet = solution_sheet(best, checked.arcs)
+        sheet = solution_sheet(best, checked.arcs, dual)
         return dataclasses.replace(sheet, statement=f"{subject} optimal. {sheet.statement}")
-    sheet = solution_sheet(best)
+    sheet = solution_sheet(best, dual=dual)
     title = f"Yours: weight {short_number(checked.value, 16)}"
     panels = [
-        _point_panel(title, instance, primal.point, "chosen arcs"),
+        point_panel(title, instance, primal.point, "chosen arcs"),
         dataclasses.replace(sheet.panels[0], title=f"Best: weight {short_number(best.value, 16)}"),
     ]
     verdict = "feasible, but not optimal" if primal.verdict == "suboptimal" else primal.verdict
@@ -83,7 +78,7 @@ def _rejected_sheet(checked: Judgement) -> Sheet:
     """All violated vertices and arcs, and the worst violated set."""
     assert checked.primal is not None
     instance, point, violations = checked.instance, checked.primal.point, checked.primal.violations
-    own = _point_panel("", instance, point, "your arcs")
+    own = point_panel("", instance, point, "your arcs")
     support = np.flatnonzero(point.numerators)
     worst_set = [found for found in violations if found.kind in ("set", "cut")][:1]
     vertices = [found.positions[0] for found in violations if found.kind == "vertex"]
@@ -106,8 +101,11 @@ def _rejected_sheet(checked: Judgement) -> Sheet:
         blamed=vertices,
     )
     told = [violations[0], *(found for found in worst_set if found is not violations[0])]
-    notes = [f"{len(violations)} violations were found."] * (len(violations) > len(told))
-    notes += ["A marked vertex has the wrong in-degree."] * bool(vertices)
+    notes = []
+    if len(violations) > len(told):
+        notes.append(f"{len(violations)} violations were found.")
+    if vertices:
+        notes.append("A marked vertex has the wrong in-degree.")
     statement = "\n".join(sentence(found.text) for found in told)
     title = "Your arcs are infeasible" if point.scale == 1 else "Your point is infeasible"
     sheet = Sheet(instance, instance.labels, title, [panel], family, statement, notes)
@@ -115,44 +113,85 @@ def _rejected_sheet(checked: Judgement) -> Sheet:
 
 
 def ranking_sheet(subject: Ranking | Ranked) -> Sheet:
-    """A panel for each solution that has been taken."""
-    ranking = subject if isinstance(subject, Ranking) else subject._ranking
-    solutions = ranking.solutions if isinstance(subject, Ranking) else [subject]
-    if not solutions:
-        raise InputError("no solution of this ranking is taken yet; take some with next or list")
-    panels = [
-        arcs_panel(f"Solution {one.rank}", one.instance, Arcs("chosen arcs", CHOSEN, one.arcs))
-        for one in solutions
-    ]
-    title = f"A ranking of {counted(len(solutions), 'solution')}"
+    """A panel for each solution, where the arcs that the first lacks stand out."""
+    instance = subject.instance
+    solutions = subject._find_all() if isinstance(subject, Ranking) else [subject]
+    panels = []
+    for one in solutions:
+        panel = arcs_panel("", instance, Arcs("chosen arcs", CHOSEN, one.arcs))
+        new = Arcs("not in solution 1", _NEW, np.setdiff1d(one.arcs, solutions[0].arcs))
+        totals = [("weight", one.value), *one.sums.items()][:3]
+        said = ", ".join(f"{shortened(name, 14)} {short_number(x, 16)}" for name, x in totals)
+        title = f"Solution {one.rank}: {said}"
+        panels.append(dataclasses.replace(panel, title=title, marked=[*panel.marked, new]))
+    sheet = plain_sheet(instance, f"A ranking of {counted(len(solutions), 'solution')}", panels)
     if len(panels) == 1:
-        title, panels = panels[0].title, [dataclasses.replace(panels[0], title="")]
-    return plain_sheet(ranking.instance, title, panels).asked(ranking._problem.question)
+        sheet = plain_sheet(instance, panels[0].title, [dataclasses.replace(panels[0], title="")])
+        sheet = dataclasses.replace(sheet, notes=side_notes(solutions[0]))
+    return sheet.asked(subject.problem.question)
 
 
 def sensitivity_sheet(result: Sensitivity) -> Sheet:
-    """The arcs that every optimum holds, and those that only some do."""
-    groups = [
-        Arcs("in every optimum", CHOSEN, result.in_every),
-        Arcs("in some optimum", Pen(ORANGE, 2.2, True), result.in_some),
-    ]
-    chosen = Arcs("arcs of one optimum", CHOSEN, result.arcs)
-    panel = Panel("", groups[: 2 - result.unique], weight_text(result.instance), solution=chosen)
+    """The arcs that every optimum holds and those that only some do, with ranges."""
+    instance, chosen = result.instance, set(result.arcs.tolist())
+    groups = [Arcs("in every optimum", CHOSEN, result.in_every)]
+    if not result.unique:
+        groups.append(Arcs("in some optimum", Pen(ORANGE, 2.2, True), result.in_some))
+
+    def text(arc: int) -> str:
+        lines = [short_number(instance.weights[arc])]
+        for sign, end in zip("≥≤", result.ranges[arc], strict=True):
+            if arc in chosen and end is not None:
+                lines.append(f"{sign}{short_number(end)}")
+        return "\n".join(lines)
+
+    panel = Panel("", groups, text, solution=Arcs("arcs of one optimum", CHOSEN, result.arcs))
     title = "The only optimum" if result.unique else "The optima"
-    title += f", of weight {short_number(result.value, LONG)}"
-    return plain_sheet(result.instance, title, [panel]).asked(result._problem.question)
+    sheet = plain_sheet(instance, f"{title}, of weight {short_number(result.value, LONG)}", [panel])
+    notes = [RANGES_NOTE, *side_notes(result.solution)]
+    return dataclasses.replace(sheet, notes=notes).asked(result.problem.question)
+
+
+def unfinished_sheet(stop: Unfinished) -> Sheet:
+    """The best that a search had found when it stopped."""
+    if stop.outcome is None or stop.value is None:
+        raise InputError("the search stopped before it found a solution to draw; allow more time")
+    statement = "The search stopped, so this need not be optimal."
+    if stop.bound is not None:
+        statement += f" No solution is better than {short_number(stop.bound, LONG)}."
+    sheet = solution_sheet(result_of(stop.outcome), dual=False)
+    return dataclasses.replace(sheet, statement=statement)
 
 
 def extended_sheet(result: ExtendedSolution) -> Sheet:
-    """The arcs' values in a model with side constraints."""
+    """The arcs' values in a user's model."""
     document = next(iter(result.certificates.values()), None)
     if result.point is None or result.value is None or document is None:
         raise InputError(f"the model is {result.status}, so it has no optimum to draw; print it")
     document = result.certificate or document
-    instance = infeasibility.stated_instance(document)
-    panel = _point_panel("", instance, Rationals.of(result.point), "chosen arcs")
+    instance = infeasibility.certified_instance(document)
+    panel = point_panel("", instance, Rationals.of(result.point), "chosen arcs")
     title = f"With side constraints: objective {short_number(result.value, LONG)}"
     notes = ["Arcs show weights. The side constraints are not drawn."]
     labels, family = document["instance"]["vertices"], Laminar.empty(instance.n)
     sheet = Sheet(instance, labels, title, [panel], family, result.statement, notes)
-    return sheet.asked(infeasibility.stated_question(document))
+    return sheet.asked(infeasibility.certified_question(document))
+
+
+def witness_sheet(subject: Any) -> Sheet:
+    """A point with its fractions on the arcs, whether or not it lies in any polytope."""
+    witness = getattr(subject, "witness", subject)
+    instance, values = getattr(witness, "instance", None), getattr(witness, "point", None)
+    if not isinstance(instance, Instance) or values is None:
+        raise InputError("this holds no point on the arcs of a digraph to draw; print it instead")
+    point = Rationals.of(values)
+    title = "An integer point" if point.scale == 1 else "A fractional point"
+    panel = dataclasses.replace(
+        point_panel("", instance, point, "arcs with x = 1"),
+        arc_text=lambda arc: fraction_text(point[arc]) if point[arc] else "",
+    )
+    sheet = plain_sheet(instance, title, [panel])
+    notes = ["Each arc shows its coordinate, unless that is 0."]
+    return dataclasses.replace(
+        sheet, statement=sentence(" ".join(str(witness).split())), notes=notes
+    )

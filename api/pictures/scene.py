@@ -24,7 +24,11 @@ INK, SLATE, GREY, BROWN = "#1F2933", "#616E7C", "#AAB2BB", "#8A5A00"
 
 MOST_PANELS, MOST_ARCS = 9, 72
 MOST_VERTICES = 100
-"""Beyond this, no format draws the digraph itself."""
+"""Beyond this, the digraph itself is drawn only at the user's coordinates."""
+
+MOST_ARC_TEXTS, _MOST_ON_A_MAP = 24, 10_000
+WEIGHTS_NOTE = "Arcs show weights."
+RANGES_NOTE = "Under a chosen arc's weight is how far it may go before the optimum changes."
 
 
 class Pen(NamedTuple):
@@ -94,6 +98,7 @@ class Sheet:
         shows_plain_arcs: False if only the marked arcs are drawn.
         whole: For a close-up, the digraph that ``instance`` stands for.
         degrees: The question's exact in-degrees, summed over its parts.
+        positions: The user's (x, y) for each vertex.
     """
 
     instance: Instance
@@ -110,6 +115,7 @@ class Sheet:
     whole: Instance | None = None
     degrees: Array | None = None
     question: Question = field(default_factory=Question)
+    positions: Array | None = None
 
     def asked(self, question: Question) -> Sheet:
         """The sheet with the question's roots, forced arcs and in-degrees marked."""
@@ -125,7 +131,8 @@ class Sheet:
             marked = [group for group in panel.marked if group.pen != FORCED]
             if marked and marked[0].pen == CHOSEN:
                 taken = np.intersect1d(marked[0].indices, question.forced)
-                marked[1:1] = [Arcs("forced arcs", FORCED, taken)] * bool(len(taken))
+                if len(taken):
+                    marked.insert(1, Arcs("forced arcs", FORCED, taken))
             panels.append(dataclasses.replace(panel, marked=marked))
         return dataclasses.replace(self, panels=panels, degrees=total, question=question)
 
@@ -178,16 +185,48 @@ class Sheet:
         """What can be read in so much room, with a note on what is left out; None if nothing."""
         if self.instance.n > vertices:
             return None
-        sheet = self
-        if (extra := len(self.panels) - MOST_PANELS) > 0:
-            panels = [*self.panels[: MOST_PANELS - 1], self.panels[-1]]
-            note = f"Left out before the last: {counted(extra, 'panel')}."
-            sheet = dataclasses.replace(self, panels=panels, notes=[*self.notes, note])
+        sheet = self._with_few_panels()
         if sheet._fits(arcs, parallel):
             return sheet
         notes = [*sheet.notes, "The other arcs are too many to draw."]
         sheet = dataclasses.replace(sheet, shows_plain_arcs=False, notes=notes)
         return sheet if len(sheet.arcs()) and sheet._fits(arcs, parallel) else None
+
+    def _with_few_panels(self) -> Sheet:
+        if (extra := len(self.panels) - MOST_PANELS) <= 0:
+            return self
+        panels = [*self.panels[: MOST_PANELS - 1], self.panels[-1]]
+        note = f"Left out before the last: {counted(extra, 'panel')}."
+        return dataclasses.replace(self, panels=panels, notes=[*self.notes, note])
+
+    def places(self, width: float) -> Array:
+        """The positions, moved and scaled to fill a square of this width from the origin."""
+        assert self.positions is not None
+        places: Array = self.positions - self.positions.min(axis=0)
+        return places * (width / (float(places.max()) or 1))
+
+    def as_map(self) -> Sheet:
+        """For vertices that are too close for outlines. Those of a violated set are blamed."""
+        sheet, panels = self._with_few_panels(), []
+        for panel in sheet.panels:
+            if any(outline.pen.colour == VERMILION for outline in panel.outlines.values()):
+                members = np.flatnonzero(self.family.lowest == 0).tolist()
+                panel = dataclasses.replace(panel, blamed=[*panel.blamed, *members])
+            panels.append(dataclasses.replace(panel, outlines={}))
+        notes = list(sheet.notes)
+        if any(panel.blamed for panel in panels):
+            notes.append("The vertices of the violated constraint are red.")
+        elif self.series == "phase":
+            notes.append("On this map the contracted sets are not drawn.")
+        if max(len(panel.pens()) for panel in panels) > MOST_ARC_TEXTS:
+            notes = [note for note in notes if note not in (WEIGHTS_NOTE, RANGES_NOTE)]
+        is_sparse = self.instance.m <= 4 * self.instance.n + MOST_ARCS or not any(
+            p.marked for p in panels
+        )
+        shows_all = is_sparse and self.instance.m <= _MOST_ON_A_MAP
+        if not shows_all:
+            notes.append("The other arcs are too many to draw.")
+        return dataclasses.replace(sheet, panels=panels, notes=notes, shows_plain_arcs=shows_all)
 
     @property
     def has_trees(self) -> bool:

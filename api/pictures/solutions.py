@@ -12,24 +12,26 @@ from bbranching.instances import Instance
 from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number
 from bbranching.instances.support.messages import counted, listing
-from bbranching.instances.support.rationals import Array
+from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.pictures import infeasibility
-from bbranching.pictures.captions import LONG, short_number, shortened
+from bbranching.pictures.captions import LONG, equation, short_number, shortened
 from bbranching.pictures.duals import ShownDual
 from bbranching.pictures.scene import (
     CHOSEN,
     MOST_VERTICES,
     ORANGE,
     SLATE,
+    WEIGHTS_NOTE,
     Arcs,
     Outline,
     Panel,
     Pen,
     Sheet,
 )
-from bbranching.results import Decomposition, Packing, Solution
+from bbranching.results import Chosen, Decomposition, Packing, Solution
 
-_SET_PEN = Pen(ORANGE, 1.3)
+_SET_PEN, _PARTLY = Pen(ORANGE, 1.3), Pen(CHOSEN.colour, 1.5, True)
+_RELATIONS = {"<=": "≤", ">=": "≥", "=": "="}
 
 
 def weight_text(instance: Instance) -> Callable[[int], str]:
@@ -60,25 +62,81 @@ def _rooted_at(instance: Instance, question: Question) -> str:
 
 
 def arcs_panel(title: str, instance: Instance, group: Arcs) -> Panel:
-    title += f": {_weight_of(instance, group.indices)}" * bool(title)
+    if title:
+        title += f": {_weight_of(instance, group.indices)}"
     return Panel(title, [group], weight_text(instance), solution=group)
 
 
-def solution_sheet(best: Solution | Packing, arcs: Array | None = None) -> Sheet:
-    """An optimum and its dual; ``arcs`` are those of another optimum, to be shown instead."""
-    instance, question = best.instance, best._problem.question
-    chosen = Arcs("chosen arcs", CHOSEN, best.arcs if arcs is None else arcs)
+def point_panel(title: str, instance: Instance, point: Rationals, name: str) -> Panel:
+    """Arcs with x = 1 are solid. Any other value but 0 is written out."""
+    support = np.flatnonzero(point.numerators)
+    is_one = point.numerators[support] == point.scale
+    marked = [Arcs(name, CHOSEN, support[is_one])]
+    if not is_one.all():
+        marked.append(Arcs("arcs with x as written", _PARTLY, support[~is_one]))
+
+    def text(arc: int) -> str:
+        value = "" if point[arc] in (0, 1) else "\n" + equation("x", point[arc])
+        return short_number(instance.weights[arc]) + value
+
+    solution = Arcs(name if is_one.all() else "arcs with x ≠ 0", CHOSEN, support)
+    return Panel(title, marked, text, solution=solution)
+
+
+def side_notes(result: Chosen) -> list[str]:
+    """The sum of each limited column, and the number of the other side constraints."""
+    sums, notes, others = result.sums, [], 0
+    for row in result.problem.rows:
+        if row.key[0] == "column":
+            total, limit = (short_number(value, LONG) for value in (sums[row.name], row.right))
+            notes.append(
+                f"Sum of {shortened(row.name)}: {total} {_RELATIONS[row.relation]} {limit}."
+            )
+        elif row.key[0] != "leaving":
+            others += 1
+    if others:
+        notes.append(f"Not drawn: {counted(others, 'added inequality', 'added inequalities')}.")
+    if result.problem.keywords.get("out_degree") is not None:
+        notes.append("Out-degrees are limited.")
+    return notes
+
+
+def _title(best: Solution | Packing) -> str:
+    problem, question = best.problem, best.problem.question
     noun = counted(best.k, "disjoint b-branching") if isinstance(best, Packing) else "A b-branching"
-    noun += " with the most arcs," * question.spanning
-    title = f"{noun} of {'least' if question.minimize else 'greatest'} "
-    title += _weight_of(instance, best.arcs) + _rooted_at(instance, question)
-    if question.single_child is not None:
-        notes = ["Arcs show weights. The proof is no dual of this LP, and is not drawn."]
-        sheet = plain_sheet(
-            instance, f"{title}, with one child", [arcs_panel("", instance, chosen)]
-        )
-        return dataclasses.replace(sheet, notes=notes).asked(question)
-    dual = ShownDual(best)
+    if not best._outcome.is_integral:
+        noun = "A fractional point"
+    elif problem.tour_start is not None:
+        noun = "A tour"
+    if question.spanning:
+        noun += " with the most arcs,"
+    weight = f"weight {short_number(best.value, LONG)}"
+    if best._outcome.status == "optimal":
+        weight = f"{'least' if question.minimize else 'greatest'} {weight}"
+    if problem.tour_start is not None:
+        return f"{noun} of {weight}"
+    child = ", with one child" if problem.keywords.get("single_child") else ""
+    return f"{noun} of {weight}{_rooted_at(best.instance, question)}{child}"
+
+
+def solution_sheet(best: Solution | Packing, arcs: Array | None = None, dual: bool = True) -> Sheet:
+    """An optimum and its dual; ``arcs`` are those of another optimum, to be shown instead."""
+    instance, question = best.instance, best.problem.question
+    chosen = Arcs("chosen arcs", CHOSEN, best.arcs if arcs is None else arcs)
+    if dual and best.problem.is_plain and best.dual is not None:
+        return _dual_sheet(best, chosen).asked(question)
+    panel = arcs_panel("", instance, chosen)
+    if arcs is None and not best._outcome.is_integral:
+        panel = point_panel("", instance, Rationals.of(best.point), "chosen arcs")
+    notes = [WEIGHTS_NOTE, *side_notes(best)]
+    if dual and not best.problem.is_plain:
+        notes.append("The proof is no dual of the plain LP, and is not drawn.")
+    sheet = plain_sheet(instance, _title(best), [panel])
+    return dataclasses.replace(sheet, notes=notes).asked(question)
+
+
+def _dual_sheet(best: Solution | Packing, chosen: Arcs) -> Sheet:
+    instance, dual = best.instance, ShownDual(best)
     name = f"a set X with {dual.letter}(X) ≠ 0"
     count = len(dual.sets) if instance.n <= MOST_VERTICES else 0
     outlines = {i: Outline(name, _SET_PEN, dual.set_text(i)) for i in range(count)}
@@ -88,12 +146,12 @@ def solution_sheet(best: Solution | Packing, arcs: Array | None = None) -> Sheet
 
     panel = Panel("", [chosen], arc_text, dual.vertex_text, outlines, solution=chosen)
     about = dual.objective(), dual.notes(), dual.set_values
-    return Sheet(instance, instance.labels, title, [panel], dual.sets, *about).asked(question)
+    return Sheet(instance, instance.labels, _title(best), [panel], dual.sets, *about)
 
 
 def phases_sheet(best: Solution) -> Sheet:
     """A panel for each phase of a traced solution, and one for the result."""
-    instance, problem = best.instance, best._problem
+    instance, problem = best.instance, best.problem.maximization
     sets = [np.array(members) for phase in best.phases for members in phase.contracted]
     ((family, order),) = deal(sets, instance.n) or [(Laminar.empty(instance.n), [])]
     numbers = iter(np.argsort(order).tolist())
@@ -139,12 +197,12 @@ def _current_weight(
     return text
 
 
-def parts_sheet(result: Packing | Decomposition) -> Sheet:
-    """A panel for each part, and one for the proof that no more, or no fewer, will do."""
+def parts_sheet(result: Packing | Decomposition, dual: bool = True) -> Sheet:
+    """A panel for each part and, with ``dual``, one for why no more or no fewer will do."""
     instance, document = result.instance, result.certificate
     panels = [_part_panel(result, position) for position in range(len(result.parts))]
     family = Laminar.empty(instance.n)
-    if "next" in document:
+    if dual and "witness" in document.get("next", ()):
         witness = document["next"]["witness"]
         family = infeasibility.witness_family(instance, witness)
         if isinstance(result, Packing):
@@ -163,7 +221,9 @@ def parts_sheet(result: Packing | Decomposition) -> Sheet:
         series="part",
         sizes=[len(arcs) for arcs in result.parts],
     )
-    return sheet.asked(result._problem.question) if isinstance(result, Packing) else sheet
+    if isinstance(result, Packing):
+        return dataclasses.replace(sheet, notes=side_notes(result)).asked(result.problem.question)
+    return sheet
 
 
 def _part_panel(result: Packing | Decomposition, position: int) -> Panel:

@@ -44,10 +44,10 @@ def infinite_signs(weights: Array | list[Any]) -> Array:
     )
 
 
-def as_omitted(signs: Array, place: Callable[[int], str], cure: str) -> Omitted:
+def as_omitted(signs: Array, place: Callable[[int], str], advice: str) -> Omitted:
     """The record of these infinities; ``place`` names an entry."""
     firsts = {sign: place(int((signs == sign).argmax())) for sign in (1, -1) if sign in signs}
-    return Omitted(infinities=firsts, in_matrix=False, infinity_cure=cure)
+    return Omitted(infinities=firsts, in_matrix=False, infinity_advice=advice)
 
 
 def _infinity_note(signs: Array) -> list[str]:
@@ -239,8 +239,8 @@ def _possible_arcs(is_zero: Array, is_arc: Array) -> Zeros | None:
         return None
     no_loops = "" if is_arc.diagonal().any() else ", loops=False"
     vertices = np.arange(len(is_zero))
-    cure = f"give no_arc=None{no_loops} if they are arcs, or no_arc=0"
-    return Zeros(is_zero, vertices[:, None], vertices, cure=cure)
+    advice = f"give no_arc=None{no_loops} if they are arcs, or no_arc=0"
+    return Zeros(is_zero, vertices[:, None], vertices, advice=advice)
 
 
 def _order(shape: tuple[int, ...]) -> int:

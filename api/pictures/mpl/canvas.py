@@ -55,7 +55,7 @@ class Picture(Figure):
 
 
 def encoded(figure: Figure, kind: str, dpi: float = 130, most_pixels: int = 5000) -> bytes:
-    """The contents of a file, which hold no date. ``most_pixels`` bounds the longer side."""
+    """The contents of a file, which hold no date. ``most_pixels`` bounds each dimension."""
     buffer, dpi = io.BytesIO(), min(dpi, most_pixels / max(figure.get_size_inches()))
     with own_style():
         metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
@@ -135,7 +135,8 @@ class Page:
         titles = _wrapped(shortened(title, 150), 13, room, True)
         captions = [line for text in caption.split("\n") for line in _wrapped(text, 9, room)]
         head = 0.25 * len(titles) + 0.06 + _LINE * len(captions) + 0.12
-        self._corner = np.array([_BORDER + (room - width) / 2, _BORDER + _KEY_HEIGHT * bool(key)])
+        foot = _BORDER + _KEY_HEIGHT if key else _BORDER
+        self._corner = np.array([_BORDER + (room - width) / 2, foot])
         self._size = np.array([room + 2 * _BORDER, self._corner[1] + height + head + _BORDER])
         self.figure = Picture(figsize=tuple(self._size), facecolor="white")
         top = self.drawing((_BORDER - self._corner[0], height), (0, -head), (room, 0))

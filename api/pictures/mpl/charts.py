@@ -22,7 +22,8 @@ def _floats(values: Rationals) -> tuple[Array, str]:
     if values.floats is not None and 1e-100 < np.abs(values.floats).max(initial=0) < 1e100:
         return values.floats, ""
     power = round(math.log10(largest_magnitude(values.numerators) or 1) - math.log10(values.scale))
-    power *= abs(power) > 100
+    if abs(power) <= 100:
+        power = 0
     up, down = 10 ** max(-power, 0), values.scale * 10 ** max(power, 0)
     floats = np.array([numerator * up / down for numerator in values.numerators.tolist()])
     return floats, f", in units of 1e{power}" if power else ""
@@ -150,21 +151,20 @@ def bounds_figure(bounds: Bounds) -> Figure:
     values, unit = _floats(Rationals.of([*exact, *bounds.rounds]))
     levels, rows = values[: len(exact)], np.arange(len(exact))
     indent = np.array([max(extent(name, 9)[0] for name in names) - 0.6, 0])
-    size = np.array([5.2, max(1.2 + 0.27 * len(rows), CELL[1] * bool(bounds.rounds))])
-    page = Page(
-        bounds.title(), bounds.caption(), size + indent + [CELL[0] * bool(bounds.rounds), 0]
-    )
+    beside = CELL if bounds.rounds else np.zeros(2)
+    size = np.array([5.2, max(1.2 + 0.27 * len(rows), beside[1])])
+    page = Page(bounds.title(), bounds.caption(), size + indent + [beside[0], 0])
     axes = chart(page, indent, size, "The bound, set by set", f"weight{unit}", "")
     axes.barh(rows[1:], np.diff(levels), 0.6, left=levels[:-1], color=ORANGE, alpha=0.6)
     axes.plot(levels, rows, "o", color=BLUE, ms=4, label="the bound")
     axes.use_sticky_edges = False
     axes.margins(x=0.2)
     axes.set(yticks=[], ylim=(len(rows) - 0.4, -0.6))
-    side = "right" if bounds.value < bounds.start else "left"
+    alignment = "right" if bounds.value < bounds.start else "left"
     for row, name in enumerate(names):
         write(axes, (-0.02, row), name, 9, ha="right", transform=axes.get_yaxis_transform())
         at = levels[row] + 0.025 * (levels[-1] - levels[0])
-        write(axes, (at, row), short_number(exact[row]), 8.5, ha=side, color=BLUE)
+        write(axes, (at, row), short_number(exact[row]), 8.5, ha=alignment, color=BLUE)
     if bounds.rounds:
         corner, room = np.array([size[0] + indent[0], 0]), np.array([CELL[0], size[1]])
         axes = chart(page, corner, room, "HiGHS, by round of cuts", "round", f"weight{unit}")

@@ -1,7 +1,8 @@
 """A sheet that is small enough to read, drawn with matplotlib.
 
-The places of the vertices depend only on the labels, arcs and weights, so they are the same in all
-pictures of a digraph, whatever b and the question are. Long texts can only enlarge the whole.
+The places of the vertices are the user's, or depend only on the labels, arcs and weights, so they
+are the same in all pictures of a digraph, whatever b and the question are. Long texts can only
+enlarge the whole.
 """
 
 import itertools
@@ -18,6 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, PathPatch, Polygon
 from matplotlib.path import Path
+from scipy.spatial.distance import pdist
 
 from bbranching.calls.solve import solve
 from bbranching.certificates import Laminar
@@ -43,19 +45,28 @@ from bbranching.pictures.scene import (
 
 _TITLE_SIZE, _NAME_SIZE, _SMALL_SIZE, _LINE = 10.5, 9.5, 8.5, 0.15
 _ROW_WIDTH, _TITLE_HEIGHT, _WIDE_LANE = 18, 0.3, 0.44
+_WIDEST = 13
 _ROOT_FILL = "#E3F1FA"
 _FROM_THE_MIDDLE = sorted(range(14, 62), key=lambda step: abs(step - 37.2))
+
+
+def has_room(sheet: Sheet) -> bool:
+    """Whether the user's positions leave room for discs and texts, on a page that can be read."""
+    return sheet.positions is None or _Sizes(sheet).width() <= _WIDEST / math.sqrt(
+        len(sheet.panels)
+    )
 
 
 def sheet_figure(sheet: Sheet) -> Figure:
     """The panels in rows, each with the vertices in the same places."""
     plan, count = _Plan(sheet), len(sheet.panels)
     low, high = plan.box()
-    high[1] += _TITLE_HEIGHT * (count > 1)
+    if count > 1:
+        high[1] += _TITLE_HEIGHT
     size = high - low
     rows = math.ceil(count / max(_ROW_WIDTH // size[0], math.ceil(math.sqrt(count))))
     columns = math.ceil(count / rows)
-    page = Page(sheet.title, sheet.caption(), size * [columns, rows], _key(sheet))
+    page = Page(sheet.title, sheet.caption(), size * [columns, rows], key(sheet))
     for position, panel in enumerate(sheet.panels):
         row, column = divmod(position, columns)
         axes = page.drawing(size * [column, rows - 1 - row], low, high)
@@ -89,15 +100,19 @@ def _loop_reach(ends: Array, n: int, lane: float) -> Array:
     return routing.loop_reach(loops.clip(max=12), lane)
 
 
-def _places(instance: Instance, names: list[list[str]]) -> tuple[float, float, Array]:
-    """The radius of a vertex and the length of an arc with the usual texts, and the places.
+def _usual_radius(names: list[list[str]]) -> float:
+    usual = [[*((line, _NAME_SIZE) for line in name), ("p=8", _SMALL_SIZE)] for name in names]
+    return max(map(_radius, usual), default=0.2)
+
+
+def _places(instance: Instance, names: list[list[str]]) -> tuple[float, Array]:
+    """The step between two centres with the usual texts, and the places.
 
     The sets of the dual for b = 1 are kept together. In a dense digraph, only the arcs of a
     heaviest and of a lightest spanning branching count, as no picture draws all.
     """
     plain = Instance.from_arrays(instance.tails, instance.heads, instance.weights, n=instance.n)
-    usual = [[*((line, _NAME_SIZE) for line in name), ("p=8", _SMALL_SIZE)] for name in names]
-    radius = max(map(_radius, usual), default=0.2)
+    radius = _usual_radius(names)
     ends = np.column_stack([plain.tails, plain.heads])
     radii, sets = radius + _loop_reach(ends, plain.n, _WIDE_LANE), solve(plain).dual.sets
     arcs = np.arange(plain.m)
@@ -106,28 +121,22 @@ def _places(instance: Instance, names: list[list[str]]) -> tuple[float, float, A
         sets = Laminar.empty(plain.n)
     widths = (extent(short_number(plain.weights[arc]), _SMALL_SIZE)[0] for arc in arcs.tolist())
     length = 0.95 + 1.6 * max(widths, default=0)
-    return radius, length, layout.arrange(layout.Bodies(sets, radii), ends[arcs], length)
+    return 2 * radius + length, layout.arrange(layout.Bodies(sets, radii), ends[arcs], length)
 
 
-class _Plan:
-    """The geometry that all panels share."""
+class _Sizes:
+    """The room that the texts need: a disc's radius, and the step between two centres."""
 
     def __init__(self, sheet: Sheet) -> None:
-        instance, arcs = sheet.instance, sheet.arcs()
         self.sheet, self.names = sheet, _names(sheet)
-        plain_radius, plain_length, places = _places(instance, self.names)
-        self.radius = max([plain_radius, *map(self._radius_for, range(instance.n))])
-        ends = np.column_stack([instance.tails[arcs], instance.heads[arcs]])
-        texts = {panel.arc_text(arc) for panel in sheet.panels for arc in arcs.tolist()}
-        widest = max((extent(text, _SMALL_SIZE)[0] for text in texts), default=0)
-        lane = _WIDE_LANE if any("\n" in text for text in texts) else 0.3
-        needed = 2 * self.radius + 0.5 + 1.3 * widest + 0.4 * (lane == _WIDE_LANE)
-        self.places = places * max(1, needed / (2 * plain_radius + plain_length))
-        bodies = layout.Bodies(sheet.family, self.radius + _loop_reach(ends, instance.n, lane))
-        self.outlines = outlines(bodies, self.places)
-        pairs = dict(zip(arcs.tolist(), map(tuple, ends.tolist()), strict=True))
-        self.curves = routing.route(pairs, self.places, self.radius, lane)
-        self._overhang = max(0.15, widest / 2)
+        vertices = range(sheet.instance.n)
+        discs = (self._lines(panel, vertex) for panel in sheet.panels for vertex in vertices)
+        self.radius = max([_usual_radius(self.names), *map(_radius, discs)])
+        texts = {panel.arc_text(arc) for panel in sheet.panels for arc in sheet.arcs().tolist()}
+        self.widest = max((extent(text, _SMALL_SIZE)[0] for text in texts), default=0)
+        self.lane, self.step = 0.3, 2 * self.radius + 0.5 + 1.3 * self.widest
+        if any("\n" in text for text in texts):
+            self.lane, self.step = _WIDE_LANE, self.step + 0.4
 
     def _lines(self, panel: Panel, vertex: int) -> list[tuple[str, float]]:
         notes = self.sheet.vertex_lines(panel, vertex)
@@ -135,8 +144,29 @@ class _Plan:
             (line, _SMALL_SIZE) for line in notes
         ]
 
-    def _radius_for(self, vertex: int) -> float:
-        return max(_radius(self._lines(panel, vertex)) for panel in self.sheet.panels)
+    def width(self) -> float:
+        """That at which the closest two of the user's positions are a step apart."""
+        closest = float(pdist(self.sheet.places(1)).min(initial=1))
+        return self.step / closest if closest else math.inf
+
+
+class _Plan(_Sizes):
+    """The geometry that all panels share."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        super().__init__(sheet)
+        instance, arcs = sheet.instance, sheet.arcs()
+        if sheet.positions is None:
+            usual_step, places = _places(instance, self.names)
+            self.places = places * max(1, self.step / usual_step)
+        else:
+            self.places = sheet.places(max(self.width(), 3))
+        ends = np.column_stack([instance.tails[arcs], instance.heads[arcs]])
+        bodies = layout.Bodies(sheet.family, self.radius + _loop_reach(ends, instance.n, self.lane))
+        self.outlines = outlines(bodies, self.places)
+        pairs = dict(zip(arcs.tolist(), map(tuple, ends.tolist()), strict=True))
+        self.curves = routing.route(pairs, self.places, self.radius, self.lane)
+        self._overhang = max(0.15, self.widest / 2)
 
     def box(self) -> tuple[Array, Array]:
         """The lower left and upper right corners of all that is drawn."""
@@ -211,7 +241,8 @@ def _draw_arc(axes: Axes, arc: int, curve: Array, pen: Pen) -> None:
     axes.add_patch(Polygon(head, fc=pen.colour, ec="none", zorder=layer))
 
 
-def _key(sheet: Sheet) -> list[Artist]:
+def key(sheet: Sheet) -> list[Artist]:
+    """A sample of each pen that the sheet uses, with its meaning."""
     arcs = {
         group.name: group.pen
         for panel in sheet.panels

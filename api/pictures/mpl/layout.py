@@ -148,9 +148,9 @@ def _clutter(places: Array, pairs: Array, radius: float, step: float) -> float:
     lengths = np.linalg.norm(spans, axis=1, keepdims=True)
     offsets = places - starts[:, None]
     along = (offsets * spans[:, None]).sum(axis=2) / lengths**2
-    side = (offsets[..., 0] * spans[:, 1:] - offsets[..., 1] * spans[:, :1]) / lengths
-    grazes = (along > 0.01) & (along < 0.99) & (np.abs(side) < radius + 0.2)
-    straddles = side[:, pairs[:, 0]] * side[:, pairs[:, 1]] < -1e-6
+    across = (offsets[..., 0] * spans[:, 1:] - offsets[..., 1] * spans[:, :1]) / lengths
+    grazes = (along > 0.01) & (along < 0.99) & (np.abs(across) < radius + 0.2)
+    straddles = across[:, pairs[:, 0]] * across[:, pairs[:, 1]] < -1e-6
     crossings = (straddles & straddles.T).sum() / 2
     ends, ways = pairs.T.ravel(), np.vstack([spans / lengths, -spans / lengths])
     sharpness = (np.triu((ways @ ways.T) * (ends[:, None] == ends), 1) - 0.8).clip(0).sum()

@@ -65,8 +65,8 @@ class _Field:
         mesh = Delaunay(np.vstack([places, corners]))
         self.triangles = mesh.simplices
         self.triangle_at = mesh.find_simplex(np.stack(np.meshgrid(self.x, self.y), axis=2))
-        sides = np.sort(self.triangles[:, [[0, 1], [1, 2], [0, 2]]].reshape(-1, 2), axis=1)
-        self.edges = np.unique(sides[sides[:, 1] < len(places)], axis=0)
+        edges = np.sort(self.triangles[:, [[0, 1], [1, 2], [0, 2]]].reshape(-1, 2), axis=1)
+        self.edges = np.unique(edges[edges[:, 1] < len(places)], axis=0)
         self.discs = np.array([self._from(at, at, r) for at, r in zip(places, radii, strict=True)])
         # Corridors turn midway between two vertices, or beside one.
         beside = places[:, None] + (radii[:, None, None] + 0.45) * [

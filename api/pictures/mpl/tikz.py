@@ -73,7 +73,10 @@ class _Renderer(RendererBase):
     def _paint(self, role: str, colour: Any) -> list[str]:
         code, opacity = to_hex(colour)[1:].upper(), colour[3] if len(colour) > 3 else 1
         self.colours.add(code)
-        return [f"{role}=bb{code}"] + [f"{role} opacity={opacity:.3f}"] * bool(opacity < 1)
+        options = [f"{role}=bb{code}"]
+        if opacity < 1:
+            options.append(f"{role} opacity={opacity:.3f}")
+        return options
 
     def draw_path(
         self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None
@@ -109,17 +112,17 @@ class _Renderer(RendererBase):
         ismath: Any = False,
         mtext: Text | None = None,
     ) -> None:
-        """TeX's font is narrower, so the text is anchored on the side where it is aligned."""
-        side = mtext.get_horizontalalignment() if mtext and not angle else "center"
+        """TeX's font is narrower, so the text is anchored where it is aligned."""
+        alignment = mtext.get_horizontalalignment() if mtext and not angle else "center"
         anchor, share = {"left": ("base west", 0), "right": ("base east", 1)}.get(
-            side, ("base", 0.5)
+            alignment, ("base", 0.5)
         )
         along = share * self.get_text_width_height_descent(s, prop, False)[0]
         x, y = x + along * math.cos(math.radians(angle)), y + along * math.sin(math.radians(angle))
         options = [*self._paint("text", gc.get_rgb()), f"anchor={anchor}"]
-        options += [f"scale={prop.get_size_in_points() / 10:g}"] + [f"rotate={angle:g}"] * bool(
-            angle
-        )
+        options.append(f"scale={prop.get_size_in_points() / 10:g}")
+        if angle:
+            options.append(f"rotate={angle:g}")
         text = rf"\textbf{{{tex_text(s)}}}" if prop.get_weight() == "bold" else tex_text(s)
         self.lines.append(
             rf"\node[{', '.join(options)}] at ({_number(x)},{_number(y)}) {{{text}}};"

@@ -88,15 +88,17 @@ def _lines(sheet: Sheet, panel: Panel, rows: list[Row]) -> list[_Line]:
     def name(vertex: int) -> str:
         return shortened(legible(sheet.labels[vertex]), 22)
 
-    lines = [_Line(panel.title, INK)] * bool(panel.title)
+    lines = [_Line(panel.title, INK)] if panel.title else []
     first = len(lines)
     for index, row in enumerate(rows):
-        text = name(row.vertex) + " (root)" * (row.vertex in roots)
+        text = f"{name(row.vertex)} (root)" if row.vertex in roots else name(row.vertex)
         if row.others:
             tails = listing([name(instance.tails[arc]) for arc in row.others[:3]])
-            more = f" and {len(row.others) - 3} more" * (len(row.others) > 3)
-            text += f"  ({'also ' * (row.arc >= 0)}from {tails}{more})"
-        text += f"  + {row.hidden:,}" * bool(row.hidden)
+            if len(row.others) > 3:
+                tails += f" and {len(row.others) - 3} more"
+            text += f"  (also from {tails})" if row.arc >= 0 else f"  (from {tails})"
+        if row.hidden:
+            text += f"  + {row.hidden:,}"
         line = _Line(
             text, panel.solution.pen.colour, 0, is_root=row.vertex in roots, name=name(row.vertex)
         )
@@ -148,7 +150,8 @@ def _draw_column(axes: Axes, lines: list[_Line], left: float, width: float) -> N
                 x + 0.14 + extent(text, _SIZE)[0],
                 left + width - 0.06 - extent(line.weight, _SIZE)[0],
             )
-            leaders += [np.column_stack([ends, [y - 0.03] * 2])] * bool(ends[0] < ends[1])
+            if ends[0] < ends[1]:
+                leaders.append(np.column_stack([ends, [y - 0.03] * 2]))
             above = places[line.parent]
             way = np.array([1, 0] if x > above[0] else [0, -1])
             tip, wing = places[row] - 0.035 * way, 0.03 * way[::-1]

@@ -49,10 +49,8 @@ def test_a_users_dual_is_never_passed_over(tmp_path):
 def test_a_ranking_and_the_optima():
     weights = {arcs: weight(TRIANGLE, arcs) for arcs in all_b_branchings(TRIANGLE)}
     ranking = bb.ranked(TRIANGLE, 3)
-    with pytest.raises(bb.InputError, match="take some"):
-        bb.draw(ranking)
+    shown = [tuple(sorted(panel.pens())) for panel in content(ranking, None).panels]
     last = list(ranking)[-1]
-    shown = [tuple(marked(panel, CHOSEN)) for panel in content(ranking, None).panels]
     assert [weights[arcs] for arcs in shown] == sorted(weights.values(), reverse=True)[:3]
     assert tuple(marked(content(last, None).panels[0], CHOSEN)) == shown[-1]
     tied = TRIANGLE.replace(weights=[3, 3, 1, 1, 3])
