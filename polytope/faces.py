@@ -9,6 +9,7 @@ has one dimension fewer than the polytope.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,6 +54,22 @@ def best_vertex(instance: Instance, question: Question) -> tuple[Array, Callable
     return np.bincount(problem.original(optimum.arcs), minlength=instance.m), proof
 
 
+class Span(NamedTuple):
+    """The affine hull of a face.
+
+    Attributes:
+        points: Affinely independent vertices that span it.
+        arcs: Those that vary on it.
+        free: Those of them whose coordinates fix the rest, one for each dimension.
+        equations: For each other one, a direction on those arcs along which the face is level.
+    """
+
+    points: Array
+    arcs: list[int]
+    free: list[int]
+    equations: list[Array]
+
+
 class Faces:
     """Those of a polytope that is not empty. Each vertex that is found is kept for later faces.
 
@@ -68,34 +85,44 @@ class Faces:
         self._found: list[Array] = []
 
     @cached_property
-    def _hull(self) -> tuple[list[int], Array]:
-        """Arcs whose coordinates are free and fix the rest, and as many points and one more."""
+    def whole(self) -> Span:
+        """That of the polytope itself."""
         family = self.family
         if not isinstance(family, Packings):
             points = np.eye(self.size + 1, self.size, -1, dtype=np.int64)
             self._found += list(points := points[[0, *(arc + 1 for arc in family.usable)]])
-            return family.usable, points
+            return Span(points, family.usable, family.usable, [])
         nothing = np.zeros(self.size, dtype=np.int64)
         if self.is_listed or not self.size:
             self._found += [np.array(incidence(u, self.size)) for u in family.within(family.usable)]
         origin = self._found[0] if self._found else self._best(nothing, 0)
         assert origin is not None
-        steps = self._spanning(nothing, origin, self._varying(nothing, origin))
-        free = {arc: point for arc, point in steps if point is not None}
-        return list(free), np.array([origin, *free.values()], dtype=np.int64)
+        return self._span(nothing, origin)
+
+    def _span(self, normal: Array, origin: Array) -> Span:
+        arcs = self._varying(normal, origin)
+        steps = list(self._spanning(normal, origin, arcs))
+        free = {arc: point for arc, point, _ in steps if point is not None}
+        equations = [self._spread(arcs, way) for _, point, way in steps if point is None]
+        return Span(np.array([origin, *free.values()], dtype=np.int64), arcs, list(free), equations)
+
+    def _spread(self, arcs: Sequence[int], direction: Array) -> Array:
+        spread = np.zeros(self.size, dtype=object)
+        spread[arcs] = direction.tolist()
+        return spread
 
     @property
     def dimension(self) -> int:
-        return len(self._hull[0] if isinstance(self.family, Packings) else self.family.usable)
+        return len(self.whole.free if isinstance(self.family, Packings) else self.family.usable)
 
     @property
     def span(self) -> list[Vector]:
         """Vectors (x, 1) that span those of all points x of the polytope."""
-        return [(*point, 1) for point in self._hull[1].tolist()]
+        return [(*point, 1) for point in self.whole.points.tolist()]
 
     def _slacks(self, row: Row) -> Array:
         """At the points of ``span``. A bound that nothing can reach is cut down to size."""
-        sums = self._hull[1] @ np.array(row.coefficients, dtype=np.int64)
+        sums = self.whole.points @ np.array(row.coefficients, dtype=np.int64)
         return np.asarray(min(row.bound, self.size + 1) - sums)
 
     def is_tight_everywhere(self, row: Row) -> bool:
@@ -112,8 +139,9 @@ class Faces:
         if isinstance(family, Packings):
             return independent_equations(filter(self.is_tight_everywhere, self.rows))
         loops = {(u,) for u, v in zip(family.tails, family.heads, strict=True) if u == v}
-        rows = (row for row in rows_for(family, sorted(loops)) if any(row.coefficients))
-        return tuple(filter(self.is_tight_everywhere, rows))
+        return independent_equations(
+            filter(self.is_tight_everywhere, rows_for(family, sorted(loops)))
+        )
 
     def facets(self, group_for: Callable[[bool], Group]) -> tuple[Row, ...]:
         """``group_for`` gives the symmetries to use, on being told if the work is great."""
@@ -140,7 +168,7 @@ class Faces:
         if origin is None:
             return False
         # The row fixes one coordinate. If it has only free ones, that may be any of its own.
-        arcs = sorted(self._hull[0], key=lambda arc: normal[arc] != 0)
+        arcs = sorted(self.whole.free, key=lambda arc: normal[arc] != 0)
         may_fail, lacking = isinstance(self.family, Packings), len(arcs) - 1
         steps = self._spanning(normal, origin, arcs)
         while lacking:
@@ -152,12 +180,11 @@ class Faces:
                 may_fail = False
         return True
 
-    def dimension_at(self, normal: Array, origin: Array) -> int:
-        """The dimension of the face where ``normal`` is greatest, as it is at ``origin``."""
+    def span_at(self, normal: Array, origin: Array) -> Span:
+        """That of the face where ``normal`` is greatest, as it is at ``origin``."""
         if self.is_listed:
-            _ = self._hull
-        steps = self._spanning(normal, origin, self._varying(normal, origin))
-        return sum(point is not None for _, point in steps)
+            _ = self.whole
+        return self._span(normal, origin)
 
     def _known(self, normal: Array, value: int) -> Array:
         points = np.array(self._found, dtype=np.int64).reshape(len(self._found), self.size)
@@ -175,8 +202,9 @@ class Faces:
 
     def _spanning(
         self, normal: Array, origin: Array, arcs: Sequence[int]
-    ) -> Iterator[tuple[int, Array | None]]:
-        """Each arc, with a point that widens the face's hull, or None if earlier arcs fix it."""
+    ) -> Iterator[tuple[int, Array | None, Array]]:
+        """Each arc, with a point that widens the face's hull, or None if earlier arcs fix it, and
+        the direction in which that was sought."""
         known = self._known(normal, int(normal @ origin))
         steps = (known - origin)[:, arcs]
         directions: Array = np.eye(len(arcs), dtype=np.int64)
@@ -187,11 +215,10 @@ class Faces:
             if len(leaving := np.flatnonzero(steps[:, support] @ direction[support])):
                 point = known[leaving[0]]
             else:
-                spread = np.zeros(self.size, dtype=object)
-                spread[arcs] = direction.tolist()
+                spread = self._spread(arcs, direction)
                 point = self._beyond(normal, origin, spread)
                 point = self._beyond(normal, origin, -spread) if point is None else point
-            yield arc, point
+            yield arc, point, direction
             if point is not None:
                 directions = _at_right_angles(directions, direction, (point - origin)[arcs])
 

@@ -1,9 +1,12 @@
 """The answer of a test: yes, or no with a witness that has been confirmed."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+import copy
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from ..certificates.writer import Document
 from ..instances.support.exact import Number, count_json, number_text
 
 BASES = {
@@ -36,6 +39,13 @@ class Finding:
         sample: How many weight vectors were tried, if a yes rests on a sample and is no proof.
         rests_on: What must be trusted: ``checker``, ``normaliz``, ``exact`` (our own integer
             arithmetic), ``theorem``, ``sample`` or ``function`` (the user's).
+        prove: Gives the ``certificate``, which the checker has accepted.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> finding = bb.Polytope(bb.read("complete:3")).tdi
+        >>> finding.holds, finding.rests_on, bb.verify(finding.certificate).status
+        (True, ('checker',), 'verified')
     """
 
     holds: bool
@@ -43,6 +53,22 @@ class Finding:
     witness: Witness | None = None
     sample: int | None = None
     rests_on: tuple[str, ...] = ()
+    prove: Callable[[], Document] | None = field(default=None, compare=False)
+
+    @functools.cached_property
+    def certificate(self) -> Document | None:
+        """The proof, for a yes or a no; None where there is none, as for a sample.
+
+        If Normaliz gave the answer, the proof is sought now, and ``rests_on`` changes with it.
+
+        Raises:
+            Undecided: The certificate would be too large, or the time limit has passed.
+        """
+        if self.prove is None:
+            return None
+        document = self.prove()
+        vars(self)["rests_on"] = ("checker", *(on for on in self.rests_on if on == "function"))
+        return document
 
     def __bool__(self) -> bool:
         return self.holds
@@ -64,6 +90,13 @@ class Finding:
 def refuted(witness: Witness) -> Finding:
     """The no that this witness proves."""
     return Finding(False, str(witness), witness, rests_on=("exact",))
+
+
+def proved(reason: str | Witness, document: Document) -> Finding:
+    """A yes for this reason, or a no for this witness, whose certificate has been checked."""
+    witness = None if isinstance(reason, str) else reason
+    prove = functools.partial(copy.copy, document)
+    return Finding(witness is None, str(reason), witness, rests_on=("checker",), prove=prove)
 
 
 def by_normaliz(reason: str) -> Finding:
@@ -94,8 +127,8 @@ class FractionalVertex:
 
     def __str__(self) -> str:
         return (
-            f"these rows meet at {point_text(self.point)}, which is feasible, and at no integer "
-            f"point: {'; '.join(self.formulas or self.tight)}"
+            f"these rows meet at {point_text(self.point)}, which is feasible, and "
+            f"at no integer point: {'; '.join(self.formulas or self.tight)}"
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -154,9 +187,24 @@ class Indecomposable:
 
     def __str__(self) -> str:
         return (
-            f"{point_text(self.point)} lies in {self.k}P, and is no sum of {self.k} integer "
-            "points of P"
+            f"{point_text(self.point)} lies in {self.k}P, and is no sum of {self.k} "
+            "integer points of P"
         )
 
     def as_json(self) -> dict[str, Any]:
         return {"point": point_json(self.point), "k": count_json(self.k)}
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A point that lies in just one of two polyhedra."""
+
+    point: tuple[Number, ...]
+    is_in_first: bool
+
+    def __str__(self) -> str:
+        inside, outside = ("first", "second") if self.is_in_first else ("second", "first")
+        return f"{point_text(self.point)} lies in the {inside}, but not the {outside}"
+
+    def as_json(self) -> dict[str, Any]:
+        return {"point": point_json(self.point), "in": "first" if self.is_in_first else "second"}

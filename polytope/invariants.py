@@ -118,8 +118,13 @@ def diameter(family: Branchings, listed: list[list[Vector]], facets: Sequence[Ro
         table[:, arcs] = points
         tight = table @ normals == [row.bound for row in facets]
         tight, size = tight[:, tight.any(axis=0) & ~tight.all(axis=0)], _dimension(family, points)
-        total += _longest_distance([_neighbours(tight, at, size) for at in range(len(points))])
+        total += graph_diameter(tight, size)
     return total
+
+
+def graph_diameter(tight: Array, dimension: int) -> int:
+    """That of a polytope's graph, where ``tight`` says which facets each vertex lies on."""
+    return _longest_distance([_neighbours(tight, at, dimension) for at in range(len(tight))])
 
 
 def _neighbours(tight: Array, vertex: int, dimension: int) -> list[int]:

@@ -78,7 +78,7 @@ EHRHART = Limit("h* and the Ehrhart polynomial", _FACTOR, 8, 12, "ask for the vo
 DIAMETER = Limit(
     "the diameter", "a lower bound on the vertices of one factor", 600, 20_000, _BASICS
 )
-VARIABLES = Limit("finding the system's vertices", "the number of variables", 12, 24, _SAMPLE)
+VARIABLES = Limit("finding the system's vertices", "the dimension", 12, 24, _SAMPLE)
 TESTED_ARCS = Limit("finding the system's vertices", "the number of arcs", 12, 60, _SAMPLE)
 ORBITS = Limit("listing the vertices in their orbits", _VERTICES, 2_500, 1_000_000, _SAMPLE)
 HULL = Limit("the hull test", _WORK, 1_000, 50_000, _SAMPLE)
@@ -102,6 +102,12 @@ IDP_BOX = Limit(
 )
 SAMPLE = Limit("sampling", "rows times variables", 0, 200_000, "use a smaller system")
 NODES = Limit("an integer program", "the size of its tree", 200, 20_000, "use smaller numbers")
+_UNPROVED = "ask for no certificate (which may need Normaliz)"
+_SIZE = "its estimated size in kB"
+PROOF = Limit("a certificate", _SIZE, 150, 30_000, _UNPROVED)
+TRIANGULATION = Limit("a certificate", _SIZE, 20, 30_000, _UNPROVED)
+INSTANCE = Limit("a certificate", "the number of vertices", 5_000, 10**8, _UNPROVED)
+FACET_PROOF = Limit("a certificate", "rows times variables", 2_000, 60_000, _UNPROVED)
 KEY_LEMMA = Limit("the key lemma", "the number of maximal arc sets", 0, 500_000, _SMALLER)
 PACKING = Limit("the packing test", _VERTICES, 0, 20_000, _SMALLER)
 SWEEP = Limit(

@@ -7,13 +7,14 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+from ..certificates.writer import Document
 from ..combinatorial.separation.feasibility import require_feasible
 from ..combinatorial.separation.membership import Membership, membership
-from ..combinatorial.separation.packing_membership import PackingMembership
 from ..combinatorial.separation.tolerance import read_tolerance
 from ..instances.errors import Infeasible, InputError
 from ..instances.instance import ByVertex, Instance
 from ..instances.maximization import to_maximization
+from ..instances.notation import ArcNotation, Inequality
 from ..instances.question import Question, degree_table, make_packing_question
 from ..instances.support.exact import Number, whole
 from ..lp_models.exact.integer_matrices import Vector, incidence
@@ -21,17 +22,21 @@ from . import invariants, limits
 from .caching import Questioned, question
 from .enumeration import Branchings
 from .faces import Face, Faces
-from .findings import Finding
-from .inequalities import ArcNotation, Sparsity, all_sets, rows_for
+from .findings import Finding, proved
+from .inequalities import Sparsity, all_sets, rows_for
 from .orbits import Orbits, automorphisms, facet_orbits, vertex_orbits
 from .packings import family_of
+from .proofs.documents import joined
+from .proofs.solutions import Solutions
 from .report import bases_of, html_table
 from .systems.description import irredundant, others
 from .systems.rows import Row
 from .systems.symmetry import Group, is_wanted
 from .systems.system import System, system_of
 from .theorems.integrality import Theorems
-from .validity import Validity, as_inequality, on_polytope
+from .validity import Validity, members, of_family, on_polytope
+
+_PROVABLE = ("count", "vertices", "dimension", "facets", "redundant")
 
 
 class Polytope(Questioned):
@@ -94,8 +99,16 @@ class Polytope(Questioned):
         return Faces(self._family)
 
     @cached_property
+    def _solutions(self) -> Solutions:
+        return Solutions(self.instance, self._question, self._faces)
+
+    @property
+    def _subject_json(self) -> Document:
+        return self._solutions.subject
+
+    @cached_property
     def _theorems(self) -> Theorems:
-        return Theorems(self._family, self._group_for)
+        return Theorems(self._solutions, self._group_for)
 
     @cached_property
     def _group(self) -> Group:
@@ -137,10 +150,7 @@ class Polytope(Questioned):
 
     @question
     def equations(self) -> tuple[Row, ...]:
-        """Independent equations for the affine hull.
-
-        With free in-degrees, all rows that hold an unusable arc at zero, such as a loop with b = 1.
-        """
+        """Independent equations for the affine hull, such as that of a loop with b = 1."""
         return () if self.empty else self._faces.equations()
 
     @question
@@ -149,10 +159,12 @@ class Polytope(Questioned):
         system = self.system()
         if self.empty:
             return system.redundant
-        tight = list(filter(self._faces.is_tight_everywhere, system.rows))
-        return others(
-            system.rows, [*self.facets, *(irredundant(tight) if self.k else self.equations)]
-        )
+        return others(system.rows, self._needed)
+
+    @cached_property
+    def _needed(self) -> list[Row]:
+        tight = list(filter(self._faces.is_tight_everywhere, self.system().rows))
+        return [*self.facets, *irredundant(tight)]
 
     @question
     def orbits(self) -> Orbits:
@@ -172,12 +184,14 @@ class Polytope(Questioned):
         yes: it is valid, and its face has dimension 0, so it is no facet
         """
         with self._limits():
-            inequality = as_inequality(self._notation, coefficients, bound)
-            text = self._notation.text(inequality)
-            if self.empty:
-                proof = self.empty.certificate
-                return Validity(text, True, None, None, -1, False, proof, ("checker",))
-            return on_polytope(self.instance, self._faces, self._question, inequality, text)
+            return of_family(list(map(self._valid, members(self._notation, coefficients, bound))))
+
+    def _valid(self, inequality: Inequality) -> Validity:
+        text = self._notation.text(inequality)
+        if self.empty:
+            proof = self.empty.certificate
+            return Validity(text, True, None, None, -1, False, proof, ("checker",))
+        return on_polytope(self._solutions, inequality, text)
 
     def contains(self, point: Iterable[object], k: int = 1, tolerance: object = 0) -> Membership:
         """Whether the point lies in k times the polytope, with a certificate, at any size.
@@ -188,7 +202,7 @@ class Polytope(Questioned):
             if not self.k:
                 return membership(self.instance, point, k, tolerance)
             x, room = self.instance.by_arc(point, "coordinate"), read_tolerance(tolerance or 0)
-            return PackingMembership(self.instance, self._question, x, whole(k, "k", 1), room)
+            return Membership(self.instance, x, whole(k, "k", 1), room, self._question)
 
     def face(self, point: Iterable[object]) -> Face:
         """The smallest face that holds the point. For a point outside, raises ``Infeasible``."""
@@ -255,7 +269,7 @@ class Polytope(Questioned):
 
     def _tested(self, test: Callable[[Theorems], Finding]) -> Finding:
         if self.empty:
-            return Finding(True, f"the polytope is empty: {self.empty}", rests_on=("checker",))
+            return proved(f"the polytope is empty: {self.empty}", self.empty.certificate)
         return test(self._theorems)
 
     @question
@@ -278,6 +292,33 @@ class Polytope(Questioned):
         trials, seed = whole(trials, "trials", 1), whole(seed, "the seed", 0)
         with self._limits():
             return self._tested(lambda theorems: theorems.sample_tdi(trials, seed))
+
+    def _certificate(self, name: str) -> Document | None:
+        if name not in _PROVABLE:
+            return None
+        if self.empty:
+            return None if name == "redundant" else self.empty.certificate
+        if name in ("count", "vertices"):
+            return self.hull.certificate
+        if name == "dimension":
+            return self._solutions.dimension()
+        prover = self._theorems.prover
+        limits.FACET_PROOF.require(len(prover.rows) * prover.variables)
+        if name == "facets":
+            documents = [prover.facets(self.facets)]
+        else:
+            documents = [prover.described_by(row.vector for row in self._needed)]
+        # Those are the system's. That it describes the b-branchings is the theorem, or ``hull``.
+        with suppress(limits.TooLarge), limits.only_cheap():
+            documents.append(self.certificate("hull"))
+        return joined(documents)
+
+    def rests_on(self, name: str) -> tuple[str, ...]:
+        """What must be trusted for the property of this name; see ``Finding`` for the words."""
+        kinds = {entry["kind"] for entry in self._certificates.get(name, {}).get("statements", ())}
+        if "facets" in kinds and "hull" not in kinds and name == "facets":
+            return ("checker", "theorem")
+        return super().rests_on(name)
 
     def _bases(self) -> dict[str, tuple[str, ...]]:
         return bases_of(self.k, bool(self.empty), not self.empty and self._faces.is_listed)

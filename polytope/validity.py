@@ -1,28 +1,34 @@
 """Whether an inequality that the user conjectures is valid, and the dimension of its face.
 
 It is valid exactly when the optimum of its left side meets it. So one run of the greedy decides,
-at any size, and the certificate of that optimum is the proof either way.
+at any size. The proof of a yes is the certificate of that optimum, and of a no its solution.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from ..certificates.writer import Document
 from ..instances.errors import InputError
-from ..instances.instance import Instance
-from ..instances.question import Question
-from ..instances.support.exact import Number, exact, number_text, simplest
+from ..instances.notation import Inequality, Notation
+from ..instances.support.exact import Number, exact, number_text, ratio, simplest
 from ..instances.support.messages import counted, excerpt
+from ..lp_models.exact.integer_matrices import Vector, dot
 from . import limits
-from .faces import Faces, best_vertex
 from .findings import point_json
-from .systems.description import Description, best_point, maximum
-from .systems.notation import Inequality, Notation
+from .proofs.documents import joined
+from .proofs.prover import Prover
+from .proofs.simplex import point_of
+from .proofs.solutions import Solutions
 from .systems.rows import Row
+from .systems.tdi import Rows
+
+_CHECKER = ("checker",)
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +40,8 @@ class Validity:
         point: Where that is reached; for a no, a point that violates it.
         dimension: That of its face, -1 if it is tight nowhere. None for a no, or past the limit.
         is_facet: None where a dimension is not known.
-        certificate: The proof of the optimum; None for a ``System``.
+        certificate: The proof of the answer, and of the dimensions if ``rests_on`` is only
+            the checker.
     """
 
     inequality: str
@@ -104,49 +111,64 @@ def as_inequality(notation: Notation, left: object, bound: object) -> Inequality
     return Inequality(terms, "≤", exact(bound))
 
 
-def _sign(inequality: Inequality) -> int:
+def of_family(validities: Sequence[Validity]) -> Validity:
+    """The answer for several inequalities: the first no, or else the one with the smallest face.
+
+    The certificate of a yes is about them all.
+    """
+    if not validities:
+        raise InputError("the family has no inequality; widen its range")
+    if (no := next((answer for answer in validities if not answer), None)) is not None:
+        return no
+    least = min(validities, key=lambda answer: (answer.dimension is None, answer.dimension))
+    documents = [answer.certificate for answer in validities if answer.certificate]
+    bases = dict.fromkeys(basis for answer in validities for basis in answer.rests_on)
+    return replace(least, certificate=joined(documents), rests_on=tuple(bases))
+
+
+def members(notation: Notation, left: object, bound: object) -> list[Inequality]:
+    """One inequality, or those of a family. In a family, an equation is its two halves."""
+    if not isinstance(left, str) or bound is not None or len(rows := notation.parse_all(left)) == 1:
+        return [as_inequality(notation, left, bound)]
+    return [replace(row, relation=half) for row in rows for half in row.relation.replace("=", "≤≥")]
+
+
+def _integer_row(inequality: Inequality, variables: int) -> tuple[Vector, int]:
+    """The inequality as a row with ≤, and the factor that made it one."""
     if inequality.relation == "=":
         raise InputError("an equation is two inequalities; test <= and >= each by itself")
-    return 1 if inequality.relation == "≤" else -1
+    numbers = [*(inequality.terms.get(at, 0) for at in range(variables)), inequality.bound]
+    scale = math.lcm(*{number.denominator for number in numbers})
+    scale *= 1 if inequality.relation == "≤" else -1
+    return tuple(int(number * scale) for number in numbers), scale
 
 
-def on_polytope(
-    instance: Instance, faces: Faces, question: Question, inequality: Inequality, text: str
-) -> Validity:
+def on_polytope(solutions: Solutions, inequality: Inequality, text: str) -> Validity:
     """By the greedy; for several parts, by their LP. The polytope must not be empty."""
-    sign, weights = _sign(inequality), [inequality.terms.get(a, 0) for a in range(instance.m)]
-    weighted = instance.replace(weights=weights)
-    point, proof = best_vertex(weighted, replace(question, minimize=sign < 0))
-    optimum = simplest(sum(value * int(point[arc]) for arc, value in inequality.terms.items()))
-    holds = sign * optimum <= sign * inequality.bound
-    answer = Validity(
-        text, holds, optimum, tuple(point.tolist()), None, None, proof(), ("checker",)
-    )
-    if optimum != inequality.bound:
-        return replace(answer, dimension=-1, is_facet=False) if holds else answer
+    faces, (row, scale) = solutions.faces, _integer_row(inequality, solutions.instance.m)
+    point, proof = solutions.best(row[:-1])
+    greatest = dot(row, vertex := tuple(point.tolist()))
+    answer = Validity(text, greatest <= row[-1], ratio(greatest, scale), vertex, rests_on=_CHECKER)
+    if not answer:
+        return replace(answer, certificate=solutions.invalid(row, point))
+    if greatest < row[-1]:
+        document = solutions.slack(row, proof, greatest)
+        return replace(answer, dimension=-1, is_facet=False, certificate=document)
     with suppress(limits.TooLarge):
-        dimension = faces.dimension_at(sign * weighted.weights.numerators.astype(object), point)
-        bases = ("checker", "exact", "theorem") if faces.is_listed else ("checker", "exact")
-        answer = replace(answer, dimension=dimension, rests_on=bases)
-        answer = replace(answer, is_facet=dimension == faces.dimension - 1)
-    return answer
+        span = faces.span_at(np.array(row[:-1], dtype=object), point)
+        answer = replace(answer, dimension=len(span.free), rests_on=("checker", "exact"))
+        answer = replace(answer, is_facet=len(span.free) == faces.dimension - 1)
+        return replace(answer, certificate=solutions.valid(row, proof, span), rests_on=_CHECKER)
+    return replace(answer, certificate=solutions.valid(row, proof))
 
 
-def on_system(system: Description, notation: Notation, inequality: Inequality) -> Validity:
+def on_system(system: Rows, notation: Notation, inequality: Inequality) -> Validity:
     """By the exact simplex method."""
-    text, rows = notation.text(inequality), system.rows
-    numbers = [*(inequality.terms.get(at, 0) for at in range(system.variables)), inequality.bound]
-    scale = _sign(inequality) * math.lcm(*(number.denominator for number in numbers))
-    *entries, bound = (int(number * scale) for number in numbers)
-    normal = tuple(entries)
-    if system.is_empty:
-        return Validity(text, True, None, None, -1, False)
-    if (greatest := maximum(rows, normal)) is None:
-        beyond = Row(tuple(-a for a in normal), -bound - 1, "")
-        return Validity(text, False, None, best_point([*rows, beyond], (0,) * len(normal)))
-    optimum, point = simplest(Fraction(greatest, scale)), best_point(rows, normal)
-    if greatest > bound:
-        return Validity(text, False, optimum, point)
-    opposite = Row(tuple(-a for a in normal), -bound, "")
-    dimension = Description([*rows, opposite], system.variables).dimension
-    return Validity(text, True, optimum, point, dimension, 0 <= dimension == system.dimension - 1)
+    prover = system if isinstance(system, Prover) else Prover(system.rows, system.variables)
+    text, (row, scale) = notation.text(inequality), _integer_row(inequality, system.variables)
+    greatest, ray, dimension, is_facet, document = prover.valid(row)
+    optimum = None if greatest is None else simplest(Fraction(greatest, scale))
+    point = None if ray is None else point_of(ray)
+    if dimension is None:
+        return Validity(text, False, optimum, point, certificate=document, rests_on=_CHECKER)
+    return Validity(text, True, optimum, point, dimension, is_facet, document, _CHECKER)

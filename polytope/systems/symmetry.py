@@ -61,10 +61,13 @@ class Group:
                 seen |= (orbit := self.orbit(vector))
                 yield vector, orbit
 
+    def preserves(self, vectors: set[Vector]) -> bool:
+        """Whether each generator maps these vectors onto themselves."""
+        return all(set(map(move, vectors)) == vectors for move in self._moves)
+
     def require_preserves(self, rows: Iterable[Row]) -> None:
-        """Confirm that each generator maps these rows onto themselves."""
-        vectors = {row.vector for row in rows}
-        if any(set(map(move, vectors)) != vectors for move in self._moves):
+        """Confirm that it preserves these rows."""
+        if not self.preserves({row.vector for row in rows}):
             raise Fault("a permutation that was taken for a symmetry does not preserve the rows")
 
 

@@ -7,8 +7,10 @@ where the cone is pointed and has one Hilbert basis, all of which must be rows. 
 rows maps one vertex's cone to another's, so one vertex of each orbit is enough.
 """
 
+import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Protocol
 
 from ...instances.errors import Fault
 from ...instances.support.exact import Number, simplest
@@ -32,6 +34,16 @@ from .polyhedron import Polyhedron
 from .rows import Row
 
 _EMPTY = "the polyhedron is empty, so no weights have an optimum"
+
+
+class Rows(Protocol):
+    """Any system."""
+
+    @property
+    def rows(self) -> Sequence[Row]: ...
+
+    @property
+    def variables(self) -> int: ...
 
 
 class _Coordinates:
@@ -91,7 +103,7 @@ def _confirmed(polyhedron: Polyhedron, weights: Vector) -> Finding:
     return refuted(gap)
 
 
-def dual_gap(polyhedron: Polyhedron, weights: Vector) -> DualGap | None:
+def dual_gap(polyhedron: Rows, weights: Vector) -> DualGap | None:
     """Solve the dual over the rationals and over the integers; None unless they differ.
 
     Normaliz has no part in this. The polyhedron must not be empty.
@@ -107,13 +119,14 @@ def dual_gap(polyhedron: Polyhedron, weights: Vector) -> DualGap | None:
     if integral_value == value:
         return None
     point = best_point(polyhedron.rows, weights)
-    if point is None or not polyhedron.contains(point) or dot(weights, point) != value:
+    is_feasible = point is not None and all(row.slack(point) >= 0 for row in polyhedron.rows)
+    if point is None or not is_feasible or dot(weights, point) != value:
         raise Fault(f"the primal and the dual optimum differ for the weights {weights}")
     integral_dual = None if integral is None else _nonzero(integral)
     return DualGap(weights, point, value, _nonzero(fractional), integral_value, integral_dual)
 
 
-def _dual_value(polyhedron: Polyhedron, weights: Vector, dual: Sequence[Number]) -> Number:
+def _dual_value(polyhedron: Rows, weights: Vector, dual: Sequence[Number]) -> Number:
     columns = transposed([row.coefficients for row in polyhedron.rows], polyhedron.variables)
     if min(dual) < 0 or tuple(dot(column, dual) for column in columns) != weights:
         raise Fault(f"the dual that was found for the weights {weights} is not feasible")
@@ -141,14 +154,34 @@ def sample_finding(trials: int, seed: int, bases: Sequence[str] = ("exact",)) ->
     )
 
 
-def sampled_dual_integrality(polyhedron: Polyhedron, trials: int, seed: int) -> Finding:
-    """The test on seeded weights, which can refute but not prove."""
+def _bounded_weights(system: Rows, rng: random.Random) -> Iterator[Vector]:
+    """Weights that have an optimum, which are the integer points of the cone of the rows.
+
+    All ones and their negative come first. Then random weights take turns with rounded halves or
+    thirds of a sum of rows, which lie in that cone even where few random ones do.
+    """
+    vectors, size = [row.coefficients for row in system.rows], system.variables
+    columns = transposed(vectors, size)
+    drawn = [(1,) * size, (-1,) * size]
+    while True:
+        yield from (w for w in drawn if cheapest(vectors, [0] * len(vectors), w) is not None)
+        share, parts = rng.random(), rng.choice([1, 2, 2, 3])
+        times = [rng.randint(1, parts) if rng.random() < share else 0 for _ in vectors]
+        total = [dot(column, times) for column in columns]
+        divisor = math.gcd(*total) or 1
+        drawn = [sample_weights(size, rng), tuple(x // divisor for x in total)]
+        if parts > 1:
+            drawn.append(tuple(rng.choice([x // parts, -(-x // parts)]) for x in total))
+
+
+def sampled_dual_integrality(polyhedron: Rows, trials: int, seed: int) -> Finding:
+    """The test on seeded weights, which can refute but not prove. Only bounded trials count."""
     limits.SAMPLE.require(len(polyhedron.rows) * polyhedron.variables)
     if best_point(polyhedron.rows, (0,) * polyhedron.variables) is None:
         return Finding(True, _EMPTY, rests_on=("exact",))
-    rng = random.Random(seed)
-    for trial in range(trials):
+    drawn = _bounded_weights(polyhedron, random.Random(seed))
+    for trial, weights in zip(range(trials), drawn, strict=False):
         checkpoint(f"weight vector {trial} of {trials}")
-        if gap := dual_gap(polyhedron, sample_weights(polyhedron.variables, rng)):
+        if gap := dual_gap(polyhedron, weights):
             return refuted(gap)
     return sample_finding(trials, seed)

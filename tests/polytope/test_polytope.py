@@ -82,8 +82,9 @@ def test_complete_digraphs_without_normaliz(monkeypatch, n, b, count, facets):
     polytope = complete(n, b)
     assert (polytope.dimension, polytope.count) == (n * (n - 1), count)
     assert (len(set(polytope.vertices)), len(polytope.facets)) == (count, facets)
-    assert "tdi" not in polytope.summary()
-    for name in ("volume", "f_vector", "h_star", "hull", "tdi", "idp"):
+    assert "volume" not in polytope.summary()
+    assert polytope.hull and polytope.tdi and polytope.rests_on("tdi") == ("checker",)
+    for name in ("volume", "f_vector", "h_star"):
         with pytest.raises(InputError, match=r'pip install "\.\[normaliz\]"'):
             getattr(polytope, name)
 
@@ -115,8 +116,11 @@ def test_vertices_and_facets_agree_with_enumeration():
         assert (polytope.count, polytope.dimension) == (len(points), affine_dimension(points))
         faces = [tight_on(row, points) for row in polytope.facets]
         assert len(set(faces)) == len(faces) and set(faces) == facets_of(polytope, points)
-        parts = [*polytope.facets, *polytope.equations, *polytope.redundant]
-        assert sorted(parts, key=str) == sorted(polytope.system().rows, key=str)
+        kept = [row for row in polytope.system().rows if row not in polytope.redundant]
+        level = [row for row in kept if row not in polytope.facets]
+        assert len(kept) == len(level) + len(faces)
+        assert all(len(tight_on(row, points)) == len(points) for row in level)
+        assert len(polytope.equations) == instance.m - polytope.dimension
 
 
 def lrs(kind, rows):
@@ -136,7 +140,9 @@ def test_vertices_and_facets_agree_with_lrs():
         if len(points) == 1:
             continue
         for rows in (polytope.system().rows, polytope.facets + polytope.equations):
-            found = lrs("H", [(row.bound, *(-a for a in row.coefficients)) for row in rows])
+            halves = [(row.bound, *(-a for a in row.coefficients)) for row in rows]
+            halves += [(-row.bound, *row.coefficients) for row in rows if row.is_equation]
+            found = lrs("H", halves)
             assert sorted(set(found)) == [(1, *point) for point in points]
         faces = {
             frozenset(point for point in points if np.dot(row, (1, *point)) == 0)
@@ -204,7 +210,7 @@ def test_rows_are_named_in_the_digraphs_terms():
     grouped = Polytope(Instance([("a", "c"), ("b", "c"), ("d", "c")], b=2, groups="xxy"))
     flat = grouped.facets[-1]
     assert (str(flat), flat.name) == ("x(a→c) + x(b→c) ≤ 1", "arcs {0, 1} into c: x ≤ 1")
-    assert "x(a→a) ≤ 0" in map(str, Polytope(Instance([("a", "a")])).equations)
+    assert list(map(str, Polytope(Instance([("a", "a")])).equations)) == ["x(a→a) = 0"]
     assert {"x(δ⁻(0)) ≤ 1", "x(A[{0, 1, 2}]) ≤ 2"} < set(map(str, complete(6, 1).facets))
     assert "x(δ⁻({1, 2})) ≥ 1" in map(str, complete(5, 1, root=0).facets)
 
