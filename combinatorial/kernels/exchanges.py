@@ -72,7 +72,8 @@ def _is_reached(arcs: Arcs, state: State, head: int) -> bool:
     while done < seen and state.degree[queue[done]] == arcs.b[queue[done]]:
         first = arcs.first_into[queue[done]]
         for slot in range(first, first + state.degree[queue[done]]):
-            if not is_seen[tail := arcs.tails[state.chosen[slot]]]:
+            tail = arcs.tails[state.chosen[slot]]
+            if not is_seen[tail]:
                 queue[seen], is_seen[tail] = tail, 1
                 seen += 1
         done += 1

@@ -86,11 +86,12 @@ def _move(lengths: Lengths, tour: Tour, a: int) -> float:
             continue
         opened += w[c * n + d]
         for f in candidates[c * width : (c + 1) * width]:
-            if (gain := opened - w[c * n + f]) > 0 and (to_f := (place[f] - at - 1) % n + 1) > to_d:
-                e = order[place[f] - 1]
-                if (gain := gain + w[e * n + f] - w[e * n + b]) > lengths.noise:
+            if opened > w[c * n + f]:
+                to_f, e = (place[f] - at - 1) % n + 1, order[place[f] - 1]
+                closed = opened - w[c * n + f] + w[e * n + f] - w[e * n + b]
+                if to_f > to_d and closed > lengths.noise:
                     _swap(tour, at + 1, to_d - 1, to_f - to_d)
-                    return float(gain)
+                    return float(closed)
     return 0.0
 
 
