@@ -102,8 +102,8 @@ class Laminar:
         return Laminar(nearest[self.parent[keep]], nearest[self.lowest])
 
 
-def deal(sets: Iterable[Array], items: int) -> list[tuple[Laminar, list[int]]]:
-    """Deal nonempty sets into few laminar families, each with the positions that its sets had."""
+def laminar_families(sets: Iterable[Array], items: int) -> list[tuple[Laminar, list[int]]]:
+    """Sort nonempty sets into few laminar families, each with the positions that its sets had."""
     lowest = np.full((1, items), -1, dtype=np.int64)
     parents: list[list[int]] = []
     positions: list[list[int]] = []
@@ -125,3 +125,6 @@ def deal(sets: Iterable[Array], items: int) -> list[tuple[Laminar, list[int]]]:
         family = Laminar(flipped[parent[::-1]], flipped[lowest[layer]])
         families.append((family, positions[layer][::-1]))
     return families
+
+
+deal = laminar_families

@@ -63,6 +63,11 @@ def verify(
     >>> verify(bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)])).certificate)
     verified: the greatest weight of a b-branching is 3
     """
+    return Verdict.of(checked(certificate, matroids))
+
+
+def checked(certificate: Any, matroids: Matroids | None = None) -> Outcome:
+    """As ``verify``, but with all that the checker has read."""
     certificate = getattr(certificate, "certificate", certificate)  # A result stands for its own.
     document: Any = dict(certificate) if isinstance(certificate, Mapping) else certificate
     if isinstance(document, str) and document.lstrip("\ufeff \t\r\n").startswith("{"):
@@ -71,8 +76,8 @@ def verify(
         document = read_bytes(document)
     with bulk_allocation():
         if matroids is None:
-            return Verdict.of(check_certificate(document, tick=checkpoint))
-        return Verdict.of(check_with_matroids(document, matroids))
+            return check_certificate(document, tick=checkpoint)
+        return check_with_matroids(document, matroids)
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:

@@ -15,6 +15,7 @@ from fractions import Fraction
 from typing import Any
 
 from .branching_rules import multipliers_of, unusable
+from .optional_vertices import OptionalVertices
 from .problem import Problem
 from .rules import Bound, Live, Multipliers, Point, Row, Rule
 from .schema import Certificate, Dual, SetEntry, read_dual, read_pairs, read_witness
@@ -92,7 +93,12 @@ class Tree:
     def __init__(self, problem: Problem, excepted: Sequence[frozenset[int]] = ()) -> None:
         certificate, digraph = problem.certificate, problem.digraph
         required = ["nodes", "shift"] if certificate.spanning else ["nodes"]
-        tree = fields(certificate.document["tree"], "tree", required, ["subsets", "sum"])
+        tree = fields(certificate.document["tree"], "tree", required, ["subsets", "sum", "root"])
+        if "root" in tree:  # The tree then speaks of all solutions, with no exception.
+            if not isinstance(rule := problem.rules.get("optional"), OptionalVertices):
+                raise Malformed("tree.root is only for optional vertices; remove it")
+            root = index(tree["root"], "tree.root", digraph.n)
+            problem, excepted = Problem(rule.rooted_at(root, problem.side.constraints)), ()
         self.digraph, self.excepted = digraph, excepted
         self.nodes = listed(tree["nodes"], "tree.nodes")
         subsets = listed(tree.get("subsets", []), "tree.subsets")
@@ -106,11 +112,9 @@ class Tree:
         )
         self.side, self.further = problem.side, list(problem.further)
         # The box: the arcs' bounds are those of ``here``, and the variables have ``ends``.
-        forbidden = certificate.forbidden.union(*(rule.forbidden for rule in self.further))
-        self.here = dataclasses.replace(
-            certificate, forced=set(certificate.forced), forbidden=forbidden
-        )
-        self.is_void = self.side.is_void or bool(forbidden & certificate.forced)
+        forced, forbidden = set(certificate.forced), set(certificate.forbidden)
+        self.here = dataclasses.replace(certificate, forced=forced, forbidden=forbidden)
+        self.is_void = self.side.is_void
         own = enumerate(problem.variables, digraph.m)
         self.ends: dict[int, Ends] = {j: (x.lower, x.upper) for j, x in own}
         if "sum" in tree:

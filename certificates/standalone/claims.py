@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from .branch_tree import Tree, dual_bound
+from .optional_vertices import OptionalVertices
 from .problem import Problem
 from .rules import Point
 from .schema import Certificate, Witness
@@ -60,7 +61,13 @@ def _constrained_bound(problem: Problem, certificate: Certificate) -> str:
 
 def _constrained_infeasible(problem: Problem, certificate: Certificate) -> str:
     Tree(problem).walk(lambda _: False)
-    return f"there is no {_subject(problem).removeprefix('a ')}"
+    statement, rule = (
+        f"there is no {_subject(problem).removeprefix('a ')}",
+        problem.rules.get("optional"),
+    )
+    if isinstance(rule, OptionalVertices) and not problem.side.is_void:
+        return statement + rule.reason(certificate.document["tree"])
+    return statement
 
 
 def _feasible(problem: Problem, certificate: Certificate) -> str:

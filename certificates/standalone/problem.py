@@ -11,13 +11,14 @@ from fractions import Fraction
 from typing import Any
 
 from .branching_rules import polytope_rules
+from .optional_vertices import OptionalVertices
 from .rules import FurtherRule, Point, Rule
 from .schema import Certificate
-from .side_constraints import Side
-from .values import Number, Refuted, Vector, common_scale, counted, text
+from .side_constraints import KEYS, Side
+from .values import Number, Refuted, Vector, common_scale, counted, fields, text
 
-FURTHER_RULES: dict[str, Callable[[Certificate, int], FurtherRule]] = {}
-"""By the key of the certificate that states each. ``side`` comes first, and is always read."""
+FURTHER_RULES: dict[str, Callable[[Certificate, int], FurtherRule]] = {"optional": OptionalVertices}
+"""By the key under ``side`` that states each. ``Side`` reads the other keys, and comes first."""
 
 
 class Problem:
@@ -29,11 +30,12 @@ class Problem:
     def __init__(self, certificate: Certificate) -> None:
         self.certificate, self.digraph = certificate, certificate.digraph
         self.sign = 1 if certificate.sense == "max" else -1
+        side = fields(certificate.document.get("side", {}), "side", [], [*KEYS, *FURTHER_RULES])
         self.side = Side(certificate)
         self.further: list[FurtherRule] = [self.side]
         self.variables = list(self.side.variables)
         for key, make in FURTHER_RULES.items():
-            if key in certificate.document:
+            if key in side:
                 self.further.append(make(certificate, self.digraph.m + len(self.variables)))
                 self.variables += self.further[-1].variables
         self.rules: dict[str, Rule] = {rule.leaf_key: rule for rule in self.further}

@@ -173,20 +173,19 @@ class Rule:
 
 
 class FurtherRule(Rule):
-    """A rule that one key of the certificate states, beyond the polytope's.
+    """A rule that the certificate states under ``side``, beyond the polytope's.
 
     Attributes:
         leaf_key: The key under which a leaf holds its multipliers.
         variables: Its own columns, from the number ``first`` on.
         constant, arc_costs: What it adds to the objective; the latter for each arc, if at all.
-        forbidden: Arcs that are 0 wherever it holds.
     """
 
     leaf_key = ""
 
     def __init__(self, certificate: Certificate, first: int) -> None:
         super().__init__(certificate)
-        self.first, self.variables, self.forbidden = first, list[Variable](), set[int]()
+        self.first, self.variables = first, list[Variable]()
         self.constant: Number = 0
         self.arc_costs: Vector | None = None
 

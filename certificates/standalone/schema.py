@@ -28,7 +28,7 @@ from .values import (
 FORMAT = "bbranching-certificate"
 VERSION = 1
 
-_QUESTION = "sense spanning degrees forced forbidden unreached side optional"
+_QUESTION = "sense spanning degrees forced forbidden unreached side"
 _SOLUTION = "arcs parts point values"
 # For each claim, the keys that it must have and those that it may have.
 CLAIMS = {

@@ -27,6 +27,7 @@ from .values import (
     vector,
 )
 
+KEYS = ("constraints", "variables", "continuous", "constant", "tour")
 _MOST_STATED = 4
 
 
@@ -35,10 +36,9 @@ class Side(FurtherRule):
 
     leaf_key = "multipliers"
 
-    def __init__(self, certificate: Certificate, first: int | None = None) -> None:
-        super().__init__(certificate, certificate.digraph.m if first is None else first)
-        digraph, keys = self.digraph, ["constraints", "variables", "continuous", "constant", "tour"]
-        side = fields(certificate.document.get("side", {}), "side", [], keys)
+    def __init__(self, certificate: Certificate) -> None:
+        super().__init__(certificate, certificate.digraph.m)
+        digraph, side = self.digraph, certificate.document.get("side", {})
         entries = listed(side.get("variables", []), "side.variables")
         self.variables = [_variable(x, f"side.variables[{j}]") for j, x in enumerate(entries)]
         self.continuous = set(indices(side.get("continuous", []), "side.continuous", digraph.m))
