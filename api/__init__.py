@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bbranching.calls.batch import BatchSolution, solve_batch
     from bbranching.calls.check import check
-    from bbranching.calls.check_solution import Judgement
+    from bbranching.calls.check_solution import Judgement, Judgements
     from bbranching.calls.cover import cover
     from bbranching.calls.cross_check import Check
     from bbranching.calls.decompose import decompose
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from bbranching.calls.ranked import Ranking, ranked
     from bbranching.calls.sensitivity import Sensitivity, sensitivity
     from bbranching.calls.solve import pack, solve
-    from bbranching.certificates import Verdict, verify
+    from bbranching.calls.verify import verify
+    from bbranching.certificates import Verdict
     from bbranching.instances import (
         Fault,
         GraphicMatroid,
@@ -55,6 +56,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Judgement",
+    "Judgements",
     "LaminarMatroid",
     "LinearMatroid",
     "Matroid",
@@ -87,14 +89,15 @@ __all__ = [
 # Names are loaded on first use, because networkx imports this package whenever it is imported
 # itself. Those not listed here come from ``instances``.
 _HOMES = {
-    "certificates": ["Verdict", "verify"],
+    "certificates": ["Verdict"],
+    "calls.verify": ["verify"],
     "calls.batch": ["BatchSolution", "solve_batch"],
     "calls.check": ["check"],
     "calls.cover": ["cover"],
     "calls.cross_check": ["Check"],
     "calls.export": ["export"],
     "instances.formats.read": ["read"],
-    "calls.check_solution": ["Judgement"],
+    "calls.check_solution": ["Judgement", "Judgements"],
     "calls.ranked": ["Ranking", "ranked"],
     "calls.sensitivity": ["Sensitivity", "sensitivity"],
     "calls.solve": ["pack", "solve"],

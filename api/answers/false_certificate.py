@@ -7,20 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from bbranching.answers.findings import dual_violations, failing_pairs, primal_violations
+from bbranching.answers.findings import dual_violations, failing_pairs, polytope_violations
 from bbranching.answers.multipliers import Multipliers
 from bbranching.answers.words import Finding, finding_data, listed
 from bbranching.certificates.standalone import schema
 from bbranching.certificates.standalone.digraph import Digraph
 from bbranching.certificates.standalone.values import OutOfReach, Vector
-from bbranching.instances import InputError, Instance, OracleMatroid
-from bbranching.instances.formats.side_files.dual_table import DualValues, Key
+from bbranching.instances import InputError, Instance, OracleMatroid, Undecided
+from bbranching.instances.formats.side_files.dual_table import DualValues, Key, NestedSet
 from bbranching.instances.maximization import Maximization, to_maximization
 from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number, ratio
 from bbranching.instances.support.rationals import Rationals, integer_array
-
-_MOST_MEMBERS = 5_000_000  # Of all the sets together, which are spelled out here.
 
 
 def explanation(certificate: schema.Certificate) -> tuple[list[str], dict[str, Any]]:
@@ -34,17 +32,21 @@ def explanation(certificate: schema.Certificate) -> tuple[list[str], dict[str, A
     dual: list[Finding] = []
     pairs: list[Finding] = []
     try:
-        problem, point = _problem(certificate), _point(certificate)
+        problem, point = _problem(certificate), point_in(certificate)
         if has_point or certificate.claim == "packing":
-            primal = primal_violations(problem, point)
-        if certificate.dual and (values := _values(certificate, certificate.dual)):
+            primal = polytope_violations(problem.instance, problem.question, point)
+        if values := dual_in(certificate):
             size = len((certificate.best or certificate).arcs)
             multipliers = Multipliers.of(problem, values, size)
             dual = dual_violations(multipliers)
             # A bound need not be tight, and the pairs of an infeasible side repeat its violations.
             if certificate.claim != "bounds" and not (primal or dual):
                 pairs = failing_pairs(multipliers, point)
-    except (OutOfReach, InputError):  # Such as a matroid that only its author can evaluate.
+    except (
+        OutOfReach,
+        InputError,
+        Undecided,
+    ):  # Such as a matroid that only its author can evaluate.
         return [], {}
     lines = listed("Its solution violates these constraints, the worst first:", primal)
     lines += listed("Its dual violates these constraints, the worst first:", dual)
@@ -60,7 +62,7 @@ def _problem(certificate: schema.Certificate) -> Maximization:
     instance = Instance.from_arrays(
         np.array(digraph.tails, dtype=np.int64),
         np.array(digraph.heads, dtype=np.int64),
-        _rationals(digraph.weights),
+        rationals(digraph.weights),
         digraph.b,
         labels=[x if times[x] == 1 else f"{x} (vertex {at})" for at, x in enumerate(labels)],
         groups=digraph.groups,
@@ -86,13 +88,14 @@ def _is_independent(digraph: Digraph, vertex: int, arcs: frozenset[int]) -> bool
     return digraph.rank(vertex, arcs) == len(arcs)
 
 
-def _rationals(vector: Vector) -> Rationals:
+def rationals(vector: Vector) -> Rationals:
     return Rationals(integer_array(vector.numerators), vector.scale)
 
 
-def _point(certificate: schema.Certificate) -> Rationals:
-    if certificate.claim == "bounds":
-        return _rationals(certificate.point)
+def point_in(certificate: schema.Certificate) -> Rationals:
+    """Its point, or else how often its solution uses each arc."""
+    if certificate.point.numerators:
+        return rationals(certificate.point)
     uses = np.bincount(np.array(certificate.arcs, int), minlength=certificate.digraph.m).tolist()
     for arcs, times in certificate.parts:
         for arc in arcs:
@@ -100,25 +103,23 @@ def _point(certificate: schema.Certificate) -> Rationals:
     return Rationals(integer_array(uses))
 
 
-def _values(certificate: schema.Certificate, dual: schema.Dual) -> DualValues | None:
-    """None if a set or a flat is empty, and so no constraint, or if the sets are too large."""
+def dual_in(certificate: schema.Certificate) -> DualValues | None:
+    """None if it has none, or if a set or a flat is empty, and so no constraint."""
+    if (dual := certificate.dual) is None:
+        return None
     keys: list[Key] = [("vertex", (vertex,)) for vertex in range(certificate.digraph.n)]
-    sets: list[tuple[int, ...]] = []
-    room = _MOST_MEMBERS
-    for entry in dual.sets:
-        room -= len(entry.vertices) + sum(len(sets[earlier]) for earlier in entry.sets)
-        if room < 0:
-            return None
-        sets.append(tuple(sorted(set(entry.vertices).union(*(sets[at] for at in entry.sets)))))
-    keys += [("cut" if certificate.degrees else "set", members) for members in sets]
     keys += [("arc", (arc,)) for arc in dual.arcs]
     for chain in dual.chains:
         flat: list[int] = []
         for layer in chain.layers:
             keys.append(("flat", tuple(sorted(flat := flat + layer))))
-    vectors = dual.vertex_prices, dual.set_prices, dual.arc_prices, dual.flat_prices
+    if not all(key[1] for key in keys) or not all(x.vertices or x.sets for x in dual.sets):
+        return None
+    vectors = dual.vertex_prices, dual.arc_prices, dual.flat_prices
     numbers = (ratio(x, vector.scale) for vector in vectors for x in vector.numerators)
     values: dict[Key, Number] = {("shift", ()): dual.shift or Fraction(0)}
     for key, number in zip(keys, numbers, strict=True):
         values[key] = values.get(key, 0) + number
-    return DualValues(values, bool(certificate.degrees)) if all(key[1] for key in keys) else None
+    prices = rationals(dual.set_prices)
+    nested = [NestedSet(*entry, y) for entry, y in zip(dual.sets, prices, strict=True)]
+    return DualValues(values, bool(certificate.degrees), nested=nested)

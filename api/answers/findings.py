@@ -6,22 +6,39 @@ from collections.abc import Iterator
 import numpy as np
 
 from bbranching.answers.multipliers import Block, Multipliers
-from bbranching.answers.words import Finding, approximate, finding, left_side, variable_name
+from bbranching.answers.words import Finding, approximate, finding, left_side, row_side
 from bbranching.combinatorial.separation.violations import most_listed, violations
-from bbranching.instances.maximization import Maximization
-from bbranching.instances.support.exact import ratio
+from bbranching.instances import Instance
+from bbranching.instances.question import Question
+from bbranching.instances.support.exact import number_text, ratio, simplest
 from bbranching.instances.support.rationals import Array, Rationals
+from bbranching.lp_models.problem import Problem
 
 _LIMITS = {"vertex": " = b(v)", "set": " = b(X) - 1", "cut": " = g(X)", "flat": " = their rank"}
 
 
-def primal_violations(problem: Maximization, point: Rationals) -> list[Finding]:
-    """The constraints that a point violates, the worst first."""
-    instance, question, found = problem.instance, problem.question, []
+def primal_violations(problem: Problem, point: Rationals) -> list[Finding]:
+    """The constraints that a point violates, the worst first. Integrality is not among them."""
+    reduced = problem.reduced
+    found = polytope_violations(reduced.instance, reduced.question, point)
+    support = np.flatnonzero(point.numerators) if problem.rows else np.zeros(0, dtype=int)
+    x = dict(zip(support.tolist(), point.take(support), strict=True))
+    for position in problem.violated_rows(x):
+        row = problem.rows[position]
+        load = sum(entry * x[arc] for arc, entry in row.terms.items() if arc in x)
+        sign, amount = (">", load - row.right) if load > row.right else ("<", row.right - load)
+        text = f"{row_side(row)} {approximate(load)} {sign} {approximate(row.right)}"
+        found.append(Finding("row", [row.name], (position,), simplest(amount), text))
+    return sorted(found, key=lambda one: -one.amount)[: most_listed(problem.instance)]
+
+
+def polytope_violations(instance: Instance, question: Question, point: Rationals) -> list[Finding]:
+    """Those of LP (1) to (3), or of the packing LP."""
+    found = []
     for sides in violations(instance, question, point):
         kind, members, load, limit = sides
         right = f" {'>' if load > limit else '<'} {limit}{_LIMITS.get(kind, '')}"
-        if kind == "vertex" and problem.has_exact_degrees:
+        if kind == "vertex" and question.degrees is not None:
             right = f", not {limit}"
         elif kind == "arc" and (load > limit) != limit:
             right += ", and it is forced" if limit else ", and it is forbidden"
@@ -36,8 +53,8 @@ def dual_violations(dual: Multipliers) -> list[Finding]:
     for block in dual.blocks:
         for at, members in _largest(dual, block, block.values * dual.wrong_signs(block)):
             value = ratio(block.values[at], dual.scale)
-            text = f"{variable_name(instance, block.kind, members)} is {approximate(value)} < 0"
-            found.append(finding(instance, block.kind, members, -value, text))
+            text = f"{dual.name(block.kind, members)} is {approximate(value)} < 0"
+            found.append(dual.finding(block.kind, members, -value, text))
     short = np.maximum(dual.lacking - q.values, 0) * dual.is_usable
     for arc, members in _largest(dual, q, short):
         text = f"on {instance.arc_name(arc)} {_dual_sides(dual, arc)}"
@@ -55,13 +72,17 @@ def failing_pairs(dual: Multipliers, point: Rationals) -> list[Finding]:
         limits, loads = dual.limits(block), dual.loads(block, point.numerators)
         products = dual.sign(block) * block.values * (limits * point.scale - loads)
         for at, members in _largest(dual, block, products):
-            name = variable_name(instance, block.kind, members)
+            name = dual.name(block.kind, members)
             value, load = ratio(block.values[at], dual.scale), ratio(loads[at], point.scale)
-            left = "its x is" if block.kind == "arc" else left_side(instance, block.kind, members)
-            text = (
-                f"{name} is {approximate(value)}, but {left} {approximate(load)}, not {limits[at]}"
-            )
-            found.append(finding(instance, block.kind, members, ratio(products[at], scale), text))
+            if block.kind == "row":
+                left = "its left side is"
+            else:
+                left = (
+                    "its x is" if block.kind == "arc" else left_side(instance, block.kind, members)
+                )
+            text = f"{name} is {approximate(value)}, but {left} {approximate(load)}"
+            text += f", not {number_text(limits[at])}"
+            found.append(dual.finding(block.kind, members, ratio(products[at], scale), text))
     q = dual.blocks[-1]
     products = point.numerators.astype(object) * (q.values - dual.lacking)
     for arc, members in _largest(dual, q, products):
@@ -78,9 +99,11 @@ def _dual_sides(dual: Multipliers, arc: int) -> str:
     is_negated = question.minimize != dual.is_cut
     right = (-weight if is_negated else weight) + dual.shift
     left = right + sign * ratio(dual.blocks[-1].values[arc] - dual.lacking[arc], dual.scale)
-    name = "-w(a)" * is_negated or "w(a)"
+    name = "-w(a)" if is_negated else "w(a)"
+    if dual.shift:
+        name += " + the shift"
     sides = f"{approximate(left)} {'>' if left > right else '<'} {approximate(right)}"
-    return f"the dual variables total {sides} = {name}{' + the shift' * bool(dual.shift)}"
+    return f"the dual variables total {sides} = {name}"
 
 
 def _largest(

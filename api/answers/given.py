@@ -1,29 +1,40 @@
-"""Whatever a user brings, in a file or in Python, as a point and a dual of the question."""
+"""Whatever a user brings, in a file or in Python, as a point and a dual of the problem.
+
+A verdict on a misreading would be about an answer that nobody gave. So where a text has several
+plain readings, the first feasible one is taken, and the notes say which it was.
+"""
 
 from __future__ import annotations
 
+import dataclasses
+import itertools
 import os
+import warnings
 from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from bbranching.answers.findings import primal_violations
 from bbranching.answers.model_match import is_dual_lp
-from bbranching.answers.pulp_problems import is_pulp_problem, pulp_answer
-from bbranching.answers.python_values import dual_of, listed_arcs, point_of
+from bbranching.answers.orientation import oriented
+from bbranching.answers.python_models import model_answer, name_of_model
+from bbranching.answers.python_values import as_table, dual_of, listed_arcs, point_of
 from bbranching.answers.solver_answer import SolverAnswer, interpret, sparse_point
+from bbranching.combinatorial.separation.tolerance import distance, rounded
 from bbranching.instances import InputError
-from bbranching.instances.errors import warn
+from bbranching.instances.errors import InputWarning, warn
 from bbranching.instances.formats.guessing.column_names import end_pair
 from bbranching.instances.formats.options import Options
 from bbranching.instances.formats.read import side_table
-from bbranching.instances.formats.side_files.dual_table import (
-    DualBuilder,
-    DualValues,
-    read_dual,
-)
-from bbranching.instances.formats.side_files.solution_table import read_solution
+from bbranching.instances.formats.side_files import arc_lists
+from bbranching.instances.formats.side_files.arc_table import VertexFinder
+from bbranching.instances.formats.side_files.dual_table import DualBuilder, DualValues, read_dual
+from bbranching.instances.formats.side_files.solution_table import Listed, read_solution
 from bbranching.instances.formats.solver_files.models import Model, read_model
 from bbranching.instances.formats.solver_files.solutions import (
     SolverSolution,
@@ -31,157 +42,280 @@ from bbranching.instances.formats.solver_files.solutions import (
     solution_in_table,
 )
 from bbranching.instances.formats.source import Source
-from bbranching.instances.maximization import Maximization
+from bbranching.instances.formats.tables.table import Table
+from bbranching.instances.formats.tables.workbook import is_workbook
 from bbranching.instances.support.exact import Number
-from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals
+from bbranching.lp_models.problem import Problem
 
 
 @dataclass
-class Given:
-    """``arcs`` and ``parts`` are the point as it was listed, if so; ``notes``, how it was read."""
+class Answer:
+    """A user's answer, as it was read.
 
+    Attributes:
+        arcs, parts: The point as it was listed, if so.
+        notes: How it was read.
+        is_by_ends: Whether it names arcs by their ends alone, so that they may be meant as edges.
+        digits: For ``point`` or ``dual``, how many digits its solver's file keeps, if few.
+    """
+
+    name: str = "the answer"
     point: Rationals | None = None
     dual: DualValues | None = None
     arcs: Array | None = None
     parts: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    is_by_ends: bool = False
+    digits: dict[str, int] = field(default_factory=dict)
 
 
-def gather(
-    problem: Maximization,
-    solution: object = None,
-    point: object = None,
-    dual: object = None,
-    model: Any = None,
-    options: Options | None = None,
-) -> Given:
-    """From the keywords of ``check``. ``options`` are those of the instance's own file."""
-    if solution is not None and point is not None:
-        raise InputError("solution= and point= are two forms of one answer; give only one of them")
-    primal = point if solution is None else solution
-    paths = [] if model is None else [model] if _is_path(model) else list(model)
-    reader = _Reader(problem, options or Options(), [read_model(Source(path)) for path in paths])
-    reader.has_two_files = _is_path(primal) and _is_path(dual)
-    if _is_path(primal) or is_pulp_problem(primal):
-        reader.primal_from_solver(primal, wants_dual=dual is None)
-    elif solution is not None:
-        reader.take_arcs(listed_arcs(problem.instance, solution))
-    elif point is not None:
-        reader.given.point = point_of(problem.instance, point)
-    if dual is not None:
-        reader.given.dual = reader.dual(dual)
-    for unused in [one for one in reader.models if one.file not in reader.used][:1]:
-        raise InputError(
-            f"{unused.file} is the model of no solver's file that is given; leave --model out, or "
-            "give the solver's solution as --solution"
-        )
-    return reader.given
-
-
-def _is_path(given: object) -> bool:
+def is_path(given: object) -> bool:
     return isinstance(given, str | os.PathLike)
 
 
-class _Reader:
-    def __init__(self, problem: Maximization, options: Options, models: list[Model]) -> None:
-        self.problem, self.options, self.models = problem, options, models
-        self.given, self.has_two_files, self.used = Given(), False, set[str]()
+class AnswerReader:
+    """Reads answers to one problem. ``options`` are those of the instance's own file."""
 
-    def take_arcs(self, arcs: Array) -> None:
-        self.given.arcs = arcs
-        self.given.point = Rationals(np.bincount(arcs, minlength=self.problem.instance.m))
+    def __init__(
+        self, problem: Problem, tolerance: Number, model: Any, options: Options | None = None
+    ) -> None:
+        self._problem, self._instance, self._tolerance = problem, problem.instance, tolerance
+        paths = [] if model is None else [model] if is_path(model) else list(model)
+        self._options, self._has_two_files = options or Options(), False
+        self._models, self._used = [read_model(Source(path)) for path in paths], set[str]()
 
-    def primal_from_solver(self, given: Any, wants_dual: bool) -> None:
-        answer, name = self._solver_answer(given)
-        if isinstance(answer, Source):
-            self._primal_table(answer)
-            return
-        self.given.point = answer.point
-        if answer.doubt and (wants_dual or answer.point is None):
-            warn(answer.doubt)
-        if wants_dual:
-            self.given.dual = answer.dual
-            if not answer.doubt and (answer.dual is None or answer.point is None):
-                self.given.notes.append(f"{name} holds no {'point' if answer.dual else 'duals'}")
-        elif answer.point is None:
-            raise InputError(f"{name} holds a dual and no point; give it as --dual")
-        elif answer.dual:
-            self.given.notes.append(f"the duals in {name} give way to the dual that is given")
+    def read(self, primal: object, is_point: bool, dual: object) -> list[Answer]:
+        """One answer, or each of those in a table of several. Either half may be None."""
+        self._has_two_files = is_path(primal) and is_path(dual)
+        answers = [Answer()] if primal is None else self._primal(primal, is_point, dual is None)
+        answers = list(map(self._directed, answers))
+        if dual is not None:
+            own = self._dual(dual, has_point=primal is not None)
+            for answer in answers:
+                answer.name = own.name if primal is None else answer.name
+                answer.dual, answer.notes = own.dual, answer.notes + own.notes
+                answer.digits |= own.digits
+        return answers
 
-    def _primal_table(self, source: Source) -> None:
-        instance = self.problem.instance
-        table = side_table(source, self.options)
-        # A table that names the ends too, or whose labels are like x_1, is one of arcs.
-        variables = None if end_pair(table.row(0)) else solution_in_table(table)
-        if variables and variables.values.keys().isdisjoint(map(str, instance.labels)):
-            self.given.point = interpret(self.problem, variables, None, is_ours=False).point
-            self.given.notes.append(f"{source.name}: the arcs are those of the variables' names")
-            return
-        listed = read_solution(table, instance, self.options)
-        self.given.notes += [f"{source.name}: {note}" for note in listed.notes]
-        if listed.parts and self.problem.question.is_packing and listed.values is None:
-            self._take_parts(source, listed.arcs, listed.parts)
-        elif listed.parts:
-            self.given.notes.append(f"{source.name}: the parts are added up, and their sum checked")
-        if listed.values is None:
-            self.take_arcs(np.array(listed.arcs, dtype=np.int64))
-        else:
-            totals: defaultdict[int, Number] = defaultdict(int)
-            for arc, value in zip(listed.arcs, listed.values, strict=True):
-                totals[arc] += value
-            self.given.point = sparse_point(instance.m, totals)
-
-    def _take_parts(self, source: Source, arcs: list[int], names: list[str]) -> None:
-        """In the order of their numbers, or else as they come. A part with no arcs has no row."""
-        parts: dict[str, list[int]] = {}
-        for arc, name in zip(arcs, names, strict=True):
-            parts.setdefault(name, []).append(arc)
-        if len(parts) != (wanted := int(self.problem.degrees.any(axis=1).sum())):
-            raise source.error(
-                f"it has {counted(len(parts), 'part')}, and the question has {wanted}; give --k, "
-                "or delete the column part to have only the union checked"
-            )
-        is_numbered = all(name.isdecimal() and len(name) < 19 for name in parts)
-        self.given.parts = {n: parts[n] for n in sorted(parts, key=int)} if is_numbered else parts
-
-    def dual(self, given: Any) -> DualValues:
-        problem = self.problem
-        builder = DualBuilder(problem.instance, len(problem.roots), problem.question.spanning)
-        if not (_is_path(given) or is_pulp_problem(given)):
-            return dual_of(problem.instance, given, builder)
-        answer, name = self._solver_answer(given)
-        if isinstance(answer, Source):
-            return read_dual(answer, self.options, builder)
-        if answer.dual is None:
+    def require_models_used(self) -> None:
+        if unused := [model.file for model in self._models if model.file not in self._used]:
             raise InputError(
-                answer.doubt
-                or f"{name} holds no duals; let the solver write them, or solve export --dual"
+                f"{unused[0]} is the model of no solver's file that is given; leave --model out, "
+                "or give the solver's solution as --solution"
             )
-        if answer.point is not None and self.given.point is None:
-            self.given.notes.append(f"the point in {name} is not checked; --solution checks both")
-        return answer.dual
 
-    def _solver_answer(self, given: Any) -> tuple[SolverAnswer | Source, str]:
-        """What a solver found, or the file if it is no solver's; and its name."""
-        if is_pulp_problem(given):
-            return pulp_answer(self.problem, given), "the PuLP problem"
-        source = Source(given, self.options.encoding, prefer_utf8=True)
+    def _primal(self, given: Any, is_point: bool, wants_dual: bool) -> list[Answer]:
+        if is_path(given) or name_of_model(given):
+            found = self._from_solver(given)
+            if isinstance(found, Source):
+                return self._first_feasible(list(self._readings(found)))
+            return [_solver_primal(*found, wants_dual)]
+        if (table := as_table(self._instance, given)) is not None:
+            return self._from_table(table, Options())
+        if is_point:
+            point, is_by_ends = point_of(self._instance, given)
+            return [Answer(point=point, is_by_ends=is_by_ends)]
+        arcs, is_by_ends = listed_arcs(self._problem, given)
+        return [self._of_arcs(Answer(is_by_ends=is_by_ends), arcs)]
+
+    def _readings(self, source: Source) -> Iterator[Callable[[], list[Answer]]]:
+        """The ways to read a file that is no solver's, the likeliest first."""
+        instance, finder = self._instance, VertexFinder(self._instance)
+        is_tour, is_text = self._problem.tour_start is not None, not is_workbook(source)
+        if is_text and (table := arc_lists.chains(source, finder)):
+            yield partial(self._from_table, table, Options())
+            return
+        is_one_line = is_text and "\n" not in source.text.strip()
+        rows = arc_lists.words_in(source, finder) if is_one_line or (is_text and is_tour) else []
+        stops = arc_lists.stops_in(rows, finder) if is_tour else []
+        tour = arc_lists.tour_through(stops, instance, finder, source.name)
+        is_numbered = any(len(row) == 2 and row[0] in finder for row in rows[1:])
+        if tour and not is_numbered:  # Two columns of vertices are likelier a tail and a head.
+            yield partial(self._from_table, tour[0], Options(), tour[1])
+        words = rows[0] if is_one_line and rows and all(map(str.isdecimal, rows[0])) else []
+        indices = Table(source.name, [words], lambda _: 1, ["arc"])
+        as_indices = partial(self._from_table, indices, Options(), "the indices of arcs, from 0")
+        are_ends = all(word in finder for word in words[:2])
+        if len(words) > 3 or (len(words) > 1 and not are_ends):
+            yield as_indices
+        yield lambda: self._from_table(side_table(source, self._options), self._options)
+        if tour and is_numbered:
+            yield partial(self._from_table, tour[0], Options(), tour[1])
+
+    def _first_feasible(self, readings: list[Callable[[], list[Answer]]]) -> list[Answer]:
+        """Or else the first, with its warnings or its error."""
+        for read in readings if len(readings) > 1 else ():
+            with (
+                warnings.catch_warnings(action="ignore", category=InputWarning),
+                suppress(InputError),
+            ):
+                if all(self._is_feasible(self._directed(answer)) for answer in read()):
+                    break
+        else:
+            read = readings[0]
+        return read()
+
+    def _is_feasible(self, answer: Answer) -> bool:
+        assert answer.point is not None
+        found = primal_violations(self._problem, answer.point)
+        return not found or found[0].amount <= self._tolerance
+
+    def _from_table(self, table: Table, options: Options, how: str = "") -> list[Answer]:
+        instance, name = self._instance, table.file
+        # A table that names the ends too, or whose labels are like x_1, is one of arcs.
+        is_of_arcs = not len(table) or end_pair(table.names or table.row(0))
+        variables = None if is_of_arcs else solution_in_table(table)
+        if variables and variables.values.keys().isdisjoint(map(str, instance.labels)):
+            found = interpret(self._problem, variables, None, is_ours=False)
+            notes = [f"{name}: the arcs are those of the variables' names"]
+            return [Answer(name, found.point, notes=notes, is_by_ends=found.is_by_ends)]
+        listed = read_solution(table, instance, options, self._trait)
+        notes = [f"{name}: {note}" for note in (how, *listed.notes) if note]
+        rows: defaultdict[str, list[int]] = defaultdict(list)
+        for row, number in enumerate(listed.solutions or ()):
+            rows[f"{name}, solution {number}"].append(row)
+        return [
+            self._of_rows(Answer(own, notes=[*notes], is_by_ends=listed.is_by_ends), listed, chosen)
+            for own, chosen in (rows or {name: list(range(len(listed.arcs)))}).items()
+        ]
+
+    def _of_rows(self, answer: Answer, listed: Listed, rows: list[int]) -> Answer:
+        values = listed.values or [1] * len(listed.arcs)
+        totals: defaultdict[int, Number] = defaultdict(int)
+        for row in rows:
+            totals[listed.arcs[row]] += values[row]
+        if listed.values is None:
+            answer.arcs = np.array([listed.arcs[row] for row in rows], dtype=np.int64)
+        answer.point = sparse_point(self._instance.m, totals)
+        if listed.parts is None:
+            return answer
+        errors = (values[row] - int(2 * values[row] > 1) for row in rows)
+        if any(max(error, -error) > self._tolerance for error in errors):
+            answer.notes.append(f"{answer.name}: the parts are added up, and their sum checked")
+            return answer
+        # A row with the value 0 may stand in no part. Parts go by their numbers, or as they come.
+        for row in rows:
+            if 2 * values[row] > 1:
+                answer.parts.setdefault(listed.parts[row], []).append(listed.arcs[row])
+        if all(name.isdecimal() and len(name) < 19 for name in answer.parts):
+            answer.parts = {name: answer.parts[name] for name in sorted(answer.parts, key=int)}
+        return answer
+
+    def _of_arcs(self, answer: Answer, arcs: Array) -> Answer:
+        point = Rationals(np.bincount(arcs, minlength=self._instance.m))
+        return dataclasses.replace(answer, arcs=arcs, point=point)
+
+    def _trait(self, arc: int) -> Hashable:
+        return tuple(self._constraints_on[arc])
+
+    @cached_property
+    def _constraints_on(self) -> defaultdict[int, list[Hashable]]:
+        """Parallel arcs that differ in these must be told apart."""
+        question, found = self._problem.question, defaultdict[int, list[Hashable]](list)
+        for name, arcs in (("forced", question.forced), ("forbidden", question.forbidden)):
+            for arc in arcs.tolist():
+                found[arc].append(name)
+        for position, row in enumerate(self._problem.rows):
+            for arc, coefficient in row.terms.items():
+                found[arc].append((position, coefficient))
+        return found
+
+    def _directed(self, answer: Answer) -> Answer:
+        """On an undirected digraph, edges may be given either way round."""
+        if not answer.is_by_ends or self._instance.metadata.edges is None or answer.point is None:
+            return answer
+        near = rounded(answer.point)
+        if self._is_feasible(answer) and not answer.parts:
+            return answer
+        if distance(answer.point, near) > self._tolerance or near.numerators.min(initial=0) < 0:
+            edges = self._instance.metadata.edges[np.flatnonzero(answer.point.numerators)]
+            if len(np.unique(edges)) == len(edges):
+                warn(
+                    f"{answer.name}: each value is taken for one direction of its edge; if it is "
+                    "meant for the edge, split it between the two"
+                )
+            return answer
+        uses = np.minimum(near.numerators, 2).astype(np.int64)
+        lists = answer.parts or {"": np.repeat(np.arange(len(uses)), uses).tolist()}
+        found = oriented(self._problem, list(lists.values()), are_parts=bool(answer.parts))
+        if found is None:
+            note = "its edges are taken as they are written, since no way round is feasible"
+        elif list(map(sorted, found)) == list(map(sorted, lists.values())):
+            return answer
+        else:
+            note = "the digraph is undirected, so some edges are taken the other way round"
+            answer = self._of_arcs(answer, np.array(sorted(itertools.chain(*found)), np.int64))
+            answer.parts = dict(zip(answer.parts, found, strict=False))
+            if answer.dual:
+                answer.dual, note = None, f"{note}, and its duals are not checked"
+        return dataclasses.replace(answer, notes=[*answer.notes, f"{answer.name}: {note}"])
+
+    def _dual(self, given: Any, has_point: bool) -> Answer:
+        problem = self._problem.reduced
+        parts = 0 if problem.question.degrees is None else problem.k
+        rows = [row.name for row in problem.rows]
+        builder = DualBuilder(problem.instance, parts, problem.question.spanning, rows)
+        if not (is_path(given) or name_of_model(given)):
+            return Answer(dual=dual_of(problem.instance, given, builder))
+        if isinstance(found := self._from_solver(given), Source):
+            return Answer(found.name, dual=read_dual(found, self._options, builder))
+        solved, answer = found
+        if solved.dual is None:
+            raise InputError(
+                solved.warning
+                or f"{answer.name} holds no duals; have the solver write them, or solve the dual LP"
+            )
+        if solved.point is not None and not has_point:
+            answer.notes.append(
+                f"the point in {answer.name} is not checked; --solution checks both"
+            )
+        answer.digits.pop("point", None)
+        return dataclasses.replace(answer, dual=solved.dual)
+
+    def _from_solver(self, given: Any) -> tuple[SolverAnswer, Answer] | Source:
+        """What a solver found, with an empty answer that says so; or a file that is no solver's."""
+        if name := name_of_model(given):
+            return model_answer(self._problem, given, name), Answer(name)
+        source = Source(given, self._options.encoding, prefer_utf8=True)
         if (solution := read_solver_solution(source)) is None:
-            return source, source.name
+            return source
         model = self._model_for(solution)
-        answer = interpret(self.problem, solution, model)
-        origin = "the model that export writes" if answer.is_ours else "a model of your own"
-        origin = model.file if model else origin
-        self.given.notes.append(f"{source.name}: the solution by {solution.solver} of {origin}")
-        return answer, source.name
+        found = interpret(self._problem, solution, model)
+        origin = "a model whose x_j is arc j" if found.is_ours else "a model of your own"
+        note = f"{source.name}: the solution by {solution.solver} of "
+        answer = Answer(source.name, notes=[note + (model.file if model else origin)])
+        if solution.digits:
+            answer.digits = dict.fromkeys(("point", "dual"), solution.digits)
+        return found, answer
 
     def _model_for(self, solution: SolverSolution) -> Model | None:
-        models = self.models
-        if len(models) > 1 or self.has_two_files:
+        models = self._models
+        if len(models) > 1 or self._has_two_files:
             if solution.has_names:
                 models = [m for m in models if is_dual_lp(m.costs) == is_dual_lp(solution.values)]
             else:
                 models = [m for m in models if len(m.costs) == len(solution.values)]
-        self.used.update(model.file for model in models[:1])
-        return models[0] if models else None
+        if not models:
+            return None
+        stem = os.path.splitext(solution.file)[0]  # Each of several solutions may have its own.
+        model = min(models, key=lambda model: os.path.splitext(model.file)[0] != stem)
+        self._used.add(model.file)
+        return model
+
+
+def _solver_primal(solved: SolverAnswer, answer: Answer, wants_dual: bool) -> Answer:
+    answer.point, answer.is_by_ends = solved.point, solved.is_by_ends
+    if solved.warning and (wants_dual or solved.point is None):
+        warn(solved.warning)
+    if wants_dual:
+        answer.dual = solved.dual
+        if not solved.warning and (solved.dual is None or solved.point is None):
+            answer.notes.append(f"{answer.name} holds no {'point' if solved.dual else 'duals'}")
+        return answer
+    if solved.point is None:
+        raise InputError(f"{answer.name} holds a dual and no point; give it as --dual")
+    if solved.dual:
+        answer.notes.append(f"the duals in {answer.name} give way to the dual that is given")
+    answer.digits.pop("dual", None)
+    return answer

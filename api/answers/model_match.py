@@ -5,8 +5,9 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 from bbranching.answers.model_rows import OUR_ROW
 from bbranching.answers.words import approximate
@@ -20,7 +21,7 @@ from bbranching.instances.support.messages import excerpt, listing
 
 _PRINTED = Fraction(1, 10**5)  # Some solvers print only six digits.
 _FLOAT = Fraction(1, 10**11)
-_OUR_COLUMN = re.compile(r"[xz]_(0|[1-9]\d*)|nothing")
+_OUR_COLUMN = re.compile(r"[xz]_(0|[1-9]\d*)|nothing|total")
 _RULE = (
     "call each like x_tail_head or x[tail,head], with the digraph's labels, or like x_0 by its "
     "index from 0; or give the point as a table tail,head,x, or in Python as a mapping from arcs"
@@ -39,49 +40,143 @@ def another_model(culprit: Model | SolverSolution, cause: str) -> InputError:
     )
 
 
+def is_equation(problem: Maximization, row: str) -> bool:
+    """Of a row in a model of ours."""
+    is_degree = row.startswith("vertex_") and problem.has_exact_degrees
+    return is_degree or row.startswith(("size", "sum_"))
+
+
 def is_dual_lp(columns: Iterable[str]) -> bool:
     return next(iter(columns), "").startswith(("p_", "q_x_", "r_x_"))
 
 
 def named_like(solution: SolverSolution, model: Model) -> SolverSolution:
-    """The solution, with the model's names if it has none, once it is seen to fit them."""
-    rows = {**solution.activities, **solution.duals}
+    """The solution with the model's names, once it is seen to fit them."""
     if not solution.has_names:
-        columns, names = list(model.costs), list(model.rows)
-        if (len(solution.values), len(rows)) != (len(columns), len(names)):
-            sizes = f"{len(rows)} rows and {len(solution.values)} columns"
-            raise another_model(solution, f"it has {sizes}, not {len(names)} and {len(columns)}")
-        orders = {"values": columns, "reduced_costs": columns, "activities": names, "duals": names}
-        renamed = {
-            key: dict(zip(order, getattr(solution, key).values(), strict=False))
-            for key, order in orders.items()
-        }
-        return dataclasses.replace(solution, has_names=True, **renamed)  # type: ignore[arg-type]
-    rows.pop("value", None)  # The objective.
-    if model.has_unnamed_rows and len(rows) == len(model.rows):
-        # Each solver makes up its own names for those, and keeps their order.
-        activities, duals = (
-            dict(zip(model.rows, own.values(), strict=False))
-            for own in (solution.activities, solution.duals)
-        )
-        solution = dataclasses.replace(solution, activities=activities, duals=duals)
-        rows = {**activities, **duals}
-    for noun, own, theirs in (("column", solution.values, model.costs), ("row", rows, model.rows)):
-        if list(own) == list(theirs):
+        return _named_in_order(solution, model)
+    if not solution.values.keys() <= model.costs.keys():  # x[a,b] may be x(a,b) or x(a,b)#0 there.
+        spelled = {_words(name): name for name in [*model.costs, *model.rows]}
+        if len(spelled) == len(model.costs) + len(model.rows):
+            names = [*solution.values, *_row_names(solution)]
+            spellings = {name: spelled.get(_words(name), name) for name in names}
+            solution = _renamed(solution, spellings, spellings)
+    solution = without_rows(solution, model.rows.keys() - model.costs.keys())
+    rows = [name for name in _row_names(solution) if not _is_objective(solution, name, model)]
+    is_made_up = model.has_unnamed_rows or any(name.startswith("number ") for name in rows)
+    # Each solver makes up its own names for rows that have none, and keeps their order.
+    own = model.rows if is_made_up and len(rows) == len(model.rows) else rows
+    solution = _renamed(solution, None, dict(zip(rows, own, strict=True)))
+    for noun, ours, theirs in (("column", solution.values, model.costs), ("row", own, model.rows)):
+        if list(ours) == list(theirs):
             continue
-        for name in own.keys() - theirs.keys():
-            raise another_model(solution, f"{model.file} has no {noun} {excerpt(name)}")
-        is_partial = solution.omits_zeros if noun == "column" else not own
-        for name in () if is_partial else theirs.keys() - own.keys():
-            raise another_model(solution, f"it lacks the {noun} {excerpt(name)}")
+        if strange := set(ours).difference(theirs):
+            if noun == "row" and is_made_up and solution.omits_rows:
+                return dataclasses.replace(solution, activities={}, duals={})
+            raise another_model(solution, f"{model.file} has no {noun} {excerpt(min(strange))}")
+        lacking = set(theirs).difference(ours)
+        if noun == "row" and lacking and (solution.omits_rows or not ours or lacking <= model.lazy):
+            solution = dataclasses.replace(solution, duals={})  # Those that it lacks are unknown.
+        elif lacking and not (noun == "column" and solution.omits_zeros):
+            raise another_model(solution, f"it lacks the {noun} {excerpt(min(lacking))}")
     return solution
+
+
+def without_rows(solution: SolverSolution, rows: Iterable[str]) -> SolverSolution:
+    """CBC's rows pass for columns if zeros are left out where the ones end and the others begin."""
+    if not solution.omits_rows or not (listed := solution.values.keys() & rows):
+        return solution
+    return _renamed(solution, {name: name for name in solution.values if name not in listed}, {})
+
+
+def _row_names(solution: SolverSolution) -> list[str]:
+    return list(solution.activities or solution.duals)
+
+
+def _renamed(
+    solution: SolverSolution, columns: dict[str, str] | None, rows: dict[str, str]
+) -> SolverSolution:
+    """With only these columns, or all, and only these rows."""
+    fields: dict[str, Any] = {"has_names": True}
+    for keys, names in ((("values", "reduced_costs"), columns), (("activities", "duals"), rows)):
+        for key in keys if names is not None else ():
+            pairs = getattr(solution, key).items()
+            fields[key] = {names[name]: x for name, x in pairs if names and name in names}
+    return dataclasses.replace(solution, **fields)
+
+
+def _is_objective(solution: SolverSolution, row: str, model: Model) -> bool:
+    """Some solvers list it as a free row, whose dual is 0."""
+    if row in model.rows or solution.duals.get(row):
+        return False
+    if solution.has_names and len(_row_names(solution)) == len(model.rows):
+        return False
+    activity, stated = solution.activities.get(row, 0), solution.objective or 0
+    return row == "value" or (activity - stated) ** 2 <= (_PRINTED * stated) ** 2
+
+
+def _named_in_order(solution: SolverSolution, model: Model) -> SolverSolution:
+    """The objective may be among the rows. And a solver that wrote the model itself may have had
+    its columns in the order of their bounds. The rows' activities decide both."""
+    rows, orders = _row_names(solution), [list(model.costs)]
+    choices = [rows]
+    if len(rows) == len(model.rows) + 1:
+        free = [row for row in rows if _is_objective(solution, row, model)]
+        choices = [[row for row in rows if row != objective] for objective in free[:1] + free[-1:]]
+    fits = choices and len(choices[0]) == len(model.rows)
+    if not fits or len(solution.values) != len(model.costs):
+        sizes = f"{len(rows)} rows and {len(solution.values)} columns"
+        raise another_model(solution, f"it has {sizes}, not {len(model.rows)} and {len(orders[0])}")
+    if len(model.upper) == len(model.costs) and list(model.upper) != orders[0]:
+        orders.append(list(model.upper))
+    readings = [
+        _renamed(
+            solution,
+            dict(zip(solution.values, order, strict=True)),
+            dict(zip(kept, model.rows, strict=True)),
+        )
+        for order in orders
+        for kept in choices
+    ]
+    if len(readings) == 1:
+        return readings[0]
+    return min(readings, key=lambda one: (_is_edited(one, model.rows), _misses(one, model.costs)))
+
+
+def _misses(solution: SolverSolution, costs: Mapping[str, Number]) -> Number:
+    total = sum(costs[name] * value for name, value in solution.values.items() if value)
+    return (total - (solution.objective or 0)) ** 2
+
+
+def with_model_signs(solution: SolverSolution, model: Model) -> SolverSolution:
+    """A solver may have had the negated objective, as when a maximum is written in MPS.
+
+    The duals and the reduced costs add up to the objective that it had.
+    """
+    if not solution.duals:
+        return solution
+    if len(solution.reduced_costs) == len(model.costs):
+        solved = defaultdict[str, Number](int, solution.reduced_costs)
+        for name, dual in solution.duals.items():
+            for column, coefficient in model.rows[name].terms.items() if dual else ():
+                solved[column] += dual * coefficient
+        if sum(cost * solved[column] for column, cost in model.costs.items() if cost) < 0:
+            duals, reduced_costs = (
+                {name: -value for name, value in values.items()}
+                for values in (solution.duals, solution.reduced_costs)
+            )
+            return dataclasses.replace(solution, duals=duals, reduced_costs=reduced_costs)
+    return solution
+
+
+def _words(name: str) -> str:
+    return re.sub(r"[\W_]+", "_", re.sub(r"#\d+$", "", name)).strip("_")
 
 
 def seems_exported(solution: SolverSolution, model: Model | None) -> bool:
     """Whether the columns, and some row if any is known, are called as ``export`` calls them."""
     columns = model.costs if model else solution.values
     rows = {*(model.rows if model else [*solution.activities, *solution.duals])}
-    rows -= {"value", "no_arcs"}
+    rows -= {"value", "no_arcs", "no_rows"}
     has_our_rows = not rows or any(map(OUR_ROW.fullmatch, rows))
     if is_dual_lp(columns):
         return any(re.match("p_(vertex|set|cut|flat|sum|size)|[qr]_x_", name) for name in columns)
@@ -90,20 +185,16 @@ def seems_exported(solution: SolverSolution, model: Model | None) -> bool:
 
 def own_arcs(instance: Instance, solution: SolverSolution, model: Model | None) -> dict[str, int]:
     """The arc of each variable that is called like ``x_4``, ``x_a_b`` or ``x[a,b]``."""
-
-    def words(text: str) -> str:
-        return re.sub(r"[\W_]+", "_", text).strip("_")
-
     file, names = (model.file, model.costs) if model else (solution.file, solution.values)
     by_ends: defaultdict[str, list[int]] = defaultdict(list)
     run_together = set()
     for arc in range(instance.m):
         tail, head, _ = instance.arc(arc)
-        by_ends[words(f"{tail} {head}")].append(arc)
+        by_ends[_words(f"{tail} {head}")].append(arc)
         run_together.add(f"{tail}{head}")
     families: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for name in names:
-        stem, subscript = re.split("(?![A-Za-z])_?", words(name) + "_", maxsplit=1)
+        stem, subscript = re.split("(?![A-Za-z])_?", _words(name) + "_", maxsplit=1)
         if not re.fullmatch(r"z_\d+", name):
             families[stem.lower()][name] = subscript.removesuffix("_")
 
@@ -162,7 +253,8 @@ def require_objective(
         return fitting
     cause = f"it states the objective {approximate(stated)}, but its values give "
     cause += approximate(total)
-    if not _is_edited(solution, rows):
+    may_be_cut_off = solution.omits_zeros and len(solution.values) < len(costs)
+    if may_be_cut_off or not _is_edited(solution, rows):
         raise InputError(
             f"{another_model(solution, cause)} (if you changed values by hand, change that too)"
         )
@@ -215,8 +307,29 @@ def model_factor(
     return None
 
 
+def other_bounds(
+    problem: Maximization, model: Model, arcs: dict[str, int], is_ours: bool
+) -> Iterator[str]:
+    """How the bounds of its arcs differ from the question's. A user's own model may leave them to
+    its rows, so there only a bound that cuts off more counts."""
+    forced, forbidden = map(
+        set, (problem.question.forced.tolist(), problem.question.forbidden.tolist())
+    )
+    usable = range(problem.m) if problem.kept is None else set(problem.kept.tolist())
+    for name, arc in arcs.items():
+        lower, upper = model.lower.get(name, 0) or 0, model.upper.get(name)
+        least, most = int(arc in forced), int(arc not in forbidden)
+        if lower > least or (is_ours and lower < least):
+            bound = f"the lower bound {approximate(lower)}, not {least}"
+        elif upper is not None and (upper < (arc in usable) or (is_ours and upper > 0 == most)):
+            bound = f"the upper bound {approximate(upper)}, not {most}"
+        else:
+            continue
+        yield f"{problem.instance.arc_name(arc)} has {bound}"
+
+
 def transposed(dual: Model, problem: Maximization) -> Model:
-    """The primal from which ``dual_lp`` made this model, but for its bounds."""
+    """The primal from which ``dual_lp`` made this model."""
     maximize = not any(row.relation == "<=" for row in dual.rows.values())
     flip = 1 if dual.maximize != maximize else -1
     primal = Model(dual.file, maximize, notes=dual.notes)
@@ -228,9 +341,15 @@ def transposed(dual: Model, problem: Maximization) -> Model:
         for variable, coefficient in row.terms.items():
             terms[variable][column] = coefficient
     for variable, own in terms.items():
-        if variable.startswith("p_"):
+        if variable.startswith(("q_", "r_")):
+            bounds, cost = (
+                primal.upper if variable[0] == "q" else primal.lower,
+                dual.costs[variable],
+            )
+            bounds[variable[2:]] = max(cost, -cost)
+        elif variable.startswith("p_"):
             name, relation = variable[2:], ">=" if variable.startswith("p_cut_") else "<="
-            if name.startswith(("size", "sum_", *["vertex_"] * problem.has_exact_degrees)):
+            if is_equation(problem, name):
                 relation = "="
             sign = -1 if relation == (">=" if maximize else "<=") else 1
             signed = {column: sign * coefficient for column, coefficient in own.items()}

@@ -6,19 +6,21 @@ relation and right side, so a row that a user added is recognised, and a wrong o
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from bbranching.combinatorial.components import unreached
 from bbranching.instances.constraints import Constraint, Constraints
 from bbranching.instances.formats.side_files.dual_table import Key
-from bbranching.instances.formats.solver_files.models import ModelRow
+from bbranching.instances.formats.solver_files.models import Model, ModelRow
 from bbranching.instances.maximization import Maximization
-from bbranching.instances.support.exact import Number
+from bbranching.instances.support.exact import Number, simplest
 from bbranching.instances.support.rationals import Array
+from bbranching.lp_models.linear_program import Row, Terms
 
-OUR_ROW = re.compile(r"(vertex|set|cut|flat|sum)_(\d|of_|z_).*|size")
+OUR_ROW = re.compile(r"(vertex|set|cut|flat|sum)_(\d|of_|z_).*|size|side_\d+")
 SILENT: Key = ("", ())
 """For a row that only defines a running sum, or that another row makes redundant."""
 
@@ -61,6 +63,35 @@ def _has_kind(problem: Maximization, kind: str) -> bool:
     return has.get(kind, kind != "flat" or problem.instance.has_matroids)
 
 
+def side_rows(
+    rows: Sequence[Row], model: Model, arcs: dict[str, int]
+) -> dict[str, tuple[int, Number]]:
+    """The model's rows that are among these side constraints: which, and what multiple of it."""
+    ours = {_form(*row[1:4])[0]: at for at, row in enumerate(rows) if row.terms}
+    sizes, found = {len(row.terms) for row in rows}, {}
+    for name, row in model.rows.items():
+        if len(row.terms) in sizes and row.terms and row.terms.keys() <= arcs.keys():
+            form, unit = _form({arcs[x]: a for x, a in row.terms.items()}, *row[1:])
+            if form in ours:
+                found[name] = ours[form], simplest(unit / _form(*rows[ours[form]][1:4])[1])
+    return found
+
+
+def lacking_rows(rows: Sequence[Row], present: list[int]) -> list[Row]:
+    """Those that say something else than the rows at these positions."""
+    if len(set(present)) == len(rows):
+        return []
+    forms = {_form(*rows[at][1:4])[0] for at in present}
+    return [row for row in rows if row.terms and _form(*row[1:4])[0] not in forms]
+
+
+def _form(terms: Terms, relation: str, right: Number) -> tuple[Hashable, Fraction]:
+    """The same for a constraint and for each of its multiples; and which multiple this is."""
+    unit = Fraction(next((terms[arc] for arc in sorted(terms) if terms[arc]), 1))
+    way = {"<=": 1, "=": 0, ">=": -1}[relation] * (1 if unit > 0 else -1)
+    return (frozenset((arc, a / unit) for arc, a in terms.items() if a), way, right / unit), unit
+
+
 class RowFinder:
     """For a model whose columns are these arcs; one that it lacks counts as 0 in every row."""
 
@@ -84,7 +115,9 @@ class RowFinder:
     def keys(self, rows: dict[str, ModelRow]) -> dict[str, Key | None]:
         """The constraint of each row; None for one that the question does not have."""
         keys = {name: self._key(name, row) for name, row in rows.items()}
-        known = [name for name, key in keys.items() if key and key[0]] * (None in keys.values())
+        if None not in keys.values():
+            return keys
+        known = [name for name, key in keys.items() if key and key[0]]
         exact = {frozenset(rows[name].terms): rows[name] for name in known}
         for name in [name for name, key in keys.items() if key is None]:
             row, twin = rows[name], exact.get(frozenset(rows[name].terms))

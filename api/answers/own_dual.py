@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import html
+import io
 import itertools
 import os
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from bbranching.answers.multipliers import Multipliers
 from bbranching.answers.words import finding, finding_data, variable_name
@@ -16,10 +19,11 @@ from bbranching.certificates.writer import stated_dual
 from bbranching.instances import InputError
 from bbranching.instances.formats.side_files.dual_table import DualValues, dual_table
 from bbranching.instances.maximization import Maximization
-from bbranching.instances.support.exact import number_text, ratio
+from bbranching.instances.support.exact import number_text, parse_number, ratio, readable
 from bbranching.instances.support.files import write_whole
 
 _SHOWN = 20
+_SPELLED_OUT = 20_000  # Members in all, up to which a table lists those of each set.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,14 +53,25 @@ class LabelledDual(Dual):
         return Multipliers.of_ours(self.problem, self, self.size)
 
     def values(self) -> DualValues:
+        """The variables that are not 0, by position."""
         if self.problem.penalty:
             raise InputError("with a single child this is no dual of the LP; save the certificate")
-        entries = {key: value for key, value, _ in self.multipliers.entries()}
-        return DualValues(entries, self.multipliers.is_cut)
+        return self.multipliers.values(_SPELLED_OUT + self.problem.n)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write the table ``kind,members,value`` that ``check`` reads as a dual."""
+        """Write the table ``kind,members,value`` that ``check`` reads as a dual.
+
+        Where deeply nested sets would make it large, each names the earlier ones that it includes.
+        """
         write_whole(path, dual_table(self.problem.instance, self.values()))
+
+    def to_dataframe(self) -> Any:
+        """That table as a pandas frame, with exact values."""
+        import pandas as pd
+
+        text = io.StringIO(dual_table(self.problem.instance, self.values()))
+        frame: Any = pd.read_csv(text, dtype=str, na_filter=False)
+        return frame.assign(value=[readable(parse_number(cell)) for cell in frame["value"]])
 
     def data(self) -> list[dict[str, Any]]:
         """For ``--json``: each variable's ``kind``, ``members`` and ``value``."""
@@ -82,11 +97,10 @@ class LabelledDual(Dual):
             "  ".join(["", name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])])
             for name, *numbers in rows
         ]
-        if (
-            more := sum(int((block.values != 0).sum()) for block in dual.blocks) - len(rows) + 1
-        ) > 0:
+        if more := sum(np.count_nonzero(block.values) for block in dual.blocks) - len(rows) + 1:
             lines.append(f"  ... and {more} more")
-        among, bound = f" with {self.size} arcs" * self.problem.question.spanning, dual.objective
+        among = f" with {self.size} arcs" if self.problem.question.spanning else ""
+        bound = dual.objective
         if penalty := ratio(self.problem.penalty, dual.scale):
             # That much was taken off each arc that leaves the root, and a solution has just one.
             penalty, among = -penalty if minimize else penalty, " with a single child"

@@ -17,12 +17,16 @@ import numpy as np
 from bbranching.answers.model_match import (
     another_model,
     is_dual_lp,
+    is_equation,
     model_factor,
     named_like,
+    other_bounds,
     own_arcs,
     require_objective,
     seems_exported,
     transposed,
+    with_model_signs,
+    without_rows,
 )
 from bbranching.answers.model_rows import (
     OUR_ROW,
@@ -31,6 +35,8 @@ from bbranching.answers.model_rows import (
     arc_of,
     arcs_among,
     key_in_name,
+    lacking_rows,
+    side_rows,
 )
 from bbranching.answers.multipliers import Multipliers
 from bbranching.answers.words import approximate
@@ -41,20 +47,23 @@ from bbranching.instances.formats.solver_files.models import Model, ModelRow
 from bbranching.instances.formats.solver_files.solutions import SolverSolution
 from bbranching.instances.maximization import Maximization
 from bbranching.instances.support.exact import Number, number_text, simplest
-from bbranching.instances.support.messages import counted, excerpt
+from bbranching.instances.support.messages import counted, excerpt, printable
 from bbranching.instances.support.rationals import Rationals, integer_array
+from bbranching.lp_models.problem import Problem
 
 _GIVE_MODEL = "give the file that the solver read as --model"
+_ABOUT_THE_QUESTION = "the verdict is about the question, not the model"
 
 
 @dataclasses.dataclass
 class SolverAnswer:
-    """Each half, or else the reason for its lack. ``doubt`` is about a half that was left out."""
+    """Each half, or else the reason for its lack. ``warning`` is about a half that was left out."""
 
     point: Rationals | None = None
     dual: DualValues | None = None
-    doubt: str | None = None
+    warning: str | None = None
     is_ours: bool = True
+    is_by_ends: bool = False
 
 
 def sparse_point(m: int, values: dict[int, Number]) -> Rationals:
@@ -65,63 +74,92 @@ def sparse_point(m: int, values: dict[int, Number]) -> Rationals:
 
 
 def interpret(
-    problem: Maximization,
-    solution: SolverSolution,
-    model: Model | None,
-    is_ours: bool | None = None,
+    problem: Problem, solution: SolverSolution, model: Model | None, is_ours: bool | None = None
 ) -> SolverAnswer:
     """In a model that is not ours, a wrong row or objective is a warning, and no error."""
+    instance, lp = problem.instance, problem.maximization
     if model:
-        solution = named_like(solution, model)
-    elif not solution.has_names:
+        solution = with_model_signs(named_like(solution, model), model)
+    elif solution.has_names:
+        solution = without_rows(solution, filter(OUR_ROW.fullmatch, solution.values))
+    else:
         raise InputError(f"{solution.file} has no names for its rows and columns; {_GIVE_MODEL}")
+    # The duals that come with an integer program are those of its last node, if of anything.
+    if (model and model.has_integers) or not is_linear_program(problem):
+        solution = dataclasses.replace(solution, duals={})
     is_ours = seems_exported(solution, model) if is_ours is None else is_ours
-    if is_ours and is_dual_lp(model.costs if model else solution.values):
-        return _from_dual_lp(problem, solution, model)
-    instance, columns = problem.instance, model.costs if model else solution.values
-    arcs = arcs_among(columns, instance.m) if is_ours else own_arcs(instance, solution, model)
-    for name in columns if is_ours and len(arcs) < len(columns) else ():
-        if name not in arcs and not re.fullmatch(r"z_\d+|nothing", name):
-            raise another_model(model or solution, f"its column {excerpt(name)} is no arc")
-    if is_ours and len(arcs) < instance.m and (model or not solution.omits_zeros):
-        raise another_model(model or solution, f"it has {len(arcs)} of the {instance.m} arcs")
+    columns = model.costs if model else solution.values
+    if is_ours and is_dual_lp(columns):
+        if not problem.is_plain:
+            raise InputError(f"{solution.file} solves a dual LP; give the solution of the primal")
+        return _from_dual_lp(lp, solution, model)
+    arcs = _our_arcs(lp, solution, model) if is_ours else own_arcs(instance, solution, model)
     x = {arcs[name]: value for name, value in solution.values.items() if value and name in arcs}
     answer = SolverAnswer(sparse_point(instance.m, x), is_ours=is_ours)
+    answer.is_by_ends = not is_ours and not any(
+        re.fullmatch(r"\D*\d+\W*", name) for name in list(arcs)[:3]
+    )
+    keys: dict[str, Key | None] = {}
+    factor, sides = None, {}
     if model:
-        factor = model_factor(problem, model, arcs, is_ours)
-        keys = _row_keys(problem, model, arcs, is_ours)
-        if is_ours:
-            require_objective(solution, model.costs, model.rows, [1])
+        factor = model_factor(lp, model, arcs, is_ours)
+        sides = _side_rows(problem, model, arcs, is_ours)
+        if is_ours or solution.duals or problem.is_plain:  # An integer program has many forms.
+            rows = {n: row for n, row in model.rows.items() if n not in sides and n != "sum"}
+            keys = _row_keys(lp, dataclasses.replace(model, rows=rows), arcs, is_ours)
+        if is_ours:  # CPLEX writes a maximum to MPS negated, and keeps the sign in its solution.
+            signs = [1, -1] if "ENCODING=" in model.notes and not model.maximize else [1]
+            require_objective(solution, model.costs, model.rows, signs)
+    elif is_ours:
+        keys = {name: key_in_name(lp, name) for name in {**solution.activities, **solution.duals}}
+        factor = _factor_of_objective(lp, solution, arcs, keys)
     if not is_ours and (not model or factor):
-        _doubt_objective(problem, solution, arcs)
-    if not (model or is_ours):
-        keys, factor = {}, None
-    elif not model:
-        keys = {
-            name: key_in_name(problem, name) for name in {**solution.activities, **solution.duals}
-        }
-        factor = _factor_of_objective(problem, solution, arcs, keys)
+        _warn_of_objective(lp, solution, arcs)
     if not solution.duals:
         return answer
+    keys |= {name: ("row", (position,)) for name, (position, _) in sides.items()}
     unknown = [name for name, value in solution.duals.items() if value and keys.get(name) is None]
     if unknown or factor is None:
         cause = f"the row {excerpt(unknown[0])} is unknown" if unknown else "their sign is unknown"
-        answer.doubt = f"{solution.file}: the duals are not checked, as {cause}"
-        answer.doubt += "; correct the model" if model else f"; {_GIVE_MODEL}"
+        answer.warning = f"{solution.file}: the duals are not checked, as {cause}"
+        answer.warning += "; correct the model" if model else f"; {_GIVE_MODEL}"
         return answer
     # The rates at which the greatest c.x changes with each right side.
     unit = simplest(Fraction(-1 if problem.question.minimize else 1) / factor)
     rates = {name: value * unit for name, value in solution.duals.items() if value}
+    for name in sides.keys() & rates.keys():
+        position, multiple = sides[name]
+        rates[name] *= -multiple if problem.rows[position].relation == ">=" else multiple
     forced, q = set(problem.question.forced.tolist()), {}
     for name, cost in solution.reduced_costs.items():
         if cost and name in arcs and ((cost > 0) == (unit > 0) or arcs[name] in forced):
             q[arcs[name]] = cost * unit
-    lists_arcs = bool(solution.reduced_costs) and len(arcs) == instance.m
-    answer.dual = _dual(problem, keys, rates, q if lists_arcs else None)
+    lists_arcs = len(arcs) == instance.m and arcs.keys() <= solution.reduced_costs.keys()
+    answer.dual = _dual(lp, keys, rates, q if lists_arcs else None)
     return answer
 
 
-def _doubt_objective(problem: Maximization, solution: SolverSolution, arcs: dict[str, int]) -> None:
+def is_linear_program(problem: Problem) -> bool:
+    """Whether its solutions may be fractional, so that it has a dual."""
+    return problem.is_plain or len(problem.continuous) == problem.instance.m
+
+
+def _our_arcs(
+    problem: Maximization, solution: SolverSolution, model: Model | None
+) -> dict[str, int]:
+    m, columns = problem.instance.m, model.costs if model else solution.values
+    arcs = arcs_among(columns, m)
+    for name in columns if len(arcs) < len(columns) else ():
+        if name not in arcs and not re.fullmatch(r"z_\d+|nothing|total", name):
+            raise another_model(model or solution, f"its column {excerpt(name)} is no arc")
+    if len(arcs) < m and (model or not solution.omits_zeros):
+        raise another_model(model or solution, f"it has {len(arcs)} of the {m} arcs")
+    return arcs
+
+
+def _warn_of_objective(
+    problem: Maximization, solution: SolverSolution, arcs: dict[str, int]
+) -> None:
     """A user's own model may have any objective; but its file may also have been cut off."""
     weights = {name: problem.instance.weights[arc] for name, arc in arcs.items()}
     try:
@@ -133,20 +171,48 @@ def _doubt_objective(problem: Maximization, solution: SolverSolution, arcs: dict
         )
 
 
+def _side_rows(
+    problem: Problem, model: Model, arcs: dict[str, int], is_ours: bool
+) -> dict[str, tuple[int, Number]]:
+    """Those of the model's rows that are side constraints. A model of ours should have each."""
+    found = side_rows(problem.rows, model, arcs)
+    if not is_ours:
+        return found
+    for name, row in model.rows.items():
+        if name.startswith("side_") and name not in found:
+            limit = f"{row.relation} {number_text(row.right)}"
+            cause = f"its row {excerpt(name)} ({limit}) is no side constraint of the options"
+            raise another_model(model, cause)
+    for ours in lacking_rows(problem.rows, [position for position, _ in found.values()]):
+        warn(
+            f"{model.file} lacks the side constraint on {printable(ours.name)} "
+            f"({ours.relation} {number_text(ours.right)}); {_ABOUT_THE_QUESTION}"
+        )
+        break
+    return found
+
+
 def _row_keys(
     problem: Maximization, model: Model, arcs: dict[str, int], is_ours: bool
 ) -> dict[str, Key | None]:
+    """The constraint that each row is. Any other row, or other bounds, do not pass in silence."""
+    if cause := next(other_bounds(problem, model, arcs, is_ours), None):
+        if is_ours and not model.is_editable:
+            raise another_model(model, cause)
+        warn(f"{model.file}: {cause}; {_ABOUT_THE_QUESTION}")
     finder = RowFinder(problem, arcs)
     keys = finder.keys(model.rows)
-    strange = [name for name, key in keys.items() if key is None and name != "no_arcs"]
-    for name in sorted(strange, key=lambda name: not OUR_ROW.fullmatch(name))[:1]:
+    strange = [n for n, key in keys.items() if key is None and n not in ("no_arcs", "no_rows")]
+    if strange:
+        name = min(strange, key=lambda name: not OUR_ROW.fullmatch(name))
         row = model.rows[name]
         cause = f"its row {excerpt(name)} says {row.relation} {number_text(row.right)}, but "
         cause += finder.describe(row)
         if is_ours and OUR_ROW.fullmatch(name):
             raise another_model(model, cause)
-        more = f" (and {counted(len(strange) - 1, 'more row')})" * (len(strange) > 1)
-        warn(f"{model.file}: {cause}{more}; the verdict is about the question, not the model")
+        if len(strange) > 1:
+            cause += f" (and {counted(len(strange) - 1, 'more row')})"
+        warn(f"{model.file}: {cause}; {_ABOUT_THE_QUESTION}")
     return keys
 
 
@@ -159,7 +225,7 @@ def _factor_of_objective(
     """Of the factors that ``export`` uses, the one that gives the stated objective, if just one."""
     instance, finder, rows = problem.instance, RowFinder(problem, arcs), {}
     for name, key in keys.items():
-        if key is None and not re.search(r"_of_|_z_|^value$|^no_arcs$", name):
+        if key is None and not re.search(r"_of_|_z_|^side_|^(value|sum|no_arcs|no_rows)$", name):
             raise another_model(solution, f"the question has no row {excerpt(name)}")
         if key and key[0] == "vertex":
             (own, limit), relation = finder.constraint(key)
@@ -168,6 +234,8 @@ def _factor_of_objective(
     scale = math.lcm(*{weight.denominator for weight in instance.weights})
     sizes = {1} if 10**200 % scale == 0 else {1, scale}
     signs = [1] if problem.question.minimize else [1, -1]
+    if solution.omits_rows and any(f"vertex_{v}" not in keys for v in np.unique(instance.heads)):
+        solution.duals = {}  # Those that it lacks are unknown.
     factors = require_objective(solution, weights, rows, [s * n for s in signs for n in sizes])
     return factors[0] if len(factors) == 1 else None
 
@@ -194,10 +262,7 @@ def _from_dual_lp(
     q: defaultdict[int, Number] = defaultdict(int)
     for name, value in solution.values.items():
         if value and name.startswith("p_"):
-            is_equation = name.startswith(("p_size", "p_sum_")) or (
-                name.startswith("p_vertex_") and problem.has_exact_degrees
-            )
-            is_negated = minimize if is_equation else name.startswith("p_cut_")
+            is_negated = minimize if is_equation(problem, name[2:]) else name.startswith("p_cut_")
             rates[name[2:]] = Fraction(-value if is_negated else value) / factor
         elif value:
             if name[:2] not in ("q_", "r_") or (arc := arc_of(name[2:], instance.m)) is None:
@@ -205,14 +270,16 @@ def _from_dual_lp(
             q[arc] += Fraction(value if name[0] == "q" else -value) / factor
     answer = SolverAnswer(dual=_dual(problem, keys, rates, q))
     assert answer.dual is not None
-    signs = [1 if model.maximize == minimize else -1] if model else [1, -1][: 1 + minimize]
+    signs = [1, -1] if minimize else [1]
+    if model:
+        signs = [1 if model.maximize == minimize else -1]
     if not model and not answer.dual.values.get(("shift", ())):
         objective = Multipliers.of(problem, answer.dual).objective
         summed = dataclasses.replace(solution, values={"": 1})
         signs = require_objective(summed, {"": objective}, {}, signs)
     if solution.duals and len(signs) > 1:
-        answer.doubt = f"{solution.file}: the point's sign is unknown, so it is not checked; "
-        answer.doubt += _GIVE_MODEL
+        answer.warning = f"{solution.file}: the point's sign is unknown, so it is not checked; "
+        answer.warning += _GIVE_MODEL
     elif solution.duals:
         rows = {n[len("weight_") :]: v for n, v in solution.duals.items() if "weight_x" in n}
         x = {arc_of(name, instance.m): value for name, value in rows.items()}

@@ -1,17 +1,24 @@
 """Constraints and dual variables by label, in the same words wherever they are reported."""
 
+from __future__ import annotations
+
 from decimal import Context, Decimal
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bbranching.instances import Instance
 from bbranching.instances.support.exact import Number, number_text, simplest
+from bbranching.instances.support.messages import printable
+
+if TYPE_CHECKING:
+    from bbranching.lp_models.linear_program import Row
 
 
 class Finding(NamedTuple):
     """A violated constraint, or a pair that fails complementary slackness.
 
     Attributes:
-        kind: ``vertex``, ``set``, ``cut``, ``arc``, ``flat`` or ``shift``.
+        kind: ``vertex``, ``set``, ``cut``, ``arc``, ``flat``, ``shift``, or ``row`` for a side
+            constraint, whose member is its name.
         members: The labels of its vertices, or of an arc's ends; for a flat, its arcs' indices.
         positions: The positions of those vertices or arcs.
         amount: By how much it fails, exactly.
@@ -88,6 +95,14 @@ def left_side(instance: Instance, kind: str, members: tuple[int, ...]) -> str:
     )
 
 
+def row_side(row: Row) -> str:
+    """The same, for a side constraint."""
+    name = printable(row.name)
+    if row.key[0] == "column":
+        return f"the sum of {name} is"
+    return f"the arcs {name} total" if name.startswith("out of ") else f'"{name}" has the left side'
+
+
 def listed(title: str, findings: list[Finding], most: int = 8) -> list[str]:
     """The lines of a report: a title, and the first findings with their amounts."""
     amounts = [approximate(found.amount, 3) for found in findings[:most]]
@@ -96,5 +111,6 @@ def listed(title: str, findings: list[Finding], most: int = 8) -> list[str]:
         f"  {amount:>{width}}  {found.text}"
         for amount, found in zip(amounts, findings, strict=False)
     ]
-    more = ["  ... and more, which --json and the Python result list"] * (len(findings) > most)
-    return [title, *lines, *more] if findings else []
+    if len(findings) > most:
+        lines.append("  ... and more, which --json and the Python result list")
+    return [title, *lines] if findings else []

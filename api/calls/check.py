@@ -5,13 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, overload
 
 from bbranching.calls.cross_check import Check
-from bbranching.combinatorial.separation.tolerance import DEFAULT_TOLERANCE, read_tolerance
 from bbranching.instances import InputError, Instance
-from bbranching.instances.formats.options import Options
-from bbranching.instances.maximization import Maximization
-from bbranching.instances.support.time_limit import bulk_allocation, limited_to
+from bbranching.instances.support.time_limit import limited_to
 from bbranching.lp_models.cutting_planes.solve import require_way
-from bbranching.lp_models.optimize import as_packing
 from bbranching.lp_models.problem import Problem, as_problem, takes_problem
 
 if TYPE_CHECKING:
@@ -83,32 +79,12 @@ def check(
     with limited_to(time_limit, progress):
         problem = as_problem(instance, "check", **keywords)
         if solution is not None or point is not None or dual is not None:
-            return check_answer(problem.maximization, solution, point, dual, model, tolerance)
+            from bbranching.calls.check_solution import judge
+
+            halves = {"solution": solution, "point": point, "dual": dual}
+            return judge(problem, model=model, tolerance=tolerance, **halves)
         if model is not None or tolerance is not None:
             raise InputError(
                 "a model and a tolerance belong to an answer of yours; give a solution or a dual"
             )
         return Check(problem, subsets)
-
-
-def check_answer(
-    problem: Maximization,
-    solution: Any = None,
-    point: Any = None,
-    dual: Any = None,
-    model: Any = None,
-    tolerance: object = None,
-    options: Options | None = None,
-) -> Judgement:
-    """``options`` are those with which the instance's own file was read."""
-    from bbranching.answers.given import gather
-    from bbranching.calls.check_solution import Judgement
-
-    margin = DEFAULT_TOLERANCE if tolerance is None else read_tolerance(tolerance)
-    with bulk_allocation():
-        return Judgement(problem, gather(problem, solution, point, dual, model, options), margin)
-
-
-def problem_of(instance: Instance, is_packing: bool | None = None, **keywords: Any) -> Maximization:
-    problem = Problem(instance, **keywords)
-    return (as_packing(problem)[0] if is_packing else problem).maximization

@@ -4,34 +4,37 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
-import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from bbranching.cli import inputs, options
-from bbranching.cli.report import Report, report
-from bbranching.instances import InputError, Instance
+from bbranching.cli import inputs
+from bbranching.cli.report import Report, answer, heading, summary
+from bbranching.instances import InputError
 from bbranching.instances.errors import warn
-from bbranching.instances.formats.side_files.arc_table import arc_table
-from bbranching.instances.support.exact import number_text
 from bbranching.instances.support.messages import printable
+from bbranching.lp_models.problem import Problem
 from bbranching.results import Packing, Solution
 
 if TYPE_CHECKING:
-    from bbranching.calls.check_solution import Judgement
+    from bbranching.answers.judgement import Judgement, Judgements
 
 
-def add_answer_options(parser: argparse.ArgumentParser) -> None:
+def add_answer_options(parser: argparse.ArgumentParser, several: bool = False) -> None:
+    """With ``several``, ``--solution`` takes a list, and the positional must be optional."""
     group = parser.add_argument_group("your own answer")
     group.add_argument(
         "--solution",
+        action="append",
+        nargs="+" if several else None,
         metavar="MINE",
         help="check this table of arcs, this table with a value x for each, or this solver's "
-        "solution file with its duals",
+        "solution file with its duals; several get a verdict each",
     )
     group.add_argument(
-        "--dual", metavar="MINE", help="check this table kind,members,value, or a solver's duals"
+        "--dual",
+        action="append",
+        metavar="MINE",
+        help="check this table kind,members,value, or a solver's duals",
     )
     group.add_argument(
         "--model",
@@ -44,7 +47,18 @@ def add_answer_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def take_back(arguments: argparse.Namespace, positional: str) -> None:
+    """``--solution`` takes every file that follows, though the last may be the command's own."""
+    groups = [own if isinstance(own, list) else [own] for own in arguments.solution or ()]
+    if groups and getattr(arguments, positional) is None:
+        longest = max(groups, key=len)
+        setattr(arguments, positional, longest.pop() if len(longest) > 1 else None)
+    arguments.solution = [path for own in groups for path in own] or None
+
+
 def has_answer(arguments: argparse.Namespace) -> bool:
+    """Whether there is one to judge. This comes before FILE is read."""
+    take_back(arguments, "file")
     if arguments.solution is None and arguments.dual is None:
         for name in ("model", "tolerance"):
             if getattr(arguments, name) is not None:
@@ -55,43 +69,54 @@ def has_answer(arguments: argparse.Namespace) -> bool:
     return True
 
 
-def judgement(arguments: argparse.Namespace, instance: Instance, **question: Any) -> Judgement:
-    """On ``--solution`` and ``--dual``, for the question that the keywords ask."""
-    from bbranching.calls.check import check_answer, problem_of
+def halves(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keywords ``solution`` and ``dual``: each a file, several, or None."""
+    lists = {"solution": arguments.solution, "dual": arguments.dual}
+    return {
+        name: paths and (paths[0] if len(paths) == 1 else list(map(Path, paths)))
+        for name, paths in lists.items()
+    }
 
-    for model in arguments.model or ():
-        options.require_writable(getattr(arguments, "output", None), argparse.Namespace(file=model))
-    is_packing = arguments.command == "pack"
-    if is_packing and not (arguments.minimize or arguments.maximize or arguments.model):
+
+def _judge(arguments: argparse.Namespace, problem: Problem) -> Judgement | Judgements:
+    from bbranching.calls.check_solution import judge
+
+    if arguments.command == "pack" and not (problem.has_sense or arguments.model):
         warn("your answer is checked for the greatest weight; give --maximize or --minimize")
-    return check_answer(
-        problem_of(instance, is_packing, **question),
-        solution=arguments.solution,
-        dual=arguments.dual,
-        model=arguments.model,
-        tolerance=arguments.tolerance,
-        options=inputs.reading_options(arguments),
+    settings = {"model": arguments.model, "tolerance": arguments.tolerance}
+    return judge(
+        problem, options=inputs.reading_options(arguments), **halves(arguments), **settings
     )
+
+
+def judged(arguments: argparse.Namespace, problem: Problem) -> Report:
+    """The report on ``--solution`` and ``--dual``. Of several, the worst sets the status."""
+    from bbranching.answers.judgement import Judgement, require_table
+
+    if any(isinstance(half, list) for half in halves(arguments).values()):
+        for path in arguments.outputs:
+            require_table(path)
+    if isinstance(result := _judge(arguments, problem), Judgement):
+        return reported(arguments, result)
+    lines, data = [heading(arguments, problem.instance), "", repr(result)], result._data()
+    for path in arguments.outputs:
+        result.save(path)
+        lines.append(f"\nThe table is in {printable(path)}.")
+    status = max(row["status"] for row in data["results"])
+    return Report("\n".join(lines), summary(problem.instance) | data, status)
+
+
+def judgement(arguments: argparse.Namespace, problem: Problem) -> Judgement:
+    """For a command that takes one answer."""
+    from bbranching.answers.judgement import Judgement
+
+    if not isinstance(result := _judge(arguments, problem), Judgement):
+        raise InputError(f"{arguments.command} takes one answer; run it once for each")
+    return result
 
 
 def reported(arguments: argparse.Namespace, result: Judgement) -> Report:
-    from bbranching.answers.report import data
-
-    keys: dict[str, Any] = {"yours": data(result._facts)}
-    if result.best and result.gap is not None:
-        keys |= {"best": number_text(result.best.value), "gap": number_text(result.gap)}
-    proof = result.certificate, result.statement, repr(result)
-    return report(
-        arguments, result.instance, *proof, lambda: _table(result), int(not result), **keys
-    )
-
-
-def _table(result: Judgement) -> str:
-    point = result.point
-    if point is None or result.certificate["claim"] != "bounds":
-        return arc_table(result.instance, result.arcs)
-    arcs = np.flatnonzero(point.numerators)
-    return arc_table(result.instance, arcs, {"x": point.take(arcs).texts()})
+    return dataclasses.replace(answer(arguments, result, text=repr(result)), status=int(not result))
 
 
 def add_dual_options(parser: argparse.ArgumentParser) -> None:
@@ -100,6 +125,7 @@ def add_dual_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--dual-to",
+        action="append",
         type=_table_name,
         metavar="TABLE",
         help="write the optimal dual as the table that --dual reads",
@@ -112,34 +138,15 @@ def _table_name(path: str) -> str:
     return path
 
 
-def require_dual_writable(arguments: argparse.Namespace) -> None:
-    """Before any long work."""
-    paths = arguments.dual_to, arguments.output
-    options.require_writable(arguments.dual_to, arguments)
-    if all(paths) and os.path.realpath(paths[0]) == os.path.realpath(paths[1]):
-        raise InputError("--dual-to and -o name one file; give each its own")
-    is_plain = arguments.command == "pack" and not (arguments.minimize or arguments.maximize)
-    if arguments.show_dual or arguments.dual_to:
-        if is_plain or getattr(arguments, "solution", None) or getattr(arguments, "dual", None):
-            raise InputError(
-                "only our own optimum has a dual to show; give --minimize or --maximize, and no "
-                "answer of yours"
-            )
-        if getattr(arguments, "single_child", False):
-            raise InputError("with --single-child the proof is no dual of the LP; -o writes it")
-
-
 def with_dual(arguments: argparse.Namespace, best: Solution | Packing, plain: Report) -> Report:
     """A verified optimum's report, with what ``--show-dual`` and ``--dual-to`` ask for."""
-    from bbranching.answers.own_dual import LabelledDual
-
-    if not (arguments.show_dual or arguments.dual_to) or best._optimum is None:
+    if not (arguments.show_dual or arguments.dual_to) or (dual := best.dual) is None:
         return plain
-    text, keys, dual = plain.text, plain.data, LabelledDual.of(best._problem, best._optimum)
+    text, keys = plain.text, plain.data
     if arguments.show_dual:
         text += f"\n\n{dual.text()}"
         keys = keys | {"dual": dual.data() if arguments.json else None}
-    if arguments.dual_to:
-        dual.to_csv(arguments.dual_to)
-        text += f"\n\nThe dual is in {printable(arguments.dual_to)}."
+    for path in arguments.dual_to or ():
+        dual.to_csv(path)
+        text += f"\n\nThe dual is in {printable(path)}."
     return dataclasses.replace(plain, text=text, data=keys)

@@ -49,7 +49,7 @@ def judgement_sheet(checked: Judgement, shows_dual: bool = True) -> Sheet:
         panels.append(Panel("Your dual", [group], weight_text(checked.instance)))
         panels[0] = dataclasses.replace(panels[0], title=panels[0].title or "The primal")
     sheet = dataclasses.replace(sheet, panels=panels, statement=f"{said}\n{sheet.statement}")
-    return sheet.asked(checked._problem.question)
+    return sheet.asked(checked.problem.question)
 
 
 def _primal_sheet(checked: Judgement, dual: bool) -> Sheet:
@@ -71,7 +71,7 @@ def _primal_sheet(checked: Judgement, dual: bool) -> Sheet:
     ]
     verdict = "feasible, but not optimal" if primal.verdict == "suboptimal" else primal.verdict
     sheet = dataclasses.replace(sheet, title=f"{subject} {verdict}", panels=panels)
-    return sheet.asked(checked._problem.question)
+    return sheet.asked(checked.problem.question)
 
 
 def _rejected_sheet(checked: Judgement) -> Sheet:
@@ -81,7 +81,12 @@ def _rejected_sheet(checked: Judgement) -> Sheet:
     own = point_panel("", instance, point, "your arcs")
     support = np.flatnonzero(point.numerators)
     worst_set = [found for found in violations if found.kind in ("set", "cut")][:1]
-    vertices = [found.positions[0] for found in violations if found.kind == "vertex"]
+
+    def places(positions: tuple[int, ...]) -> list[int]:
+        """A tour's constraints have one more vertex, which stands for the return to its start."""
+        return sorted({v if v < instance.n else checked.problem.tour_start or 0 for v in positions})
+
+    vertices = [places(found.positions)[0] for found in violations if found.kind == "vertex"]
     named = [
         arc for found in violations if found.kind in ("arc", "flat") for arc in found.positions
     ]
@@ -89,7 +94,7 @@ def _rejected_sheet(checked: Judgement) -> Sheet:
     arcs = np.union1d(support[np.isin(instance.heads[support], vertices)], named).astype(np.int64)
     blamed = Arcs("arcs of a violated constraint", BLAMED, arcs)
     if worst_set:
-        witness = {"set": list(worst_set[0].positions)}
+        witness = {"set": places(worst_set[0].positions)}
         family = infeasibility.witness_family(instance, witness)
         panel = infeasibility.violation_panel(instance, witness, support)
         blamed = panel.marked[0]._replace(name="your arcs inside X")
@@ -109,7 +114,7 @@ def _rejected_sheet(checked: Judgement) -> Sheet:
     statement = "\n".join(sentence(found.text) for found in told)
     title = "Your arcs are infeasible" if point.scale == 1 else "Your point is infeasible"
     sheet = Sheet(instance, instance.labels, title, [panel], family, statement, notes)
-    return sheet.asked(checked._problem.question)
+    return sheet.asked(checked.problem.question)
 
 
 def ranking_sheet(subject: Ranking | Ranked) -> Sheet:

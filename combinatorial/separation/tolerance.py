@@ -21,7 +21,9 @@ _SIMPLE_DENOMINATOR = 10_000
 
 
 def read_tolerance(tolerance: object) -> Number:
-    """A float means the decimal that it prints as."""
+    """None is the default, and a float means the decimal that it prints as."""
+    if tolerance is None:
+        return DEFAULT_TOLERANCE
     try:
         number = exact(repr(float(tolerance)) if isinstance(tolerance, float) else tolerance)
     except InputError as error:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -164,19 +164,3 @@ def solution_json(scaled: ScaledProblem, point: Terms) -> Document:
     else:
         keys["arcs"] = arcs
     return keys
-
-
-class _Answer(Outcome):
-    """The old name, until the command line has moved."""
-
-    def __init__(
-        self, status: Status, proof: Any, said: str, point: Any = None, *more: Any
-    ) -> None:
-        super().__init__(None, status, proof, said, point, *more[1:])  # type: ignore[arg-type]
-        vars(self)["value"] = more[0] if more else None
-
-
-if TYPE_CHECKING:
-    Answer = Any
-else:
-    Answer = _Answer

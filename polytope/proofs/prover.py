@@ -542,7 +542,11 @@ class Prover:
         for done, vector in enumerate(orbits):
             checkpoint(f"the integer hull: row {done + 1} of {len(orbits)}")
             trees.append([vectors.index(vector), self.tree(vector)])
-        keys = {"rows": list(map(vector_json, vectors)), "symmetries": list(map(list, kept)), "trees": trees}
+        keys = {
+            "rows": list(map(vector_json, vectors)),
+            "symmetries": list(map(list, kept)),
+            "trees": trees,
+        }
         listed = list(map(vector_json, generators))
         return self.checked({"kind": "integer-hull", **keys, "generators": listed, **proof})
 

@@ -214,11 +214,11 @@ RAW = "c Problem:\nc Status: INTEGER OPTIMAL\ns mip {rows} 6 o {value}\n{i}{j}e 
 @pytest.mark.parametrize(
     ("x", "options", "status", "words"),
     [
-        ("1 0 0 0 0 1", "cost=8", 0, "Yours is optimal"),
+        ("1 0 0 0 0 1", "cost=8", 0, "Your arcs are optimal"),
         ("0.9999999 0 0 0 0 1", "cost=8", 0, "rounded to integers"),
         ("0.999 0 0 0 0 1", "cost=8 --tolerance 0.01", 0, "rounded to integers"),
         ("0.999 0 0 0 0 1", "cost=8", 2, "--tolerance"),
-        ("1 0 0 0 0 0", "cost=8", 1, "the gap is 6"),
+        ("1 0 0 0 0 0", "cost=8", 1, "yours is 6 away"),
         ("1 1 0 0 0 0", "cost=8", 1, "10 > 8"),
         ("1 0 0 0 0 1", "cost=9", 2, "model of another question"),
         ("1 0 0 0 0 1", "cost=8 --minimize", 2, "model of another question"),

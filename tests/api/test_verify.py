@@ -88,7 +88,7 @@ def ask(run, tmp_path, monkeypatch):
         ("solve k.csv --best 2", "solve", "--k 1"),
         ("cover k.csv", "cover", "--spanning"),
         ("decompose k.csv --point x --tolerance 0.001", "decompose", "--reachable"),
-        ("check k.csv --solution half.csv", "check", "--single-child"),
+        ("check k.csv --solution half.csv", "check", "--equitable"),
         ("check k.csv --solution over.csv", "check", "--point x"),
         ("check k.csv --solution near.csv --tolerance 0.01", "check", "--best 1"),
         ("check k.csv --spanning --forced 0,3 --solution half.csv", "check", "--k 1"),

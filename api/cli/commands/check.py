@@ -3,14 +3,14 @@
 import argparse
 
 from bbranching.calls.check import check
-from bbranching.cli import answers, options, side_constraints
+from bbranching.cli import answers, options
 from bbranching.cli.inputs import add_problem_options, load_problem
 from bbranching.cli.report import Report, answer, answering
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_options(parser, nargs="?")
-    answers.add_answer_options(parser)
+    answers.add_answer_options(parser, several=True)
     options.add_subsets_option(parser)
     options.add_output_option(parser)
 
@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> Report:
 
     def ask() -> Report:
         if has_answer:
-            return side_constraints.judged(arguments, problem)
+            return answers.judged(arguments, problem)
         result = check(problem, subsets=arguments.subsets)
         return answer(arguments, result, text=repr(result))
 

@@ -164,7 +164,7 @@ def _drawn(
             raise polytope.empty
         picture(polytope, "skeleton" if show == "skeleton" else None)
     elif point is None and answers.has_answer(arguments):
-        picture(checked := answers.judgement(arguments, instance, **problem.keywords))
+        picture(checked := answers.judgement(arguments, problem))
         return answers.reported(arguments, checked)
     else:
         result = _result(arguments, problem, point)

@@ -3,7 +3,7 @@
 import argparse
 
 from bbranching.calls.solve import pack
-from bbranching.cli import answers, options, side_constraints
+from bbranching.cli import answers, options
 from bbranching.cli.inputs import add_problem_options, load_problem
 from bbranching.cli.report import Report, answer, answering
 from bbranching.instances import InputError
@@ -14,7 +14,7 @@ _THE_MOST = "No more parts exist. That was checked too; --k writes the proof for
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_options(parser, nargs="?")
-    answers.add_answer_options(parser)
+    answers.add_answer_options(parser, several=True)
     answers.add_dual_options(parser)
     text = "for the best weight: matroid intersection, or HiGHS; by default the faster"
     parser.add_argument("--method", choices=("matroid", "lp"), help=text)
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> Report:
 
     def ask() -> Report:
         if has_answer:
-            return side_constraints.judged(arguments, as_packing(problem)[0])
+            return answers.judged(arguments, as_packing(problem)[0])
         best = pack(problem, method=arguments.method, subsets=arguments.subsets)
         is_counted = not problem.is_plain and as_packing(problem)[1] is not None
         found = answer(arguments, best, [_THE_MOST] if is_counted else [], method=best.method)

@@ -3,26 +3,35 @@
 import argparse
 from typing import Any
 
-from bbranching.answers.false_certificate import explanation
+from bbranching.calls.verify import Comparison, Request, checked, compare, given_in
 from bbranching.certificates.standalone import main as checker
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import text
-from bbranching.certificates.verification import read_bytes
-from bbranching.cli import answers, options, post_optimal, side_constraints
-from bbranching.cli.compare import compare
-from bbranching.cli.inputs import add_input_options
+from bbranching.certificates.verification import Verdict, read_bytes
+from bbranching.cli import answers, inputs, post_optimal
 from bbranching.cli.report import Report
 from bbranching.instances import InputError, Undecided
 from bbranching.instances.support.exact import count_json, number_text
 from bbranching.instances.support.messages import counted, printable
-from bbranching.instances.support.time_limit import bulk_allocation
+from bbranching.lp_models.problem import Keywords, Problem
 
 _OWN_OPTIONS = {"command", "run", "certificate", "json", "time_limit"}
+_SETTINGS = (
+    "k",
+    "best",
+    "sensitivity",
+    "equitable",
+    "solution",
+    "point",
+    "dual",
+    "model",
+    "tolerance",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "certificate", metavar="CERTIFICATE", help="a JSON file; - reads standard input"
+        "certificate", nargs="?", metavar="CERTIFICATE", help="a JSON file; - reads standard input"
     )
     parser.add_argument(
         "--against",
@@ -30,56 +39,80 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also require that it is about this digraph, and about the b and the question that "
         "the other options state, as they would for the command that made it",
     )
-    add_input_options(parser, file=None)
-    group = options.add_question_options(parser, "the question, for --against")
-    post_optimal.add_options(group)
+    group = inputs.add_problem_options(parser, file=None)
+    post_optimal.add_ranking_options(group)
     group.add_argument("--equitable", action="store_true", help="the cover must be even")
-    group.add_argument("--k", metavar="K", help="the number of parts")
     group.add_argument("--point", metavar="COLUMN", help="the column with the point")
-    answers.add_answer_options(parser)
-    side_constraints.add_side_options(parser)
+    answers.add_answer_options(parser, several=True)
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    given = [key for key, value in vars(arguments).items() if value not in (None, False)]
-    if arguments.against is None and (stray := sorted(set(given) - _OWN_OPTIONS)):
+    answers.take_back(arguments, "certificate")
+    if arguments.certificate is None:
+        raise InputError("CERTIFICATE is required; see 'bbranching verify --help'")
+    if arguments.against is None and (stray := given_in(vars(arguments)) - _OWN_OPTIONS):
         raise InputError(
-            f"--{stray[0].replace('_', '-')} is compared only with --against FILE; add that"
+            f"--{min(stray).replace('_', '-')} is compared only with --against FILE; add that"
         )
-    name = printable(arguments.certificate)
-    with bulk_allocation():
-        status, message, certificate = checker.check_certificate(read_bytes(arguments.certificate))
-    if status == checker.UNDECIDED:
-        raise Undecided(f"{name}: {message}")
-    if certificate is None:
-        raise InputError(f"{name}: {message}")
-    reasons = [] if status == checker.VALID else [message]
-    scope: dict[str, Any] = {}
-    if not reasons and arguments.against is not None:
-        reasons, scope = compare(certificate, arguments)
-    lines = [f"{name}: {_size(certificate)}"]
-    data: dict[str, Any] = _data(certificate) | {"verified": not reasons, "reasons": reasons}
-    if reasons:
-        lines += [f"Rejected: {reason}." for reason in reasons]
-        details, keys = ([], {}) if status == checker.VALID else explanation(certificate)
-        return Report("\n".join(lines + details), data | keys, 1)
-    lines.append(f"Verified: {message}.")
-    if scope:
-        data |= scope
-        unasked, command = (
-            scope["not_compared"],
-            f"{scope['command']} {printable(arguments.against)}",
-        )
-        ending = ", but not all of its question was asked" if unasked else " with the options given"
-        lines.append(f"It answers `{command}`{ending}.")
-        lines.append(f"  Compared: {', '.join(scope['compared'])}.")
-        if "moved" in scope:
-            lines.append(f"  Its point is yours, moved by {scope['moved']} under the tolerance.")
-        lines += [f"  Not compared: the {key}; {why}." for key, why in unasked.items()]
-    data["statement"] = message
-    if certificate.value is not None:
+    name, outcome = printable(arguments.certificate), checked(read_bytes(arguments.certificate))
+    if outcome.status == checker.UNDECIDED:
+        raise Undecided(f"{name}: {outcome.message}")
+    if outcome.status == checker.MALFORMED:
+        raise InputError(f"{name}: {outcome.message}")
+    verdict = Verdict.of(outcome)
+    if verdict and arguments.against is not None:
+        verdict = _compared(outcome, arguments)
+    certificate = outcome.certificate
+    lines = [f"{name}: {_size(certificate) if certificate else 'a proof about a polyhedron'}"]
+    data = {"claim": outcome.claim, "verified": bool(verdict), "reasons": verdict.reasons}
+    data |= _data(certificate) if certificate else {}
+    if not verdict:
+        lines += [f"Rejected: {reason}." for reason in verdict.reasons]
+        if certificate and outcome.status != checker.VALID:
+            from bbranching.answers.false_certificate import explanation
+
+            details, keys = explanation(certificate)
+            lines, data = lines + details, data | keys
+        return Report("\n".join(lines), data, 1)
+    lines.append(f"Verified: {verdict.statement}.")
+    data["statement"] = verdict.statement
+    if isinstance(verdict, Comparison):
+        lines += _scope(verdict, printable(arguments.against))
+        data |= {key: getattr(verdict, key) for key in ("command", "compared", "not_compared")}
+        data |= {"moved": number_text(verdict.moved)} if verdict.moved else {}
+    if certificate and certificate.value is not None:
         data["value"] = number_text(certificate.value)
     return Report("\n".join(lines), data)
+
+
+def _compared(outcome: checker.Outcome, arguments: argparse.Namespace) -> Verdict:
+    given = given_in(vars(arguments)) & {*Keywords.__annotations__, *_SETTINGS}
+    given |= {"out_degree"} if arguments.out_degree_file else set()
+    settings = {name: getattr(arguments, name) for name in _SETTINGS}
+    settings |= answers.halves(arguments)
+    arguments.file = arguments.against
+    if arguments.point is None:
+        problem = inputs.load_problem(arguments, k=None)
+    else:
+        instance, settings["point"] = inputs.load_instance_and_point(arguments, arguments.point)
+        problem = Problem(instance)
+    return compare(
+        outcome, problem, Request(given, options=inputs.reading_options(arguments), **settings)
+    )
+
+
+def _scope(verdict: Comparison, file: str) -> list[str]:
+    ending = " with the options given"
+    if verdict.not_compared:
+        ending = ", but not all of its question was asked"
+    lines = [f"It answers `{verdict.command} {file}`{ending}."]
+    lines.append(f"  Compared: {', '.join(verdict.compared)}.")
+    if verdict.moved:
+        moved = number_text(verdict.moved)
+        lines.append(f"  Its point is yours, moved by {moved} under the tolerance.")
+    return lines + [
+        f"  Not compared: the {key}; {why}." for key, why in verdict.not_compared.items()
+    ]
 
 
 def _size(certificate: Certificate) -> str:
@@ -91,6 +124,6 @@ def _size(certificate: Certificate) -> str:
 
 def _data(certificate: Certificate) -> dict[str, Any]:
     digraph = certificate.digraph
-    data = {"instance": {"vertices": digraph.n, "arcs": digraph.m}, "claim": certificate.claim}
+    data: dict[str, Any] = {"instance": {"vertices": digraph.n, "arcs": digraph.m}}
     k = len(certificate.degrees) or certificate.k
     return data if k is None else data | {"k": count_json(k)}

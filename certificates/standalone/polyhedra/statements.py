@@ -10,7 +10,18 @@ from functools import cached_property
 from typing import Any
 
 from ..matroids import Oracle
-from ..values import Malformed, Refuted, counted, describe, fields, index, indices, integer, listed, text
+from ..values import (
+    Malformed,
+    Refuted,
+    counted,
+    describe,
+    fields,
+    index,
+    indices,
+    integer,
+    listed,
+    text,
+)
 from .cones import Vertices, generated, orbits, symmetries
 from .digraphs import Branchings, Prove
 from .rows import IntegerPoints, Ints, Polyhedron, Work, negated, slack, unit

@@ -3,12 +3,17 @@
 Where a row has several of these, they must agree.
 """
 
+import functools
 from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from typing import TypeAlias
 
 from ...errors import InputError, warn
 from ...instance import Instance
 from ...support.exact import Number, number_text
 from ...support.messages import excerpt
+from ...support.rationals import Rationals
 from ..guessing import column_names
 from ..guessing.end_columns import end_columns
 from ..options import Options
@@ -17,11 +22,19 @@ from ..tables.table import Table
 from .arc_table import VertexFinder, as_read, label_cell
 from .value_column import are_fractions
 
+Trait: TypeAlias = Callable[[int], Hashable]
+"""What a problem's constraints see of an arc, beyond its ends, weight and matroid."""
+
 
 def find_arcs(
-    table: Table, instance: Instance, finder: VertexFinder, options: Options, named: list[int]
-) -> tuple[list[int], set[int]]:
-    """The arc of each row, and the columns that name or confirm it."""
+    table: Table,
+    instance: Instance,
+    finder: VertexFinder,
+    options: Options,
+    named: list[int],
+    trait: Trait,
+) -> tuple[list[int], set[int], bool]:
+    """The arc of each row, the columns that name or confirm it, and whether only ends name it."""
     weight = weight_column(table, options)
     weights = None if weight is None else list(table.numbers(weight, "the weight"))
     index = _index_column(table, finder, named)
@@ -35,12 +48,13 @@ def find_arcs(
 
     def fitting(weights: list[Number] | None) -> list[int]:
         if index is None:
-            return _by_ends(table, instance, finder, ends, weights)
+            return _by_ends(table, instance, finder, ends, weights, trait)
         _cross_check(table, instance, arcs, weights, options, has_ends=False)
         return arcs
 
+    is_by_ends = index is None or any("->" in cell for cell in table.columns[index][:1])
     if weight is not None:
-        return fitting(weights), {*used, weight}
+        return fitting(weights), {*used, weight}, is_by_ends
     # A column such as "km" holds the weights if an arc fits each of its entries.
     for column in sorted(set(range(len(table.columns))) - {*used, *named}):
         if not is_numeric_column(table.columns[column]):
@@ -58,8 +72,8 @@ def find_arcs(
                 f"{table.file}: {table.title(column)} is taken as the weights; call it weight, or "
                 "x if it holds the arcs' values"
             )
-        return found, {*used, column}
-    return fitting(None), used
+        return found, {*used, column}, is_by_ends
+    return fitting(None), used, is_by_ends
 
 
 def _index_column(table: Table, finder: VertexFinder, named: list[int]) -> int | None:
@@ -123,7 +137,7 @@ def _cross_check(
                     f"{table.title(column)}; {cure}",
                     row,
                 )
-        if weights and weights[row] != weight:
+        if weights and not _is_written(weight, weights[row]):
             raise table.error(
                 f"{instance.arc_name(arc)} weighs {number_text(weight)}, not "
                 f"{number_text(weights[row])}; correct the weight, or delete its column",
@@ -132,31 +146,45 @@ def _cross_check(
     return ends or ()
 
 
+def _is_written(number: Number, cell: Number) -> bool:
+    """Whether the cell is that number, or is how a float prints it."""
+    with suppress(OverflowError):
+        return number == cell or (number.denominator > 1 and float(number) == float(cell))
+    return False
+
+
 def _by_ends(
     table: Table,
     instance: Instance,
     finder: VertexFinder,
     columns: tuple[int, int],
     weights: list[Number] | None,
+    trait: Trait,
 ) -> list[int]:
     """Equal parallel arcs are handed out in turn, and again from the first once all are used."""
     between = defaultdict(list)
     for arc, ends in enumerate(zip(instance.tails.tolist(), instance.heads.tolist(), strict=True)):
         between[ends].append(arc)
     used: Counter[int] = Counter()
-    listed = Counter(zip(*(table.columns[column] for column in columns), strict=True))
-    arcs = []
+    given = weights or [0] * len(table)
+    listed = Counter(zip(*(table.columns[column] for column in columns), given, strict=True))
+    arcs, copied = [], functools.cache(lambda: _copied_columns(table, instance))
     for row in range(len(table)):
         tail, head = (table.columns[column][row] for column in columns)
         parallel = between[finder.find(table, columns[0], row), finder.find(table, columns[1], row)]
         name = f"from {excerpt(tail)} to {excerpt(head)}"
         if weights:
-            parallel = [arc for arc in parallel if instance.weights[arc] == weights[row]]
+            equal = [arc for arc in parallel if instance.weights[arc] == weights[row]]
+            parallel = equal or [
+                a for a in parallel if _is_written(instance.weights[a], weights[row])
+            ]
             name += f" of weight {number_text(weights[row])}"
         if not parallel:
             raise table.error(f"there is no arc {name}; correct or delete the row", row)
-        takes_all = not weights and listed[tail, head] >= len(parallel)
-        if not takes_all and not are_alike(instance, parallel):
+        for own, cells in copied() if len(parallel) > 1 else ():
+            parallel = [arc for arc in parallel if _is_written(own[arc], cells[row])] or parallel
+        takes_all = listed[tail, head, given[row]] >= len(parallel)
+        if not takes_all and not are_alike(instance, parallel, trait):
             raise table.error(
                 f"the arcs {', '.join(map(str, parallel[:8]))} all run {name}; add a column "
                 f"{'' if weights else 'weight or '}arc to tell which is meant",
@@ -167,10 +195,26 @@ def _by_ends(
     return arcs
 
 
-def are_alike(instance: Instance, parallel: list[int]) -> bool:
+def own_columns(table: Table, instance: Instance) -> list[int]:
+    """Those that are called like a column of the instance, as in rows copied from its table."""
+    return table.called({column_names.key(str(name)) for name in instance.columns} - {""})
+
+
+def _copied_columns(table: Table, instance: Instance) -> list[tuple[Rationals, Rationals]]:
+    """The numbers of each such column, by arc and by row. They tell parallel arcs apart."""
+    pairs = []
+    for column in own_columns(table, instance):
+        with suppress(InputError):
+            pairs.append((instance.column((table.names or [])[column]), table.numbers(column, "")))
+    return pairs
+
+
+def are_alike(instance: Instance, parallel: list[int], trait: Trait) -> bool:
     """Whether it makes no difference which of these parallel arcs is taken."""
-    if len(parallel) > 1 and int(instance.heads[parallel[0]]) in instance.matroids:
-        return False
+    if len(parallel) == 1:
+        return True
     groups = instance.groups
-    kinds = {(instance.weights[arc], None if groups is None else groups[arc]) for arc in parallel}
-    return len(kinds) == 1
+    kinds = {
+        (instance.weights[a], None if groups is None else groups[a], trait(a)) for a in parallel
+    }
+    return len(kinds) == 1 and int(instance.heads[parallel[0]]) not in instance.matroids

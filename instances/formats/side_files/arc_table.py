@@ -54,12 +54,13 @@ class VertexFinder:
     def __contains__(self, cell: str) -> bool:
         return cell in self._positions
 
+    def position(self, cell: str) -> int:
+        """That of the vertex that a cell names."""
+        return self._positions[cell] if cell in self._positions else self._instance.position(cell)
+
     def find(self, table: Table, column: int, row: int) -> int:
-        """The position of the vertex that a cell names."""
-        cell = table.columns[column][row]
-        if cell in self._positions:
-            return self._positions[cell]
+        """The same, with the line in any error."""
         try:
-            return self._instance.position(cell)
+            return self.position(table.columns[column][row])
         except InputError as error:
             raise table.error(str(error), row) from None

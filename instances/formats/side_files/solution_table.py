@@ -15,25 +15,35 @@ from ..guessing.row_numbers import counts_up, identifying_columns
 from ..options import Options
 from ..tables.numerals import is_numberlike
 from ..tables.table import Table
-from .arc_columns import are_alike, find_arcs, weight_column
+from .arc_columns import Trait, are_alike, find_arcs, own_columns, weight_column
 from .arc_table import VertexFinder
 from .value_column import are_fractions, values_in
 
 _VALUES = {
     *["x", "xa", "xvalue", "xval", "lpvalue", "primal", "point", "fraction", "share", "varvalue"],
     *["chosen", "selected", "used", "included", "solution", "insolution", "take", "taken", "keep"],
+    "times",
 }
 _WEIGHTS_OR_VALUES = {"value", "val"}
+_OF_OUR_TABLES = {"optima", "low", "high", "margin", "total"}  # A sensitivity's, and a ranking's.
 
 
 @dataclass
 class Listed:
-    """The arc of each row, and its value; with no ``values``, each row is one use of its arc."""
+    """The arc of each row, and its value; with no ``values``, each row is one use of its arc.
+
+    Attributes:
+        parts: Each row's cell in a column ``part``.
+        solutions: Each row's number, in a table of several solutions such as a ranking's.
+        is_by_ends: Whether the arcs are named by their ends alone, as edges would be.
+    """
 
     arcs: list[int]
     values: list[Number] | None = None
     notes: list[str] = field(default_factory=list)
-    parts: list[str] | None = None  # Each row's cell in a column "part".
+    parts: list[str] | None = None
+    solutions: list[str] | None = None
+    is_by_ends: bool = False
 
 
 def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
@@ -48,7 +58,9 @@ def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
     return [arc for row, arc in enumerate(listed.arcs) if not listed.values or listed.values[row]]
 
 
-def read_solution(table: Table, instance: Instance, options: Options) -> Listed:
+def read_solution(
+    table: Table, instance: Instance, options: Options, trait: Trait = lambda _: None
+) -> Listed:
     """What a table lists. ``options`` are those of the instance's own file."""
     if any("title" in note for note in table.notes):
         warn(f"{table.where(0)}: the lines above are taken as a title; delete them if they are one")
@@ -57,10 +69,10 @@ def read_solution(table: Table, instance: Instance, options: Options) -> Listed:
         table = replace(table, columns=list(filter(any, table.columns)) or table.columns)
     if len(table.columns) > 2 and set(table.columns[1]) <= {"->", "→"}.difference(instance.labels):
         table = replace(table, columns=[table.columns[0], *table.columns[2:]])
-    first = table.row(0)
+    first = table.names or table.row(0)
     options = _shared_options(options, first)
-    if _is_header(first, finder, instance):
-        if not _is_usual_header(first, options):
+    if table.names is None and _is_header(first, finder, instance):
+        if not _is_usual_header(first, options) and not own_columns(table.with_header(), instance):
             warn(f"{table.where(0)}: it is taken as a header; write tail,head or arc if it is one")
         table = table.with_header()
     if len(first) == 1 and _is_vector(table, instance):
@@ -68,32 +80,57 @@ def read_solution(table: Table, instance: Instance, options: Options) -> Listed:
             list(range(instance.m)), values_in(table, 0), ["a value for each arc, in order"]
         )
 
+    numbering = [c for c in table.called({"solution"}) if _numbers_solutions(table, c, instance.m)]
     named = [c for c in table.called(_VALUES) if len(table) < 3 or not counts_up(table.columns[c])]
-    named = [column for column in named if column != weight_column(table, options)]
+    named = [c for c in named if c != weight_column(table, options) and c not in numbering]
+    own = own_columns(table, instance)
+    named = [column for column in named if column not in own] or named
     if len(named) > 1:
         raise table.error(f"the columns {table.titles(named)} could each hold the values; keep one")
-    arcs, used = find_arcs(table, instance, finder, options, named)
-    spare = [column for column in range(len(first)) if column not in {*used, *named}]
-    counters = identifying_columns(table).union(table.called({"part"})).intersection(spare)
-    spare = [column for column in spare if column not in counters]
-    listed = Listed(arcs)
-    for counter in sorted(counters):
-        if counter in table.called({"part"}):
-            listed.parts = table.columns[counter]
-        else:
-            listed.notes.append(f"{table.title(counter)} is not used")
-    column = named[0] if named else _unnamed_values(table, spare)
-    if column is not None:
-        listed.values = values_in(table, column)
-        listed.notes.insert(0, f"values from {table.title(column)}")
-        _require_unambiguous(table, instance, listed, used)
+    arcs, used, is_by_ends = find_arcs(
+        table, instance, finder, options, named + numbering + table.called(_OF_OUR_TABLES), trait
+    )
+    listed = Listed(arcs, is_by_ends=is_by_ends)
+    spare = [c for c in range(len(first)) if c not in {*used, *named, *numbering}]
+    for column in numbering:
+        listed.solutions = table.columns[column]
+    for column in set(spare).intersection(table.called({"part"})):
+        listed.parts = table.columns[column]
+        spare.remove(column)
+    unused = identifying_columns(table).union(own).intersection(spare)
+    unused.difference_update(table.called(_WEIGHTS_OR_VALUES))
+    listed.notes += [f"{table.title(column)} is not used" for column in sorted(unused)]
+    spare = [column for column in spare if column not in unused]
+    if numbering or table.called({"chosen"}):
+        spare = [column for column in spare if column not in table.called(_OF_OUR_TABLES)]
+    values = named[0] if named else _unnamed_values(table, spare)
+    if values is not None:
+        listed.values = values_in(table, values)
+        listed.notes.insert(0, f"values from {table.title(values)}")
+        _require_unambiguous(table, instance, listed, used, trait)
+        if values in own and len(table) < instance.m and set(listed.values) != {1}:
+            warn(
+                f"{table.file}: {table.title(values)} came with the digraph, and is taken as the "
+                "arcs' values; delete it if each row is a chosen arc"
+            )
     for other in spare:
-        if other != column:
+        if other != values:
             warn(
                 f"{table.file}: {table.title(other)} is not used; call it x if it holds the "
                 "arcs' values, and else delete it"
             )
     return listed
+
+
+def _numbers_solutions(table: Table, column: int, m: int) -> bool:
+    """Whether it counts up, as in a ranking's table. Marks would stand beside every arc."""
+    cells = table.columns[column]
+    if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    numbers = list(map(int, cells))
+    others = (own for at, own in enumerate(table.columns) if at != column)
+    has_each_arc_once = len(table) == m == len(set(zip(*others, strict=True)))
+    return max(numbers, default=0) > 1 or (numbers == sorted(numbers) and not has_each_arc_once)
 
 
 def _is_header(first: list[str], finder: VertexFinder, instance: Instance) -> bool:
@@ -145,11 +182,13 @@ def _unnamed_values(table: Table, spare: list[int]) -> int | None:
     return shares[0] if shares else None
 
 
-def _require_unambiguous(table: Table, instance: Instance, listed: Listed, used: set[int]) -> None:
+def _require_unambiguous(
+    table: Table, instance: Instance, listed: Listed, used: set[int], trait: Trait
+) -> None:
     """No value is given twice, and none could as well be that of a different parallel arc."""
     seen: dict[int, int] = {}
     for row, arc in enumerate(listed.arcs):
-        if seen.setdefault(arc, row) != row and not table.called({"part"}):
+        if seen.setdefault(arc, row) != row and not (listed.parts or listed.solutions):
             raise table.error(f"{instance.arc_name(arc)} has a value already; keep one", row)
     is_in_order = listed.arcs == sorted(listed.arcs) and len(listed.arcs) == instance.m
     if len(used) != 2 or table.called(column_names.ARC_NUMBERS) or is_in_order:
@@ -158,7 +197,7 @@ def _require_unambiguous(table: Table, instance: Instance, listed: Listed, used:
     for arc, value in zip(listed.arcs, listed.values or (), strict=True):
         between[instance.tails[arc], instance.heads[arc]][arc] = value
     for values in between.values():
-        if len(set(values.values())) > 1 and not are_alike(instance, list(values)):
+        if len(set(values.values())) > 1 and not are_alike(instance, list(values), trait):
             raise table.error(
                 f"{instance.arc_name(min(values))} has a parallel one; add a column weight or arc "
                 "to tell which has which value",

@@ -1,6 +1,7 @@
 """The solution files of HiGHS, SCIP, glpsol, CBC, Gurobi and CPLEX, recognised by their content.
 
-Each is read as names and exact decimals. What the names mean is the model's business.
+Each is read as names and exact decimals. What the names mean is the model's business. A value that
+a file lacks is unknown, so duals that it holds only for some rows, or some columns, are left out.
 """
 
 from __future__ import annotations
@@ -30,6 +31,8 @@ class SolverSolution:
     Attributes:
         values, reduced_costs: Of the columns. ``omits_zeros`` says that some may be left out.
         activities, duals: Of the rows. Any but ``values`` may be empty.
+        omits_rows: Rows may be left out, and those that are listed may pass for columns.
+        digits: How many significant digits the format keeps, if fewer than a float has.
     """
 
     file: str
@@ -39,7 +42,9 @@ class SolverSolution:
     activities: dict[str, Number] = field(default_factory=dict)
     duals: dict[str, Number] = field(default_factory=dict)
     omits_zeros: bool = False
+    omits_rows: bool = False
     has_names: bool = True
+    digits: int | None = None
     solver: str = "PuLP"
 
 
@@ -47,7 +52,7 @@ def read_solver_solution(source: Source) -> SolverSolution | None:
     """The solution in a file, or None if it is no solver's."""
     if source.data.startswith(b"PK\3\4"):  # A workbook.
         return None
-    start = source.text[:2000].lstrip()
+    start = source.text.lstrip()[:2000]
     for solver, opening, read in _FORMATS:
         if re.match(opening, start):
             reader = _Reader(source, solver)
@@ -57,7 +62,12 @@ def read_solver_solution(source: Source) -> SolverSolution | None:
                 raise
             except (ValueError, LookupError, TypeError, RecursionError, expat.ExpatError):
                 raise reader.cut_off() from None
-            return reader.solution
+            found = reader.solution
+            if len(found.duals) < reader.rows:
+                found.duals = {}
+            if len(found.reduced_costs) < len(found.values):
+                found.reduced_costs = {}
+            return found
     return None
 
 
@@ -86,7 +96,7 @@ class _Reader:
     def __init__(self, source: Source, solver: str) -> None:
         self.source, self.text = source, source.text.strip()
         self.solution = SolverSolution(source.name, solver=solver)
-        self.number = functools.cache(self._parsed)
+        self.number, self.rows = functools.cache(self._parsed), 0
 
     def cut_off(self) -> InputError:
         return self.source.error(
@@ -114,6 +124,7 @@ class _Reader:
 
     def entry(self, is_row: bool, name: str, value: str | None, dual: str | None = None) -> None:
         own = self.solution
+        self.rows += is_row
         self.put(own.activities if is_row else own.values, name, value)
         self.put(own.duals if is_row else own.reduced_costs, name, dual)
 
@@ -159,7 +170,7 @@ def _highs_raw(reader: _Reader) -> None:
 def _highs_table(reader: _Reader) -> None:
     reader.require_solved(reader.after(r"^Model status: (.*)"))
     reader.solution.objective = reader.number(reader.after(r"^Objective value: (\S+)"))
-    is_row = False
+    is_row, reader.solution.digits = False, 6
     for words in map(str.split, reader.text.split("\n")):
         is_row |= words == ["Rows"]
         if words and words[0].isdecimal():
@@ -189,11 +200,13 @@ def _glpsol_table(reader: _Reader) -> None:
     # A long name has a line to itself. The numbers stand in fixed columns, and may be blank.
     entries = r"^ *\d+ (\S+)(?: *\n {19})?.*$"
     *_, rows, columns = re.split(r"^ +No\. +(?:Row|Column) name.*", reader.text, flags=re.MULTILINE)
-    has_duals = "Marginal" in reader.text
+    has_duals, reader.solution.digits = "Marginal" in reader.text, 6
     for is_row, block in ((True, rows), (False, columns)):
         for entry in re.finditer(entries, block, re.MULTILINE):
             line = entry[0].rpartition("\n")[2].expandtabs()
-            marginal = line[65:].replace("< eps", "").strip() or "0"
+            marginal: str | None = line[65:].replace("< eps", "0").strip()
+            if not marginal:  # That is 0 in a basis, and with no basis it is unknown.
+                marginal = "0" if line[20:22].strip() else None
             reader.entry(is_row, entry[1], line[23:36].strip(), marginal if has_duals else None)
 
 
@@ -202,17 +215,21 @@ def _cbc(reader: _Reader) -> None:
     reader.require_solved(first)
     reader.objective(r"objective value +(\S+)")
     entries = [words for words in map(str.split, lines) if words]
-    # Rows, if there are any, come first, and then the index starts again.
-    restart = next((at for at in range(1, len(entries)) if entries[at][0] == "0"), 0)
-    reader.solution.omits_zeros = not restart
+    # Rows, if there are any, come first, and then the index starts again. Zeros may be left out.
+    indices, own = [int(words[0]) for words in entries], reader.solution
+    restart = next((at for at in range(1, len(entries)) if indices[at] <= indices[at - 1]), 0)
+    own.omits_zeros, own.omits_rows, own.digits = True, True, 8
     for at, (_, name, value, dual) in enumerate(entries):
         reader.entry(at < restart, name, value, dual)
+    if restart:
+        reader.rows = indices[restart - 1] + 1
 
 
 def _scip(reader: _Reader) -> None:
     for status in re.findall(r"^(?:solution status: )?(no solution.*|.*infeasible.*)", reader.text):
         reader.require_solved(status)
-    reader.require_solved("no solution" * ("no solution available" in reader.text))
+    if "no solution available" in reader.text:
+        reader.require_solved("no solution")
     reader.solution.objective = reader.number(reader.after(r"^objective value: *(\S+)"))
     reader.solution.omits_zeros = True
     for words in map(str.split, reader.text.split("\n")):
@@ -240,25 +257,37 @@ def _gurobi_json(reader: _Reader) -> None:
     document = json.loads(reader.text, parse_float=str, parse_int=str)
     summary = document["SolutionInfo"]
     reader.require_solved(_GUROBI_STATUSES.get(summary["Status"], ""))
-    reader.require_solved("no solution" * ("ObjVal" not in summary))
+    if "ObjVal" not in summary or summary.get("SolCount") == "0" or "e+100" in summary["ObjVal"]:
+        reader.require_solved("no solution")
     reader.solution.objective, reader.solution.omits_zeros = reader.number(summary["ObjVal"]), True
-    for column in document.get("Vars", []):
+    columns, rows = document.get("Vars", []), document.get("Constrs", [])
+    if any("VarName" not in column for column in columns):
+        raise reader.source.error(
+            "its variables have tags and no names; set no VTag, or write a .sol file"
+        )
+    for column in columns:
         reader.entry(False, column["VarName"], column["X"], column.get("RC"))
-    for row in document.get("Constrs", []):
-        reader.entry(True, row["ConstrName"], None, row.get("Pi"))
+    if all("ConstrName" in row for row in rows):
+        for row in rows:
+            reader.entry(True, row["ConstrName"], None, row.get("Pi"))
 
 
 def _cplex(reader: _Reader) -> None:
+    def name(keys: dict[str, str]) -> str:
+        return keys.get("name") or f"number {int(keys['index']) + 1}"
+
     def element(tag: str, keys: dict[str, str]) -> None:
         if tag == "header":
             if reader.solution.objective is not None:
                 raise reader.source.error("this is a pool of solutions; write one to a file")
             reader.require_solved(keys.get("solutionStatusString", ""))
             reader.solution.objective = reader.number(keys["objectiveValue"])
+            reader.solution.omits_zeros = keys.get("writeLevel") in ("3", "4")
         elif tag == "variable":
-            reader.entry(False, keys["name"], keys["value"], keys.get("reducedCost"))
+            reader.solution.has_names &= "name" in keys
+            reader.entry(False, name(keys), keys["value"], keys.get("reducedCost"))
         elif tag == "constraint":
-            reader.entry(True, keys["name"], None, keys.get("dual"))
+            reader.entry(True, name(keys), None, keys.get("dual"))
 
     def refuse_entities(*_: object) -> None:
         raise reader.cut_off()
@@ -272,7 +301,7 @@ _FORMATS: list[tuple[str, str, Callable[[_Reader], None]]] = [
     ("HiGHS", r"Model status *(\n|$)", _highs_raw),
     ("HiGHS", r"Columns\s+Index Status", _highs_table),
     ("glpsol", r"c Problem:", _glpsol_raw),
-    ("glpsol", r"Problem: .*\s+Rows:", _glpsol_table),
+    ("glpsol", r"Problem:.*\s+Rows:", _glpsol_table),
     ("CBC", r"[A-Z][^\n,]* - objective value", _cbc),
     ("SCIP", r"solution status:|objective value:|no solution available", _scip),
     ("Gurobi", r"# (Solution for model|Objective value =)", _names_and_values),
