@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCES := api polytope lp_models combinatorial certificates instances
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs bench
 
 demo: $(VENV)/.base
 	$(BIN)/bbranching check examples/network.csv --b 2
@@ -20,6 +20,10 @@ lint: $(VENV)/.dev
 	cp -Rp $(filter-out api,$(SOURCES)) build/typed/bbranching/
 	cd build/typed && $(abspath $(BIN))/mypy --strict --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache -p bbranching
+
+docs: $(VENV)/.dev
+	$(BIN)/python -m pip install -q -e ".[docs]"
+	$(BIN)/python docs/build_site.py
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m pip install -q -e ".[bench]"

@@ -81,7 +81,7 @@ def test_in_python(seed, kinds, tmp_path):
         packing = bb.pack(problem, k=k)
         assert (packing.k, packing.value, bool(packing.verify())) == (k, value, True)
 
-    points = {tuple(map(int, arcs)) for arcs in bb.Polytope(problem).vertices}
+    points = {tuple(a for a, x in enumerate(v) if x) for v in bb.Polytope(problem).vertices}
     assert points == set(case.values)
 
     written = bb.export(problem, tmp_path / "model.lp")
