@@ -39,6 +39,7 @@ from bbranching.instances.support.files import write_whole
 from bbranching.instances.support.messages import counted, printable
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.lp_models.linear_program import Row, Terms
+from bbranching.lp_models.outcome import NO_INTEGER_DUAL as NO_INTEGER_DUAL
 from bbranching.lp_models.outcome import Outcome
 from bbranching.lp_models.problem import Problem
 
@@ -46,11 +47,6 @@ if TYPE_CHECKING:
     from bbranching.answers.own_dual import LabelledDual
 
 _LISTED_ARCS, _LISTED_STOPS, _LISTED_PARTS, _ARCS_OF_A_PART = 12, 200, 10, 6
-
-NO_INTEGER_DUAL = (
-    "side constraints make an integer program, whose optimum no dual proves; its proof is a tree, "
-    "which the certificate holds, and --relaxed (relaxed=True) gives the LP relaxation's dual"
-)
 
 
 class Table(NamedTuple):

@@ -26,10 +26,6 @@ class Zeros(NamedTuple):
     undirected: bool = False
     advice: str = "give --zeros yes if they are arcs, or --zeros no"
 
-    @property
-    def cure(self) -> str:
-        return self.advice
-
     def ends(self) -> tuple[Array, Array]:
         """The tails and the heads of the arcs that they would be."""
         tails, heads = (

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,7 +30,7 @@ from ..combinatorial.phases import Phase, phases
 from ..combinatorial.separation.feasibility import require_feasible, violated_packing_condition
 from ..combinatorial.single_child import require_single_child, single_child_certificate
 from ..instances import Infeasible, InputError
-from ..instances.maximization import to_maximization
+from ..instances.maximization import Maximization, to_maximization
 from .linear_program import Terms
 from .outcome import Outcome
 from .problem import Problem
@@ -76,7 +77,7 @@ def find_solution(problem: Problem) -> Outcome:
     return Outcome(
         problem,
         "feasible",
-        lambda: certificate(problem.instance, "packing", **keys),
+        partial(certificate, problem.instance, "packing", **keys),
         solution=np.sort(np.concatenate(parts)),
         method="flows",
     )
@@ -150,16 +151,18 @@ def outcome_of(
     if problem.single_child is not None:
         require_single_child(maximization, optimum)
 
-    def proof() -> Document:
-        if problem.single_child is not None:
-            return single_child_certificate(maximization, optimum)
-        parts = None if problem.k == 1 else split(maximization, optimum.arcs)
-        return optimum_certificate(maximization, optimum, parts)
-
+    proof = partial(_certificate, maximization, optimum)
     arcs = maximization.original(optimum.arcs)
     return Outcome(
         problem, "optimal", proof, "", arcs, method=method, optimum=optimum, phases=steps, lp=lp
     )
+
+
+def _certificate(maximization: Maximization, optimum: Optimum) -> Document:
+    if maximization.question.single_child is not None:
+        return single_child_certificate(maximization, optimum)
+    parts = None if maximization.is_single else split(maximization, optimum.arcs)
+    return optimum_certificate(maximization, optimum, parts)
 
 
 def as_packing(problem: Problem) -> tuple[Problem, Witness | None]:
@@ -203,4 +206,8 @@ def packed(problem: Problem, method: str | None = None, subsets: str = "auto") -
     assert degrees is not None
     rows = [counts_json(row) for row in [*degrees, degrees[0]]]
     no_more = {"next": {"degrees": rows, "witness": witness_json(stop)}}
-    return dataclasses.replace(outcome, proof=lambda: (outcome.certificate or {}) | no_more)
+    return dataclasses.replace(outcome, proof=partial(_with_keys, outcome, no_more))
+
+
+def _with_keys(outcome: Outcome, keys: Document) -> Document:
+    return (outcome.certificate or {}) | keys

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from ..certificates.dual import Optimum
 from ..certificates.verification import require_valid
 from ..certificates.writer import Document
-from ..instances import Infeasible, Undecided
+from ..instances import Infeasible, InputError, Undecided
 from ..instances.support.exact import Number, readable, simplest
 from ..instances.support.rationals import Array
 from ..instances.support.time_limit import was_interrupted
@@ -24,6 +24,11 @@ if TYPE_CHECKING:
     from .cutting_planes.solve import LpResult
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped", "reported"]
+
+NO_INTEGER_DUAL = (
+    "side constraints make an integer program, whose optimum no dual proves; its proof is a tree, "
+    "which the certificate holds, and --relaxed (relaxed=True) gives the LP relaxation's dual"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +124,13 @@ class Outcome:
         return self
 
 
+def require_dual(problem: Problem) -> None:
+    """Refuse to give the dual of a problem that is no LP."""
+    is_integer = len(problem.continuous) < problem.instance.m and not problem.is_plain
+    if is_integer or any(column.is_integer for column in problem.variables):
+        raise InputError(NO_INTEGER_DUAL)
+
+
 def leaves_in(document: Document) -> int:
     """Of a certificate's tree; 0 if it has none."""
     nodes = document.get("tree", {}).get("nodes", [])
@@ -154,6 +166,3 @@ class Unfinished(Undecided):
         if outcome.is_integral:
             error.arcs = outcome.arcs.tolist()
         return error
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self.args, vars(self) | {"outcome": None}

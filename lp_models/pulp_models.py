@@ -2,121 +2,161 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Unpack
 
-from ..combinatorial.packing import packing_question
 from ..instances import InputError, Instance
-from ..instances.instance import ArcName, ByVertex
-from ..instances.maximization import to_maximization
-from ..instances.question import make_question
+from ..instances.omitted import require_losing_infinities
 from ..instances.support.time_limit import limited_to
 from .formulation import dual_lp
+from .optimize import as_packing, optimize, packed
+from .outcome import require_dual
+from .problem import Keywords, Problem, as_problem, takes_problem
 from .pulp_convert import LpProblem, LpVariable, to_pulp, variables_by_name
 from .solved_model import Formulation, formulate
 
 _ORIGIN = "_bbranching_formulation"
 
 
+@takes_problem
 def primal_problem(
-    instance: Instance,
+    instance: Instance | Problem,
     *,
-    minimize: bool = False,
-    spanning: bool = False,
-    root: Hashable | None = None,
-    roots: Iterable[Hashable] | None = None,
-    degrees: ByVertex | None = None,
-    forced: Iterable[ArcName] = (),
-    forbidden: Iterable[ArcName] = (),
     subsets: str = "auto",
     time_limit: float | None = None,
+    progress: bool = True,
+    **keywords: Unpack[Keywords],
 ) -> LpProblem:
-    """LP (1) to (3) as a ``pulp.LpProblem``, for the question that ``solve`` takes.
+    """LP (1) to (3) for PuLP; with side constraints, the integer program.
 
-    With ``subsets="all"`` it is the whole polytope. Otherwise it has the subsets that settle its
-    value; for a point that is surely in the polytope, and after any change, ``solve_extended``
-    generates the rest.
+    Args:
+        instance: A ``Problem``, or an ``Instance``.
+        subsets: With ``"all"`` it is the whole polytope. Otherwise it has the subsets that settle
+            its value; for a point that is surely in the polytope, and after any change,
+            ``solve_extended`` generates the rest.
+        time_limit: Seconds after which ``Undecided`` is raised; building the model solves it.
+        progress: Whether long work shows a line of progress.
+        **keywords: Those of ``Problem``.
+
+    Returns:
+        A ``pulp.LpProblem``, to which you may add.
 
     Raises:
-        Infeasible: No b-branching meets the request.
+        Infeasible: There is no solution.
 
-    >>> problem = primal_problem(Instance([("a", "b", 3), ("b", "a", 2)]))
-    >>> [row.name for row in problem.constraints()]
-    ['vertex_0', 'vertex_1', 'set_0_1']
+    Examples:
+        >>> problem = primal_problem(Instance([("a", "b", 3), ("b", "a", 2)]))
+        >>> [row.name for row in problem.constraints()]
+        ['vertex_0', 'vertex_1', 'set_0_1']
     """
-    question = make_question(
-        instance,
-        minimize=minimize,
-        spanning=spanning,
-        root=root,
-        roots=roots,
-        degrees=degrees,
-        forced=forced,
-        forbidden=forbidden,
-    )
-    with limited_to(time_limit):
-        return _extensible(formulate(to_maximization(instance, question), subsets))
+    with limited_to(time_limit, progress):
+        return _model(as_problem(instance, "primal_problem", **keywords), subsets, dual=False)
 
 
+@takes_problem
 def dual_problem(
-    instance: Instance, *, subsets: str = "auto", time_limit: float | None = None, **question: Any
-) -> LpProblem:
-    """The dual of ``primal_problem``, which has the same keywords and the same optimum.
-
-    >>> problem = dual_problem(Instance([("a", "b", 3), ("b", "a", 2)]))
-    >>> sorted(variable.name for variable in problem.variables())
-    ['p_set_0_1', 'p_vertex_0', 'p_vertex_1', 'q_x_0', 'q_x_1']
-    """
-    problem = to_maximization(instance, make_question(instance, **question))
-    with limited_to(time_limit):
-        return to_pulp(dual_lp(formulate(problem, subsets).solved.program))
-
-
-def packing_problem(
-    instance: Instance,
+    instance: Instance | Problem,
     *,
-    root: Hashable | None = None,
-    roots: Iterable[Hashable] | None = None,
-    degrees: ByVertex | Sequence[ByVertex] | Mapping[Any, Sequence[int]] | None = None,
-    k: int | None = None,
-    minimize: bool = False,
-    maximize: bool = False,
+    subsets: str = "auto",
+    time_limit: float | None = None,
+    progress: bool = True,
+    **keywords: Unpack[Keywords],
+) -> LpProblem:
+    """The dual of ``primal_problem``, which has the same optimum.
+
+    Args:
+        instance: A ``Problem``, or an ``Instance``.
+        subsets: Those of the primal.
+        time_limit: Seconds after which ``Undecided`` is raised.
+        progress: Whether long work shows a line of progress.
+        **keywords: Those of ``Problem``.
+
+    Returns:
+        A ``pulp.LpProblem``.
+
+    Raises:
+        Infeasible: The primal has no solution.
+        InputError: The problem has side constraints and is not ``relaxed``, so it is no LP.
+
+    Examples:
+        >>> problem = dual_problem(Instance([("a", "b", 3), ("b", "a", 2)]))
+        >>> sorted(variable.name for variable in problem.variables())
+        ['p_set_0_1', 'p_vertex_0', 'p_vertex_1', 'q_x_0', 'q_x_1']
+    """
+    with limited_to(time_limit, progress):
+        return _model(as_problem(instance, "dual_problem", **keywords), subsets, dual=True)
+
+
+@takes_problem
+def packing_problem(
+    instance: Instance | Problem,
+    *,
     dual: bool = False,
     subsets: str = "auto",
     time_limit: float | None = None,
+    progress: bool = True,
+    **keywords: Unpack[Keywords],
 ) -> LpProblem:
-    """The LP for the union of disjoint b-branchings, or its ``dual``, with ``pack``'s keywords.
+    """The LP for the union of disjoint b-branchings; with no ``k``, of the most that exist.
 
     Its rows are the exact in-degrees and the cuts x(entering X) >= g(X). It seeks the greatest
     weight, unless ``minimize``.
 
-    >>> links = Instance([("r", "a", 5), ("r", "b", 6), ("a", "b", 1), ("b", "a", 2)])
-    >>> problem = packing_problem(links, root="r", k=1, minimize=True)
-    >>> [row.name for row in problem.constraints()]
-    ['vertex_1', 'vertex_2', 'cut_1_2']
+    Args:
+        instance: A ``Problem``, or an ``Instance``.
+        dual: Give its dual.
+        subsets: The cuts, as the subsets of ``primal_problem``.
+        time_limit: Seconds after which ``Undecided`` is raised.
+        progress: Whether long work shows a line of progress.
+        **keywords: Those of ``Problem``.
+
+    Returns:
+        A ``pulp.LpProblem``.
+
+    Raises:
+        Infeasible: There is no such packing.
+
+    Examples:
+        >>> links = Instance([("r", "a", 5), ("r", "b", 6), ("a", "b", 1), ("b", "a", 2)])
+        >>> problem = packing_problem(links, root="r", k=1, minimize=True)
+        >>> [row.name for row in problem.constraints()]
+        ['vertex_1', 'vertex_2', 'cut_1_2']
     """
-    with limited_to(time_limit):
-        question, _ = packing_question(
-            instance,
-            root=root,
-            roots=roots,
-            degrees=degrees,
-            k=k,
-            minimize=minimize,
-            maximize=maximize,
-        )
-        formulation = formulate(to_maximization(instance, question), subsets)
-        return to_pulp(dual_lp(formulation.solved.program)) if dual else _extensible(formulation)
+    with limited_to(time_limit, progress):
+        problem = as_problem(instance, "packing_problem", **keywords)
+        packing = as_packing(problem)[0] if problem.is_plain else packed(problem).problem
+        return _model(packing, subsets, dual)
+
+
+def _model(problem: Problem, subsets: str, dual: bool) -> LpProblem:
+    if dual:
+        require_dual(problem)
+    require_losing_infinities(problem.instance, problem.question.minimize)
+    formulation = formulate(optimize(problem).or_raise(), subsets)
+    if dual:
+        return to_pulp(dual_lp(formulation.solved.program))
+    model = to_pulp(formulation.solved.program)
+    setattr(model, _ORIGIN, formulation)
+    return model
 
 
 def arc_variables(problem: LpProblem) -> list[LpVariable]:
-    """The variable of each arc, in input order, in a primal or packing problem.
+    """The variable of each arc, in input order.
 
-    >>> problem = primal_problem(Instance([("a", "b"), ("b", "a")]))
-    >>> arc_variables(problem)
-    [x_0, x_1]
+    Args:
+        problem: One from ``primal_problem`` or ``packing_problem``.
+
+    Returns:
+        PuLP's variables.
+
+    Raises:
+        InputError: The problem is a dual or a copy, or one of them is gone from it.
+
+    Examples:
+        >>> problem = primal_problem(Instance([("a", "b"), ("b", "a")]))
+        >>> arc_variables(problem)
+        [x_0, x_1]
     """
-    arcs, variables = range(origin(problem).problem.instance.m), variables_by_name(problem)
+    arcs, variables = range(origin(problem).outcome.problem.instance.m), variables_by_name(problem)
     try:
         return [variables[f"x_{arc}"] for arc in arcs]
     except KeyError as missing:
@@ -132,9 +172,3 @@ def origin(problem: LpProblem) -> Formulation:
             "copy; make it with one of those, and then add to it"
         )
     return formulation
-
-
-def _extensible(formulation: Formulation) -> LpProblem:
-    problem = to_pulp(formulation.solved.program)
-    setattr(problem, _ORIGIN, formulation)
-    return problem

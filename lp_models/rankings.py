@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Literal, TypeAlias
 
-from ..certificates.writer import Document, certificate
+from ..certificates.writer import Document, certificate, parts_json
+from ..combinatorial.packing import split
 from ..combinatorial.post_optimal.ranking import in_order
 from ..combinatorial.post_optimal.ranking_proof import ranking_certificate
 from ..combinatorial.post_optimal.subproblems import Subproblems
@@ -25,9 +26,9 @@ Others: TypeAlias = Literal["no-better", "worse", "none"]
 
 
 class ByExchanges:
-    """For one b-branching with no side constraint. The proof costs more than the search."""
+    """For one b-branching with no side constraint. The proof costs about as much as the search."""
 
-    search_share = 0.5
+    search_share = 0.4
 
     def __init__(self, first: Outcome, only_optima: bool) -> None:
         assert first.optimum is not None
@@ -48,6 +49,9 @@ class ByExchanges:
             return None
         self.found.append(arcs)
         return Outcome(self.problem, "feasible", solution=maximization.original(arcs))
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_search": None}
 
     def certificate(self, count: int, others: Others) -> Document:
         """About the first ``count``."""
@@ -99,7 +103,12 @@ class ByBranchAndCut:
 
     def _entry(self, solution: Outcome) -> Document:
         assert solution.value is not None
-        return {"value": number_text(solution.value), "arcs": solution.arcs.tolist()}
+        entry: Document = {"value": number_text(solution.value)}
+        if self.problem.k == 1:
+            return entry | {"arcs": solution.arcs.tolist()}
+        maximization = self.problem.maximization
+        parts = split(maximization, maximization.local(solution.arcs))
+        return entry | {"parts": parts_json((part, 1) for part in parts)}
 
 
 def ranker(first: Outcome, only_optima: bool) -> ByExchanges | ByBranchAndCut:

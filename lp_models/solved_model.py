@@ -1,4 +1,4 @@
-"""A question as an explicit LP, with the optimum and the duals that our solvers found for it.
+"""A problem as an explicit program, with the optimum and the duals that our solvers found for it.
 
 The LP is about the instance as the user gave it: a column for every arc, with its own weight.
 Forced and forbidden arcs are bounds, and spanning is one row that fixes the number of arcs.
@@ -12,10 +12,7 @@ import numpy as np
 
 from ..certificates.dual import Dual, Optimum, other_form
 from ..certificates.laminar import Laminar
-from ..certificates.verification import require_valid
-from ..certificates.writer import Document, optimum_certificate
 from ..combinatorial.greedy import greedy
-from ..combinatorial.packing import split
 from ..instances.constraints import all_flats
 from ..instances.maximization import Maximization
 from ..instances.support.exact import Number, ratio
@@ -26,27 +23,43 @@ from .cutting_planes.laminar_rows import Layer, demands, set_layer
 from .cutting_planes.solve import require_way, solve_lp
 from .formulation import dual_lp, has_dual_variable, packing_lp, primal_lp
 from .linear_program import Key, Program, Row, Solved, Terms
+from .optimize import outcome_of
+from .outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False)
 class Formulation:
     """``subsets`` is how the sets were chosen: every one for ``all``, else enough for a proof."""
 
-    problem: Maximization
+    outcome: Outcome
     subsets: str
-    optimum: Optimum
     solved: Solved
 
 
-def formulate(problem: Maximization, subsets: str) -> Formulation:
-    """LP (1) to (3), or the packing LP; ``Infeasible`` if it has no solution."""
+def formulate(outcome: Outcome, subsets: str) -> Formulation:
+    """LP (1) to (3), the packing LP or, with side constraints, the integer program.
+
+    ``outcome`` is an optimum. The LP may come to another, which is then the formulation's.
+    """
     require_way(subsets)
+    if outcome.problem.is_plain:
+        return _plain(outcome, subsets)
+    from .tree_model import TreeModel
+
+    model = TreeModel(outcome)
     if subsets == "all":
-        layers = all_subsets(problem)
-        optimum = find_optimum(problem)
+        model.add_all_rows()
+    return Formulation(outcome, "all" if subsets == "all" else "generated", model.solved())
+
+
+def _plain(outcome: Outcome, subsets: str) -> Formulation:
+    problem = outcome.problem.maximization
+    if subsets == "all":
+        layers, optimum = all_subsets(problem), outcome.optimum
     else:
         result = solve_lp(problem, subsets)
         optimum, subsets, layers = result.optimum, result.subsets, result.layers
+    assert optimum is not None
     program, by_key = _with_duals(problem, optimum.dual, layers, is_complete=subsets == "all")
     if problem.question.spanning:
         every_arc: Terms = dict.fromkeys(range(problem.instance.m), 1)
@@ -56,7 +69,7 @@ def formulate(problem: Maximization, subsets: str) -> Formulation:
     # The solvers' duals are those of maximising, for which the weights were negated.
     prices = [by_key.get(row.key, 0) * (1 if program.maximize else -1) for row in program.rows]
     solved = Solved(program, _point(program, problem.original(optimum.arcs)), prices)
-    return Formulation(problem, subsets, optimum, solved)
+    return Formulation(outcome_of(outcome.problem, optimum, "lp"), subsets, solved)
 
 
 def solved_dual(primal: Solved) -> Solved:
@@ -71,14 +84,6 @@ def solved_dual(primal: Solved) -> Solved:
 def find_optimum(problem: Maximization) -> Optimum:
     """An optimum, by the greedy where there is one."""
     return greedy(problem) if problem.is_single else solve_lp(problem).optimum
-
-
-def certified(problem: Maximization, optimum: Optimum) -> tuple[Document, Number]:
-    """The optimum's certificate, which the checker has accepted, and its value."""
-    parts = None if problem.is_single else split(problem, optimum.arcs)
-    document = optimum_certificate(problem, optimum, parts)
-    require_valid(document, problem.instance)
-    return document, problem.instance.weights.take(problem.original(optimum.arcs)).total()
 
 
 def _with_duals(

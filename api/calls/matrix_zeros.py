@@ -47,10 +47,10 @@ def warn_of_change(instance: Instance, change: str) -> None:
     """``change`` is what the zeros would do as arcs."""
     zeros = omitted_from(instance).zeros
     assert zeros is not None
-    cure = zeros.cure
+    advice = zeros.advice
     if np.equal(*zeros.ends()).any() and instance.b.max() > 1:
-        cure += " (a zero on the diagonal would be a loop, so leave that blank)"
-    warn(f"the zeros of the matrix are taken as no arcs; as arcs of weight 0, {change}; {cure}")
+        advice += " (a zero on the diagonal would be a loop, so leave that blank)"
+    warn(f"the zeros of the matrix are taken as no arcs; as arcs of weight 0, {change}; {advice}")
 
 
 def _zeros(problem: Problem) -> tuple[Array, Array] | None:

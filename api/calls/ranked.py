@@ -98,6 +98,12 @@ class Ranking(Result, Iterator[Ranked]):
         self._cursor, self._lock = 0, threading.RLock()
         self._with_zeros: Ranking | None = None  # Kept in step, until it differs.
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_lock": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _lock=threading.RLock())
+
     def _find(self, count: int) -> bool:
         """Whether there are so many solutions, which are then in ``solutions``."""
         with self._lock, limited_to(None, self._progress):
@@ -241,8 +247,12 @@ class Ranking(Result, Iterator[Ranked]):
     def _data(self) -> dict[str, Any]:
         document = self.certificate
         data = solution_data(self.problem, self.solutions[0].arcs)
-        data.update(document["solutions"][0])
-        return data | {key: document[key] for key in ("solutions", "others")}
+        listed = [
+            entry | {"arcs": solution.arcs.tolist()}
+            for entry, solution in zip(document["solutions"], self.solutions, strict=True)
+        ]
+        data.update(listed[0], solutions=listed, others=document["others"])
+        return data
 
     def __repr__(self) -> str:
         is_whole = self._best is None or not self._find(_LISTED_SOLUTIONS + 1)

@@ -95,8 +95,13 @@ def add_problem_options(
     return question
 
 
-def load_problem(arguments: Namespace, path: str | None = None, **instead: Any) -> Problem:
-    """The problem about ``path``, or FILE. Keywords replace what the options say."""
+def load_problem(
+    arguments: Namespace, path: str | None = None, point: str | None = None, **instead: Any
+) -> Problem:
+    """The problem about ``path``, or FILE. Keywords replace what the options say.
+
+    ``point`` names a column that holds a point, and so is not the weight.
+    """
     limits = {
         "at_most": _limits(arguments.at_most, "--at-most"),
         "at_least": _limits(arguments.at_least, "--at-least"),
@@ -106,11 +111,14 @@ def load_problem(arguments: Namespace, path: str | None = None, **instead: Any) 
         for keyword, pairs in limits.items()
         for name, _ in pairs
     ]
+    has_limits = bool(columns)
+    if point is not None:
+        columns.append(Column(point, "--point", is_point=True))
     instance, entries = _load(arguments, path, columns)
     if columns:
         names = [str(column.name) for column in columns]
         instance = instance.replace(columns=dict(zip(names, entries, strict=True)))
-        if arguments.weight is None and "each weight is 1" in instance.notes:
+        if has_limits and arguments.weight is None and "each weight is 1" in instance.notes:
             name = printable(names[0])
             warn(
                 f"the column {name} is limited, and no other holds weights, so each weight is 1; "

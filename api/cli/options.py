@@ -11,8 +11,8 @@ from bbranching.cli.inputs import load_degrees
 from bbranching.cli.inputs import named_arcs as named_arcs
 from bbranching.instances import InputError, Instance
 from bbranching.instances.support.messages import printable
+from bbranching.lp_models import outcome
 from bbranching.lp_models.problem import Problem
-from bbranching.results import NO_INTEGER_DUAL
 
 _INPUTS = (
     "file",
@@ -153,9 +153,8 @@ def require_outputs_writable(arguments: argparse.Namespace) -> None:
 
 def require_dual(arguments: argparse.Namespace, problem: Problem) -> None:
     """Before any long work: if a dual is to be shown, there is one."""
-    is_integer = not (problem.is_plain or problem.continuous)
-    if is_integer and (arguments.show_dual or arguments.dual_to):
-        raise InputError(NO_INTEGER_DUAL)
+    if arguments.show_dual or arguments.dual_to:
+        outcome.require_dual(problem)
 
 
 def _listed(value: object) -> list[str]:

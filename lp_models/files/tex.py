@@ -31,7 +31,7 @@ def tex_lines(
         lines += _wrapped("maximize" if program.maximize else "minimize", names.terms(costs))
     for position, row in enumerate(program.rows):
         right = f"{_RELATIONS[row.relation]} {_number(row.right)}"
-        lines += _wrapped("subject to" * (is_lp and not position), [*names.left(row), right])
+        lines += _wrapped("subject to" if is_lp and not position else "", [*names.left(row), right])
         if len(lines) > MAX_LINES:
             raise Undecided(f"this would be over {MAX_LINES} lines of TeX; choose .lp instead")
     for bound in _bounds(program, names) if is_lp else ():
@@ -114,11 +114,16 @@ def _bounds(program: Program, names: _Names) -> Iterator[str]:
             else:
                 upper = "" if column.upper is None else rf" \le {_number(column.upper)}"
                 yield rf"{_number(column.lower)} \le {name}{upper}"
+    if integers := [column for column in program.columns if column.is_integer]:
+        is_all = len(integers) == len(program.columns)
+        names_text = r"\text{all variables}" if is_all else ", ".join(map(names.variable, integers))
+        yield rf"{names_text} \text{{ integer}}"
 
 
 def _number(value: Number) -> str:
     top, _, bottom = number_text(max(value, -value)).partition("/")
-    return "-" * (value < 0) + (rf"\tfrac{{{top}}}{{{bottom}}}" if bottom else top)
+    size = rf"\tfrac{{{top}}}{{{bottom}}}" if bottom else top
+    return f"-{size}" if value < 0 else size
 
 
 def _wrapped(title: str, words: list[str]) -> list[str]:

@@ -12,25 +12,15 @@ import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 from ...instances import Fault
 from ...instances.support.exact import Number, ratio
 from ...instances.support.time_limit import checkpoint
 from ..linear_program import Program, Row, Terms
+from ..tree_model import Step
 from .writers import LETTERS, fraction_text, sparse_text, vipr_head
 
-
-class Step(NamedTuple):
-    """A node, in depth-first order: a branch into column <= at and >= at + 1, a leaf, or fixing.
-
-    ``multipliers`` are by row, with the signs of maximising.
-    """
-
-    branch: tuple[int, int] | None = None
-    multipliers: Sequence[tuple[int, Number]] = ()
-    is_ray: bool = False
-    fixed: Sequence[int] = ()
+_NO_BOUND = -1  # No leaf of a verified tree has a use for it.
 
 
 def _step_of(numbers: Iterable[Number]) -> Fraction:
@@ -43,16 +33,17 @@ def _step_of(numbers: Iterable[Number]) -> Fraction:
 def vipr_tree_lines(
     program: Program, point: Sequence[Number] | None, steps: list[Step], notes: Sequence[str]
 ) -> Iterator[str]:
-    """Every column is integer and bounded. With no point, the claim is infeasibility."""
+    """With no point, the claim is infeasibility. The objective's constant is left out."""
     costs = [column.cost for column in program.columns]
     value = None if point is None else sum(c * x for c, x in zip(costs, point, strict=True) if x)
     proof = _Proof(program, value)
     given = list(proof.rows)
     proof.walk(steps)
     yield from vipr_head(program, notes)
-    yield from textwrap.wrap(" ".join(map(str, ["INT", len(costs), *range(len(costs))])), 100)
+    integers = [j for j, column in enumerate(program.columns) if column.is_integer]
+    yield from textwrap.wrap(" ".join(map(str, ["INT", len(integers), *integers])), 100)
     yield from (f"OBJ {'max' if program.maximize else 'min'}", sparse_text(enumerate(costs)))
-    yield f"CON {len(given)} {2 * len(costs)}"
+    yield f"CON {len(given)} {proof.first}"
     yield from map(_row_text, given)
     if point is None or value is None:
         yield from ("RTP infeas", "SOL 0")
@@ -75,13 +66,21 @@ class _Proof:
         self.sign, self.rows = 1 if program.maximize else -1, list(program.bound_rows())
         self.first, self.lines = len(self.rows), list[str]()
         self.rows += program.rows
-        self.ends = [[2 * j, 2 * j + 1] for j in range(len(program.columns))]
+        self.ends = [[_NO_BOUND, _NO_BOUND] for _ in program.columns]
+        for position, bound in enumerate(self.rows[: self.first]):
+            self.ends[min(bound.terms)][bound.relation == "<="] = position
+        self.is_integer = [column.is_integer for column in program.columns]
         self.costs = [self.sign * column.cost for column in program.columns]
-        self.step = _step_of(self.costs)
+        self.step = self._step_of_sum(dict(enumerate(self.costs)))
         self.best = None if value is None else self.sign * value
         self.goal = "L -1 0" if self.best is None else self._on_objective(self.best)
         self.rounded: dict[tuple[int, int], tuple[int, Number]] = {}
         self.fixings: list[int] = []  # The rows which say that no fixed arc has moved.
+
+    def _step_of_sum(self, terms: Terms) -> Fraction:
+        """What it is a multiple of in every solution; 0 if a continuous column is in it."""
+        is_integer = all(self.is_integer[j] for j, value in terms.items() if value)
+        return _step_of(terms.values() if is_integer else ())
 
     def _derive(self, row: Row | str, reason: str) -> int:
         name = f"d{len(self.lines)}"
@@ -143,7 +142,7 @@ class _Proof:
     def _rounded(self, position: int, way: int) -> tuple[int, Number]:
         if (position, way) not in self.rounded:
             row, found = self.rows[position], (position, Fraction(1))
-            if (unit := way * _step_of(row.terms.values())) and row.right % unit:
+            if (unit := way * self._step_of_sum(row.terms)) and row.right % unit:
                 terms = {column: value / unit for column, value in row.terms.items()}
                 scaled = Row("", dict(terms), "<=", row.right / unit)
                 first = self._derive(scaled, f"lin 1 {position} {fraction_text(1 / unit)}")
@@ -153,7 +152,7 @@ class _Proof:
         return self.rounded[position, way]
 
     def _reduced_costs(self, combination: Terms, is_ray: bool) -> list[Number]:
-        scale = math.lcm(self.step.denominator, *(y.denominator for y in combination.values()))
+        scale = math.lcm(*{x.denominator for x in (*self.costs, *combination.values())})
         reduced: list[Number] = [
             0 if is_ray else c.numerator * (scale // c.denominator) for c in self.costs
         ]

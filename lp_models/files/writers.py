@@ -61,7 +61,7 @@ def solver_text(number: Number) -> str:
     whole, _, places = plain.lstrip("-").partition(".")
     digits = (whole + places).strip("0")
     exponent = len(whole) - len((whole + places).rstrip("0"))
-    return min(plain, f"{'-' * (number < 0)}{digits}e{exponent}", key=len)
+    return min(plain, f"{'-' if number < 0 else ''}{digits}e{exponent}", key=len)
 
 
 def lp_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
@@ -115,11 +115,13 @@ def mps_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
     yield "COLUMNS"
     for column, entries in zip(program.columns, program.by_column(), strict=True):
         checkpoint()
-        yield from [" begin 'MARKER' 'INTORG'"] * column.is_integer
+        if column.is_integer:
+            yield " begin 'MARKER' 'INTORG'"
         yield f" {column.name} value {solver_text(column.cost)}"
         for row, value in entries.items():
             yield f" {column.name} {program.rows[row].name} {solver_text(value)}"
-        yield from [" end 'MARKER' 'INTEND'"] * column.is_integer
+        if column.is_integer:
+            yield " end 'MARKER' 'INTEND'"
     yield "RHS"
     yield from (f" RHS {row.name} {solver_text(row.right)}" for row in program.rows if row.right)
     yield "BOUNDS"
@@ -130,6 +132,8 @@ def mps_lines(solved: Solved, notes: Sequence[str]) -> Iterator[str]:
             yield f" LO BOUND {column.name} {solver_text(column.lower)}"
         if column.upper is not None:
             yield f" UP BOUND {column.name} {solver_text(column.upper)}"
+        elif column.is_integer and column.lower is not None:  # Or some readers take it as binary.
+            yield f" PL BOUND {column.name}"
     yield "ENDATA"
 
 
@@ -249,6 +253,9 @@ def fitted(
         program = dataclasses.replace(solved.program, columns=[Column("nothing")])
         program.rows = [Row("no_arcs", {0: 1}, "<=", 0)]
         solved = Solved(program, [0], [0])
+    elif not solved.program.rows:
+        row = Row("no_rows", {0: 0}, "<=", 0)
+        solved = Solved(dataclasses.replace(solved.program, rows=[row]), solved.point, [0])
     return solved, factor
 
 

@@ -50,14 +50,13 @@ def is_consistent(kinds):
 
 @dataclass
 class Case:
-    """``values`` maps each solution, a tuple of arcs, to its weight; ``smaller`` are not spanning."""
+    """``values`` maps each solution, a tuple of arcs, to its weight."""
 
     instance: bb.Instance
     keywords: dict
     options: list
     files: dict
     values: dict = field(default_factory=dict)
-    smaller: list = field(default_factory=list)
 
     @property
     def problem(self):
@@ -195,7 +194,6 @@ def _case(rng, kinds):
         candidates = {tuple(sorted(arcs)) for arcs in unions if len(set(arcs)) == len(arcs)}
     solutions = sorted(arcs for arcs in candidates if all(test(arcs) for test in tests))
     size = max(map(len, solutions), default=0) if "spanning" in kinds else 0
-    case.smaller = [arcs for arcs in solutions if len(arcs) < size]
     case.values = {x: sum(weights[arc] for arc in x) for x in solutions if len(x) >= size}
     return case
 

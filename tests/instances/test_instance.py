@@ -76,7 +76,6 @@ def test_a_bad_weight_names_its_arc(weight):
         (lambda: bb.Instance.from_arrays([0], [1], b"a"), "give a list"),
         (lambda: bb.Instance.from_arrays([[0], [1, 2]], [1, 0]), "flat array"),
         (lambda: bb.solve(bb.Instance([(0, 1)]), roots=0), "use root"),
-        (lambda: bb.solve(bb.Instance([(0, 1)])).save("arcs.csv"), "writes JSON"),
         (lambda: bb.Instance([(0, 1, 10**MAX_DIGITS)]), "digits"),
         (lambda: bb.Instance.from_arrays([0, -1], [1, 0]), r"tails\[1\]"),
         (lambda: bb.Instance.from_arrays([0.5], [1]), "integers"),

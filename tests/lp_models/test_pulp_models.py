@@ -10,9 +10,6 @@ from models_support import best_weight, glpk, pulp_value, random_packing, random
 from support import CASES, DATA, data_rows, needs_data
 
 import bbranching as bb
-from bbranching.combinatorial.packing import packing_question
-from bbranching.instances.maximization import to_maximization
-from bbranching.instances.question import make_question
 from bbranching.lp_models import (
     arc_variables,
     dual_problem,
@@ -21,6 +18,7 @@ from bbranching.lp_models import (
     running_sums,
 )
 from bbranching.lp_models.exact.verify_lp import bound_from, value_at
+from bbranching.lp_models.optimize import optimize
 from bbranching.lp_models.solved_model import formulate, solved_dual
 
 
@@ -41,12 +39,7 @@ def test_primal_and_dual_reach_the_enumerated_optimum(subsets, density):
     for _ in range(40):
         instance, keywords, solutions = random_question(rng)
         best = best_weight(instance, keywords, solutions)
-        assert_proves(
-            formulate(
-                to_maximization(instance, make_question(instance, **keywords)), subsets
-            ).solved,
-            best,
-        )
+        assert_proves(formulate(optimize(bb.Problem(instance, **keywords)), subsets).solved, best)
         for make in (primal_problem, dual_problem):
             problem = make(instance, subsets=subsets, **keywords)
             assert pulp_value(problem) == pytest.approx(float(best))
@@ -58,10 +51,7 @@ def test_packing_and_its_dual_reach_the_enumerated_optimum(subsets, density):
     for _ in range(30):
         instance, keywords, unions = random_packing(rng)
         best = best_weight(instance, keywords, unions)
-        question, _ = packing_question(
-            instance, degrees=keywords["degrees"], minimize="minimize" in keywords
-        )
-        assert_proves(formulate(to_maximization(instance, question), subsets).solved, best)
+        assert_proves(formulate(optimize(bb.Problem(instance, **keywords)), subsets).solved, best)
         for dual in (False, True):
             problem = packing_problem(instance, subsets=subsets, dual=dual, **keywords)
             assert pulp_value(problem) == pytest.approx(best)

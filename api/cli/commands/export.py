@@ -3,15 +3,15 @@
 import argparse
 import dataclasses
 
-from bbranching.calls.export import ENDINGS, export, format_of
+from bbranching.calls.export import ENDINGS, Export, export, format_of
 from bbranching.cli import options
 from bbranching.cli.inputs import add_problem_options, load_problem
-from bbranching.cli.report import Report, answering, claim_data, heading, summary
-from bbranching.instances import InputError
+from bbranching.cli.report import Report, answer, answering
+from bbranching.instances import Infeasible, InputError
 from bbranching.instances.support.exact import count_json
 from bbranching.instances.support.messages import printable
 from bbranching.instances.support.time_limit import tell
-from bbranching.lp_models.problem import Problem
+from bbranching.results import result_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,17 +45,23 @@ def run(arguments: argparse.Namespace) -> Report:
 
 def _export(arguments: argparse.Namespace) -> Report:
     problem = load_problem(arguments)
-    report = answering(arguments, problem, lambda: _written(arguments, problem))
-    if report.status:
+    settings = {key: getattr(arguments, key) for key in ("dual", "subsets", "facets", "digits")}
+    written: Export | None = None
+
+    def ask() -> Report:
+        nonlocal written
+        try:
+            written = export(problem, arguments.to, format=arguments.to_format, **settings)
+        except Infeasible as no:
+            written = vars(no).get("export")
+            raise
+        assert written is not None
+        return answer(arguments, result_of(written._outcome), text="")
+
+    report = answering(arguments, problem, ask)
+    if written is None:
         text = f"{report.text}\nSo {printable(arguments.to)} was not written."
         return dataclasses.replace(report, text=text)
-    return report
-
-
-def _written(arguments: argparse.Namespace, problem: Problem) -> Report:
-    settings = {key: getattr(arguments, key) for key in ("dual", "subsets", "facets", "digits")}
-    written = export(problem, arguments.to, format=arguments.to_format, **settings)
-    instance = problem.instance
     data = {
         "to": written.path,
         "format": written.format,
@@ -66,7 +72,4 @@ def _written(arguments: argparse.Namespace, problem: Problem) -> Report:
         "subsets": written.subsets,
         "factor": count_json(written.factor),
     }
-    if not problem.is_plain:
-        data |= written._result._data() | {"statement": written._result.statement}
-    text = f"{heading(arguments, instance)}\n\n{written!r}"
-    return Report(text, summary(instance) | claim_data(written.certificate) | data)
+    return Report(f"{report.text.rstrip()}\n\n{written!r}", report.data | data, report.status)
