@@ -36,7 +36,7 @@ from bbranching.instances.support.exact import (
     whole,
 )
 from bbranching.instances.support.files import write_whole
-from bbranching.instances.support.messages import counted, printable
+from bbranching.instances.support.messages import counted, listing, printable
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.lp_models.linear_program import Row, Terms
 from bbranching.lp_models.outcome import NO_INTEGER_DUAL as NO_INTEGER_DUAL
@@ -180,6 +180,12 @@ class Chosen(Result, _Convertible):
         return [self.instance.labels[vertex] for vertex in self.problem.question.unreached]
 
     @property
+    def left_out(self) -> list[Hashable]:
+        """The labels of the optional vertices that are not used."""
+        optional = self.problem.optional
+        return [self.instance.labels[v] for v in optional.left_out(self.arcs)] if optional else []
+
+    @property
     def parents(self) -> dict[Hashable, list[Hashable]]:
         """For each vertex, the tails of the chosen arcs that enter it."""
         parents: dict[Hashable, list[Hashable]] = {label: [] for label in self.instance.labels}
@@ -254,6 +260,16 @@ class Chosen(Result, _Convertible):
             names = list(map(instance.vertex_name, _stops(self.problem, self.arcs)))
             shown = names if len(names) <= _LISTED_STOPS else [*names[:_LISTED_STOPS], "..."]
             lines = [f"A tour of weight {weight}", f"  {' -> '.join([*shown, names[0]])}"]
+        elif optional := self.problem.optional:
+            own = instance.weights.take(self.arcs).total()
+            roots = listing(list(map(instance.vertex_name, optional.roots_of(self.arcs))))
+            names = list(map(instance.vertex_name, optional.left_out(self.arcs)))
+            title = f"A b-branching from {roots} of weight {short_text(own)}"
+            lines = [f"{title}, with {counted(len(self.arcs), 'arc')}", *self._lines()]
+            lines.append(f"Left out: {listing(names) or 'no vertex'}")
+            if optional.prizes:
+                paid = short_text(self.value - own)
+                lines.append(f"Prizes left out: {paid}, for a value of {weight}")
         else:
             lines = [self._title(), *self._lines()]
         for row in _budgets(self.problem):
@@ -372,6 +388,10 @@ def solution_data(problem: Problem, solution: Terms | Array | None) -> dict[str,
     arcs = sorted(j for j in point if j < problem.instance.m)
     if all(point[arc] == 1 for arc in arcs):
         data["arcs"] = arcs
+        if optional := problem.optional:
+            chosen = np.array(arcs, dtype=int)
+            data["roots"] = [str(labels[v]) for v in optional.roots_of(chosen)]
+            data["left_out"] = [str(labels[v]) for v in optional.left_out(chosen)]
         if problem.tour_start is not None:
             data["tour"] = [str(labels[v]) for v in _stops(problem, np.array(arcs, dtype=int))]
     else:

@@ -26,6 +26,7 @@ from ..instances.support.exact import Number, number_text, simplest
 from ..instances.support.messages import counted, listing, printable
 from .families.family import Family
 from .families.linear import Linear, OutDegrees, SingleChild, added, budgets, disjoint, out_degrees
+from .families.optional_vertices import OptionalVertices, optional_vertices
 from .linear_program import Column, Row, Terms
 
 _Call = TypeVar("_Call", bound=Callable[..., Any])
@@ -52,9 +53,21 @@ class Keywords(TypedDict, total=False):
     add: Any
     disjoint: str
     relaxed: bool
+    terminals: Iterable[Hashable] | None
+    prizes: Mapping[Any, object] | None
+    steiner: bool
 
 
-_FLAGS = ("minimize", "maximize", "spanning", "single_child", "reachable", "tour", "relaxed")
+_FLAGS = (
+    "minimize",
+    "maximize",
+    "spanning",
+    "single_child",
+    "reachable",
+    "tour",
+    "relaxed",
+    "steiner",
+)
 _DEFAULTS: dict[str, Any] = (
     dict.fromkeys(Keywords.__annotations__)
     | dict.fromkeys(_FLAGS, False)
@@ -100,6 +113,10 @@ class Problem:
         add: Inequalities or families of them, such as ``["x(a->b) + x(c->b) <= 1"]``.
         disjoint: ``"edges"`` allows only one of the two arcs of an undirected edge.
         relaxed: Let the arcs be fractional. Under side constraints that is the LP relaxation.
+        terminals: Only these vertices must be reached. Any other has in-degree b or is left out,
+            and the weight is minimised. With no root, the best over all single roots is found.
+        prizes: A mapping from vertices to what it costs to leave them out; they are optional too.
+        steiner: Take the terminals, the prizes and the root from the file, unless they are given.
 
     Raises:
         InputError: A keyword's value is unusable, or two keywords contradict each other.
@@ -131,13 +148,15 @@ class Problem:
 
     def _read(self, instance: Instance, keywords: dict[str, Any]) -> None:
         asked = _DEFAULTS | keywords
+        if optional := optional_vertices(instance, asked):  # It keeps the roots to itself.
+            asked |= {"root": None, "roots": None, "minimize": True}
         if asked["tour"]:
             asked |= _tour_keywords(instance, keywords)
         question = make_question(instance, **{name: asked[name] for name in _OF_THE_QUESTION})
         if asked["reachable"]:
             question = without_unreached(instance, question)
         question, fixed_edges = _with_fixed_edges(instance, question)
-        families = _families(instance, question, asked, fixed_edges)
+        families = _families(instance, question, asked, fixed_edges, optional)
         vars(self).update(instance=instance, question=question, keywords=keywords)
         vars(self)["families"] = tuple(families)
         if asked["tour"]:
@@ -261,7 +280,20 @@ class Problem:
         terms = (
             (weights[j] if j < m else self.variables[j - m].cost) * x for j, x in point.items()
         )
-        return simplest(self.constant + sum(terms))
+        total = self.constant + sum(terms)
+        for family, (costs, constant) in zip(self.families, self._objectives, strict=True):
+            whole = point | family.values(self, point)
+            total += constant + sum(costs[j] * x for j, x in whole.items() if j in costs)
+        return simplest(total)
+
+    @cached_property
+    def _objectives(self) -> list[tuple[Terms, Number]]:
+        return [family.objective(self) for family in self.families]
+
+    @property
+    def optional(self) -> OptionalVertices | None:
+        """Its roots, terminals and prizes, if vertices may be left out."""
+        return next((x for x in self.families if isinstance(x, OptionalVertices)), None)
 
     def violated_rows(self, point: Terms) -> list[int]:
         """Their positions among ``rows``."""
@@ -329,9 +361,13 @@ _OF_THE_QUESTION = (
 
 
 def _families(
-    instance: Instance, question: Question, asked: dict[str, Any], fixed_edges: list[Row]
+    instance: Instance,
+    question: Question,
+    asked: dict[str, Any],
+    fixed_edges: list[Row],
+    optional: OptionalVertices | None,
 ) -> list[Family]:
-    families: list[Family] = []
+    families: list[Family] = [optional] if optional else []
     sums = []
     if asked["at_most"] is not None:
         sums += budgets(instance, asked["at_most"], "<=")
@@ -344,7 +380,9 @@ def _families(
     if asked["out_degree"] is not None:
         families.append(out_degrees(instance, asked["out_degree"]))
     if asked["single_child"]:
-        families.append(SingleChild(only_root(instance, question)))
+        families.append(
+            SingleChild(optional.only_root() if optional else only_root(instance, question))
+        )
     rows = [*fixed_edges, *added(instance, asked["add"]), *disjoint(instance, asked["disjoint"])]
     if rows:
         families.append(Linear(rows))

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from bbranching.instances import InputError, Instance
@@ -14,7 +15,12 @@ from bbranching.instances.formats.detection import FORMATS
 from bbranching.instances.formats.options import Options
 from bbranching.instances.formats.read import load, side_table
 from bbranching.instances.formats.side_files.solution_table import read_arcs
-from bbranching.instances.formats.side_files.vertex_tables import read_degrees, read_out_degrees
+from bbranching.instances.formats.side_files.vertex_tables import (
+    read_degrees,
+    read_out_degrees,
+    read_prizes,
+    read_terminals,
+)
 from bbranching.instances.omitted import require_losing_infinities
 from bbranching.instances.support.exact import Number, exact, looks_numeric, whole
 from bbranching.instances.support.messages import excerpt, printable
@@ -50,7 +56,16 @@ _READING_OPTIONS = [
 ]
 
 
-_FLAGS = ("minimize", "maximize", "spanning", "single_child", "reachable", "tour", "relaxed")
+_FLAGS = (
+    "minimize",
+    "maximize",
+    "spanning",
+    "single_child",
+    "reachable",
+    "tour",
+    "relaxed",
+    "steiner",
+)
 
 
 def add_problem_options(
@@ -92,6 +107,16 @@ def add_problem_options(
     text = "edges admits only one of the two arcs of an undirected edge"
     side.add_argument("--disjoint", choices=("arcs", "edges"), metavar="arcs|edges", help=text)
     side.add_argument("--relaxed", action="store_true", help="let the arcs be fractional")
+
+    optional = parser.add_argument_group(
+        "optional vertices: the least weight plus the prizes left out"
+    )
+    text = "only these must be reached: a,b,c or a table; repeatable"
+    optional.add_argument("--terminals", action="append", metavar="VERTICES", help=text)
+    text = "a table vertex,prize: what it costs to leave a vertex out"
+    optional.add_argument("--prizes", metavar="TABLE", help=text)
+    text = "take the terminals, the prizes and the root from FILE"
+    optional.add_argument("--steiner", action="store_true", help=text)
     return question
 
 
@@ -158,6 +183,13 @@ def _vertex_keywords(arguments: Namespace, instance: Instance) -> dict[str, Any]
     keywords: dict[str, Any] = {"roots": arguments.root}
     if arguments.degrees:
         keywords["degrees"] = load_degrees(arguments, arguments.degrees, instance)
+    options = reading_options(arguments)
+    if arguments.terminals:
+        named = (_terminals(text, instance, options) for text in arguments.terminals)
+        keywords["terminals"] = {label for labels in named for label in labels}
+    if arguments.prizes is not None:
+        prizes = read_prizes(arguments.prizes, instance, options)
+        keywords["prizes"] = {instance.labels[v]: prize for v, prize in prizes.items()}
     if arguments.out_degree is not None:
         keywords["out_degree"] = whole(arguments.out_degree, "--out-degree", 0)
     if arguments.out_degree_file is not None:
@@ -167,6 +199,18 @@ def _vertex_keywords(arguments: Namespace, instance: Instance) -> dict[str, Any]
         listed = load_out_degrees(arguments, arguments.out_degree_file, instance)
         keywords["out_degree"] = most | {instance.labels[v]: x for v, x in listed.items()}
     return keywords
+
+
+def _terminals(text: str, instance: Instance, options: Options) -> list[Hashable]:
+    """One label, labels between commas, or else the name of their table."""
+    for names in ([text], [name.strip() for name in text.split(",")]):
+        try:
+            return [instance.labels[instance.position(name)] for name in names]
+        except InputError as error:
+            unknown = error.args[0]
+    if text != "-" and not os.path.exists(text):
+        raise InputError(f"--terminals names no file, and {unknown}")
+    return [instance.labels[vertex] for vertex in read_terminals(text, instance, options)]
 
 
 def add_input_options(
