@@ -21,11 +21,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from bbranching.certificates import Verdict, writer
-from bbranching.certificates.dual import Optimum, Witness
+from bbranching.certificates.dual import Witness
 from bbranching.certificates.verification import require_valid, verdict_on
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
-from bbranching.instances.maximization import Maximization
 from bbranching.instances.support.exact import (
     Number,
     count_json,
@@ -212,14 +211,6 @@ class Chosen(Result, _Convertible):
         point = self._outcome.point or {}
         return [point.get(arc, 0) for arc in range(self.instance.m)]
 
-    @property
-    def _problem(self) -> Maximization:
-        return self.problem.maximization
-
-    @property
-    def _optimum(self) -> Optimum:
-        return self._outcome.optimum  # type: ignore[return-value]
-
     def _dual(self) -> LabelledDual:
         from bbranching.answers.own_dual import LabelledDual
 
@@ -330,11 +321,7 @@ class Packing(Chosen):
         (2, [2, 2])
     """
 
-    def __init__(self, outcome: Any, *old: Any) -> None:
-        if old:  # Until judging takes a Problem.
-            from bbranching.lp_models.optimize import outcome_of
-
-            outcome = outcome_of(Problem.of(outcome.instance, outcome.question), old[1], "lp")
+    def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
         self.k, self.method = outcome.problem.k, outcome.method
 

@@ -12,7 +12,7 @@ import difflib
 import inspect
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, TypedDict, TypeVar, Unpack
+from typing import Any, TypedDict, TypeVar, Unpack, get_type_hints
 
 import numpy as np
 
@@ -58,19 +58,10 @@ class Keywords(TypedDict, total=False):
     steiner: bool
 
 
-_FLAGS = (
-    "minimize",
-    "maximize",
-    "spanning",
-    "single_child",
-    "reachable",
-    "tour",
-    "relaxed",
-    "steiner",
-)
+FLAGS = [name for name, kind in get_type_hints(Keywords).items() if kind is bool]
 _DEFAULTS: dict[str, Any] = (
     dict.fromkeys(Keywords.__annotations__)
-    | dict.fromkeys(_FLAGS, False)
+    | dict.fromkeys(FLAGS, False)
     | {"forced": (), "forbidden": (), "disjoint": "arcs"}
 )
 _ALTERNATIVES = (("root", "roots", "degrees"), ("minimize", "maximize"))

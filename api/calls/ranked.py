@@ -90,7 +90,7 @@ class Ranking(Result, Iterator[Ranked]):
         progress: bool = True,
     ) -> None:
         self.problem, self.instance = first.problem, first.problem.instance
-        self.unreached, self._problem = Chosen(first).unreached, self.problem
+        self.unreached = Chosen(first).unreached
         self.solutions: list[Ranked] = []
         self._ranker, self._best = ranker(first, best == TIES), best
         self._time_limit, self._progress = time_limit, progress

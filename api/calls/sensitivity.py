@@ -58,7 +58,7 @@ class Sensitivity(Result, _Convertible):
         self._optima, self._time_limit = Ranking(best, TIES, time_limit), time_limit
         self.solution, self.problem = result_of(best), best.problem
         self.instance, self.arcs, self.value = best.problem.instance, best.arcs, self.solution.value
-        self.unreached, self._problem = self.solution.unreached, self.problem
+        self.unreached = self.solution.unreached
         self._is_chosen = np.isin(np.arange(self.instance.m), self.arcs)
         self._verified: set[int] = set()
         self._losses = self._all_losses(best)

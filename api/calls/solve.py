@@ -2,20 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from bbranching.calls.matrix_zeros import warn_of_zeros
-from bbranching.certificates.dual import Optimum
 from bbranching.instances import Instance
 from bbranching.instances.errors import warn
-from bbranching.instances.maximization import Maximization
 from bbranching.instances.omitted import require_losing_infinities
-from bbranching.instances.question import Question
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.lp_models.families.linear import opposite_arcs
-from bbranching.lp_models.optimize import optimize, outcome_of, packed
+from bbranching.lp_models.optimize import optimize, packed
 from bbranching.lp_models.outcome import Outcome
 from bbranching.lp_models.problem import Keywords, Problem, as_problem, takes_problem
 from bbranching.results import Packing, Solution, result_of
@@ -137,7 +134,7 @@ def solved(
 def _warn_of_edges(outcome: Outcome) -> None:
     """An undirected edge is two arcs, which the user may think of as one."""
     problem, instance = outcome.problem, outcome.problem.instance
-    banned = instance.arc_indices(problem.keywords.get("forbidden") or (), "forbidden")
+    banned = problem.question.forbidden
     if problem.k == 1 and not len(banned):
         return
     edges = instance.metadata.edges
@@ -161,20 +158,3 @@ def _warn_of_edges(outcome: Outcome) -> None:
                 f"such as that of {instance.arc_name(shared[0][0])}; give --disjoint edges "
                 '(disjoint="edges") to forbid that, or --disjoint arcs to allow it'
             )
-
-
-# Until their callers take a Problem.
-def full_question(instance: Instance, **keywords: Any) -> Question:
-    problem = Problem(instance, **keywords)
-    return problem.maximization.question
-
-
-def solve_problem(
-    problem: Maximization, method: str, subsets: str = "auto", trace: bool = False
-) -> Solution:
-    whole = Problem.of(problem.instance, problem.question)
-    return Solution(optimize(whole, method, subsets, trace).or_raise())
-
-
-def solution_of(problem: Maximization, optimum: Optimum, method: str) -> Solution:
-    return Solution(outcome_of(Problem.of(problem.instance, problem.question), optimum, method))

@@ -25,7 +25,7 @@ from bbranching.instances.omitted import require_losing_infinities
 from bbranching.instances.support.exact import Number, exact, looks_numeric, whole
 from bbranching.instances.support.messages import excerpt, printable
 from bbranching.instances.support.rationals import Rationals
-from bbranching.lp_models.problem import Problem
+from bbranching.lp_models.problem import FLAGS, Problem
 
 __all__: list[str] = []
 
@@ -54,18 +54,6 @@ _READING_OPTIONS = [
     ("--no-arc", "NUMBER|none", "a weight, such as -1 or 9999, that stands for no arc"),
     ("--labels", "exact|merge|names", "keep labels, merge look-alikes, or take the attribute name"),
 ]
-
-
-_FLAGS = (
-    "minimize",
-    "maximize",
-    "spanning",
-    "single_child",
-    "reachable",
-    "tour",
-    "relaxed",
-    "steiner",
-)
 
 
 def add_problem_options(
@@ -149,7 +137,7 @@ def load_problem(
                 f"the column {name} is limited, and no other holds weights, so each weight is 1; "
                 f"give --weight {name} if it is the weight too, or else --weight none"
             )
-    keywords: dict[str, Any] = {flag: True for flag in _FLAGS if getattr(arguments, flag)}
+    keywords: dict[str, Any] = {flag: True for flag in FLAGS if getattr(arguments, flag)}
     keywords |= limits | {"k": arguments.k, "add": arguments.add, "disjoint": arguments.disjoint}
     keywords |= _vertex_keywords(arguments, instance)
     for name in ("forced", "forbidden"):
@@ -248,7 +236,7 @@ def _yes_or_no(text: str) -> bool:
 def load_instance(arguments: Namespace, path: str | None = None) -> Instance:
     """The instance in ``path``, or in FILE, for a command to which weights do not matter."""
     instance = _load(arguments, path, ())[0]
-    require_losing_infinities(instance, _minimizes(arguments))
+    require_losing_infinities(instance, None)
     return instance
 
 
@@ -257,16 +245,6 @@ def load_instance_and_point(arguments: Namespace, column: str) -> tuple[Instance
     instance, (point,) = _load(arguments, None, [Column(column, "--point", is_point=True)])
     require_losing_infinities(instance, None)
     return instance, point
-
-
-def load_instance_and_columns(
-    arguments: Namespace, names: Sequence[str], path: str | None = None, option: str = "the option"
-) -> tuple[Instance, list[Rationals]]:
-    """The instance, and each named column or attribute by arc; errors speak of ``option``.
-
-    Such a column is the weight too, if it would be so without being named.
-    """
-    return _load(arguments, path, [Column(name, option) for name in names])
 
 
 def load_degrees(arguments: Namespace, path: str, instance: Instance) -> list[list[int]]:
@@ -300,19 +278,6 @@ def _load(
     b = None if arguments.b is None else _b(arguments.b)
     files = arguments.b_file, arguments.matroid_file
     return load(path, reading_options(arguments), b, *files, columns)
-
-
-def _minimizes(arguments: Namespace) -> bool | None:
-    """None where weights do not count."""
-    if getattr(arguments, "minimize", False):
-        return True
-    is_unweighted = getattr(arguments, "command", None) in (
-        "pack",
-        "cover",
-        "decompose",
-        "polytope",
-    )
-    return None if is_unweighted and not getattr(arguments, "maximize", False) else False
 
 
 def _b(text: str) -> int:

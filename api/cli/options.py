@@ -1,4 +1,4 @@
-"""The options that several commands share, and the keywords that they stand for."""
+"""The options that say how a command works, and where it writes."""
 
 import argparse
 import os
@@ -7,9 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bbranching.cli.inputs import load_degrees
-from bbranching.cli.inputs import named_arcs as named_arcs
-from bbranching.instances import InputError, Instance
+from bbranching.instances import InputError
 from bbranching.instances.support.messages import printable
 from bbranching.lp_models import outcome
 from bbranching.lp_models.problem import Problem
@@ -26,44 +24,6 @@ _INPUTS = (
     "prizes",
     "terminals",
 )
-
-
-def add_degree_options(parser: argparse.ArgumentParser, title: str = "the question") -> Any:
-    """``--root``, ``--degrees`` and the sense, in a group that the command may extend."""
-    group = parser.add_argument_group(title)
-    group.add_argument(
-        "--root",
-        action="append",
-        metavar="V",
-        help="in-degree 0 at V, and exactly b elsewhere; repeatable",
-    )
-    group.add_argument(
-        "--degrees", metavar="TABLE", help="exact in-degrees, as a table vertex,b1,...,bk"
-    )
-    senses = group.add_mutually_exclusive_group()
-    senses.add_argument("--minimize", action="store_true", help="seek the least weight")
-    senses.add_argument(
-        "--maximize", action="store_true", help="seek the greatest (the default, but for pack)"
-    )
-    return group
-
-
-def add_question_options(parser: argparse.ArgumentParser, title: str = "the question") -> Any:
-    """All that can be asked of one b-branching."""
-    group = add_degree_options(parser, title)
-    group.add_argument(
-        "--spanning",
-        action="store_true",
-        help="as many arcs as possible, then the best weight",
-    )
-    for name, verb in (("--forced", "must"), ("--forbidden", "must not")):
-        group.add_argument(
-            name,
-            action="append",
-            metavar="ARCS",
-            help=f"arcs that {verb} be chosen: 0,4 or 'a->b,b->c'",
-        )
-    return group
 
 
 def add_subsets_option(parser: Any) -> None:
@@ -98,27 +58,6 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
         help="write the certificate or, to a .csv, the arcs; repeatable",
     )
     parser.set_defaults(output=None)
-
-
-def degree_keywords(arguments: argparse.Namespace, instance: Instance) -> dict[str, Any]:
-    if arguments.root and arguments.degrees:
-        raise InputError("--root and --degrees each fix the in-degrees; give only one of them")
-    for root in arguments.root or ():
-        try:
-            instance.position(root)
-        except InputError as error:
-            raise InputError(f"--root: {error}") from None
-    degrees = load_degrees(arguments, arguments.degrees, instance) if arguments.degrees else None
-    return {"roots": arguments.root, "degrees": degrees, "minimize": arguments.minimize}
-
-
-def question_keywords(arguments: argparse.Namespace, instance: Instance) -> dict[str, Any]:
-    """The keywords of ``solve`` that the options of ``add_question_options`` stand for."""
-    return degree_keywords(arguments, instance) | {
-        "spanning": arguments.spanning,
-        "forced": named_arcs(arguments.forced, instance),
-        "forbidden": named_arcs(arguments.forbidden, instance),
-    }
 
 
 def require_writable(paths: str | Sequence[str] | None, arguments: argparse.Namespace) -> None:

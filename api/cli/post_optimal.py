@@ -5,19 +5,15 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import shlex
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from bbranching.certificates.standalone.claims import rules_out_forced_arcs
-from bbranching.certificates.standalone.schema import Certificate
-from bbranching.certificates.standalone.values import number
 from bbranching.certificates.verification import require_valid
 from bbranching.certificates.writer import Document, save
 from bbranching.cli.answers import with_dual
 from bbranching.cli.inputs import named_arcs
 from bbranching.cli.report import Report, answer, cause_of_stop
 from bbranching.instances import InputError, Instance
-from bbranching.instances.support.messages import counted, printable
+from bbranching.instances.support.messages import printable
 from bbranching.instances.support.time_limit import without_time_limit
 from bbranching.lp_models.problem import Problem
 
@@ -31,15 +27,6 @@ _NOT_FOR_VERIFY = (
     *("command", "run", "file", "output", "outputs", "json", "time_limit"),
     *("prove_range", "show_dual", "dual_to", "method", "subsets"),
 )
-
-
-def add_options(group: Any) -> None:
-    """Extend the group of ``add_question_options``."""
-    group.add_argument("--single-child", action="store_true", help="just one arc leaves the root")
-    group.add_argument(
-        "--reachable", action="store_true", help="leave out the vertices that no root reaches"
-    )
-    add_ranking_options(group)
 
 
 def add_ranking_options(group: Any) -> None:
@@ -157,39 +144,3 @@ def _arcs_to_prove(arguments: argparse.Namespace, instance: Instance, is_saved: 
             "give --prove-range one arc, or leave out -o"
         )
     return arcs
-
-
-def has_no_solution(certificate: Certificate) -> bool:
-    """Whether a valid certificate proves that its question has no solution at all."""
-    if certificate.claim == "infeasible":
-        return rules_out_forced_arcs(certificate)
-    return certificate.claim in ("no-packing", "constrained-infeasible")
-
-
-def ranking_differences(certificate: Certificate, arguments: argparse.Namespace) -> Iterator[str]:
-    """How a valid certificate fails to answer these options, or their absence."""
-    from bbranching.calls.ranked import TIES, how_many
-
-    require_one_question(arguments)
-    best = None if arguments.best is None else how_many(arguments.best)
-    option = "--sensitivity" if arguments.sensitivity else best and f"--best {best}"
-    # Where there is no solution at all, none has a single child and there is nothing to rank.
-    is_infeasible = len(certificate.degrees) <= 1 and has_no_solution(certificate)
-    if arguments.single_child and not ("side" in certificate.document or is_infeasible):
-        yield "it allows the root any number of children, but --single-child is given"
-    if certificate.claim != "ranking":
-        if option and not is_infeasible:
-            cure = "; for the proof of a range, give the options that solve printed with it"
-            yield f"it is no ranking, but {option} is given{cure * arguments.sensitivity}"
-        return
-    others, listed = certificate.document["others"], certificate.document["solutions"]
-    count, are_tied = len(listed), len({number(each["value"], "value") for each in listed}) == 1
-    if arguments.sensitivity:
-        answers = are_tied and (count > 1 or others != "no-better")
-    elif best == TIES:
-        answers = are_tied and others != "no-better"
-    else:
-        answers = isinstance(best, int) and (count == best or (count < best and others == "none"))
-    if not answers:
-        fitting = f"it ranks {counted(count, 'solution')}, which answers --best {count}"
-        yield f"{fitting}, {f'not {option}' if option else 'but that is not given'}"

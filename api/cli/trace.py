@@ -20,7 +20,7 @@ def trace_lines(best: Solution, arguments: argparse.Namespace) -> Iterator[str]:
     """The rules, the phases, the expansion and the sets' dual variables; nothing if untraced."""
     if not best.phases:
         return
-    yield textwrap.fill(" ".join(_rules(best._problem)), 80) + "\n"
+    yield textwrap.fill(" ".join(_rules(best.problem.maximization)), 80) + "\n"
     run = _Run(best)
     for number, phase in enumerate(best.phases, 1):
         yield f"Phase {number}"
@@ -29,7 +29,7 @@ def trace_lines(best: Solution, arguments: argparse.Namespace) -> Iterator[str]:
     if run.sets:
         yield from run.expansion(best.phases[-1].arcs)
         yield ""
-        yield from run.duals("y" if best._problem.has_exact_degrees else "p")
+        yield from run.duals("y" if best.problem.maximization.has_exact_degrees else "p")
         yield ""
 
 
@@ -72,7 +72,7 @@ class _Run:
     """The digraph of the current phase: its weights, and the set that each vertex has joined."""
 
     def __init__(self, best: Solution) -> None:
-        self.instance, problem = best.instance, best._problem
+        self.instance, problem = best.instance, best.problem.maximization
         arcs = problem.original(np.arange(problem.m)).tolist()
         self.weights = dict(zip(arcs, problem.weights, strict=True))
         self.sets: list[tuple[str, Contraction, Number]] = []  # With its lightest arc's weight.

@@ -218,7 +218,6 @@ def test_a_no_writes_nothing(run, tmp_path):
         (["--to", "absent/model.lp"], 2, "no such folder"),
         (["--to", "model.lp", "--k", "2"], 2, "give a root"),
         (["--to", "model.lp", "--k", "0", "--root", "r"], 2, "at least 1"),
-        (["--to", "model.lp", "--k", "2", "--root", "r", "--forced", "0"], 2, "no forced"),
         (["--to", "model.lp", "--minimize", "--maximize"], 2, "not allowed with"),
         (["--to", "model.lp", "--time-limit", "1e-9"], 3, "time limit"),
     ],

@@ -1,5 +1,0 @@
-"""Until its callers have moved."""
-
-from bbranching.calls.solve import pack
-
-__all__ = ["pack"]
