@@ -17,7 +17,7 @@ import numpy as np
 from ...certificates.dual import Optimum, other_form
 from ...certificates.writer import Document, dual_json, stated_dual
 from ...combinatorial.greedy import greedy
-from ...instances.maximization import to_maximization
+from ...instances.maximization import Maximization, to_maximization
 from ...instances.support.rationals import Array, Rationals, largest_magnitude, with_headroom
 from ...instances.support.time_limit import checkpoint
 from .incumbent import Incumbent
@@ -50,12 +50,7 @@ class Lagrangian:
             instance = problem.instance.replace(weights=Rationals(costs, scale * unit.denominator))
             question = dataclasses.replace(problem.question, minimize=False, spanning=False)
             self.maximization = to_maximization(instance, question)
-        if self.maximization.is_single:
-            self.optimum = greedy(self.maximization)
-        else:
-            from ..solved_model import find_optimum
-
-            self.optimum = find_optimum(self.maximization)
+        self.optimum = _optimum(self.maximization)
         self.arcs = self.maximization.original(self.optimum.arcs)
         is_chosen = np.zeros(scaled.m, dtype=bool)
         is_chosen[self.arcs] = True
@@ -79,6 +74,17 @@ class Lagrangian:
         excess = max(largest_magnitude(costs).bit_length() - 500, 0)
         merits[of.original(np.arange(of.m))] = in_floats(costs, 1 << excess)
         return merits
+
+
+def _optimum(maximization: Maximization) -> Optimum:
+    if maximization.is_single:
+        return greedy(maximization)
+    from ...combinatorial.matroid_intersection import is_faster_than_lp, matroid_intersection
+    from ..cutting_planes.solve import solve_lp
+
+    if is_faster_than_lp(maximization):
+        return matroid_intersection(maximization)
+    return solve_lp(maximization).optimum
 
 
 def promising_arcs(pool: Pool, merits: Array, spare: int = _SPARE_ARCS) -> Array:

@@ -64,6 +64,9 @@ class ScaledProblem:
     def __init__(self, given: Problem, step: Number = 0) -> None:
         """``unit`` will divide ``step``."""
         self.given, self.problem = given, (problem := given.reduced)
+        families = tuple(family.for_search(problem) for family in problem.families)
+        if families != problem.families:
+            self.problem = problem = problem.changed(families=families)
         instance, question, self.m = problem.instance, problem.question, problem.instance.m
         self.maximization = problem.maximization
         if problem.single_child is not None:  # Here it is a row, and no penalty.

@@ -57,6 +57,9 @@ def find_tree(
 
     A ``title`` marks one stage, and stands in its progress line.
     """
+    for family in scaled.problem.families:
+        if (refutation := family.refutation(scaled.problem)) is not None:
+            return Found(refutation, None)
     pool = Pool(scaled)
     try:
         free = Lagrangian(pool) if scaled.is_on_polytope else None

@@ -182,6 +182,15 @@ class Family:
         """What it adds to the columns' costs, and to the constant."""
         return {}, 0
 
+    def for_search(self, problem: Problem) -> Family:
+        """What one search uses in its place. That may admit fewer solutions, if a best one is
+        among them and ``tree_json`` tells the checker why."""
+        return self
+
+    def refutation(self, problem: Problem) -> Document | None:
+        """A whole ``tree``, if it can show at once that there is no solution."""
+        return None
+
     def ascend(self, problem: Problem, live: Live) -> Iterator[Mapping[Key, Number]]:
         """Multipliers on its inequalities that give a good bound with no LP, as when maximising.
 
