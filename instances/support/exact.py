@@ -147,7 +147,8 @@ def has_float_noise(value: Number) -> bool:
     """
     twos = (value.denominator & -value.denominator).bit_length() - 1
     is_binary = twos > 6 and value.denominator % 5 ** (twos // 3) > 0
-    return is_binary and abs(value.numerator) > 2**32
+    digits = abs(value.numerator)
+    return is_binary and digits > 2**20 and digits * 5**twos > 10**16
 
 
 def short_text(value: Number) -> str:
