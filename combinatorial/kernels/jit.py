@@ -95,16 +95,21 @@ def _first_call(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     dispatcher = _compile(kernel)
 
     class Announcer(event.Listener):  # type: ignore[misc]
+        has_begun = False
+
         def on_start(self, happening: Any) -> None:
-            if happening.data["dispatcher"] is dispatcher:
+            if self.has_begun:
+                announce("the compiler is still at work; next time it is cached", at_once=False)
+            else:
                 announce(f"compiling {kernel.__name__}: it takes some seconds, and is then cached")
+            self.has_begun = True
 
         def on_end(self, happening: Any) -> None:
             """Nothing is said afterwards."""
 
     signature = tuple(map(numba.typeof, arguments))
     try:
-        with event.install_listener("numba:compile", Announcer()):
+        with event.install_listener("numba:run_pass", Announcer()):
             try:
                 dispatcher.compile(signature)
             except Exception:  # Unpickling a damaged cache can raise anything.

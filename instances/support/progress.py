@@ -8,6 +8,7 @@ from typing import Any
 
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.2
+_READING_SECONDS = 2.0
 
 
 class ProgressLine:
@@ -23,11 +24,18 @@ class ProgressLine:
     def update(self, text: str | None) -> None:
         """Take the latest news, and draw it if it is time to."""
         self._text = text or self._text
-        if (now := time.monotonic()) >= self._due:
-            self.draw(f"{self._text} ({now - self._start:.0f} s)")
+        if time.monotonic() >= self._due:
+            self._draw(self._text)
 
-    def draw(self, text: str) -> None:
-        self._due = time.monotonic() + _REDRAW_SECONDS
+    def announce(self, text: str, at_once: bool) -> None:
+        """Draw why there is a pause, and leave it there long enough to be read."""
+        if at_once or time.monotonic() >= self._due:
+            self._draw(text)
+            self._due += _READING_SECONDS
+
+    def _draw(self, news: str) -> None:
+        now = time.monotonic()
+        self._due, text = now + _REDRAW_SECONDS, f"{news} ({now - self._start:.0f} s)"
         if not self.is_shown:
             return
         if self._display:

@@ -147,10 +147,10 @@ def checkpoint(progress: str | None = None) -> None:
         run.line.update(progress)
 
 
-def announce(text: str) -> None:
-    """Show at once why there is about to be a pause."""
+def announce(text: str, at_once: bool = True) -> None:
+    """Show why there is a pause, in work that must not be stopped."""
     if run := _run.get():
-        run.line.draw(text)
+        run.line.announce(text, at_once)
 
 
 def tell(text: str) -> None:

@@ -72,5 +72,5 @@ def test_progress_in_a_notebook_is_one_output_that_ends_empty():
 
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(LONG_WORK)])
     Client(notebook, timeout=120).execute()
-    assert texts == ["searching True (0 s)", "compiling True", ""]
+    assert [text.split(" (")[0] for text in texts] == ["searching True", "compiling True", ""]
     assert [output.data for output in notebook.cells[0].outputs] == [{"text/plain": ""}]
