@@ -70,6 +70,7 @@ class Instance(Digraph):
     metadata: Metadata = Metadata()
     notes: tuple[str, ...] = ()
     _decimals: bool = False
+    _unedited: Instance | None = None  # What it was before some of its weights were changed.
     _columns: Columns = Columns({})
     _origin_columns: frozenset[Hashable] = frozenset()  # Those that the source still holds.
     _source: Any = None  # What a conversion needs to give results back in the user's own form.
@@ -348,7 +349,9 @@ class Instance(Digraph):
             if self._source is not None and self._source.weights is self.weights:
                 other._source = dataclasses.replace(self._source, weights=typed)
         if isinstance(weights, Mapping):
-            weights = other._with_changes(weights)
+            weights, other._unedited = other._with_changes(weights), self._unedited or self
+        elif weights is not None:
+            other._unedited = None
         other._update(weights, b, groups, matroids, columns)
         return other
 
@@ -477,7 +480,16 @@ class Instance(Digraph):
         """
         if name == "weight" and self._columns.find(name) is None:
             return self.decimal_weights() or self.weights
-        return self._columns.read(name)
+        values = self._columns.read(name)
+        if self._unedited and self._unedited._weighs(values) and not self._weighs(values):
+            warn(
+                f"the column {excerpt(name)} still holds the weights as they were before replace; "
+                f"give replace(columns={{{name!r}: ...}}) with the values that it should have"
+            )
+        return values
+
+    def _weighs(self, values: Rationals) -> bool:
+        return list(values) == list(self.decimal_weights() or self.weights)
 
     def decimal_weights(self) -> Rationals | None:
         """The weights that ``decimals=True`` would give; None if they are the present ones.

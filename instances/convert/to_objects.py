@@ -8,13 +8,14 @@ from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from importlib import import_module
+from types import NoneType
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance
-from ..support.exact import Number, as_decimal, has_float_noise, readable
+from ..support.exact import Number, Readable, as_decimal, decimal_places, has_float_noise, readable
 from ..support.rationals import Array, Rationals, largest_magnitude
 from .origins import AUTO, FrameOrigin, GraphOrigin, MatrixOrigin
 
@@ -102,7 +103,7 @@ def to_dataframe(
         frame = origin.frame.iloc[chosen].copy()
         if instance.weights is not origin.weights:
             name = "weight" if origin.weight is None else frame.columns[origin.weight]
-            frame[name] = _series(pandas, _plain_weights(instance, chosen), frame.index).array
+            frame[name] = _series(pandas, _plain_cells(instance.weights, chosen), frame.index).array
         for name, cells in _added_columns(instance, chosen).items():
             frame[name] = _series(pandas, cells, frame.index).array
     else:
@@ -114,18 +115,14 @@ def to_dataframe(
     return frame
 
 
-def plain_numbers(cells: Iterable[object]) -> list[Any]:
+def plain_numbers(cells: Iterable[Any]) -> list[Any]:
     """Floats in place of a column's fractions, if each then prints as it did. None is a gap."""
     listed = [cell.item() if isinstance(cell, np.generic) else cell for cell in cells]
-    numbers = [cell for cell in listed if isinstance(cell, int | Fraction)]
-    if any(
-        isinstance(cell, bool) or not isinstance(cell, int | Fraction | float | None)
-        for cell in listed
-    ):
+    kinds = set(map(type, listed))
+    if kinds <= {int} or not kinds <= {int, Fraction, Readable, float, NoneType}:
         return listed
-    is_whole = len(numbers) == len(listed) and all(x.denominator == 1 for x in numbers)
-    if not is_whole and all(map(_fits_float, numbers)):
-        return [math.nan if cell is None else float(cell) for cell in listed]  # type: ignore[arg-type]
+    if all(_fits_float(cell) for cell in listed if isinstance(cell, int | Fraction)):
+        return [math.nan if cell is None else float(cell) for cell in listed]
     return [readable(cell) if isinstance(cell, Fraction) else cell for cell in listed]
 
 
@@ -135,11 +132,14 @@ def _fits_float(number: Number) -> bool:
     return has_float_noise(number) or number in (float(number), as_decimal(float(number)))
 
 
-def _plain_weights(instance: Instance, arcs: Array) -> list[Any]:
-    weights = instance.weights.take(arcs)
-    if instance.weights.is_from_float is True:
-        return [float(weight) for weight in weights]
-    return plain_numbers(weights)
+def _plain_cells(vector: Rationals, arcs: Array) -> list[Any]:
+    """As ``plain_numbers``, but at once where all were floats, or are decimals of 15 digits."""
+    chosen, scale = vector.take(arcs), vector.scale
+    places = decimal_places(scale)
+    is_short = places and largest_magnitude(chosen.numerators) * 10**places < 10**15 * scale
+    if vector.is_from_float is True or (is_short and scale < 10**300):
+        return [numerator / scale for numerator in chosen.numerators.tolist()]
+    return plain_numbers(chosen)
 
 
 def _added_columns(instance: Instance, arcs: Array) -> dict[Hashable, list[Any]]:
@@ -148,7 +148,7 @@ def _added_columns(instance: Instance, arcs: Array) -> dict[Hashable, list[Any]]
     for name in instance.columns:
         if name not in instance._origin_columns:
             with suppress(InputError):
-                columns[name] = plain_numbers(instance.column(name).take(arcs))
+                columns[name] = _plain_cells(instance._columns.read(name), arcs)
     return columns
 
 
@@ -214,7 +214,7 @@ def _attributes(instance: Instance, arcs: Array) -> list[dict[Any, Any]]:
     for label, cells in _added_columns(instance, arcs).items():
         for own, cell in zip(attributes, cells, strict=True):
             own[label] = cell
-    weights = _plain_weights(instance, arcs)
+    weights = _plain_cells(instance.weights, arcs)
     if is_current and isinstance(origin, MatrixOrigin):
         weights = origin.entries[arcs].tolist()
     name = "weight" if name is None else name

@@ -178,6 +178,14 @@ def test_replacing_some_weights_leaves_the_others_exact():
     assert list(changed.decimal_weights()) == [Fraction(1, 10), Fraction(1, 3), Fraction(1, 5)]
 
 
+def test_a_limit_on_the_column_of_changed_weights_warns():
+    changed = bb.Instance.from_dataframe(ROADS, weight="km").replace(weights={("a", "b"): 50})
+    with pytest.warns(bb.InputWarning, match="as they were before replace"):
+        bb.solve(changed, at_most={"km": 20})
+    changed = changed.replace(columns={"km": changed.decimal_weights()})
+    assert bb.solve(changed, at_most={"km": 20}).arcs.tolist() == [0, 1]
+
+
 def test_a_value_is_exact_and_reads_as_it_was_typed():
     value = bb.solve(bb.Instance.from_dataframe(ROADS, weight="km"), root="r", minimize=True).value
     assert isinstance(value, Fraction) and value == Fraction(1.1) + Fraction(2.2)
