@@ -306,7 +306,7 @@ class Problem:
             side["continuous"] = list(self.continuous)
         if self.constant:
             side["constant"] = number_text(self.constant)
-        if self.tour_end is not None:
+        if self.tour_end is not None and not self.continuous:  # Fractional points are no tours.
             side["tour"] = self.tour_end
         for family in self.families:
             side |= family.to_json(self)

@@ -225,7 +225,11 @@ def _solve(translation: Translation, solver: Any) -> ExtendedSolution:
     problem = translation.problem
     is_lp = len(problem.continuous) == problem.instance.m
     is_lp &= not any(column.is_integer for column in problem.variables)
-    lp, multipliers = relax(problem)
+    lp, multipliers = Outcome(problem, "reported"), dict[Key, Number]()
+    if problem.optional is None:  # The checker's rule for optional vertices is on integer arcs.
+        lp, multipliers = relax(problem)
+    elif problem.continuous:
+        raise InputError("a vertex is used or left out, so arcs are 0 or 1; give integer=True")
     answer = lp
     prices, certificates = {}, {}
     if lp.status in ("optimal", "infeasible"):

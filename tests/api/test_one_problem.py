@@ -38,7 +38,8 @@ def optimum_of(path):
 
 def is_packable(case):
     has_degrees = case.keywords.keys() & {"root", "roots", "degrees", "tour"}
-    return has_degrees and not case.instance.has_matroids
+    is_optional = case.keywords.keys() & {"terminals", "prizes"}
+    return has_degrees and not is_optional and not case.instance.has_matroids
 
 
 @pytest.mark.parametrize(("seed", "kinds"), MIXES, ids=[seed for seed, _ in MIXES])

@@ -25,7 +25,10 @@ KINDS = [
     "out_degree",
     "out_degrees",
     "add",
+    "terminals",
+    "prizes",
 ]
+_OPTIONAL = {"terminals", "prizes"}
 _EXCLUSIVE = [
     ["root", "roots", "degrees"],
     ["tour", "roots", "degrees"],
@@ -45,6 +48,8 @@ def mixes():
 
 
 def is_consistent(kinds):
+    if kinds & _OPTIONAL and kinds & {"degrees", "spanning", "k", "tour", "reachable"}:
+        return False
     return all(len(kinds.intersection(group)) < 2 for group in _EXCLUSIVE)
 
 
@@ -121,7 +126,7 @@ def _case(rng, kinds):
 
     labels, tails, heads = list(instance.labels), instance.tails.tolist(), instance.heads.tolist()
     root, k = labels.index("r"), 2 if "k" in kinds else 1
-    ask(rng.choice(["minimize", "maximize"]), True)
+    ask("minimize" if kinds & _OPTIONAL else rng.choice(["minimize", "maximize"]), True)
     tests, degrees = [], None
 
     def leaving(arcs, vertex):
@@ -185,7 +190,27 @@ def _case(rng, kinds):
         ask("add", [row], "--add", row)
         tests.append(lambda arcs: one not in arcs or other in arcs)
 
-    if "tour" in kinds:
+    terminals, prizes = set(), {}
+    if "terminals" in kinds:
+        ask("terminals", ["b"], "--terminals", "b")
+        terminals = {labels.index("b")}
+    if "prizes" in kinds:
+        table = {"a": rng.randint(0, 9), "b": rng.randint(0, 9)}
+        case.files["prizes.csv"] = f"vertex,prize\na,{table['a']}\nb,{table['b']}\n"
+        ask("prizes", table, "--prizes", "prizes.csv")
+        prizes = {labels.index(label): prize for label, prize in table.items()}
+
+    paid = {}
+    if kinds & _OPTIONAL:
+        starts = [{v for v in range(n) if not degrees[v]}] if degrees else [{v} for v in range(n)]
+        for arcs, roots in itertools.product(all_b_branchings(instance), starts):
+            used = roots | {heads[arc] for arc in arcs}
+            exact = [b if v in used - roots else 0 for v in range(n)]
+            if in_degrees(instance, arcs) == exact and terminals | {tails[a] for a in arcs} <= used:
+                lost = sum(prize for v, prize in prizes.items() if v not in used)
+                paid[arcs] = min(lost, paid.get(arcs, lost))
+        candidates = list(paid)
+    elif "tour" in kinds:
         candidates = [x for x in itertools.combinations(range(m), n) if _is_tour(tails, heads, x)]
     else:
         parts = all_b_branchings(instance)
@@ -194,7 +219,9 @@ def _case(rng, kinds):
         candidates = {tuple(sorted(arcs)) for arcs in unions if len(set(arcs)) == len(arcs)}
     solutions = sorted(arcs for arcs in candidates if all(test(arcs) for test in tests))
     size = max(map(len, solutions), default=0) if "spanning" in kinds else 0
-    case.values = {x: sum(weights[arc] for arc in x) for x in solutions if len(x) >= size}
+    for arcs in solutions:
+        if len(arcs) >= size:
+            case.values[arcs] = sum(weights[arc] for arc in arcs) + paid.get(arcs, 0)
     return case
 
 
