@@ -81,11 +81,6 @@ def solved_dual(primal: Solved) -> Solved:
     return Solved(dual_lp(program), point, primal.point)
 
 
-def find_optimum(problem: Maximization) -> Optimum:
-    """An optimum, by the greedy where there is one."""
-    return greedy(problem) if problem.is_single else solve_lp(problem).optimum
-
-
 def _with_duals(
     problem: Maximization, dual: Dual, layers: list[Layer], is_complete: bool
 ) -> tuple[Program, dict[Key, Number]]:
