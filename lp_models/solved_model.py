@@ -10,9 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..certificates.dual import Dual, Optimum, other_form
+from ..certificates.dual import Dual, other_form
 from ..certificates.laminar import Laminar
-from ..combinatorial.greedy import greedy
 from ..instances.constraints import all_flats
 from ..instances.maximization import Maximization
 from ..instances.support.exact import Number, ratio
