@@ -212,8 +212,10 @@ class Chosen(Result, _Convertible):
         return [point.get(arc, 0) for arc in range(self.instance.m)]
 
     def _dual(self) -> LabelledDual:
-        from bbranching.answers.own_dual import LabelledDual
+        from bbranching.answers.own_dual import LabelledDual, RelaxedDual
 
+        if self.problem.continuous:  # It shows itself alike, but has no arrays.
+            return RelaxedDual(self.problem, self.certificate["tree"])  # type: ignore[return-value]
         if self._outcome.optimum is None:
             raise InputError(NO_INTEGER_DUAL)
         return LabelledDual.of(self.problem.maximization, self._outcome.optimum)

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from bbranching.answers.false_certificate import dual_in, point_in, rationals
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.side_constraints import Side
-from bbranching.certificates.standalone.values import Malformed, Refuted, Vector
+from bbranching.certificates.standalone.values import Malformed, Refuted, Vector, integer, number
 from bbranching.certificates.writer import instance_json
 from bbranching.combinatorial.separation.tolerance import (
     distance,
@@ -115,12 +115,12 @@ def _classes(groups: list[int | None] | None) -> list[int]:
 
 def of_side_constraints(certificate: Certificate, problem: Problem) -> Iterator[str]:
     """In any order, and whatever their names. One that has no terms and holds says nothing."""
-    if problem.is_plain and not certificate.document.keys() & {"side", "optional"}:
+    if problem.is_plain and "side" not in certificate.document:
         return
-    stated = problem.to_json()
-    own = dataclasses.replace(certificate, document=certificate.document | {"side": stated["side"]})
-    if certificate.document.get("optional") != stated.get("optional"):
-        yield "its terminals and prizes are not those that are given"
+    side = problem.to_json()["side"]
+    own = dataclasses.replace(certificate, document=certificate.document | {"side": side})
+    if _optional(certificate.document.get("side", {})) != _optional(side):
+        yield "its roots, terminals and prizes are not those that are given"
         return
     try:
         theirs, ours = Side(certificate), Side(own)
@@ -138,6 +138,17 @@ def of_side_constraints(certificate: Certificate, problem: Problem) -> Iterator[
     same_arcs = theirs.continuous == ours.continuous or not (any(rows) or theirs.variables)
     if not same_arcs or (theirs.variables, theirs.constant) != (ours.variables, ours.constant):
         yield "its own variables, its fractional arcs or its constant are not those that are given"
+
+
+def _optional(side: dict[str, Any]) -> Hashable:
+    """The optional vertices, in any order. The checker has read them, or else we wrote them."""
+    if (entry := side.get("optional")) is None:
+        return None
+    prizes = {integer(v, ""): number(prize, "") for v, prize in entry.get("prizes", [])}
+    vertices = (
+        frozenset(integer(v, "") for v in entry.get(key, [])) for key in ("roots", "terminals")
+    )
+    return *vertices, frozenset(pair for pair in prizes.items() if pair[1])
 
 
 def _forms(side: Side) -> dict[Hashable, int]:

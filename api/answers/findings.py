@@ -1,6 +1,7 @@
 """Where an answer goes wrong: violated constraints of either LP, and the pairs that make a gap."""
 
 import heapq
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,7 +12,9 @@ from bbranching.combinatorial.separation.violations import most_listed, violatio
 from bbranching.instances import Instance
 from bbranching.instances.question import Question
 from bbranching.instances.support.exact import number_text, ratio, simplest
-from bbranching.instances.support.rationals import Array, Rationals
+from bbranching.instances.support.messages import printable
+from bbranching.instances.support.rationals import Array, Rationals, exact_sum
+from bbranching.lp_models.families.family import Live, Point
 from bbranching.lp_models.problem import Problem
 
 _LIMITS = {"vertex": " = b(v)", "set": " = b(X) - 1", "cut": " = g(X)", "flat": " = their rank"}
@@ -29,7 +32,29 @@ def primal_violations(problem: Problem, point: Rationals) -> list[Finding]:
         sign, amount = (">", load - row.right) if load > row.right else ("<", row.right - load)
         text = f"{row_side(row)} {approximate(load)} {sign} {approximate(row.right)}"
         found.append(Finding("row", [row.name], (position,), simplest(amount), text))
+    if not found:
+        found += itertools.islice(_generated(reduced, point), most_listed(problem.instance))
     return sorted(found, key=lambda one: -one.amount)[: most_listed(problem.instance)]
+
+
+def _generated(problem: Problem, point: Rationals) -> Iterator[Finding]:
+    """The violated rows of the families that do not list theirs."""
+    for family in (family for family in problem.families if family.kinds):
+        x = np.append(point.numerators, np.zeros(len(family.columns(problem)), dtype=np.int64))
+        support = np.flatnonzero(x)
+        own = family.values(problem, dict(zip(support.tolist(), point.take(support), strict=True)))
+        x[list(own)] = [int(value * point.scale) for value in own.values()]
+        live = Live(problem, np.ones(len(x), dtype=bool))
+        keys = [*family.first_keys(problem), *family.separate(problem, Point(x, point.scale))]
+        for key in dict.fromkeys(keys):
+            if (row := family.inequality(problem, key, live)) is None:
+                continue
+            load = exact_sum(x[row.columns].astype(object) * row.coefficients)
+            excess = (ratio(load, point.scale) - row.right) * row.unit
+            if excess > 0 or (excess and row.is_equation):
+                stated = family.row(problem, key)
+                text = f"the constraint {printable(stated.note or stated.name)} fails"
+                yield Finding("row", [stated.name], (), simplest(max(excess, -excess)), text)
 
 
 def polytope_violations(instance: Instance, question: Question, point: Rationals) -> list[Finding]:

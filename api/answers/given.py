@@ -22,6 +22,7 @@ import numpy as np
 from bbranching.answers.findings import primal_violations
 from bbranching.answers.model_match import is_dual_lp
 from bbranching.answers.orientation import oriented
+from bbranching.answers.own_dual import require_listed
 from bbranching.answers.python_models import model_answer, name_of_model
 from bbranching.answers.python_values import as_table, dual_of, listed_arcs, point_of
 from bbranching.answers.solver_answer import SolverAnswer, interpret, sparse_point
@@ -252,7 +253,7 @@ class AnswerReader:
         return dataclasses.replace(answer, notes=[*answer.notes, f"{answer.name}: {note}"])
 
     def _dual(self, given: Any, has_point: bool) -> Answer:
-        problem = self._problem.reduced
+        require_listed(problem := self._problem.reduced)
         parts = 0 if problem.question.degrees is None else problem.k
         rows = [row.name for row in problem.rows]
         builder = DualBuilder(problem.instance, parts, problem.question.spanning, rows)

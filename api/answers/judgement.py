@@ -12,7 +12,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from bbranching.answers.own_dual import LabelledDual
+from bbranching.answers.own_dual import ShownDual
 from bbranching.answers.verdicts import PASSING, DualVerdict, PrimalVerdict
 from bbranching.answers.words import Finding, approximate, finding_data, listed
 from bbranching.certificates import Verdict
@@ -115,7 +115,7 @@ class Judgement(Result, _Convertible):
         return "optimum" if claim == "packing" and self.problem.k == 1 else claim
 
     @property
-    def _our_dual(self) -> LabelledDual | None:
+    def _our_dual(self) -> ShownDual | None:
         return self._ours.dual if self._ours and self.problem.is_plain else None
 
     def _certify(self) -> Document:

@@ -18,10 +18,11 @@ from bbranching.instances.formats.solver_files.solutions import SolverSolution
 from bbranching.instances.maximization import Maximization
 from bbranching.instances.support.exact import Number, parse_number
 from bbranching.instances.support.messages import excerpt, listing
+from bbranching.lp_models.problem import Problem
 
 _PRINTED = Fraction(1, 10**5)  # Some solvers print only six digits.
 _FLOAT = Fraction(1, 10**11)
-_OUR_COLUMN = re.compile(r"[xz]_(0|[1-9]\d*)|nothing|total")
+OUR_COLUMN = re.compile(r"[xyz]_(0|[1-9]\d*)|nothing|constant|total")
 _RULE = (
     "call each like x_tail_head or x[tail,head], with the digraph's labels, or like x_0 by its "
     "index from 0; or give the point as a table tail,head,x, or in Python as a mapping from arcs"
@@ -40,8 +41,10 @@ def another_model(culprit: Model | SolverSolution, cause: str) -> InputError:
     )
 
 
-def is_equation(problem: Maximization, row: str) -> bool:
-    """Of a row in a model of ours."""
+def is_equation(problem: Maximization, row: str, dual: Model | None) -> bool:
+    """Of a row in a model of ours, perhaps with the model of its dual."""
+    if dual and row.startswith("side_"):
+        return dual.lower.get(f"p_{row}", 0) is None
     is_degree = row.startswith("vertex_") and problem.has_exact_degrees
     return is_degree or row.startswith(("size", "sum_"))
 
@@ -179,8 +182,11 @@ def seems_exported(solution: SolverSolution, model: Model | None) -> bool:
     rows -= {"value", "no_arcs", "no_rows"}
     has_our_rows = not rows or any(map(OUR_ROW.fullmatch, rows))
     if is_dual_lp(columns):
-        return any(re.match("p_(vertex|set|cut|flat|sum|size)|[qr]_x_", name) for name in columns)
-    return has_our_rows and all(map(_OUR_COLUMN.fullmatch, columns))
+        return any(
+            re.match("p_(vertex|set|cut|flat|sum|size|side)|[qr]_x_", name) for name in columns
+        )
+    is_named_so = all(map(OUR_COLUMN.fullmatch, columns))
+    return has_our_rows and is_named_so and not (columns and all(x[0] == "y" for x in columns))
 
 
 def own_arcs(instance: Instance, solution: SolverSolution, model: Model | None) -> dict[str, int]:
@@ -226,7 +232,7 @@ def own_arcs(instance: Instance, solution: SolverSolution, model: Model | None) 
         example = excerpt(next(iter(arcs)))
         if run_together.issuperset(family.values()):
             raise refusal(f"{example} could have an index or two labels")
-        if 0 not in called and not all(map(_OUR_COLUMN.fullmatch, arcs)):
+        if 0 not in called and not all(map(OUR_COLUMN.fullmatch, arcs)):
             warn(f"{file}: the index in {example} is taken to count from 0; if not, {_RULE}")
     if others := [name for own in families.values() for name in own if name not in arcs]:
         warn(
@@ -275,7 +281,7 @@ def _is_edited(solution: SolverSolution, rows: Mapping[str, ModelRow]) -> bool:
 
 
 def model_factor(
-    problem: Maximization, model: Model, arcs: dict[str, int], is_ours: bool
+    problem: Problem, model: Model, arcs: dict[str, int], is_ours: bool
 ) -> Number | None:
     """The model's objective over the weights; None, with a warning, if it is another objective."""
     instance, stated = problem.instance, re.search(r"by the factor -?(\d+)", model.notes)
@@ -284,6 +290,10 @@ def model_factor(
     digits = re.search(r"rounded to (\d{1,4}) digits", model.notes)
     error = Fraction(10, 10 ** int(digits[1])) if digits else _FLOAT
     weights = list(instance.weights)
+    for family in problem.families if is_ours else ():  # As export folds prizes into the costs.
+        for arc, cost in family.objective(problem)[0].items():
+            if arc < instance.m:
+                weights[arc] += cost
 
     def misfit(factor: Number) -> str | None:
         for name, arc in arcs.items():
@@ -349,7 +359,7 @@ def transposed(dual: Model, problem: Maximization) -> Model:
             bounds[variable[2:]] = max(cost, -cost)
         elif variable.startswith("p_"):
             name, relation = variable[2:], ">=" if variable.startswith("p_cut_") else "<="
-            if is_equation(problem, name):
+            if is_equation(problem, name, dual):
                 relation = "="
             sign = -1 if relation == (">=" if maximize else "<=") else 1
             signed = {column: sign * coefficient for column, coefficient in own.items()}

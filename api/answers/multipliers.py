@@ -11,7 +11,8 @@ so that a gap splits into the pairs that fail complementary slackness.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -20,7 +21,7 @@ import numpy as np
 
 from bbranching.answers.words import Finding, finding, variable_name
 from bbranching.certificates.dual import Dual
-from bbranching.certificates.laminar import Laminar, deal
+from bbranching.certificates.laminar import Laminar, laminar_families
 from bbranching.certificates.writer import Document
 from bbranching.instances import Undecided
 from bbranching.instances.formats.side_files.dual_table import DualValues, Key, NestedSet
@@ -59,6 +60,20 @@ class Block(NamedTuple):
         own, inner = (_grouped(holders, len(kept)) for holders in (kept.lowest, kept.parent))
         values = (ratio(value, scale) for value in self.values[chosen])
         return list(map(NestedSet, own, inner, values))
+
+
+def from_rates(rates: Iterable[tuple[Key, Number]], is_cut: bool) -> dict[Key, Number]:
+    """From the rate at which the greatest c.x changes with each right side, the variables."""
+    values: defaultdict[Key, Number] = defaultdict(int)
+    for (kind, members), rate in rates:
+        if kind == "set" and is_cut:  # x(A[X]) is the in-degrees of X less x(entering X).
+            values["cut", members] += rate
+            for vertex in members:
+                values["vertex", (vertex,)] -= rate
+        elif kind:
+            is_negated = kind in ("cut", "shift") or (kind == "vertex" and is_cut)
+            values[kind, members] += -rate if is_negated else rate
+    return dict(values)
 
 
 def _at_most(row: Row) -> Row:
@@ -108,12 +123,12 @@ class Multipliers:
     blocks: list[Block]
     scale: int
     is_cut: bool
-    size: Number = 0
+    size: int = 0
     rows: Sequence[Row] = ()
 
     @classmethod
     def of(
-        cls, problem: Maximization, dual: DualValues, size: Number = 0, rows: Sequence[Row] = ()
+        cls, problem: Maximization, dual: DualValues, size: int = 0, rows: Sequence[Row] = ()
     ) -> Multipliers:
         instance, set_kind = problem.instance, "cut" if dual.is_cut else "set"
         numbers = [*dual.values.values(), *(one.value for one in dual.nested)]
@@ -139,8 +154,11 @@ class Multipliers:
         if "row" in by_kind:
             blocks.insert(1, single("row", len(rows)))
         for kind, entries in by_kind.items():
-            values, items = np.array([*entries.values()], dtype=object), instance.n
-            families = deal(map(np.array, entries), instance.m if kind == "flat" else items)
+            values, items = (
+                np.array([*entries.values()], dtype=object),
+                instance.m if kind == "flat" else instance.n,
+            )
+            families = laminar_families(map(np.array, entries), items)
             blocks[-2:-2] = [Block(kind, values[order], family) for family, order in families]
         if nested is not None:
             values = np.array([int(one.value * scale) for one in dual.nested], dtype=object)

@@ -12,45 +12,30 @@ from typing import Any
 
 import numpy as np
 
-from bbranching.answers.multipliers import Multipliers
-from bbranching.answers.words import finding, finding_data, variable_name
+from bbranching.answers.multipliers import Multipliers, from_rates
+from bbranching.answers.words import finding_data
 from bbranching.certificates.dual import Dual, Optimum
-from bbranching.certificates.writer import stated_dual
+from bbranching.certificates.writer import Document, stated_dual
 from bbranching.instances import InputError
 from bbranching.instances.formats.side_files.dual_table import DualValues, dual_table
 from bbranching.instances.maximization import Maximization
 from bbranching.instances.support.exact import number_text, parse_number, ratio, readable
 from bbranching.instances.support.files import write_whole
+from bbranching.lp_models.problem import Problem
 
 _SHOWN = 20
 _SPELLED_OUT = 20_000  # Members in all, up to which a table lists those of each set.
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class LabelledDual(Dual):
-    """A dual that knows its question, and so can show itself by label.
+class ShownDual:
+    """A dual that knows its question, and so can show itself by label."""
 
-    >>> import bbranching as bb
-    >>> bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)])).dual
-    An optimal dual; the variables that are not listed are 0
-      variable   value  times  product
-      p(b)           1      1        1
-      p({a, b})      2      1        2
-      The sum is 3, so no solution weighs more.
-    """
-
-    problem: Maximization = field(kw_only=True)
-    size: int = field(kw_only=True)
-
-    @classmethod
-    def of(cls, problem: Maximization, optimum: Optimum) -> LabelledDual:
-        """The optimum's dual, as its certificate states it."""
-        dual = stated_dual(problem, optimum.dual)
-        return cls(**vars(dual), problem=problem, size=len(optimum.arcs))
+    problem: Maximization
+    size: int
 
     @cached_property
     def multipliers(self) -> Multipliers:
-        return Multipliers.of_ours(self.problem, self, self.size)
+        raise NotImplementedError
 
     def values(self) -> DualValues:
         """The variables that are not 0, by position."""
@@ -77,7 +62,7 @@ class LabelledDual(Dual):
         """For ``--json``: each variable's ``kind``, ``members`` and ``value``."""
         rows = []
         for (kind, members), value, _ in self.multipliers.entries():
-            row = finding_data(finding(self.problem.instance, kind, members, value, ""))
+            row = finding_data(self.multipliers.finding(kind, members, value, ""))
             rows.append(
                 {"value" if key == "amount" else key: row[key] for key in row if row[key] != ""}
             )
@@ -90,7 +75,7 @@ class LabelledDual(Dual):
         rows = [["variable", "value", "times", "product"]]
         for key, value, times in itertools.islice(dual.entries(most), most):
             times = -times if minimize else times
-            name = variable_name(instance, *key, 12 if most else instance.n)
+            name = dual.name(*key, 12 if most else instance.n)
             rows.append([name, *map(number_text, (value, times, value * times))])
         widths = [min(max(map(len, column)), 48) for column in zip(*rows, strict=True)]
         lines = [
@@ -119,3 +104,62 @@ class LabelledDual(Dual):
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LabelledDual(ShownDual, Dual):
+    """The optimal dual of a problem with no side constraints, also as exact arrays.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)])).dual
+        An optimal dual; the variables that are not listed are 0
+          variable   value  times  product
+          p(b)           1      1        1
+          p({a, b})      2      1        2
+          The sum is 3, so no solution weighs more.
+    """
+
+    problem: Maximization = field(kw_only=True)
+    size: int = field(kw_only=True)
+
+    @classmethod
+    def of(cls, problem: Maximization, optimum: Optimum) -> LabelledDual:
+        """The optimum's dual, as its certificate states it."""
+        dual = stated_dual(problem, optimum.dual)
+        return cls(**vars(dual), problem=problem, size=len(optimum.arcs))
+
+    @cached_property
+    def multipliers(self) -> Multipliers:
+        return Multipliers.of_ours(self.problem, self, self.size)
+
+
+class RelaxedDual(ShownDual):
+    """The optimal dual of a relaxation, which has a variable u for each side constraint."""
+
+    def __init__(self, problem: Problem, tree: Document) -> None:
+        from bbranching.lp_models.families.all_families import AllFamilies
+
+        require_listed(problem)
+        self.problem, self.size, self._rows = problem.maximization, 0, problem.rows
+        (leaf,) = tree["nodes"]
+        self._rates = AllFamilies(problem).multipliers(tree, leaf)
+
+    @cached_property
+    def multipliers(self) -> Multipliers:
+        rates, is_cut = [], self.problem.has_exact_degrees
+        for (kind, members), rate in self._rates.items():
+            if kind == "listed":
+                kind, rate = "row", -rate if self._rows[members[0]].relation == ">=" else rate
+            rates.append(((kind, members), rate))
+        dual = DualValues(from_rates(rates, is_cut), is_cut, lists_arcs=False)
+        return Multipliers.of(self.problem, dual, rows=self._rows)
+
+
+def require_listed(problem: Problem) -> None:
+    """A dual table has a kind for the polytope's rows and for listed ones, and for no others."""
+    if any(family.kinds for family in problem.families):
+        raise InputError(
+            "a dual table has no kinds for the rows of optional vertices; the certificate holds "
+            "their multipliers, and export --dual writes the dual LP"
+        )

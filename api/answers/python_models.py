@@ -111,7 +111,7 @@ def _from_pyomo(block: Any, model: Model, solution: SolverSolution) -> bool:
     number, variables = functools.cache(exact), dict[str, Any]()
     duals, reduced_costs = (block.component(name) for name in ("dual", "rc"))
     duals, reduced_costs = (
-        x if isinstance(x, pyomo.Suffix) else {} for x in (duals, reduced_costs)
+        x if isinstance(x, pyomo.Suffix) else pyomo.ComponentMap() for x in (duals, reduced_costs)
     )
 
     def linear(expression: Any, owner: str) -> tuple[dict[str, Number], Number]:

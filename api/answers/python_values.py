@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from bbranching.answers.own_dual import LabelledDual
+from bbranching.answers.own_dual import ShownDual
 from bbranching.answers.python_models import name_of_model
 from bbranching.answers.solver_answer import sparse_point
 from bbranching.instances import InputError, Instance
@@ -44,7 +44,7 @@ def several(given: object) -> list[Any] | None:
     def is_answer(entry: object) -> bool:
         if isinstance(entry, str):  # Not an arc such as "a->b" or "4", nor a vertex of a tour.
             return os.path.isfile(entry) or bool(re.fullmatch(r"[^>]+\.[a-z]{1,4}", entry))
-        is_ours = isinstance(entry, os.PathLike | Result | LabelledDual) or name_of_model(entry)
+        is_ours = isinstance(entry, os.PathLike | Result | ShownDual) or name_of_model(entry)
         return bool(is_ours) or _is_frame(entry) or hasattr(entry, "adj")
 
     is_list = isinstance(given, list | tuple) and given and all(map(is_answer, given))
@@ -244,7 +244,7 @@ def _number(value: object, owner: object) -> Number:
 def dual_of(instance: Instance, given: Any, builder: DualBuilder) -> DualValues:
     """From rows, a frame, a mapping, a certificate's dual, or a result or its dual."""
     given = getattr(given, "dual", given) if isinstance(given, Result) else given
-    if isinstance(given, LabelledDual):
+    if isinstance(given, ShownDual):
         theirs, values = given.problem.instance, given.values()
         if (theirs.n, theirs.m) != (instance.n, instance.m):
             raise InputError("the dual is that of another digraph; give one of this")

@@ -15,6 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from bbranching.answers.model_match import (
+    OUR_COLUMN,
     another_model,
     is_dual_lp,
     is_equation,
@@ -38,7 +39,7 @@ from bbranching.answers.model_rows import (
     lacking_rows,
     side_rows,
 )
-from bbranching.answers.multipliers import Multipliers
+from bbranching.answers.multipliers import Multipliers, from_rates
 from bbranching.answers.words import approximate
 from bbranching.instances import InputError
 from bbranching.instances.errors import warn
@@ -90,9 +91,9 @@ def interpret(
     is_ours = seems_exported(solution, model) if is_ours is None else is_ours
     columns = model.costs if model else solution.values
     if is_ours and is_dual_lp(columns):
-        if not problem.is_plain:
-            raise InputError(f"{solution.file} solves a dual LP; give the solution of the primal")
-        return _from_dual_lp(lp, solution, model)
+        if not is_linear_program(problem):
+            raise InputError(f"{solution.file} solves a dual LP; give --relaxed, or the primal's")
+        return _from_dual_lp(problem, solution, model)
     arcs = _our_arcs(lp, solution, model) if is_ours else own_arcs(instance, solution, model)
     x = {arcs[name]: value for name, value in solution.values.items() if value and name in arcs}
     answer = SolverAnswer(sparse_point(instance.m, x), is_ours=is_ours)
@@ -100,24 +101,22 @@ def interpret(
         re.fullmatch(r"\D*\d+\W*", name) for name in list(arcs)[:3]
     )
     keys: dict[str, Key | None] = {}
-    factor, sides = None, {}
+    multiples: dict[str, Number] = {}
+    factor, has_prizes = None, any(family.objective(problem)[1] for family in problem.families)
     if model:
-        factor = model_factor(lp, model, arcs, is_ours)
-        sides = _side_rows(problem, model, arcs, is_ours)
+        factor = model_factor(problem, model, arcs, is_ours)
         if is_ours or solution.duals or problem.is_plain:  # An integer program has many forms.
-            rows = {n: row for n, row in model.rows.items() if n not in sides and n != "sum"}
-            keys = _row_keys(lp, dataclasses.replace(model, rows=rows), arcs, is_ours)
+            keys, multiples = _row_keys(problem, model, arcs, is_ours)
         if is_ours:  # CPLEX writes a maximum to MPS negated, and keeps the sign in its solution.
             signs = [1, -1] if "ENCODING=" in model.notes and not model.maximize else [1]
             require_objective(solution, model.costs, model.rows, signs)
-    elif is_ours:
+    elif is_ours and not has_prizes:
         keys = {name: key_in_name(lp, name) for name in {**solution.activities, **solution.duals}}
         factor = _factor_of_objective(lp, solution, arcs, keys)
-    if not is_ours and (not model or factor):
+    if not is_ours and not has_prizes and (not model or factor):
         _warn_of_objective(lp, solution, arcs)
     if not solution.duals:
         return answer
-    keys |= {name: ("row", (position,)) for name, (position, _) in sides.items()}
     unknown = [name for name, value in solution.duals.items() if value and keys.get(name) is None]
     if unknown or factor is None:
         cause = f"the row {excerpt(unknown[0])} is unknown" if unknown else "their sign is unknown"
@@ -126,10 +125,7 @@ def interpret(
         return answer
     # The rates at which the greatest c.x changes with each right side.
     unit = simplest(Fraction(-1 if problem.question.minimize else 1) / factor)
-    rates = {name: value * unit for name, value in solution.duals.items() if value}
-    for name in sides.keys() & rates.keys():
-        position, multiple = sides[name]
-        rates[name] *= -multiple if problem.rows[position].relation == ">=" else multiple
+    rates = {name: y * unit * multiples.get(name, 1) for name, y in solution.duals.items() if y}
     forced, q = set(problem.question.forced.tolist()), {}
     for name, cost in solution.reduced_costs.items():
         if cost and name in arcs and ((cost > 0) == (unit > 0) or arcs[name] in forced):
@@ -150,7 +146,7 @@ def _our_arcs(
     m, columns = problem.instance.m, model.costs if model else solution.values
     arcs = arcs_among(columns, m)
     for name in columns if len(arcs) < len(columns) else ():
-        if name not in arcs and not re.fullmatch(r"z_\d+|nothing|total", name):
+        if name not in arcs and (name.startswith("x") or not OUR_COLUMN.fullmatch(name)):
             raise another_model(model or solution, f"its column {excerpt(name)} is no arc")
     if len(arcs) < m and (model or not solution.omits_zeros):
         raise another_model(model or solution, f"it has {len(arcs)} of the {m} arcs")
@@ -193,16 +189,20 @@ def _side_rows(
 
 
 def _row_keys(
-    problem: Maximization, model: Model, arcs: dict[str, int], is_ours: bool
-) -> dict[str, Key | None]:
-    """The constraint that each row is. Any other row, or other bounds, do not pass in silence."""
-    if cause := next(other_bounds(problem, model, arcs, is_ours), None):
+    problem: Problem, model: Model, arcs: dict[str, int], is_ours: bool
+) -> tuple[dict[str, Key | None], dict[str, Number]]:
+    """The constraint that each row is; and for a side constraint, which multiple of it, turned to
+    say <=. Any other row, or other bounds, do not pass in silence."""
+    sides = _side_rows(problem, model, arcs, is_ours)
+    if cause := next(other_bounds(problem.maximization, model, arcs, is_ours), None):
         if is_ours and not model.is_editable:
             raise another_model(model, cause)
         warn(f"{model.file}: {cause}; {_ABOUT_THE_QUESTION}")
-    finder = RowFinder(problem, arcs)
-    keys = finder.keys(model.rows)
-    strange = [n for n, key in keys.items() if key is None and n not in ("no_arcs", "no_rows")]
+    finder = RowFinder(problem.maximization, arcs)
+    keys = finder.keys({name: row for name, row in model.rows.items() if name not in sides})
+    keys |= {name: ("row", (position,)) for name, (position, _) in sides.items()}
+    known = ("no_arcs", "no_rows", *(kind for family in problem.families for kind in family.kinds))
+    strange = [n for n, key in keys.items() if not (key or n == "sum" or n.startswith(known))]
     if strange:
         name = min(strange, key=lambda name: not OUR_ROW.fullmatch(name))
         row = model.rows[name]
@@ -213,7 +213,10 @@ def _row_keys(
         if len(strange) > 1:
             cause += f" (and {counted(len(strange) - 1, 'more row')})"
         warn(f"{model.file}: {cause}; {_ABOUT_THE_QUESTION}")
-    return keys
+    signs = {
+        name: -1 if problem.rows[at].relation == ">=" else 1 for name, (at, _) in sides.items()
+    }
+    return keys, {name: signs[name] * multiple for name, (_, multiple) in sides.items()}
 
 
 def _factor_of_objective(
@@ -225,7 +228,9 @@ def _factor_of_objective(
     """Of the factors that ``export`` uses, the one that gives the stated objective, if just one."""
     instance, finder, rows = problem.instance, RowFinder(problem, arcs), {}
     for name, key in keys.items():
-        if key is None and not re.search(r"_of_|_z_|^side_|^(value|sum|no_arcs|no_rows)$", name):
+        if key is None and not re.search(
+            r"_of_|_z_|^(side|used|root|tail|head|reach)|^(value|sum|no_arcs|no_rows)$", name
+        ):
             raise another_model(solution, f"the question has no row {excerpt(name)}")
         if key and key[0] == "vertex":
             (own, limit), relation = finder.constraint(key)
@@ -240,10 +245,9 @@ def _factor_of_objective(
     return factors[0] if len(factors) == 1 else None
 
 
-def _from_dual_lp(
-    problem: Maximization, solution: SolverSolution, model: Model | None
-) -> SolverAnswer:
+def _from_dual_lp(asked: Problem, solution: SolverSolution, model: Model | None) -> SolverAnswer:
     """Its columns are the dual variables, and the duals of its rows are the point."""
+    problem, multiples = asked.maximization, dict[str, Number]()
     instance, minimize = problem.instance, problem.question.minimize
     if model:
         require_objective(solution, model.costs, model.rows, [1])
@@ -251,8 +255,8 @@ def _from_dual_lp(
         arcs = arcs_among(primal.costs, instance.m)
         if not len(arcs) == len(primal.costs) == instance.m:
             raise another_model(model, f"it has {len(primal.costs)} arcs, not {instance.m}")
-        factor = model_factor(problem, primal, arcs, is_ours=True) or 1
-        keys = _row_keys(problem, primal, arcs, is_ours=True)
+        factor = model_factor(asked, primal, arcs, is_ours=True) or 1
+        keys, multiples = _row_keys(asked, primal, arcs, is_ours=True)
     else:
         names = [name for name, value in solution.values.items() if value and name[0] == "p"]
         factor, keys = 1, {name[2:]: key_in_name(problem, name[2:]) for name in names}
@@ -262,8 +266,11 @@ def _from_dual_lp(
     q: defaultdict[int, Number] = defaultdict(int)
     for name, value in solution.values.items():
         if value and name.startswith("p_"):
-            is_negated = minimize if is_equation(problem, name[2:]) else name.startswith("p_cut_")
-            rates[name[2:]] = Fraction(-value if is_negated else value) / factor
+            is_negated = (
+                minimize if is_equation(problem, name[2:], model) else name.startswith("p_cut_")
+            )
+            rate = Fraction(-value if is_negated else value) / factor
+            rates[name[2:]] = rate * multiples.get(name[2:], 1)
         elif value:
             if name[:2] not in ("q_", "r_") or (arc := arc_of(name[2:], instance.m)) is None:
                 raise another_model(solution, f"its column {excerpt(name)} is no dual variable")
@@ -296,24 +303,11 @@ def _dual(
     rates: dict[str, Number],
     q: dict[int, Number] | None,
 ) -> DualValues:
-    """From the rates of maximising c.x, the dual with the signs of a certificate."""
     kinds = {key[0] for key in keys.values() if key}
     has_sums = any(name.startswith("set_z_") for name in keys)
     is_cut = problem.has_exact_degrees and ("set" not in kinds or "cut" in kinds or has_sums)
-    values: defaultdict[Key, Number] = defaultdict(int)
-    for name, rate in rates.items():
-        kind, members = key = keys.get(name) or SILENT
-        if kind == "set" and is_cut:  # x(A[X]) is the in-degrees of X less x(entering X).
-            values["cut", members] += rate
-            for vertex in members:
-                values["vertex", (vertex,)] -= rate
-        elif kind:
-            values[key] += (
-                -rate if kind in ("cut", "shift") or (kind == "vertex" and is_cut) else rate
-            )
+    pairs = [(keys.get(name) or SILENT, rate) for name, rate in rates.items()]
     # The bound of an arc that cannot be used is 0, so its variable is free, and is not needed.
     usable = None if problem.kept is None else set(problem.kept.tolist())
-    for arc, value in (q or {}).items():
-        if usable is None or arc in usable:
-            values["arc", (arc,)] += value
-    return DualValues(dict(values), is_cut, q is not None)
+    pairs += [(("arc", (a,)), x) for a, x in (q or {}).items() if usable is None or a in usable]
+    return DualValues(from_rates(pairs, is_cut), is_cut, q is not None)

@@ -70,10 +70,13 @@ class DualVerdict:
     filled_q: bool
 
 
-def weight_of(instance: Instance, point: Rationals) -> Number:
-    arcs = np.flatnonzero(point.numerators)
-    products = instance.weights.take(arcs).numerators.astype(object) * point.numerators[arcs]
-    return readable(ratio(exact_sum(products), instance.weights.scale * point.scale))
+def value_of(problem: Problem, point: Rationals) -> Number:
+    """The objective: the point's weight, and whatever the problem's families add."""
+    weights, arcs = problem.instance.weights, np.flatnonzero(point.numerators)
+    if not problem.is_plain:
+        return readable(problem.value(dict(zip(arcs.tolist(), point.take(arcs), strict=True))))
+    products = weights.take(arcs).numerators.astype(object) * point.numerators[arcs]
+    return readable(ratio(exact_sum(products), weights.scale * point.scale))
 
 
 def require_integral(problem: Problem, answer: Answer, tolerance: Number) -> Rationals:
@@ -100,7 +103,7 @@ def check_primal(
     assert answer.point is not None
     point, near = answer.point, rounded(answer.point)
     moved, optimum = distance(point, near), best.value if best else None
-    if moved > tolerance or (moved and weight_of(problem.instance, point) == optimum):
+    if moved > tolerance or (moved and value_of(problem, point) == optimum):
         verdict = _as_written(problem, point, best, tolerance, 0)
         if moved > tolerance and verdict.verdict not in PASSING:
             allowed = allowance(answer, tolerance)
@@ -159,10 +162,10 @@ def wrong_part(problem: Problem, parts: dict[str, list[int]]) -> WrongPart | Non
 def _as_written(
     problem: Problem, point: Rationals, best: Outcome | None, tolerance: Number, moved: Number
 ) -> PrimalVerdict:
-    value, found = weight_of(problem.instance, point), primal_violations(problem, point)
+    value, found = value_of(problem, point), primal_violations(problem, point)
     if best is None or best.value is None or (found and found[0].amount > tolerance):
         return PrimalVerdict("infeasible", point, moved, value, found, tolerance)
-    missing = size_of(best) - point.total() if problem.question.spanning else 0
+    missing = len(best.arcs) - point.total() if problem.question.spanning else 0
     if missing > tolerance:
         verdict = "suboptimal"
     else:
@@ -171,11 +174,6 @@ def _as_written(
         verdict = _by_loss(loss, margin, is_exact=not (found or missing or moved))
         verdict = "suboptimal" if verdict == "infeasible" and not found else verdict
     return PrimalVerdict(verdict, point, moved, value, found, tolerance)
-
-
-def size_of(best: Outcome) -> Number:
-    """The number of arcs, or for a fractional point their total."""
-    return len(best.arcs) if best.is_integral else sum((best.point or {}).values())
 
 
 def check_dual(
@@ -197,7 +195,7 @@ def check_dual(
         loss = optimum - dual.objective if problem.question.minimize else dual.objective - optimum
         return _by_loss(loss, margin + error * objective, is_exact=not found)
 
-    dual = Multipliers.of(problem.maximization, answer.dual, size_of(best), problem.rows)
+    dual = Multipliers.of(problem.maximization, answer.dual, len(best.arcs), problem.rows)
     found = dual_violations(dual)
     verdict = verdict_on(dual, found, 0)
     if error and verdict not in PASSING and (wider := verdict_on(dual, found, error)) != verdict:

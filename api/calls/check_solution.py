@@ -31,7 +31,7 @@ from bbranching.answers.verdicts import (
     check_dual,
     check_primal,
     require_integral,
-    weight_of,
+    value_of,
     wrong_part,
 )
 from bbranching.answers.words import Finding
@@ -103,6 +103,8 @@ class Judge:
             raise InputError("solution= and point= are two forms of one answer; give only one")
         if dual is not None and not is_linear_program(self.problem):
             raise InputError(NO_INTEGER_DUAL)
+        if self.problem.variables:
+            raise InputError("arcs alone are no solution of a problem with variables of your own")
         primal = point if solution is None else solution
         lists = several(primal), several(dual)
         primals, duals = lists[0] or [primal], lists[1] or [dual]
@@ -329,7 +331,7 @@ class _Certificate:
             if instance.has_matroids:
                 parts = convex_combination(instance, point.numerators, point.scale)
                 keys["parts"] = writer.parts_json(parts, "share")
-        return {"point": point.texts(), "value": number_text(weight_of(instance, point)), **keys}
+        return {"point": point.texts(), "value": number_text(value_of(self.problem, point)), **keys}
 
     def _of_relaxation(self) -> Document:
         """A feasible point, the bound of a dual, or both; failing those, our optimum."""
@@ -339,7 +341,7 @@ class _Certificate:
             keys |= self._point_keys(primal)
         elif primal:
             self.notes.append("the violations are exact, but the certificate does not hold them")
-        if proof and not problem.question.spanning:
+        if proof:
             keys |= {"bound": number_text(proof.objective), "tree": {"nodes": [proof.leaf()]}}
         if not keys.keys() & {"point", "tree"}:
             return (self.best or optimize(problem)).certificate or {}

@@ -12,30 +12,31 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from bbranching.certificates.own_matroids import Matroids, check_with_matroids
+from bbranching.certificates.own_matroids import Matroids
 from bbranching.certificates.standalone.claims import rules_out_forced_arcs
-from bbranching.certificates.standalone.main import VALID, Outcome, check_certificate
+from bbranching.certificates.standalone.main import VALID, Outcome
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import number
-from bbranching.certificates.verification import Verdict, read_bytes
+from bbranching.certificates.verification import Verdict, checked
 from bbranching.instances import InputError, Instance
 from bbranching.instances.formats.options import Options
 from bbranching.instances.matroids import is_built_in
 from bbranching.instances.omitted import require_losing_infinities
 from bbranching.instances.support.exact import Number, number_text, whole
 from bbranching.instances.support.messages import counted
-from bbranching.instances.support.time_limit import bulk_allocation, checkpoint, limited_to
+from bbranching.instances.support.time_limit import limited_to
 from bbranching.lp_models.problem import Keywords, Problem, as_problem, takes_problem
 
 if TYPE_CHECKING:
     from bbranching.polytope import Polytope, System
 
-_ONE = Keywords.__annotations__.keys() - {"k"}
+_PROBLEM = set(Keywords.__annotations__)
 _ANSWER = {"solution", "dual", "model", "tolerance"}
+_OF_A_POINT = ("decomposition", "combination", "outside")
 _TAKES = {
-    "solve": {*_ONE, "best", "sensitivity"},
-    "check": _ONE | _ANSWER,
-    "pack": (_ONE - {"spanning", "tour"}) | _ANSWER | {"k"},
+    "solve": _PROBLEM | {"best", "sensitivity"},
+    "check": _PROBLEM | _ANSWER,
+    "pack": _PROBLEM | _ANSWER,
     "cover": {"k", "equitable"},
     "decompose": {"k", "point", "tolerance"},
 }
@@ -145,16 +146,15 @@ def verify(
     settings |= {"sensitivity": sensitivity, "equitable": equitable}
     with limited_to(time_limit, progress):
         if against is None:
-            as_problem(Instance([]), "verify", **dict.fromkeys(keywords.keys() - {"k", *_ONE}))
+            as_problem(Instance([]), "verify", **dict.fromkeys(keywords.keys() - _PROBLEM))
             if stray := given_in(settings | keywords):
                 raise InputError(f"{min(stray)}= is compared only with against=; give that too")
             return Verdict.of(checked(certificate, matroids))
         if not isinstance(against, Instance | Problem) and hasattr(against, "facets"):
             return compare_polyhedra(checked(certificate, matroids), against)
-        keywords = {**getattr(against, "keywords", {}), **keywords} if "k" in keywords else keywords
-        k = keywords.pop("k", None)
-        problem = as_problem(against, "verify", **keywords)  # type: ignore[arg-type]
-        settings["k"] = problem.keywords.get("k") if k is None else k
+        k = keywords.get("k", getattr(against, "keywords", {}).get("k"))
+        keywords |= {"k": None} if "k" in keywords else {}  # A cover's k is no packing's.
+        problem, settings["k"] = as_problem(against, "verify", **keywords), k  # type: ignore[arg-type]
         instance = problem.reduced.instance
         if matroids is None and not all(map(is_built_in, instance.matroids.values())):
             matroids = {instance.labels[v]: own for v, own in instance.matroids.items()}
@@ -165,9 +165,6 @@ def verify(
         return compare(outcome, problem, Request(given, **settings))
 
 
-_OF_A_POINT = ("decomposition", "combination", "outside")
-
-
 def given_in(keywords: Mapping[str, Any]) -> set[str]:
     """The names of those that ask for something."""
     return {
@@ -176,20 +173,6 @@ def given_in(keywords: Mapping[str, Any]) -> set[str]:
         if value is not None and value is not False
         if name in _ANSWER or not (isinstance(value, list | tuple | dict) and not value)
     }
-
-
-def checked(certificate: Any, matroids: Matroids | None = None) -> Outcome:
-    """The checker's outcome, for any form of a certificate."""
-    certificate = getattr(certificate, "certificate", certificate)  # A result stands for its own.
-    document: Any = dict(certificate) if isinstance(certificate, Mapping) else certificate
-    if isinstance(document, str) and document.lstrip("\ufeff \t\r\n").startswith("{"):
-        document = document.encode("utf-8", "surrogatepass")
-    elif isinstance(document, str | os.PathLike):
-        document = read_bytes(document)
-    with bulk_allocation():
-        if matroids is None:
-            return check_certificate(document, tick=checkpoint)
-        return check_with_matroids(document, matroids)
 
 
 def compare_polyhedra(outcome: Outcome, subject: Any) -> Verdict:
@@ -217,10 +200,13 @@ def compare(outcome: Outcome, problem: Problem, request: Request) -> Verdict:
     if outcome.status != VALID:
         return Verdict.of(outcome)
     if certificate is None:
-        if foreign := sorted(request.given - _ONE - {"k"}):
+        if foreign := sorted(request.given - _PROBLEM):
             return _foreign(outcome, "polytope", map(request.name, foreign))
         return compare_polyhedra(outcome, problem.replace(k=request.k) if request.k else problem)
-    command = min(_commands(certificate), key=lambda name: len(request.given - _TAKES[name]))
+    commands = _commands(certificate)
+    if request.k is not None and certificate.claim != "ranking":
+        commands.sort(key=lambda name: name != "pack")
+    command = min(commands, key=lambda name: len(request.given - _TAKES[name]))
     if foreign := sorted(request.given - _TAKES[command]):
         return _foreign(outcome, command, map(request.name, foreign))
     if found := next(differences.of_digraphs(certificate, problem.reduced.instance), None):
@@ -229,7 +215,7 @@ def compare(outcome: Outcome, problem: Problem, request: Request) -> Verdict:
     sense = problem.question.minimize if _has_sense(certificate) else None
     require_losing_infinities(problem.instance, sense)
     reasons = list(differences.of_limits(certificate, problem.reduced.instance, request.name))
-    problem = _with_parts(problem, certificate, request) if "k" in _TAKES[command] else problem
+    problem = _with_parts(problem, certificate, request) if certificate.degrees else problem
     others = [*_of_questions(certificate, problem, request), *_of_rankings(certificate, request)]
     halves = request.solution, request.point, request.dual
     settings = request.model, request.tolerance, request.options
@@ -280,7 +266,7 @@ def _commands(certificate: Certificate) -> list[str]:
     if claim == "ranking":
         return ["solve"]
     if k > 1 or (claim == "packing" and certificate.value is None):
-        return packing
+        return [*packing, "solve"]
     if claim == "bounds" or _is_about_given_arcs(certificate):
         return ["check", *packing]
     if _is_any(certificate) or (claim == "packing" and certificate.witness):
@@ -318,7 +304,7 @@ def _of_questions(certificate: Certificate, problem: Problem, request: Request) 
     if _has_sense(certificate):
         if (certificate.sense == "min") != question.minimize:
             yield f"its sense is {certificate.sense}, but {state('minimize', question.minimize)}"
-    elif not _is_no(certificate) and request.given & {"minimize", "maximize"}:
+    elif not _is_no(certificate) and problem.has_sense and problem.tour_start is None:
         yield "it proves nothing about weights, but a best weight is asked for"
     if certificate.spanning != question.spanning and _has_size(certificate):
         kind = "spanning" if certificate.spanning else "not spanning"
@@ -329,15 +315,16 @@ def _of_questions(certificate: Certificate, problem: Problem, request: Request) 
     # What is no solution without side constraints is none with them.
     is_outside = certificate.claim == "bounds" and certificate.witness and not certificate.best
     is_refusal = _is_no(certificate) or (is_outside and not certificate.dual)
-    if "side" in certificate.document or not is_refusal or len(problem.variables):
+    if "side" in certificate.document or not is_refusal:
         yield from of_side_constraints(certificate, problem)
     if request.equitable and not (certificate.equitable or certificate.claim == "no-cover"):
         yield f"it claims no equitable cover, but {name('equitable')} is given"
 
 
 def _of_rankings(certificate: Certificate, request: Request) -> Iterator[str]:
-    if request.best is None and not request.sensitivity and certificate.claim != "ranking":
-        return
+    is_asked = request.best is not None or request.sensitivity
+    if not is_asked and not (certificate.claim == "ranking" and request.options):
+        return  # A command line states the whole question, but a Problem has no such keyword.
     from bbranching.calls.ranked import TIES, how_many
 
     best = None if request.best is None else how_many(request.best)
@@ -408,6 +395,9 @@ def _not_compared(
         )
     elif claim in ("bounds", "constrained-bound") and not certificate.best:
         found["weight"] = "it proves no optimum, only bounds"
+    if claim == "ranking" and request.best is None and not request.sensitivity:
+        count = counted(len(certificate.document["solutions"]), "solution")
+        found["count"] = f"it ranks {count}; {name('best')} or {name('sensitivity')} compares that"
     if request.sensitivity and claim == "ranking":
         found["ranges"] = (
             "it proves whether the optimum is unique; each range has a proof of its own"

@@ -3,17 +3,17 @@
 import argparse
 from typing import Any
 
-from bbranching.calls.verify import Comparison, Request, checked, compare, given_in
+from bbranching.calls.verify import Comparison, Request, compare, given_in
 from bbranching.certificates.standalone import main as checker
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import text
-from bbranching.certificates.verification import Verdict, read_bytes
+from bbranching.certificates.verification import Verdict, checked, read_bytes
 from bbranching.cli import answers, inputs, post_optimal
 from bbranching.cli.report import Report
 from bbranching.instances import InputError, Undecided
 from bbranching.instances.support.exact import count_json, number_text
 from bbranching.instances.support.messages import counted, printable
-from bbranching.lp_models.problem import Keywords, Problem
+from bbranching.lp_models.problem import Keywords
 
 _OWN_OPTIONS = {"command", "run", "certificate", "json", "time_limit"}
 _SETTINGS = (
@@ -91,11 +91,9 @@ def _compared(outcome: checker.Outcome, arguments: argparse.Namespace) -> Verdic
     settings = {name: getattr(arguments, name) for name in _SETTINGS}
     settings |= answers.halves(arguments)
     arguments.file = arguments.against
-    if arguments.point is None:
-        problem = inputs.load_problem(arguments, k=None)
-    else:
-        instance, settings["point"] = inputs.load_instance_and_point(arguments, arguments.point)
-        problem = Problem(instance)
+    problem = inputs.load_problem(arguments, point=arguments.point, k=None)
+    if arguments.point is not None:
+        settings["point"] = problem.instance.column(arguments.point)
     return compare(
         outcome, problem, Request(given, options=inputs.reading_options(arguments), **settings)
     )

@@ -25,7 +25,8 @@ _VALUES = {
     "times",
 }
 _WEIGHTS_OR_VALUES = {"value", "val"}
-_OF_OUR_TABLES = {"optima", "low", "high", "margin", "total"}  # A sensitivity's, and a ranking's.
+_OF_OUR_TABLES = {"optima", "low", "high", "margin", "verified", "total"}
+"""The further columns of a sensitivity and of a ranking."""
 
 
 @dataclass
@@ -65,9 +66,10 @@ def read_solution(
     if any("title" in note for note in table.notes):
         warn(f"{table.where(0)}: the lines above are taken as a title; delete them if they are one")
     finder = VertexFinder(instance)
-    if "" not in finder:
+    if table.names is None and "" not in finder:
         table = replace(table, columns=list(filter(any, table.columns)) or table.columns)
-    if len(table.columns) > 2 and set(table.columns[1]) <= {"->", "→"}.difference(instance.labels):
+    arrows = {"->", "→"}.difference(instance.labels)
+    if table.names is None and len(table.columns) > 2 and set(table.columns[1]) <= arrows:
         table = replace(table, columns=[table.columns[0], *table.columns[2:]])
     first = table.names or table.row(0)
     options = _shared_options(options, first)
@@ -87,22 +89,19 @@ def read_solution(
     named = [column for column in named if column not in own] or named
     if len(named) > 1:
         raise table.error(f"the columns {table.titles(named)} could each hold the values; keep one")
-    arcs, used, is_by_ends = find_arcs(
-        table, instance, finder, options, named + numbering + table.called(_OF_OUR_TABLES), trait
-    )
+    parts = table.called({"part"})
+    aside = numbering + parts
+    if numbering or table.called({"chosen"}):
+        aside += table.called(_OF_OUR_TABLES)
+    arcs, used, is_by_ends = find_arcs(table, instance, finder, options, named + aside, trait)
     listed = Listed(arcs, is_by_ends=is_by_ends)
-    spare = [c for c in range(len(first)) if c not in {*used, *named, *numbering}]
-    for column in numbering:
-        listed.solutions = table.columns[column]
-    for column in set(spare).intersection(table.called({"part"})):
-        listed.parts = table.columns[column]
-        spare.remove(column)
+    listed.solutions = table.columns[numbering[0]] if numbering else None
+    listed.parts = table.columns[parts[0]] if parts else None
+    spare = [column for column in range(len(first)) if column not in {*used, *named, *aside}]
     unused = identifying_columns(table).union(own).intersection(spare)
     unused.difference_update(table.called(_WEIGHTS_OR_VALUES))
     listed.notes += [f"{table.title(column)} is not used" for column in sorted(unused)]
     spare = [column for column in spare if column not in unused]
-    if numbering or table.called({"chosen"}):
-        spare = [column for column in spare if column not in table.called(_OF_OUR_TABLES)]
     values = named[0] if named else _unnamed_values(table, spare)
     if values is not None:
         listed.values = values_in(table, values)
