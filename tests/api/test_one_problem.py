@@ -3,8 +3,8 @@
 import json
 import os
 
-import highspy
 import pytest
+from files_support import optimum_of
 from problems_support import mixes, random_case
 
 import bbranching as bb
@@ -26,14 +26,6 @@ def margins(case, best):
         for arc in range(case.instance.m)
     )
     return [min(loss, default=None) for loss in losses]
-
-
-def optimum_of(path):
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.readModel(str(path))
-    highs.run()
-    return highs.getObjectiveValue()
 
 
 def is_packable(case):
