@@ -7,13 +7,12 @@ import sys
 import threading
 from fractions import Fraction
 
-import numpy as np
 import pandas as pd
 import pulp
 import pytest
+from files_support import optimum_of, vipr_claim
 from problems_support import random_case
 from support import CASES, ROOT
-from files_support import optimum_of, vipr_claim
 
 import bbranching as bb
 from bbranching import lp_models
@@ -85,7 +84,9 @@ def test_the_most_parts_under_side_constraints():
 
 def test_a_tour_is_the_shortest_unless_another_sense_is_given():
     weights = {("a", "b"): 1, ("b", "c"): 1, ("c", "a"): 1}
-    triangle = bb.Instance([(u, v, weights.get((u, v), 5)) for u, v in itertools.permutations("abc", 2)])
+    triangle = bb.Instance(
+        [(u, v, weights.get((u, v), 5)) for u, v in itertools.permutations("abc", 2)]
+    )
     shortest = bb.solve(triangle, tour=True, root="b")
     assert (shortest.value, shortest.tour) == (3, ["b", "c", "a"])
     assert bb.solve(triangle, tour=True, maximize=True).value == 15
@@ -123,7 +124,9 @@ def test_a_smallest_set_that_conflicts_is_named(roads, tmp_path, run):
         bb.solve(roads, root="r", out_degree=2, **limits)
     assert no.value.conflict == ["cost <= 2", "days <= 6"]
     assert no.value.limits == {"cost": 3, "days": 7}
-    report = run("solve", ROOT / "examples" / "budget.csv", "--at-least", "cost=14", "--json").report
+    report = run(
+        "solve", ROOT / "examples" / "budget.csv", "--at-least", "cost=14", "--json"
+    ).report
     assert (report["conflict"], report["limits"]) == (["cost >= 14"], {"cost": "13"})
 
 
@@ -221,7 +224,7 @@ def test_undirected_edges_that_parts_share_or_that_stay_allowed(tmp_path, run):
         assert (report["value"], report["warnings"]) == (value, [])
     instance = bb.read(path, undirected=True)
     with pytest.warns(bb.InputWarning, match="its reverse is forbidden"):
-        bb.solve(instance, root="r", forbidden=np.array([1]))
+        bb.solve(instance, root="r", minimize=True, forbidden=[("a", "r"), ("b", "r")])
 
 
 def test_the_relaxation_is_offered_for_a_dual(roads, tmp_path):
@@ -235,7 +238,11 @@ def test_the_relaxation_is_offered_for_a_dual(roads, tmp_path):
             ask()
     relaxed, value = problem.replace(relaxed=True), Fraction(26, 3)  # A third of 6, and two of 10.
     best = bb.solve(relaxed)
-    assert (best.value, best.sums, bool(bb.verify(best, against=relaxed))) == (value, {"cost": 4}, True)
+    assert (best.value, best.sums, bool(bb.verify(best, against=relaxed))) == (
+        value,
+        {"cost": 4},
+        True,
+    )
     assert bb.check(relaxed, point=best.point, dual=best.dual)
     assert bb.export(relaxed, tmp_path / "dual.lp", dual=True).value == value
     dual = lp_models.dual_problem(relaxed)

@@ -9,10 +9,9 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
+from files_support import vipr_claim
 from models_support import CASES_FACTOR, require_program, stop_search_after
 from support import DATA, all_b_branchings, in_degrees, needs_data, weight
-
-from files_support import vipr_claim
 
 import bbranching as bb
 

@@ -49,7 +49,7 @@ def vipr_claim(path):
     assert count_after("SOL") == (value is not None)
     if value is not None:
         point = next(tokens) and vector()
-        assert is_integer(point)
+        assert all(point.get(j, 0).denominator == 1 for j in integers)
         for sign, right, terms in [*rows, (0, value, objective)]:
             excess = sum(entry * point.get(j, 0) for j, entry in terms.items()) - right
             assert excess == 0 or excess * sign < 0
@@ -88,5 +88,3 @@ def optimum_of(path):
     highs.readModel(str(path))
     highs.run()
     return highs.getObjectiveValue()
-
-
