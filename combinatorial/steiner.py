@@ -25,10 +25,10 @@ COST_BITS = 48
 """All costs and prizes together must fit in so many."""
 
 _SECONDS_PER_STEP = 2e-7
-_CUTS_PER_CALL = 256
+_CUTS_PER_CALL, _SINKS_PER_CALL = 256, 16
 _MOST_MEMBERS = 1_500_000  # Of all the sets of one ascent, which the proof must list.
 _KEPT_SHARE, _NOISE, _LARGEST_HOLE = 0.02, 0.15, 40
-_NESTED_CUTS = 10
+_NESTED_CUTS = 4
 
 
 class Cut(NamedTuple):
@@ -147,7 +147,7 @@ def violated_cuts(network: Network, sinks: Array, needs: Array) -> Iterator[Cut]
     while position < len(sinks):
         checkpoint()
         position, count = runtime.call(
-            short_cuts, graph, search, *given, position, _NESTED_CUTS, found
+            short_cuts, graph, search, *given, position, min(position + _SINKS_PER_CALL, len(sinks)), _NESTED_CUTS, found
         )
         yield from _cuts(found, count)
 

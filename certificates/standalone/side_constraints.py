@@ -216,9 +216,6 @@ class Side(FurtherRule):
         return any(low is not None and up is not None and low > up for low, up in ends)
 
 
-Model = Side
-
-
 def round_down(value: Number, step: Number) -> Number:
     """To a multiple of the step, unless that is 0."""
     return value // step * step if step else value

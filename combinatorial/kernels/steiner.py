@@ -184,7 +184,7 @@ def grow(leaving: Lists, length: Ints, cost: Ints, prize: Ints, roots: Ints, gro
 
 
 def short_cuts(
-    graph: Graph, search: Search, sinks: Ints, needs: Ints, first: int, depth: int, found: Found
+    graph: Graph, search: Search, sinks: Ints, needs: Ints, first: int, last: int, depth: int, found: Found
 ) -> tuple[int, int]:
     """A kernel: sets that too little enters for a sink's need, which never grows from one to the
     next. Returns the position at which to go on, and how many were found.
@@ -193,7 +193,7 @@ def short_cuts(
     """
     origin, start, into, room, is_source = graph
     count = 0
-    for position in range(first, len(sinks)):
+    for position in range(first, last):
         sink, lacking = sinks[position], needs[position]
         for _ in range(depth):
             if _is_full(found, count, len(is_source)):
@@ -218,4 +218,4 @@ def short_cuts(
             if not is_widened:
                 break
         is_source[sink] = 1
-    return len(sinks), count
+    return last, count

@@ -45,14 +45,14 @@ if TYPE_CHECKING:
 
 _ROOTS_TRIED, _ASCENT_WORK = 10, 2_000_000
 _MOST_ROUNDS, _SEARCH_WORK = 200, 3_000_000
-_CREEP = 1 << 12
+_CREEP = 4096
 
 
 @dataclass(eq=False)
 class _Progress:
     """What one search has learnt, for the heuristics alone."""
 
-    live: Live | None = None
+    likely: Array | None = None
     favour: Array | None = None
     seeds: Iterator[int] = field(default_factory=itertools.count)
 
@@ -191,7 +191,7 @@ class OptionalVertices(Family):
 
     def separate(self, problem: Problem, point: Point) -> Iterator[Key]:
         instance, n, (x, unit, margin) = self.instance, self.instance.n, point
-        support, live = np.flatnonzero(x[: instance.m]), self._progress.live
+        support, likely = np.flatnonzero(x[: instance.m]), self._progress.likely
         tails, heads = instance.tails[support], instance.heads[support]
         # In finer units, y is whole too, and there is room below the margin.
         factor = math.lcm(*set(instance.b[heads].tolist())) * max((1 << 24) // unit, 1)
@@ -209,9 +209,12 @@ class OptionalVertices(Family):
         y[self.terminals], y[self.roots] = unit + 1, 0
         sinks = np.argsort(-y, kind="stable")[: np.count_nonzero(y > margin)]
         needs, is_found = np.minimum(y[sinks], unit) - margin, False
-        # A little capacity on every arc leads to cuts of few arcs, but may hide a violation.
-        for creep in (unit // _CREEP, 0) if live else (0,):
-            arcs = np.flatnonzero(live.mask[: instance.m]) if live and creep else support
+        # A little capacity on the likely arcs leads to cuts of few, but may hide a violation.
+        tries = [(support, 0)]
+        if likely is not None:
+            self._progress.likely = likely = np.union1d(likely, support)
+            tries.insert(0, (likely, unit // _CREEP))
+        for arcs, creep in tries:
             ends = instance.tails[arcs], instance.heads[arcs]
             network = Network.with_supply(*ends, x[arcs] + creep, supply)
             for vertex, members, _ in violated_cuts(network, sinks, needs):
@@ -299,12 +302,13 @@ class OptionalVertices(Family):
 
     def ascend(self, problem: Problem, live: Live) -> Iterator[Mapping[Key, Number]]:
         """Again and again, for as long as that rules arcs out."""
-        self._progress.live, size, m = live, math.inf, self.instance.m
+        size, m = math.inf, self.instance.m
         while len(arcs := np.flatnonzero(live.mask[:m])) < size:
             size, (graph, unit) = len(arcs), self._graph(arcs)
             cuts, left = graph.ascent(self.roots, next(self._progress.seeds))
             self._progress.favour = np.zeros(m)
             self._progress.favour[arcs[left == 0]] = 0.75
+            self._progress.likely = arcs[left == 0]
             prices, unpaid = defaultdict[Key, Number](int), dict(self.prizes)
             held = np.zeros(self.instance.n, dtype=np.int64)
             for vertex, members, amount in cuts:
