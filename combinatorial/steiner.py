@@ -147,7 +147,14 @@ def violated_cuts(network: Network, sinks: Array, needs: Array) -> Iterator[Cut]
     while position < len(sinks):
         checkpoint()
         position, count = runtime.call(
-            short_cuts, graph, search, *given, position, min(position + _SINKS_PER_CALL, len(sinks)), _NESTED_CUTS, found
+            short_cuts,
+            graph,
+            search,
+            *given,
+            position,
+            min(position + _SINKS_PER_CALL, len(sinks)),
+            _NESTED_CUTS,
+            found,
         )
         yield from _cuts(found, count)
 

@@ -184,7 +184,14 @@ def grow(leaving: Lists, length: Ints, cost: Ints, prize: Ints, roots: Ints, gro
 
 
 def short_cuts(
-    graph: Graph, search: Search, sinks: Ints, needs: Ints, first: int, last: int, depth: int, found: Found
+    graph: Graph,
+    search: Search,
+    sinks: Ints,
+    needs: Ints,
+    first: int,
+    last: int,
+    depth: int,
+    found: Found,
 ) -> tuple[int, int]:
     """A kernel: sets that too little enters for a sink's need, which never grows from one to the
     next. Returns the position at which to go on, and how many were found.
