@@ -26,6 +26,7 @@ from .subproblems import FREE, Solved, Subproblems
 _ARCS_IN_FIRST_BAND = 16
 _MOST_TIGHT_ARCS = 128
 _NARROW_BANDS = 12
+_MOST_IDLE_SOLVES = 32
 
 
 class _Classes(NamedTuple):
@@ -41,12 +42,22 @@ def in_order(subproblems: Subproblems, only_optima: bool = False) -> Iterator[Ar
     """The arcs of every solution, or of every optimum, with the known optimum first."""
     first = subproblems.first
     yield first.arcs
-    above = first.value + 1
-    for least in [first.value] if only_optima else _band_ends(subproblems):
-        for solved in _band(subproblems, least):
-            if solved.value < above:
-                yield solved.arcs
-        above = least
+    ceiling = first.value  # All the solutions above it have been given.
+    last, tied = first.value, {first.arcs.tobytes()}  # So have these, of the last value.
+    for end in [first.value] if only_optima else _band_ends(subproblems):
+        ends = [end]
+        while ends:
+            for found in _band(subproblems, ends[-1], ceiling):
+                if isinstance(found, int):
+                    ends.append(found)
+                    break
+                if found.value < last:
+                    last, tied = found.value, set()
+                if found.value == last and (key := found.arcs.tobytes()) not in tied:
+                    tied.add(key)
+                    yield found.arcs
+            else:
+                ceiling = ends.pop() - 1
 
 
 def _band_ends(subproblems: Subproblems) -> Iterator[int]:
@@ -56,7 +67,7 @@ def _band_ends(subproblems: Subproblems) -> Iterator[int]:
     is_degenerate = np.count_nonzero(losses == 0) > _MOST_TIGHT_ARCS
     losses = np.sort(losses[losses > 0])
     if is_degenerate:  # Reduced costs of 0 say nothing of how near the next solutions are.
-        widest = int(losses[count]) if count < len(losses) else first.value - subproblems.least
+        widest = min([first.value - subproblems.least, *losses[count : count + 1].tolist()])
         gap = _safe_gap(subproblems, widest)
         for step in range(_NARROW_BANDS):
             if gap << step < widest:
@@ -78,8 +89,12 @@ def _safe_gap(subproblems: Subproblems, widest: int) -> int:
     return 1 << bisect.bisect_left(range(widest.bit_length() - 1), True, key=is_too_far)
 
 
-def _band(subproblems: Subproblems, least: int) -> Iterator[Solved]:
-    """The solutions of at least this value in order, but for the first."""
+def _band(subproblems: Subproblems, least: int, ceiling: int) -> Iterator[Solved | int]:
+    """The solutions from ``ceiling`` down to ``least`` in order, amid some that are better.
+
+    If class after class falls short of its bound, what comes is the end of a narrower band, which
+    can rule them out at once: it leaves out the best solution that waits, and all that tie with it.
+    """
     first = subproblems.first
     is_fixed = np.zeros_like(first.chosen)
     for _, more in subproblems.fixings(first, first.value - least + 1, is_fixed):
@@ -91,14 +106,22 @@ def _band(subproblems: Subproblems, least: int) -> Iterator[Solved]:
         if classes.bounds and classes.bounds[-1] >= least:
             heapq.heappush(queue, (-classes.bounds[-1], 1, next(tickets), classes))
 
-    enqueue(_classes(subproblems, first.fixing(is_fixed), least))
+    enqueue(_classes(subproblems, first.fixing(is_fixed), least, ceiling))
+    solves, patience = 0, _MOST_IDLE_SOLVES
     while queue:
+        if solves > patience:
+            waiting = [entry.value for *_, entry in queue if isinstance(entry, Solved)]
+            narrower = max(waiting) + 1 if waiting else -queue[0][0]
+            if least < narrower <= -queue[0][0]:
+                yield narrower
+            patience = 2 * solves
         entry = heapq.heappop(queue)[-1]
         if isinstance(entry, Solved):
             yield entry
-            enqueue(_classes(subproblems, entry, least))
+            enqueue(_classes(subproblems, entry, least, ceiling))
+            patience = 3 * solves + _MOST_IDLE_SOLVES  # The work so far would be done twice more.
             continue
-        bound, at = entry.bounds.pop(), entry.unsolved.pop()
+        bound, at, solves = entry.bounds.pop(), entry.unsolved.pop(), solves + 1
         solved = subproblems.solve(entry.parent.flipped(entry.places[:at], entry.places[at]))
         if solved.value >= least:
             heapq.heappush(queue, (-solved.value, 0, next(front), solved))
@@ -111,7 +134,7 @@ def _band(subproblems: Subproblems, least: int) -> Iterator[Solved]:
             enqueue(entry)
 
 
-def _classes(subproblems: Subproblems, solved: Solved, least: int) -> _Classes:
+def _classes(subproblems: Subproblems, solved: Solved, least: int, ceiling: int) -> _Classes:
     problem, chosen, state = solved.problem, solved.chosen, solved.box.state
     losses, gap = subproblems.losses(solved), solved.value - least + 1
     # A chosen arc that goes must be replaced at its head, or leave p(v) unused.
@@ -124,5 +147,5 @@ def _classes(subproblems: Subproblems, solved: Solved, least: int) -> _Classes:
     solved = solved.fixing((state == FREE) & (losses >= gap))
     places = np.flatnonzero(subproblems.may_differ(solved))
     places = places[np.argsort(-losses[places], kind="stable")]
-    bounds = [solved.value - loss for loss in losses[places].tolist()]
+    bounds = [min(solved.value - loss, ceiling) for loss in losses[places].tolist()]
     return _Classes(solved, places, bounds, list(range(len(places))))

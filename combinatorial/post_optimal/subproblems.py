@@ -181,7 +181,8 @@ class Subproblems:
         """The dual of weights moved by ``gap``, on as many of these arcs as leave it optimal.
 
         Each rival rules some arcs out. Rivals may be as many as the arcs, so after a few, arcs are
-        given up wholesale, the unchosen ones first; the flag is then false.
+        given up wholesale, and the flag is false. A rival that trades one arc for another gains
+        twice, so at first either the chosen arcs or the others are kept.
         """
         moved = moved.copy()
         for rivals in itertools.count():
@@ -190,7 +191,8 @@ class Subproblems:
                 break
             moved &= ~changed
             if rivals == _MOST_RIVALS:
-                moved &= solved.chosen
+                are_many = _THINNING * (moved & solved.chosen).sum() >= moved.sum()
+                moved &= solved.chosen == are_many
             elif rivals > _MOST_RIVALS:
                 places = np.flatnonzero(moved)
                 moved[places[len(places) // _THINNING :]] = False

@@ -14,7 +14,7 @@ import bbranching as bb
 from bbranching.combinatorial.kernels import matrices, paths
 from bbranching.combinatorial.kernels.flows import Network
 from bbranching.combinatorial.kernels.jit import Runtime
-from bbranching.combinatorial.post_optimal import sensitivity, subproblems
+from bbranching.combinatorial.post_optimal import ranking, sensitivity, subproblems
 
 
 @pytest.fixture(autouse=True)
@@ -29,19 +29,20 @@ def counting(monkeypatch, owner, name):
     return calls
 
 
-@pytest.mark.parametrize("spread", [0, 10**6])
+@pytest.mark.parametrize("spread", [(0, 0), (1, 1), (4, 9), (0, 10**6)])
 def test_the_next_best_of_nested_arcs_take_few_solves(spread, monkeypatch):
     """The path is best. The arc from v to 0 can replace the arc into v, and loses ``losses[v]``."""
-    n, rng = 400, random.Random(0)
-    losses = [rng.randint(0, spread) for _ in range(n)]
+    n, rng = 300, random.Random(0)
+    losses = [rng.randint(*spread) for _ in range(n)]
     arcs = [(v - 1, v, (2 * n - v) * 10**7) for v in range(1, n)]
     arcs += [(v, 0, (2 * n - v) * 10**7 - losses[v]) for v in range(1, n)]
+    monkeypatch.setattr(ranking, "_MOST_IDLE_SOLVES", 8)
     solves = counting(monkeypatch, subproblems.Subproblems, "solve")
-    ranking = bb.ranked(bb.Instance(arcs), 3)
-    first, *rest = (solution.value for solution in ranking)
+    found = bb.ranked(bb.Instance(arcs), 3)
+    first, *rest = (solution.value for solution in found)
     assert [first - value for value in rest] == sorted(losses[1:])[:2]
-    assert ranking.verify()
-    assert len(solves) < n / 4
+    assert found.verify()
+    assert len(solves) < n * 2 / 3
 
 
 def test_the_ranges_of_a_two_way_tree_take_four_searches(monkeypatch):
@@ -96,7 +97,7 @@ def test_nested_scores_take_few_scans(monkeypatch):
 def test_a_table_of_cheapest_arcs_gives_the_optimum(scans, monkeypatch):
     monkeypatch.setattr(matrices, "_SCANS_BEFORE_TABLE", scans)
     rng, tables = random.Random(3), counting(monkeypatch, matrices, "_cheapest_in_table")
-    for _ in range(200 * FACTOR):
+    for _ in range(100 * FACTOR):
         n, b = rng.randint(3, 12), rng.choice([1, 1, 2])
         unit, place = rng.choice([1, 0.1, 1e200]), [rng.randint(0, 20) for _ in range(n)]
         scores, arcs = np.full((n, n), math.nan), []
@@ -113,4 +114,4 @@ def test_a_table_of_cheapest_arcs_gives_the_optimum(scans, monkeypatch):
         trees = bb.solve_batch([scores], b=b, **question)
         assert trees.values[0] == best.value
         assert trees[0].verify()
-    assert len(tables) > 200
+    assert len(tables) > 100

@@ -25,6 +25,7 @@ def test_rankings_agree_with_enumeration(band, monkeypatch):
     monkeypatch.setattr(ranking, "_ARCS_IN_FIRST_BAND", band)
     if band == 2:  # As if the digraph were large, with many rivals and a degenerate dual.
         monkeypatch.setattr(ranking, "_MOST_TIGHT_ARCS", -1)
+        monkeypatch.setattr(ranking, "_MOST_IDLE_SOLVES", 0)
         monkeypatch.setattr(subproblems, "_MOST_RIVALS", 0)
     for rng, instance, keywords, solutions in random_questions(band, 100):
         values = [weight(instance, arcs) for arcs in solutions]
