@@ -48,9 +48,13 @@ def _search(graph: Graph, search: Search, last: int, dead: int, wanted: int) -> 
         vertex = queue[done]
         for slot in range(start[vertex], start[vertex + 1]):
             edge = into[slot]
-            if room[edge] > 0 and not is_seen[origin[edge]]:
+            if room[edge] > 0:
                 tail = origin[edge]
-                if is_source[tail]:
+                if is_seen[tail]:  # Of parallel edges, the tree takes the widest.
+                    is_parallel = room[edge] > 1 and origin[via[tail] ^ 1] == vertex
+                    if is_parallel and room[edge] > room[via[tail]]:
+                        via[tail] = edge
+                elif is_source[tail]:
                     more = min(room[edge], wanted - offered)
                     amount[vertex] += more
                     offered += more

@@ -11,6 +11,7 @@ e = uv lies along the paths in the dominator tree from u and v up to their neare
 such path is the union of two whose length is a power of 2, and those are nodes.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -190,30 +191,47 @@ class _DominatorTree:
 
 
 def _dominators(tails: Array, heads: Array, top: int) -> tuple[list[int], list[int]]:
-    """Each node's immediate dominator, and a breadth-first order. The top reaches every node.
+    """Each node's immediate dominator, and a depth-first order of those that the top reaches.
 
-    The search tree is the first guess, and is corrected until nothing changes (Cooper, Harvey
-    and Kennedy).
+    It is the method of Lengauer and Tarjan, with path compression, on the places in that order.
     """
     successors, predecessors = split_by(tails, heads, top + 1), split_by(heads, tails, top + 1)
-    parent, place, order = [top] * (top + 1), {top: 0}, [top]
-    for node in order:
-        for head in successors[node]:
-            if head not in place:
-                parent[head], place[head] = node, len(order)
-                order.append(head)
-    joins, has_changed = [node for node in order if len(predecessors[node]) > 1], True
-    while has_changed:
+    place: dict[int, int] = {}
+    finder, stack = [], [(top, 0)]
+    while stack:
+        node, above = stack.pop()
+        if node not in place:
+            place[node] = len(finder)
+            finder.append(above)
+            stack += [(head, place[node]) for head in successors[node]]
+    order, count = list(place), len(place)
+    semi, best, ancestor = list(range(count)), list(range(count)), finder.copy()
+
+    def lowest(start: int, linked: int) -> int:
+        """On the way up from a place, while it stays after ``linked``, that of the least semi."""
+        path = [start]
+        while ancestor[path[-1]] > linked:
+            path.append(ancestor[path[-1]])
+        for upper, lower in itertools.pairwise(reversed(path)):
+            if semi[best[upper]] < semi[best[lower]]:
+                best[lower] = best[upper]
+            ancestor[lower] = ancestor[upper]
+        return best[start]
+
+    dominator = [0] * count
+    waiting: list[list[int]] = [[] for _ in order]  # By their semidominator.
+    for at in reversed(range(count)):
         checkpoint()
-        has_changed = False
-        for node in joins:
-            best = parent[node]
-            for other in predecessors[node]:
-                while other != best:
-                    if place[other] > place[best]:
-                        other = parent[other]
-                    else:
-                        best = parent[best]
-            has_changed |= best != parent[node]
-            parent[node] = best
+        for other in waiting[at]:
+            least = lowest(other, at)
+            dominator[other] = at if semi[least] == at else least
+        for tail in predecessors[order[at]]:
+            if tail in place:
+                semi[at] = min(semi[at], semi[lowest(place[tail], at)])
+        waiting[semi[at]].append(at)
+    parent = [top] * (top + 1)
+    for at in range(1, count):
+        if dominator[at] != semi[at]:
+            dominator[at] = dominator[dominator[at]]
+        parent[order[at]] = order[dominator[at]]
     return parent, order

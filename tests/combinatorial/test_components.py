@@ -1,4 +1,4 @@
-"""Both ways to search a digraph, against networkx."""
+"""Searches of a digraph, against networkx."""
 
 import random
 
@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from bbranching.combinatorial import components
+from bbranching.combinatorial.post_optimal.exchange_graph import _dominators
 
 
 @pytest.mark.parametrize("is_small", [False, True])
@@ -25,3 +26,13 @@ def test_components_and_reach_are_those_of_networkx(is_small, monkeypatch):
         reached = set(starts).union(*(nx.descendants(graph, v) for v in starts))
         lost = components.unreached(tails, heads, np.isin(np.arange(n), starts))
         assert lost.tolist() == sorted(set(range(n)) - reached)
+
+
+def test_dominators_are_those_of_networkx():
+    rng = random.Random(1)
+    for _ in range(300):
+        n = rng.randint(2, 25)
+        arcs = [(rng.randrange(v + 1, min(v + 3, n) + 1), v) for v in range(n)]  # The top is n.
+        arcs += [(rng.randrange(n + 1), rng.randrange(n)) for _ in range(rng.randint(0, n))]
+        theirs = nx.immediate_dominators(nx.DiGraph(arcs), n)
+        assert _dominators(*np.array(arcs).T, n)[0][:n] == [theirs[v] for v in range(n)]
