@@ -5,48 +5,17 @@ unsaturated. So disjoint branchings are grown first, and any unused arcs then fi
 """
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 
 from ..certificates.dual import Witness
-from ..instances import InputError, Instance, Undecided
-from ..instances.maximization import Maximization, to_maximization
-from ..instances.question import Question, make_packing_question, repeated, require_instance
-from ..instances.support.exact import whole
-from ..instances.support.messages import counted
+from ..instances import InputError
+from ..instances.maximization import Maximization
 from ..instances.support.rationals import Array, Rationals
 from .kernels.flows import Network, distinct_rows
 from .kernels.jit import NONE
 from .matroid_intersection import matroid_intersection
-from .separation.feasibility import require_feasible
 from .separation.subsets import violated_cuts
-
-MAX_PARTS_BEYOND_ARCS = 200_000
-
-
-def packing_question(instance: Instance, **keywords: Any) -> tuple[Question, Witness | None]:
-    """For roots and no k, it asks for the most parts, and comes with a proof that no more exist."""
-    if keywords.get("k") is not None:
-        _require_few_parts(instance, whole(keywords["k"], "k", 1))
-    question = make_packing_question(instance, **keywords)
-    if keywords.get("k") is not None or keywords.get("degrees") is not None:
-        return question, None
-    single = to_maximization(instance, question)
-    require_feasible(single)
-    k, witness = most_parts(single)
-    return dataclasses.replace(question, degrees=repeated(single.degrees, k)), witness
-
-
-def _require_few_parts(instance: Instance, k: int) -> None:
-    """Refuse a k whose certificate would be far larger than the instance."""
-    require_instance(instance)
-    if k > max(instance.m, MAX_PARTS_BEYOND_ARCS):
-        raise Undecided(
-            f"k is {k}, with {counted(instance.m, 'arc')}: a certificate lists every part, so "
-            f"where parts outnumber arcs, the limit is {MAX_PARTS_BEYOND_ARCS}; give a root and "
-            "no k for the most parts, and a proof that no more exist"
-        )
 
 
 def split(problem: Maximization, arcs: Array) -> list[Array]:

@@ -197,7 +197,8 @@ def _dominators(tails: Array, heads: Array, top: int) -> tuple[list[int], list[i
     """
     successors, predecessors = split_by(tails, heads, top + 1), split_by(heads, tails, top + 1)
     place: dict[int, int] = {}
-    finder, stack = [], [(top, 0)]
+    finder: list[int] = []  # The place from which the search came.
+    stack = [(top, 0)]
     while stack:
         node, above = stack.pop()
         if node not in place:
@@ -221,7 +222,6 @@ def _dominators(tails: Array, heads: Array, top: int) -> tuple[list[int], list[i
     dominator = [0] * count
     waiting: list[list[int]] = [[] for _ in order]  # By their semidominator.
     for at in reversed(range(count)):
-        checkpoint()
         for other in waiting[at]:
             least = lowest(other, at)
             dominator[other] = at if semi[least] == at else least

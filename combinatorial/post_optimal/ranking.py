@@ -93,7 +93,7 @@ def _band(subproblems: Subproblems, least: int, ceiling: int) -> Iterator[Solved
     """The solutions from ``ceiling`` down to ``least`` in order, amid some that are better.
 
     If class after class falls short of its bound, what comes is the end of a narrower band, which
-    can rule them out at once: it leaves out the best solution that waits, and all that tie with it.
+    can rule them out at once: it leaves out the best solution that waits, or else the next bound.
     """
     first = subproblems.first
     is_fixed = np.zeros_like(first.chosen)
@@ -110,10 +110,12 @@ def _band(subproblems: Subproblems, least: int, ceiling: int) -> Iterator[Solved
     solves, patience = 0, _MOST_IDLE_SOLVES
     while queue:
         if solves > patience:
-            waiting = [entry.value for *_, entry in queue if isinstance(entry, Solved)]
-            narrower = max(waiting) + 1 if waiting else -queue[0][0]
-            if least < narrower <= -queue[0][0]:
-                yield narrower
+            top, entries = -queue[0][0], [entry for *_, entry in queue]
+            waiting = [entry.value for entry in entries if isinstance(entry, Solved)]
+            if not waiting and isinstance(entries[0], _Classes):
+                waiting = [bound for bound in entries[0].bounds if bound < top]
+            if waiting and least <= max(waiting) < top:
+                yield max(waiting) + 1
             patience = 2 * solves
         entry = heapq.heappop(queue)[-1]
         if isinstance(entry, Solved):

@@ -144,7 +144,10 @@ class _Distances:
         """Each node's distance from the nearest source."""
         from scipy.sparse.csgraph import dijkstra
 
-        rough = dijkstra(self.matrix, indices=sources, min_only=len(sources) > 1).ravel()
+        if len(sources) == 1:  # SciPy is quicker this way.
+            rough = dijkstra(self.matrix, indices=sources)[0]
+        else:
+            rough = dijkstra(self.matrix, indices=sources, min_only=True)
         if not self.shift:
             return np.asarray(np.minimum(rough, self.far).astype(np.int64))
         close = np.flatnonzero(rough[self.starts] + self.leading < rough[self.ends] + self.size)

@@ -12,8 +12,7 @@ from ...instances.maximization import Maximization, to_maximization
 from ...instances.question import Question
 from ...instances.support.messages import counted
 from ...instances.support.rationals import Array
-from ..components import closed_sets, unreached
-from ..components import split_by as split_by
+from ..components import closed_sets, split_by, unreached
 from .subsets import violated_cuts
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...certificates.laminar import Laminar, deal
+from ...certificates.laminar import Laminar, laminar_families
 from ...combinatorial.components import closed_sets, split_by, strong_hierarchy
 from ...combinatorial.matroid_bases import best_bases
 from ...combinatorial.separation.ranks import most_violated
@@ -37,7 +37,7 @@ def all_subsets(problem: Maximization) -> list[Layer]:
             f"{MAX_VERTICES_FOR_ALL} vertices); choose the subsets auto, generated or seeded"
         )
     sets = list(map(np.array, nonempty_subsets(n)))
-    return [set_layer(problem, family) for family, _ in deal(sets, n)]
+    return [set_layer(problem, family) for family, _ in laminar_families(sets, n)]
 
 
 def first_arcs(problem: Maximization, priority: Array) -> Array:
@@ -137,7 +137,7 @@ class Generator:
         problem = self.problem
         unit, margin = (1, 0) if is_integral(x) else (_UNIT, _MARGIN)
         point = np.rint(np.clip(x, 0, 1) * unit).astype(np.int64)
-        families = deal(short_sets(problem, point, unit, margin), problem.n)
+        families = laminar_families(short_sets(problem, point, unit, margin), problem.n)
         layers = self.unseen_rows([set_layer(problem, family) for family, _ in families])
         if problem.instance.has_matroids:
             layers += self._violated_flats(point, unit, margin, point, priority)

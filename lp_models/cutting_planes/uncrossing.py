@@ -5,7 +5,7 @@ Over a laminar family the LP's matrix is totally unimodular, so an integral dual
 
 import numpy as np
 
-from ...certificates.laminar import Laminar, deal
+from ...certificates.laminar import Laminar, laminar_families
 from ...combinatorial.matroid_bases import best_bases
 from ...instances.maximization import Maximization
 from ...instances.support.rationals import Array, Rationals, integer_array
@@ -28,7 +28,7 @@ def laminar_sets(problem: Maximization, duals: Duals) -> tuple[Layer, Array]:
             for members, amount in zip(family.members(), own.tolist(), strict=True)
         ]
         sets = _uncrossed(sets, problem.n)
-        ((family, order),) = deal([members for members, _ in sets], problem.n)
+        ((family, order),) = laminar_families([members for members, _ in sets], problem.n)
         positive = [(family, integer_array(sets[position][1] for position in order))]
     family, own = positive[0] if positive else (Laminar.empty(problem.n), np.zeros(0, dtype=int))
     return set_layer(problem, family), own

@@ -29,7 +29,7 @@ def counting(monkeypatch, owner, name):
     return calls
 
 
-@pytest.mark.parametrize("spread", [(0, 0), (1, 1), (4, 9), (0, 10**6)])
+@pytest.mark.parametrize("spread", [(0, 0), (1, 1), (7, 9), (0, 10**6)])
 def test_the_next_best_of_nested_arcs_take_few_solves(spread, monkeypatch):
     """The path is best. The arc from v to 0 can replace the arc into v, and loses ``losses[v]``."""
     n, rng = 300, random.Random(0)

@@ -11,7 +11,7 @@ from models_support import best_weight, random_question
 from support import random_instance
 
 import bbranching as bb
-from bbranching.certificates.laminar import deal
+from bbranching.certificates.laminar import laminar_families
 from bbranching.combinatorial.components import strong_hierarchy
 from bbranching.combinatorial.greedy import greedy
 from bbranching.instances import generators
@@ -45,7 +45,7 @@ def test_dealt_families_hold_the_same_sets_and_find_the_smallest_common_one():
     for _ in range(200):
         n = rng.randint(1, 9)
         sets, (left, right) = random_sets(rng, n, 8), np.indices((n, n)).reshape(2, -1)
-        families = deal(sets, n)
+        families = laminar_families(sets, n)
         assert sorted(position for _, positions in families for position in positions) == [
             *range(8)
         ]
@@ -63,7 +63,10 @@ def test_uncrossing_loses_no_cover_and_raises_no_bound():
     rng = random.Random(2)
     for _ in range(150):
         problem = to_maximization(random_instance(rng, 8, 30))
-        layers = [set_layer(problem, f) for f, _ in deal(random_sets(rng, problem.n, 9), problem.n)]
+        layers = [
+            set_layer(problem, f)
+            for f, _ in laminar_families(random_sets(rng, problem.n, 9), problem.n)
+        ]
         prices = [np.array([rng.randint(0, 10**9) for _ in range(len(layer))]) for layer in layers]
         nothing = np.zeros(problem.m, dtype=int)
         before = Duals.of(nothing, layers, prices)
