@@ -81,7 +81,11 @@ class Branchings:
     @property
     def most_dimension(self) -> int:
         """A quick upper bound on the polytope's dimension."""
-        return len(self.usable)
+        return self.most_dimension_of(self.usable)
+
+    def most_dimension_of(self, arcs: Sequence[int]) -> int:
+        """The same for the factor that has these arcs."""
+        return len(arcs)
 
     def _can_saturate(self, vertex: int) -> bool:
         return self.instance.entering_rank(self.entering[vertex]) == self.b[vertex]

@@ -13,7 +13,6 @@ from ..instances.support.time_limit import checkpoint
 from ..lp_models.exact.integer_matrices import Vector, incidence, rank
 from . import limits
 from .enumeration import Branchings
-from .packings import Packings
 from .systems import normaliz
 from .systems.rows import Row
 
@@ -28,23 +27,16 @@ def _of_each_factor(
 ) -> Iterator[tuple[int, Any]]:
     """Each factor's dimension, with what Normaliz says of the hull of its vertices."""
     limits.ARCS.require(family.instance.m)
-    sizes = [_most_dimension(family, arcs) for arcs in family.factors]
+    sizes = [family.most_dimension_of(arcs) for arcs in family.factors]
     limit.require(max(sizes, default=0))
     for arcs, size in zip(family.factors, sizes, strict=True):
         points = list(_points(family, arcs))
-        if dimension := _dimension(family, points):
+        if dimension := _dimension(points):
             is_large = size > limit.cheap
             yield dimension, normaliz.compute(goal, *options, parallel=is_large, polytope=points)
 
 
-def _most_dimension(family: Branchings, arcs: list[int]) -> int:
-    return len(arcs) - len({family.heads[arc] for arc in arcs}) * isinstance(family, Packings)
-
-
-def _dimension(family: Branchings, points: list[Vector]) -> int:
-    """That of a factor, which is full unless in-degrees are exact."""
-    if not isinstance(family, Packings):
-        return len(points[0])
+def _dimension(points: list[Vector]) -> int:
     table = np.array([(*point, 1) for point in points])
     return rank((table.T @ table).tolist()) - 1
 
@@ -117,7 +109,7 @@ def diameter(family: Branchings, listed: list[list[Vector]], facets: Sequence[Ro
         table = np.tile(corner, (len(points), 1))
         table[:, arcs] = points
         tight = table @ normals == [row.bound for row in facets]
-        tight, size = tight[:, tight.any(axis=0) & ~tight.all(axis=0)], _dimension(family, points)
+        tight, size = tight[:, tight.any(axis=0) & ~tight.all(axis=0)], _dimension(points)
         total += graph_diameter(tight, size)
     return total
 

@@ -49,9 +49,8 @@ class Packings(Branchings):
     def _groups_at(self, vertex: int) -> list[list[int]]:
         return [self.entering[vertex]]
 
-    @property
-    def most_dimension(self) -> int:
-        return len(self.usable) - len(self.entering)
+    def most_dimension_of(self, arcs: Sequence[int]) -> int:
+        return len(arcs) - len({self.heads[arc] for arc in arcs})
 
     def _selections(self, vertex: int, arcs: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """The ways to give the vertex its in-degree from these arcs."""

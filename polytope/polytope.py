@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 from ..certificates.writer import Document
 from ..combinatorial.separation.feasibility import require_feasible
@@ -15,11 +16,13 @@ from ..instances.errors import Infeasible, InputError
 from ..instances.instance import ByVertex, Instance
 from ..instances.maximization import to_maximization
 from ..instances.notation import ArcNotation, Inequality
-from ..instances.question import Question, degree_table, make_packing_question
 from ..instances.support.exact import Number, whole
 from ..lp_models.exact.integer_matrices import Vector, incidence
+from ..lp_models.optimize import find_solution
+from ..lp_models.problem import Keywords, Problem, as_problem, takes_problem
 from . import invariants, limits
 from .caching import Questioned, question
+from .constrained import Listed, Relaxation, in_degrees_of, is_constrained
 from .enumeration import Branchings
 from .faces import Face, Faces
 from .findings import Finding, proved
@@ -27,12 +30,16 @@ from .inequalities import Sparsity, all_sets, rows_for
 from .orbits import Orbits, automorphisms, facet_orbits, vertex_orbits
 from .packings import family_of
 from .proofs.documents import joined
+from .proofs.prover import Prover
+from .proofs.simplex import maximize, point_of, ray_of
 from .proofs.solutions import Solutions
 from .report import bases_of, html_table
+from .systems import normaliz
 from .systems.description import irredundant, others
 from .systems.rows import Row
-from .systems.symmetry import Group, is_wanted
+from .systems.symmetry import Group, is_wanted, symmetries_of
 from .systems.system import System, system_of
+from .systems.witnesses import by_names
 from .theorems.integrality import Theorems
 from .validity import Validity, members, of_family, on_polytope
 
@@ -40,20 +47,32 @@ _PROVABLE = ("count", "vertices", "dimension", "facets", "redundant")
 
 
 class Polytope(Questioned):
-    """The convex hull of the b-branchings of an instance, matroids included.
+    """The convex hull of a problem's solutions: with no keyword, of all b-branchings.
 
-    With ``root``, ``roots`` or ``degrees``, as in ``pack``, it is that of the unions of ``k``
-    disjoint b-branchings with those in-degrees; k is 1 unless given. A point has a coordinate for
-    each arc, in input order. A question that is too large raises ``Undecided`` at once, unless
-    ``size_limits`` is false. ``time_limit`` holds for each question. ``symmetry`` is used where it
-    pays, unless it is true or false.
+    With ``root``, ``roots`` or ``degrees`` it is that of the unions of ``k`` disjoint b-branchings
+    with those in-degrees; k is 1 unless given. With side constraints the solutions are listed, and
+    ``system()`` is their relaxation, which ``hull``, ``tdi`` and ``redundant`` are about. A point
+    has a coordinate for each arc, in input order. Weights play no part.
 
-    >>> instance = Instance([("a", "b"), ("b", "a")])
-    >>> polytope = Polytope(instance)
-    >>> polytope.dimension, polytope.count, list(polytope.vertices)
-    (2, 3, [(0, 0), (1, 0), (0, 1)])
-    >>> polytope.facets[-1], Polytope(instance, root="a").equations
-    (x(a→b) + x(b→a) ≤ 1, (x(a→b) = 1, x(b→a) = 0))
+    Args:
+        instance: A ``Problem``, or an instance.
+        time_limit: In seconds, for each question by itself.
+        size_limits: False attempts the questions that would raise ``Undecided`` as too large.
+        symmetry: It is used where it pays, unless this is true or false.
+        **keywords: Those of ``Problem``.
+
+    Raises:
+        InputError: A keyword's value is unusable.
+
+    Examples:
+        >>> instance = Instance([("a", "b"), ("b", "a")])
+        >>> polytope = Polytope(instance)
+        >>> polytope.dimension, polytope.count, list(polytope.vertices)
+        (2, 3, [(0, 0), (1, 0), (0, 1)])
+        >>> polytope.facets[-1], Polytope(instance, root="a").equations
+        (x(a→b) + x(b→a) ≤ 1, (x(a→b) = 1, x(b→a) = 0))
+        >>> Polytope(instance, out_degree={"a": 0}).count
+        2
     """
 
     _TESTS = ("hull", "tdi", "idp")
@@ -62,28 +81,35 @@ class Polytope(Questioned):
         *("f_vector", "volume", "h_star", "ehrhart", "diameter", *_TESTS),
     )
 
+    @takes_problem
     def __init__(
         self,
-        instance: Instance,
+        instance: Instance | Problem,
         *,
-        root: Hashable | None = None,
-        roots: Iterable[Hashable] | None = None,
-        degrees: ByVertex | Sequence[ByVertex] | Mapping[Any, Sequence[int]] | None = None,
-        k: int | None = None,
         time_limit: float | None = None,
         size_limits: bool = True,
         symmetry: bool | None = None,
+        **keywords: Unpack[Keywords],
     ) -> None:
         super().__init__(time_limit, size_limits, symmetry)
-        self.instance, self._question = instance, Question()
-        if (table := degree_table(instance, root, roots, degrees)) is not None:
-            self._question = Question(degrees=table)
+        has_degrees = any(keywords.get(name) is not None for name in ("root", "roots", "degrees"))
+        if (
+            has_degrees
+            and str(keywords.get("k")) == "1"
+            and getattr(instance, "has_matroids", False)
+        ):
+            keywords["k"] = None  # One part is no packing, and so may have matroids.
+        self.problem = as_problem(instance, "Polytope", **keywords)
+        self.instance, self._question = self.problem.instance, in_degrees_of(self.problem)
+        self._notation = ArcNotation(self.instance)
+        if is_constrained(self.problem):
+            # Only the problem tells the two kinds apart, and it is not known before this.
+            self.__class__, self._relaxation = (
+                _Constrained,
+                Relaxation(self.problem, self._notation),
+            )
+        if self.k or is_constrained(self.problem):
             self._SUMMARY = ("dimension", "equations", *Polytope._SUMMARY[1:])
-            if len(table) > 1 or (k is not None and whole(k, "k", 1) > 1):
-                self._question = make_packing_question(instance, degrees=table, k=k)
-        elif k is not None:
-            raise InputError("k parts need their in-degrees; give a root, or a table of degrees")
-        self._notation = ArcNotation(instance)
 
     @property
     def k(self) -> int | None:
@@ -170,10 +196,14 @@ class Polytope(Questioned):
     def orbits(self) -> Orbits:
         """The kinds of vertices and of facets under the instance's automorphisms, with sizes."""
         group, vertices = self._group, None
-        facets = facet_orbits(group, self.facets, self._faces.span) if self.facets else ()
+        facets = facet_orbits(group, self.facets, self._span) if self.facets else ()
         with suppress(limits.TooLarge):
             vertices = vertex_orbits(group, _few_vertices(self, limits.ORBITS))
         return Orbits(group.order, group.generators, vertices, facets)
+
+    @property
+    def _span(self) -> list[Vector]:
+        return self._faces.span
 
     def valid(self, coefficients: object, bound: object = None) -> Validity:
         """Whether an inequality is valid, at any size, and the dimension of its face.
@@ -257,15 +287,29 @@ class Polytope(Questioned):
         return invariants.h_star(self.ehrhart)
 
     def system(self, *, set_b: ByVertex | None = None, deficit: int = 1) -> System:
-        """All rows. Subset constraints may have their own b, and read b(X) - ``deficit``."""
+        """All rows: the paper's, and then those of any side constraints.
+
+        Args:
+            set_b: A b of their own for the subset constraints.
+            deficit: They then read b(X) - ``deficit``.
+
+        Raises:
+            InputError: There are exact in-degrees, and so no subset constraints to vary.
+        """
         if self.k and (set_b is not None or deficit != 1):
             raise InputError(
                 "exact in-degrees have no subset constraints to vary; drop one of the two"
             )
         with self._limits():
-            sets, sparsity = all_sets(self.instance), Sparsity.of(self.instance, set_b, deficit)
-            rows = rows_for(family_of(self.instance, self._question.degrees), sets, sparsity)
-        return system_of(rows, self._notation, **self._settings)
+            instance, degrees = self.problem.reduced.instance, self._question.degrees
+            sets, sparsity = all_sets(instance), Sparsity.of(instance, set_b, deficit)
+            rows = rows_for(family_of(instance, degrees), sets, sparsity) + self._side_rows
+        own_degrees = degrees if instance is self.instance else None
+        return system_of(rows, self._notation, own_degrees, **self._settings)
+
+    @property
+    def _side_rows(self) -> list[Row]:
+        return []
 
     def _tested(self, test: Callable[[Theorems], Finding]) -> Finding:
         if self.empty:
@@ -330,6 +374,156 @@ class Polytope(Questioned):
     def _repr_html_(self) -> str:
         known = {name: (value, self.rests_on(name)) for name, value in self.summary().items()}
         return html_table(repr(self)[1:-1], self._notation, known)
+
+
+class _Constrained(Polytope):
+    """That of a problem with side constraints, which is the integer hull of its relaxation."""
+
+    @cached_property
+    def _family(self) -> Listed:
+        return Listed(self._relaxation)
+
+    @cached_property
+    def _group(self) -> Group:
+        return symmetries_of(self._relaxation.prover.rows, self.instance.m)
+
+    @cached_property
+    def _relaxed(self) -> System:
+        return system_of(self._relaxation.prover.rows, self._notation, **self._settings)
+
+    @cached_property
+    def _hull(self) -> System:
+        return self._relaxed.integer_hull()
+
+    @cached_property
+    def _hull_prover(self) -> Prover:
+        group = self._group_for(self.instance.m > limits.VARIABLES.cheap)
+        return Prover(self._hull.rows, self.instance.m, group.keeping(self._hull.rows))
+
+    @property
+    def _side_rows(self) -> list[Row]:
+        return self._relaxation.side_rows
+
+    @property
+    def _subject_json(self) -> Document:
+        return self._relaxation.subject
+
+    @property
+    def _span(self) -> list[Vector]:
+        return self._family.span
+
+    @question
+    def empty(self) -> Infeasible | None:
+        """None, unless the problem has no solution: then why, with its ``certificate``."""
+        try:
+            find_solution(self.problem).or_raise()
+        except Infeasible as no:
+            return no
+        return None
+
+    @question
+    def dimension(self) -> int:
+        return -1 if self.empty else len(self._span) - 1
+
+    @question
+    def facets(self) -> tuple[Row, ...]:
+        return () if self.empty else self._hull.facets
+
+    @question
+    def equations(self) -> tuple[Row, ...]:
+        return () if self.empty else self._hull.equations
+
+    @question
+    def redundant(self) -> tuple[Row, ...]:
+        return self.system().redundant
+
+    def _valid(self, inequality: Inequality) -> Validity:
+        if self.empty:
+            return super()._valid(inequality)
+        return self._relaxation.valid(inequality, self._notation.text(inequality))
+
+    def contains(self, point: Iterable[object], k: int = 1, tolerance: object = 0) -> Any:
+        x, k = list(self.instance.by_arc(point, "coordinate")), whole(k, "k", 1)
+        with self._limits():
+            if room := read_tolerance(tolerance or 0):
+                x = _moved_inside(self._hull.rows, x, k, room)
+            return self._of_hull(self._hull_prover.contains(x, k))
+
+    @property
+    def _prover(self) -> Prover:
+        """That of the relaxation, with its symmetries."""
+        prover = self._relaxation.prover
+        prover.group = self._group_for(self.instance.m > limits.VARIABLES.cheap)
+        return prover
+
+    def _of_relaxation(self, test: Callable[[Prover], Finding]) -> Finding:
+        limits.VARIABLES.require(self._relaxed.dimension)
+        finding = by_names(test(self._prover), self._relaxed.rows, self._notation)
+        return replace(finding, reason=f"in the relaxation, {finding.reason}")
+
+    def _about_hull(self, document: Document | None) -> Document:
+        """A certificate about the hull's rows, with the proof that they describe the solutions."""
+        points = [point[:-1] for point in self._relaxation.points]
+        with self._limits():
+            return self._prover.integer_hull(self._hull.rows, points, about=document)
+
+    def _of_hull(self, finding: Finding) -> Finding:
+        bases = tuple(dict.fromkeys(("exact", *finding.rests_on)))
+        return replace(finding, rests_on=bases, prove=lambda: self._about_hull(finding.certificate))
+
+    @question
+    def hull(self) -> Finding:
+        return self._of_relaxation(Prover.integral)
+
+    @question
+    def tdi(self) -> Finding:
+        return self._of_relaxation(Prover.tdi)
+
+    @question
+    def idp(self) -> Finding:
+        limits.IDP.require(self.dimension)
+        return self._of_hull(self._hull_prover.idp())
+
+    def sample_tdi(self, trials: int = 100, seed: int = 0) -> Finding:
+        trials, seed = whole(trials, "trials", 1), whole(seed, "the seed", 0)
+        with self._limits():
+            return self._relaxation.prover.sample_tdi(trials, seed)
+
+    def _certificate(self, name: str) -> Document | None:
+        if name not in _PROVABLE:
+            return None
+        if name == "redundant":
+            needed = others(self.system().rows, self.redundant)
+            return self._relaxation.prover.described_by(row.vector for row in needed)
+        if self.empty:
+            return self._prover.maximize([0] * self.instance.m, integer=True).certificate
+        if name == "dimension":
+            return self._relaxation.dimension()
+        if name == "facets":
+            return self._about_hull(None)
+        return self._about_hull(self._hull_prover.vertices(self.vertices))
+
+    def _bases(self) -> dict[str, tuple[str, ...]]:
+        listed = ("exact", "theorem") if self.problem.k > 1 else ("exact",)
+        bases = bases_of(self.k, bool(self.empty), is_listed=True) | {"dimension": listed}
+        if self.empty:
+            return bases
+        by_hull = ("normaliz", *listed) if normaliz.is_installed() else listed
+        bases |= dict.fromkeys(("facets", "equations", "diameter"), by_hull)
+        return bases | {"redundant": ("exact",), "orbits": (*by_hull, "igraph")}
+
+    def __repr__(self) -> str:
+        return f"<Polytope of {repr(self.problem).removeprefix('<Problem: ')}"
+
+
+def _moved_inside(rows: Sequence[Row], x: list[Number], k: int, room: Number) -> list[Number]:
+    """A point of kP that differs by at most ``room`` in each coordinate, if there is one."""
+    size, vectors = len(x), [(*row.coefficients, k * row.bound) for row in rows]
+    for at, value in enumerate(x):
+        for sign in (1, -1):
+            vectors.append(ray_of([*incidence([at], size, sign), sign * value + room])[:-1])
+    basis = maximize(vectors, (0,) * size).basis
+    return x if basis is None else list(point_of(basis.point))
 
 
 def _few_vertices(polytope: Polytope, limit: limits.Limit) -> Iterator[Vector]:

@@ -133,7 +133,7 @@ def members(notation: Notation, left: object, bound: object) -> list[Inequality]
     return [replace(row, relation=half) for row in rows for half in row.relation.replace("=", "≤≥")]
 
 
-def _integer_row(inequality: Inequality, variables: int) -> tuple[Vector, int]:
+def integer_row(inequality: Inequality, variables: int) -> tuple[Vector, int]:
     """The inequality as a row with ≤, and the factor that made it one."""
     if inequality.relation == "=":
         raise InputError("an equation is two inequalities; test <= and >= each by itself")
@@ -145,7 +145,7 @@ def _integer_row(inequality: Inequality, variables: int) -> tuple[Vector, int]:
 
 def on_polytope(solutions: Solutions, inequality: Inequality, text: str) -> Validity:
     """By the greedy; for several parts, by their LP. The polytope must not be empty."""
-    faces, (row, scale) = solutions.faces, _integer_row(inequality, solutions.instance.m)
+    faces, (row, scale) = solutions.faces, integer_row(inequality, solutions.instance.m)
     point, proof = solutions.best(row[:-1])
     greatest = dot(row, vertex := tuple(point.tolist()))
     answer = Validity(text, greatest <= row[-1], ratio(greatest, scale), vertex, rests_on=_CHECKER)
@@ -165,7 +165,7 @@ def on_polytope(solutions: Solutions, inequality: Inequality, text: str) -> Vali
 def on_system(system: Rows, notation: Notation, inequality: Inequality) -> Validity:
     """By the exact simplex method."""
     prover = system if isinstance(system, Prover) else Prover(system.rows, system.variables)
-    text, (row, scale) = notation.text(inequality), _integer_row(inequality, system.variables)
+    text, (row, scale) = notation.text(inequality), integer_row(inequality, system.variables)
     greatest, ray, dimension, is_facet, document = prover.valid(row)
     optimum = None if greatest is None else simplest(Fraction(greatest, scale))
     point = None if ray is None else point_of(ray)

@@ -325,19 +325,15 @@ class Prover:
 
     def _best_integer_point(self, weights: Vector | None) -> tuple[Vector | None, list[Any]]:
         """With the tree that rules out a better one, or any. Without weights, any point will do."""
-        search = self._integer_program.search
-        best, tree = search(self._no_bound())
+        best, tree = self._integer_program.violating((0,) * self.variables + (-1,))
         if best is None or weights is None:
             return best, tree
         leap = 0  # It doubles while it succeeds, so that large numbers take few searches.
         while True:
-            better, tree = search((*weights, dot(weights, best) + leap))
+            better, tree = self._integer_program.violating((*weights, dot(weights, best) + leap))
             if better is None and not leap:
                 return best, tree
             best, leap = (best, leap // 4) if better is None else (better, 2 * leap + 1)
-
-    def _no_bound(self) -> Vector:
-        return incidence([self.variables], self.variables + 1, -1)
 
     def _face(self, row: Vector) -> tuple[int, Document]:
         """The dimension of the face of a valid row, with its proof."""
@@ -418,7 +414,7 @@ class Prover:
 
     def tree(self, row: Vector) -> list[Any]:
         """The proof that no integer point violates the row."""
-        found, tree = self._integer_program.search(row)
+        found, tree = self._integer_program.violating(row)
         if found is not None:
             raise Fault(f"the integer point {found[:-1]} violates a row that should be valid")
         return tree
@@ -531,9 +527,8 @@ class Prover:
         The statements of a certificate ``about`` those rows then hold of that hull.
         """
         vectors = [row.vector for row in rows]
-        present = set(vectors)
-        kept = [g for g in self.group.generators if Group([g]).preserves(present)]
-        hull, trees = Prover(rows, self.variables, Group(kept)), []
+        hull, trees = Prover(rows, self.variables, self.group.keeping(rows)), []
+        kept = hull.group.generators
         generators = [*map(ray_of, points), *((*ray, 0) for ray in rays)]
         proof = hull._within(generators)
         if about is not None:

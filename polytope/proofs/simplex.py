@@ -227,16 +227,23 @@ class IntegerProgram:
     """
 
     def __init__(self, rows: Sequence[Vector], size: int) -> None:
-        self.program, self.size = Program(rows, size), size
+        self.rows, self.program, self.size = rows, Program(rows, size), size
         self._ray, bounded = interior([(*row[:-1], 0) for row in rows], size)
         span = null_space([rows[at][:-1] for at in bounded], size)
         self._coordinates = echelon(transposed(span, size), len(span))[1]
         self._splits = self._coordinates[len(span) :]
 
-    def search(self, row: Vector | None = None) -> tuple[Vector | None, list[Any]]:
-        """An integer point, which violates ``row`` if one is given; or else the tree, as JSON."""
-        program = self.program if row is None else self.program.branch(beyond(row))
-        weights = (0,) * self.size if row is None else row[:-1]
+    def violating(self, row: Vector) -> tuple[Vector | None, list[Any]]:
+        """An integer point beyond the row; or else the tree that rules one out, as JSON."""
+        if len(self._splits) < self.size:  # The row may cut off some rays.
+            return IntegerProgram([*self.rows, beyond(row)], self.size).search(row[:-1])
+        return self.search(row[:-1], self.program.branch(beyond(row)))
+
+    def search(
+        self, weights: Vector = (), program: Program | None = None
+    ) -> tuple[Vector | None, list[Any]]:
+        """An integer point, sought among heavy ones first; or else the tree, as JSON."""
+        program = program or self.program
         root, tree = program.maximize(weights), list[Any]()
         if root.basis is None:
             return None, [combination_json(root.dual)]
@@ -263,6 +270,7 @@ class IntegerProgram:
         assert self._ray is not None
         columns, far = transposed(self._coordinates, self.size), 0
         while True:
+            checkpoint()
             moved = [x + far * point[-1] * r for x, r in zip(point, self._ray[:-1], strict=False)]
             floors = [dot(row, moved) // point[-1] for row in self._coordinates]
             whole = (*(integer_solution(columns, floors) or ()), 1)

@@ -61,13 +61,17 @@ class Group:
                 seen |= (orbit := self.orbit(vector))
                 yield vector, orbit
 
-    def preserves(self, vectors: set[Vector]) -> bool:
-        """Whether each generator maps these vectors onto themselves."""
-        return all(set(map(move, vectors)) == vectors for move in self._moves)
+    def keeping(self, rows: Iterable[Row]) -> "Group":
+        """That of the generators which map these rows onto themselves. Its order is not counted."""
+        vectors, pairs = (
+            {row.vector for row in rows},
+            zip(self.generators, self._moves, strict=True),
+        )
+        return Group(g for g, move in pairs if set(map(move, vectors)) == vectors)
 
     def require_preserves(self, rows: Iterable[Row]) -> None:
         """Confirm that it preserves these rows."""
-        if not self.preserves({row.vector for row in rows}):
+        if self.keeping(rows).generators != self.generators:
             raise Fault("a permutation that was taken for a symmetry does not preserve the rows")
 
 

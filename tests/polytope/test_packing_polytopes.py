@@ -174,7 +174,7 @@ def test_the_cuts_are_needed():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"k": 2}, "need their in-degrees"),
+        ({"k": 2}, "needs its in-degrees"),
         ({"root": "z"}, "no vertex"),
         ({"root": "0", "k": 0}, "at least 1"),
     ],
