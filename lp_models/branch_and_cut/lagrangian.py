@@ -17,6 +17,8 @@ import numpy as np
 from ...certificates.dual import Optimum, other_form
 from ...certificates.writer import Document, dual_json, stated_dual
 from ...combinatorial.greedy import greedy
+from ...combinatorial.kernels.arborescence import cheapest_arborescence
+from ...combinatorial.kernels.jit import Runtime
 from ...instances.maximization import Maximization, to_maximization
 from ...instances.support.rationals import Array, Rationals, largest_magnitude, with_headroom
 from ...instances.support.time_limit import checkpoint
@@ -28,6 +30,7 @@ _SPARE_ARCS = 4
 _ROUNDS, _STEPS, _PATIENCE, _MOMENTUM = 3, 100, 6, 0.6
 _DIGITS = 2
 _WEIGHT_BITS = 34
+_SECONDS_PER_ARC = 4e-6
 
 
 class Lagrangian:
@@ -128,13 +131,13 @@ class Core:
         charges = np.bincount(self.places, self.values * prices[self.rows], len(self.arcs))
         return np.asarray(self.costs - charges)
 
-    def heaviest(self, weights: Array) -> Optimum:
+    def heaviest(self, weights: Array, runtime: Runtime | None = None) -> Optimum:
         """Roughly, as the weights are rounded. It has each forced arc, and dead ones if it must."""
         largest = np.abs(weights).max(initial=1e-300)
         integers = np.rint(weights / largest * 2.0**_WEIGHT_BITS).astype(np.int64)
         bonus = min(2 * len(integers), 1 << 22) << _WEIGHT_BITS
         integers += bonus * (self.is_forced.astype(np.int64) - ~self.is_live)
-        return greedy(dataclasses.replace(self.maximization, weights=Rationals(integers)))
+        return greedy(dataclasses.replace(self.maximization, weights=Rationals(integers)), runtime)
 
     def excess(self, chosen: Array) -> Array:
         """Each row's left side less its right."""
@@ -159,9 +162,10 @@ def _descend(core: Core, prices: Array, best: Incumbent, pace: float) -> tuple[A
     """The prices with the least bound on the core, and that bound. Steps aim at the best score."""
     norms = np.bincount(core.rows, core.values**2, len(prices)) + 1e-9
     kept, least, misses, direction = prices, math.inf, 0, np.zeros(len(prices))
+    runtime = Runtime.for_job(cheapest_arborescence, _STEPS * len(core.arcs) * _SECONDS_PER_ARC)
     for _ in range(_STEPS):
         checkpoint()
-        chosen = core.heaviest(weights := core.weights(prices)).arcs
+        chosen = core.heaviest(weights := core.weights(prices), runtime).arcs
         excess = core.excess(chosen)
         value = float(weights[chosen].sum() + (prices * core.right).sum())
         is_met = np.where(core.is_equation, np.abs(excess), excess).max() <= 0

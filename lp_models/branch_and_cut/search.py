@@ -36,6 +36,7 @@ _UNBOUNDED_NODES = 2000  # With an unbounded integer variable the tree may have 
 _MIP_ROUNDS = 200
 # About what it takes to write and check a proof: for each arc once, and for each term of a node.
 _SECONDS_PER_ARC, _SECONDS_PER_TERM, _TERMS_PER_ROW = 4e-6, 5e-7, 50
+_LEAST_SECONDS = 0.1
 _LEAST_SHARE = 0.2  # Of the time, for the search, however long the check may be.
 
 
@@ -78,7 +79,7 @@ class Search:
             return left
         load = (time.monotonic() - clock + 0.05) / (time.process_time() - processor + 0.05)
         terms = self._terms + sum(len(fixing.arcs) for fixing in self.root.fixings) * 4
-        check = self.scaled.m * _SECONDS_PER_ARC + terms * _SECONDS_PER_TERM
+        check = _LEAST_SECONDS + self.scaled.m * _SECONDS_PER_ARC + terms * _SECONDS_PER_TERM
         return left - min(check * max(load, 1), at_first * (1 - _LEAST_SHARE))
 
     def _steps(self) -> Iterator[None]:

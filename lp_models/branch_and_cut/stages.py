@@ -32,6 +32,7 @@ from .search import Search
 
 _LEAST_LEVEL = 100  # In units of the weights; a smaller G does no harm.
 _LEVELS = (1, 10, 1000, 100_000)  # The most that k may have to be.
+_SAMPLE = 2000
 
 
 class Found(NamedTuple):
@@ -101,7 +102,8 @@ def _levels(scaled: ScaledProblem) -> tuple[list[int], Number] | None:
     if problem.question.spanning and scaled.m:
         return [1] * scaled.m, scaled.shift
     numerators = scaled.sign * problem.instance.weights.numerators
-    distinct, largest = np.unique(numerators).tolist(), largest_magnitude(numerators)
+    largest = largest_magnitude(numerators)
+    distinct = set(numerators[:: scaled.m // _SAMPLE + 1].tolist())  # They only suggest a G.
     for most in _LEVELS if largest else ():
         count = 1
         for numerator in distinct:
