@@ -2,16 +2,24 @@
 
 import html
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
-from ..instances.notation import ArcNotation, Notation
+from ..instances.notation import Notation
 from ..instances.support.exact import Number, count_json, integer_text, number_text
-from ..instances.support.messages import listing
-from .findings import BASES, Finding, point_json, point_text
-from .orbits import Orbits
+from ..instances.support.messages import counted
+from .findings import BASES, Finding, point_json
+from .orbits import Orbit, Orbits
+from .systems.answers import Gap
 from .systems.rows import Row
+from .systems.witnesses import point_by_names
 
-_ROW_LISTS = ("facets", "equations", "redundant")
+_ABOUT = {
+    "relaxation": "the relaxation, fractional points included",
+    "integer points": "the hull of its integer points",
+    "both": "the relaxation against its integer points",
+}
+_ROW_LISTS = ("facets", "equations", "redundant", "integer_hull", "missing_facets")
 
 
 def bases_of(k: int | None, is_empty: bool, is_listed: bool) -> dict[str, tuple[str, ...]]:
@@ -39,6 +47,13 @@ def bases_lines(bases: Mapping[str, Sequence[str]]) -> list[str]:
     return ["what the answers rest on:", *lines] if lines else []
 
 
+def about_lines(about: Mapping[str, str]) -> list[str]:
+    """Which answers speak of a system's relaxation, and which of its integer points."""
+    users = {text: [name for name in about if about[name] == kind] for kind, text in _ABOUT.items()}
+    lines = [f"  {text}: {', '.join(names)}" for text, names in users.items() if names]
+    return ["what the answers are about:", *lines] if lines else []
+
+
 def value_json(name: str, value: Any) -> Any:
     """The value of the property ``name``, as a report holds it."""
     if isinstance(value, Finding):
@@ -50,15 +65,23 @@ def value_json(name: str, value: Any) -> Any:
             "vertices": None
             if value.vertices is None
             else [{"size": size, "representative": point_json(x)} for x, size in value.vertices],
-            "facets": [{"size": size, "representative": _row_json(r)} for r, size in value.facets],
+            "facets": list(map(_orbit_json, value.facets)),
         }
     if name in _ROW_LISTS:
         return list(map(_row_json, value))
-    if name == "vertices":
+    if isinstance(value, Gap):
+        return dict(zip(value._fields, point_json(value), strict=True))
+    if name == "missing_orbits":
+        return list(map(_orbit_json, value))
+    if name in ("vertices", "rays"):
         return list(map(point_json, value))
     if name == "ehrhart":
         return point_json(value)
     return count_json(value) if isinstance(value, int) else list(map(count_json, value))
+
+
+def _orbit_json(orbit: Orbit[Row]) -> dict[str, Any]:
+    return {"size": orbit.size, "representative": _row_json(orbit.representative)}
 
 
 def _row_json(row: Row) -> dict[str, Any]:
@@ -76,32 +99,25 @@ def _row_json(row: Row) -> dict[str, Any]:
     }
 
 
-def vertex_text(notation: Notation, point: Sequence[Number], most: int | None = None) -> str:
-    """A set of arcs, if the point is one; else its coordinates."""
-    if not isinstance(notation, ArcNotation) or not set(point) <= {0, 1}:
-        return point_text(point)
-    arcs = [notation.arc(arc) for arc, x in enumerate(point) if x]
-    return "{" + listing(arcs, most or len(arcs)) + "}"
-
-
 def value_lines(notation: Notation, name: str, value: Any) -> list[str]:
     """The value in a line, or the length of a list and then a line for each item."""
     if isinstance(value, Orbits):
         kinds = [(size, "facet", str(row)) for row, size in value.facets]
-        kinds += [(n, "vertex", vertex_text(notation, x)) for x, n in value.vertices or ()]
+        kinds += [(n, "vertex", point_by_names(notation, x)) for x, n in value.vertices or ()]
         lines = [f"{size} × {noun} {text}" for size, noun, text in kinds]
-        return [
-            str(value),
-            *lines,
-            *["the vertices are too many to list"] * (value.vertices is None),
-        ]
+        if value.vertices is None:
+            lines.append("the vertices are too many to list")
+        return [str(value), *lines]
     if name in _ROW_LISTS:
         return [str(len(value)), *(_row_text(row, name == "redundant") for row in value)]
-    if name == "vertices":
-        return [str(len(value)), *(vertex_text(notation, point) for point in value)]
+    if name == "missing_orbits":
+        total = f"{sum(size for _, size in value)}, in {counted(len(value), 'orbit')}"
+        return [total if value else "0", *(f"{size} × {row}" for row, size in value)]
+    if name in ("vertices", "rays"):
+        return [str(len(value)), *(point_by_names(notation, point) for point in value)]
     if name == "ehrhart":
         return [_polynomial_text(value)]
-    if isinstance(value, tuple):
+    if isinstance(value, tuple) and not isinstance(value, Gap):
         return [", ".join(map(integer_text, value)) or "(empty)"]
     return [integer_text(value) if isinstance(value, int) else str(value)]
 
@@ -114,9 +130,10 @@ def _row_text(row: Row, may_repeat: bool) -> str:
 def _polynomial_text(coefficients: Sequence[Number]) -> str:
     terms = [number_text(coefficients[0])]
     for power, coefficient in enumerate(coefficients[1:], 1):
-        size = "" if abs(coefficient) == 1 else f"{abs(coefficient)} "
+        size = "" if abs(coefficient) == 1 else f"{abs(Fraction(coefficient))} "
         if coefficient:
-            terms.append(f"{'-' if coefficient < 0 else '+'} {size}k{f'^{power}' * (power > 1)}")
+            monomial = f"k^{power}" if power > 1 else "k"
+            terms.append(f"{'-' if coefficient < 0 else '+'} {size}{monomial}")
     return " ".join(terms)
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from random import Random
@@ -14,6 +14,7 @@ from typing import NamedTuple
 from ...instances.errors import InputError, Undecided
 from ...instances.instance import Instance
 from ...instances.matroids import LinearMatroid
+from ...instances.support.time_limit import checkpoint
 from ...lp_models.exact.integer_matrices import Vector, incidence
 from .. import limits
 from .digraphs import MAX_VERTICES, arcs_of, simple_digraphs
@@ -63,6 +64,23 @@ class Case:
         """The b of the subset constraints, if it differs from the instance's."""
         differs = any(b != set_b for b, set_b in self.bounds)
         return [bounds.set_b for bounds in self.bounds] if differs else None
+
+    @property
+    def is_strong(self) -> bool:
+        """Whether each vertex reaches every other."""
+        return _is_strong(len(self.bounds), [arc[:2] for arc in self.arcs])
+
+    def contains(self, other: Case) -> bool:
+        """Whether deleting vertices and arcs, and lowering b, gives the other's digraph and b."""
+        own = {arc[:2] for arc in self.arcs}
+        return len(other.arcs) <= len(own) and any(
+            all((image[arc.tail], image[arc.head]) in own for arc in other.arcs)
+            and all(
+                low.b <= self.bounds[vertex].b and low.set_b <= self.bounds[vertex].set_b
+                for low, vertex in zip(other.bounds, image, strict=True)
+            )
+            for image in itertools.permutations(range(len(self.bounds)), len(other.bounds))
+        )
 
     def smaller(self) -> Iterator[Case]:
         """The cases that are simpler by one step, the greatest steps first."""
@@ -124,6 +142,7 @@ class Family:
     different_b: bool
     deficit: int
     matroids: bool
+    strong: bool = False
 
     @property
     def least_b(self) -> int:
@@ -164,8 +183,10 @@ class Family:
             return
         for n in range(1, self.vertices + 1):
             for code in simple_digraphs(n):
-                choices = math.prod(map(len, self._settings(n, arcs_of(n, code))))
-                yield from (Draw(n, code, choice) for choice in range(choices))
+                ends = arcs_of(n, code)
+                if not self.strong or _is_strong(n, ends):
+                    choices = math.prod(map(len, self._settings(n, ends)))
+                    yield from (Draw(n, code, choice) for choice in range(choices))
 
     def case(self, draw: Draw) -> Case:
         """The case of that name, with its seeded weights."""
@@ -178,6 +199,8 @@ class Family:
         else:
             count = rng.randint(0, 3 * draw.n if self.max_arcs is None else self.max_arcs)
             ends = [(rng.randrange(draw.n), rng.randrange(draw.n)) for _ in range(count)]
+            if self.strong:
+                ends = _made_strong(draw.n, ends, rng)
             settings = [self._random_setting(degree, rng) for degree in _degrees(draw.n, ends)]
         low, high = rng.choice([(1, 2), (0, 3), (1, 9), (-3, 12), (1, 100)])
         vectors = [iter(own or ()) for _, own in settings]
@@ -194,6 +217,33 @@ class Family:
             return Bounds(b, set_b), None
         vectors = (rng.choices(range(FIELD), k=min(b, degree)) for _ in range(degree))
         return Bounds(b, set_b), tuple(map(tuple, vectors))
+
+
+def _reached(ends: Iterable[tuple[int, int]]) -> set[int]:
+    """The vertices that vertex 0 reaches."""
+    heads, reached, pending = defaultdict(list), {0}, [0]
+    for tail, head in ends:
+        heads[tail].append(head)
+    while pending:
+        new = set(heads[pending.pop()]) - reached
+        reached |= new
+        pending += new
+    return reached
+
+
+def _is_strong(n: int, ends: list[tuple[int, int]]) -> bool:
+    return len(_reached(ends)) == len(_reached((head, tail) for tail, head in ends)) == n
+
+
+def _made_strong(n: int, ends: list[tuple[int, int]], rng: Random) -> list[tuple[int, int]]:
+    """Add random arcs until vertex 0 reaches every vertex; then the same with all reversed."""
+    for _ in range(2):
+        while len(reached := _reached(ends)) < n:
+            checkpoint()
+            others = [vertex for vertex in range(n) if vertex not in reached]
+            ends = [*ends, (rng.choice(sorted(reached)), rng.choice(others))]
+        ends = [(head, tail) for tail, head in ends]
+    return ends
 
 
 def _degrees(n: int, ends: list[tuple[int, int]]) -> list[int]:

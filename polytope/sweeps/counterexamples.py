@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import json
 import os
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -26,16 +27,19 @@ class Counterexample:
     Attributes:
         instance: The digraph with its b, weights and matroids.
         set_b, deficit: The variant of the subset constraints; ``set_b`` is None if it is b.
-        finding: The no, with its witness.
+        finding: The no, with its witness and its certificate.
+        proof_file: Where ``save`` last put that certificate; None if there is none.
     """
 
-    def __init__(self, case: Case, finding: Finding) -> None:
-        self._case, self.finding = case, finding
+    def __init__(self, case: Case, finding: Finding, options: Sequence[str] = ()) -> None:
+        self._case, self.finding, self._options = case, finding, options
+        self.proof_file: Path | None = None
         self.instance, self.set_b, self.deficit = case.instance(), case.set_b, case.deficit
 
     def save(self, path: str | os.PathLike[str]) -> str:
         """Write the arcs as CSV, and tables beside them; return the arguments that read all that.
 
+        The finding's certificate goes beside them too, as ``found-proof.json``.
         No file is ever replaced: if one of the names is taken, ``found.csv`` becomes
         ``found2.csv``, and so on. An edge list cannot name a vertex without arcs, so such a digraph
         becomes a Pajek file, with the ending ``.net``.
@@ -48,19 +52,23 @@ class Counterexample:
             # Any other ending would announce a format, or a program, that the file is not.
             path = path if path.suffix.lower() in _PLAIN_ENDINGS else path.with_suffix(".csv")
             arcs = arc_table(instance, range(instance.m))
-        tables = list(self._tables())
+        tables, proof = list(self._tables()), None
+        with contextlib.suppress(Undecided):
+            proof = self.finding.certificate
         for number in itertools.count(1):
-            stem = path.stem + str(number) * (number > 1)
+            stem = f"{path.stem}{number}" if number > 1 else path.stem
             files = {path.with_name(stem + path.suffix): arcs}
             files |= {path.with_name(f"{stem}-{ending}.csv"): text for _, ending, text in tables}
-            if _create_all(files):
+            self.proof_file = None if proof is None else path.with_name(f"{stem}-proof.json")
+            proofs = {self.proof_file: json.dumps(proof) + "\n"} if self.proof_file else {}
+            if _create_all(files | proofs):
                 break
         arguments, *companions = ([_argument(file)] for file in files)
         for (option, _, _), companion in zip(tables, companions, strict=True):
             arguments += [option, *companion]
         if self.deficit != 1:
             arguments += ["--deficit", str(self.deficit)]
-        return shlex.join(arguments)
+        return shlex.join([*arguments, *self._options])
 
     def _pajek(self) -> str:
         vertices = [f'{vertex + 1} "{vertex}"' for vertex in range(self.instance.n)]
@@ -144,7 +152,7 @@ def as_swept(instance: Instance) -> Instance:
     return renumbered(instance, order, range(instance.n))
 
 
-def shrunk(case: Case, test: Callable[[Case], Finding]) -> Counterexample:
+def shrunk(case: Case, test: Callable[[Case], Finding], strong: bool) -> tuple[Case, Finding]:
     """Test the case again here, and simplify it step by step for as long as it fails."""
     finding = test(case)
     if finding:
@@ -153,14 +161,18 @@ def shrunk(case: Case, test: Callable[[Case], Finding]) -> Counterexample:
             "make it depend on the instance alone"
         )
     with contextlib.suppress(Undecided):  # At the time limit, a large one is better than none.
-        while step := _failing_step(case, test):
+        while step := _failing_step(case, test, strong):
             case, finding = step
-    return Counterexample(case, finding)
+    return case, finding
 
 
-def _failing_step(case: Case, test: Callable[[Case], Finding]) -> tuple[Case, Finding] | None:
+def _failing_step(
+    case: Case, test: Callable[[Case], Finding], strong: bool
+) -> tuple[Case, Finding] | None:
     for smaller in case.smaller():
         checkpoint(f"shrinking: {len(case.bounds)} vertices, {len(case.arcs)} arcs")
+        if strong and not smaller.is_strong:
+            continue
         with contextlib.suppress(InputError):  # A function that raises has not said no.
             if not (finding := test(smaller)):
                 return smaller, finding

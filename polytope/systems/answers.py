@@ -1,17 +1,19 @@
 """What a system answers beyond yes and no: a face, a gap, and a verdict on its integer points."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ...instances.errors import InputError
 from ...instances.notation import Inequality
 from ...instances.support.exact import Number, number_text, simplest
 from ...instances.support.messages import counted
-from ...lp_models.exact.integer_matrices import Vector
+from .. import limits
+from ..proofs.prover import Prover
 from ..validity import Validity
 from .cones import Generators, independent
-from .files import directions
 from .rows import Row
 
 
@@ -24,7 +26,7 @@ class Gap(NamedTuple):
     @property
     def difference(self) -> Number:
         """By how much the relaxation promises more."""
-        return simplest(self.relaxation - self.integer)
+        return simplest(max(self) - min(self))
 
     @property
     def ratio(self) -> Number | None:
@@ -53,26 +55,56 @@ class SystemFace:
         return f"<Face: dimension {self.dimension}, on {counted(len(self.tight), 'facet')}>"
 
 
-def on_points(cone: Generators, inequality: Inequality, text: str, width: int) -> Validity:
-    """Whether the inequality holds in the hull of integer points and rays, and on what face."""
-    sign = 1 if inequality.relation == "≤" else -1
+@dataclass(frozen=True, repr=False)
+class RelaxedValidity(Validity):
+    """The answer for a relaxation, with that for its ``integer`` points where the two differ."""
 
-    def value(vector: Sequence[int]) -> Number:
-        return sign * sum(entry * vector[at] for at, entry in inequality.terms.items())
+    integer: Validity | None = None
 
-    points, steps = [ray for ray in cone.rays if ray[-1]], directions(cone)
-    if not points:
-        return Validity(text, True, None, None, -1, False)
-    best, bound = max(points, key=value), sign * inequality.bound
-    for step in steps:
-        if value(step) > 0:
-            times = max((bound - value(best)) // value(step) + 1, 0)
-            beyond = tuple(x + times * d for x, d in zip(best, step, strict=False))
-            return Validity(text, False, None, beyond)
-    optimum = simplest(sign * value(best))
-    if value(best) > bound:
-        return Validity(text, False, optimum, best[:-1])
-    face: list[Vector] = [point for point in points if value(point) == bound]
-    face += [(*step, 0) for step in steps if face and not value(step)]
-    dimension, whole = (len(independent(x, width)) - 1 for x in (face, cone.rays + cone.lines))
-    return Validity(text, True, optimum, best[:-1], dimension, 0 <= dimension == whole - 1)
+    def __repr__(self) -> str:
+        if self.integer is None:
+            return super().__repr__()
+        answer, other = ("yes" if holds else "no" for holds in (self.holds, self.integer.holds))
+        return (
+            f"{answer} for the relaxation: {self.reason}. "
+            f"For the hull of its integer points, {other}: {self.integer.reason}"
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        integer = None if self.integer is None else self.integer.as_json()
+        return super().as_json() | {"integer_points": integer}
+
+
+def on_integer_points(
+    prover: Prover, points: Callable[[], Generators], inequality: Inequality, text: str
+) -> Validity:
+    """By branch and bound. If they are few enough to list, the ``points`` give the dimension."""
+    if inequality.relation == "=":
+        raise InputError("an equation is two inequalities; test <= and >= each by itself")
+    sign, width = 1 if inequality.relation == "≤" else -1, prover.variables + 1
+    weights = [sign * inequality.terms.get(at, 0) for at in range(prover.variables)]
+    greatest, point, ray, certificate = prover.maximize(weights, integer=True)
+    answer = Validity(text, True, None, point, -1, False, certificate, ("checker",))
+    bound = sign * inequality.bound
+
+    def value(vector: Sequence[Number]) -> Number:
+        return sum(weight * x for weight, x in zip(weights, vector, strict=False))
+
+    if point is not None and ray is not None:
+        times = max((bound - value(point)) // value(ray) + 1, 0)
+        beyond = tuple(x + times * step for x, step in zip(point, ray, strict=True))
+        return replace(answer, holds=False, point=beyond, dimension=None, is_facet=None)
+    if greatest is None:
+        return answer
+    answer = replace(answer, holds=greatest <= bound, optimum=sign * greatest)
+    if greatest < bound:
+        return answer
+    answer = replace(answer, dimension=None, is_facet=None)
+    with suppress(limits.TooLarge):
+        if answer.holds:
+            whole = points().rays + points().lines
+            face = [ray for ray in whole if value(ray) == bound * ray[-1]]
+            own, most = (len(independent(rays, width)) - 1 for rays in (face, whole))
+            bases = ("checker", "exact")
+            return replace(answer, dimension=own, is_facet=own == most - 1, rests_on=bases)
+    return answer

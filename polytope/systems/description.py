@@ -8,57 +8,36 @@ combination 0·x <= 0. Any other row is a facet unless the rest imply it.
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
-from itertools import compress
+from functools import cached_property, partial
 
-from ...instances.support.exact import Number, simplest
+from ...instances.support.exact import Number
 from ...instances.support.time_limit import checkpoint
-from ...lp_models.exact.dense_simplex import cheapest
 from ...lp_models.exact.integer_matrices import (
     Matrix,
     Vector,
     dot,
     eliminated,
-    incidence,
-    transposed,
 )
 from .. import limits
+from ..proofs.simplex import Program, interior, maximize, point_of
 from .hulls import Hull
-from .integer_program import zero_combination
 from .rows import Row, as_equation
+
+_EASIER = 50
+"""The dimension takes a few programs, where the facets take one for each row."""
 
 
 def best_point(rows: Sequence[Row], weights: Vector) -> tuple[Number, ...] | None:
-    """Maximise over Ax + s = c, where a free x is a difference of two; None if it is empty."""
-    size = len(weights)
-    if not any(weights) and all(row.bound >= 0 for row in rows):
-        return (0,) * size
-    columns = transposed([row.coefficients for row in rows], size)
-    vectors = columns + [tuple(-a for a in column) for column in columns]
-    vectors += [incidence([index], len(rows)) for index in range(len(rows))]
-    costs = [*(-w for w in weights), *weights, *[0] * len(rows)]
-    parts = cheapest(vectors, costs, [row.bound for row in rows])
-    if parts is None:
-        return None
-    return tuple(simplest(parts[index] - parts[size + index]) for index in range(size))
+    """A point that maximises weights which have a maximum; None if the polyhedron is empty."""
+    basis = maximize([row.vector for row in rows], weights).basis
+    return None if basis is None else point_of(basis.point)
 
 
-def maximum(rows: Sequence[Row], weights: Vector) -> Number | None:
-    """That of a polyhedron that is not empty, by the dual; None if it is unbounded."""
-    bounds = [row.bound for row in rows]
-    dual = cheapest([row.coefficients for row in rows], bounds, weights)
-    return None if dual is None else simplest(dot(bounds, dual))
-
-
-def is_empty(rows: Sequence[Row], variables: int) -> bool:
-    """Whether some combination reads 0·x <= -1."""
-    target = incidence([variables], variables + 1, -1)
-    return cheapest([row.vector for row in rows], [0] * len(rows), target) is not None
-
-
-def _implies(rows: Sequence[Row], row: Row) -> bool:
-    greatest = maximum(rows, row.coefficients)
-    return greatest is not None and greatest <= row.bound
+def _implies(rows: Sequence[Row], row: Row, start: Vector | None = None) -> bool:
+    """The row itself, loosened, keeps the maximum finite. ``start`` is any point of them all."""
+    vectors = [*(other.vector for other in rows), (*row.coefficients, row.bound + 1)]
+    basis = Program(vectors, len(row.coefficients)).maximize(row.coefficients, start).basis
+    return basis is not None and row.slack(basis.point[:-1], basis.point[-1]) >= 0
 
 
 def irredundant(
@@ -93,7 +72,8 @@ def others(rows: Iterable[Row], needed: Iterable[Row]) -> tuple[Row, ...]:
     left, rest = Counter(needed), []
     for row in rows:
         left[row] -= 1
-        rest += [row] if left[row] < 0 else []
+        if left[row] < 0:
+            rest.append(row)
     return tuple(rest)
 
 
@@ -115,20 +95,16 @@ class Description:
 
     def __init__(self, rows: Sequence[Row], variables: int, hull: Hull | None = None) -> None:
         self.rows, self.variables = rows, variables
+        self._inner: Vector | None = None
         if hull is None:
-            limits.DESCRIPTION.require(len(rows) * variables)
-            self.is_empty = is_empty(rows, variables)
+            limits.DESCRIPTION.require(len(rows) * variables // _EASIER)
+            self._inner, tight = interior([row.vector for row in rows], variables)
+            self.is_empty = self._inner is None
+            self._tight = set() if self.is_empty else {rows[at] for at in tight}
         else:
             self.is_empty = not hull.generators.rays
             self._tight = {half for pair in hull.equations for half in pair}
             self._needed = list(rows)
-
-    @cached_property
-    def _tight(self) -> set[Row]:
-        if self.is_empty:
-            return set()
-        vectors, bounds = [row.coefficients for row in self.rows], [row.bound for row in self.rows]
-        return set(compress(self.rows, zero_combination(vectors, bounds, self.variables)))
 
     @cached_property
     def equations(self) -> tuple[Row, ...]:
@@ -140,9 +116,11 @@ class Description:
 
     @cached_property
     def _needed(self) -> list[Row]:
+        limits.DESCRIPTION.require(len(self.rows) * self.variables)
         if self.is_empty:
-            return irredundant(self.rows, lambda rest, _: is_empty(rest, self.variables))
-        return irredundant(self.rows)
+            nowhere = (0,) * self.variables
+            return irredundant(self.rows, lambda rest, _: best_point(rest, nowhere) is None)
+        return irredundant(self.rows, partial(_implies, start=self._inner))
 
     @property
     def facets(self) -> tuple[Row, ...]:

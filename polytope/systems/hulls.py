@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.notation import Notation
-from ...instances.support.exact import Number, ratio
+from ...instances.support.exact import ratio
 from ...instances.support.rationals import Array, largest_magnitude, with_headroom
 from ...instances.support.time_limit import checkpoint
 from ...lp_models.exact.integer_matrices import Matrix, Vector, incidence, transposed
@@ -43,12 +43,6 @@ class Hull(NamedTuple):
     @property
     def rows(self) -> list[Row]:
         return [*(half for pair in self.equations for half in pair), *self.facets]
-
-
-def ray_of(point: Sequence[Number]) -> Vector:
-    """The point x / k as (x, k)."""
-    scale = math.lcm(*(x.denominator for x in point))
-    return (*(int(x * scale) for x in point), scale)
 
 
 def slacks(rows: Sequence[Row], rays: Matrix, width: int) -> Array:

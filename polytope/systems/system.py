@@ -9,13 +9,16 @@ from __future__ import annotations
 import itertools
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
+
+from ...certificates.writer import Document
 from ...instances.errors import Infeasible, InputError
 from ...instances.formats.inequalities import inequalities_of, read_ine
 from ...instances.formats.source import FilePath
@@ -23,30 +26,36 @@ from ...instances.formulas import RELATION
 from ...instances.instance import Instance
 from ...instances.notation import ArcNotation, Inequality, Notation
 from ...instances.question import require_instance
-from ...instances.support.exact import Number, exact, number_text, whole
+from ...instances.support.exact import Number, exact, number_text, readable, whole
 from ...instances.support.files import write_whole
 from ...instances.support.messages import counted, excerpt, listing, printable
 from ...instances.support.rationals import Array
 from ...instances.support.time_limit import checkpoint
-from ...lp_models.exact.integer_matrices import incidence, null_space
+from ...lp_models.exact.integer_matrices import Vector, incidence, null_space
 from .. import invariants, limits
 from ..caching import Questioned, question
-from ..findings import Finding
+from ..findings import Difference, Finding, proved
+from ..inequalities import all_sets, rows_for
 from ..orbits import Orbit, Orbits, facet_orbits, vertex_orbits
-from ..validity import Validity, as_inequality, on_system
+from ..packings import family_of
+from ..proofs.documents import joined, system_json
+from ..proofs.prover import Optimum, Prover, proving
+from ..proofs.simplex import point_of, ray_of, vector_json
+from ..validity import Validity, as_inequality, members, of_family, on_system
 from . import files, hulls
-from .answers import SystemFace
+from .answers import Gap, RelaxedValidity, SystemFace, on_integer_points
 from .cones import Generators, independent, lowest_terms, table
 from .description import Description, best_point
-from .polyhedron import Polyhedron, integer_decomposition, integrality
+from .polyhedron import Polyhedron
 from .rows import Row, opposite, row_of, rows_of
 from .symmetry import Group, is_wanted, symmetries_of
-from .tdi import sampled_dual_integrality, total_dual_integrality
-from .witnesses import by_names
+from .witnesses import by_names, difference_by_names
 
 KINDS = ("vertex", "set", "cut", "flat", "arc", "nonnegative")
 ENDINGS = (".ine", ".ext", ".ieq", ".poi", ".lp", ".tex")
-_MANY_POINTS = 200
+_OF_THE_VERTICES = ("vertices", "count", "rays", "diameter", "orbits")
+_OF_THE_INTEGER_HULL = ("integer_hull", "missing_facets", "missing_orbits")
+_MANY_POINTS, _MANY_ROWS = 200, 50
 _ARC_SETS = limits.Limit("trying every arc set", "the number of arcs", 12, 22, "take fewer arcs")
 
 
@@ -76,11 +85,12 @@ class System(Questioned):
         <System: 3 rows, 2 variables>
     """
 
-    _TESTS = ("integral", "tdi", "idp")
-    _SUMMARY: tuple[str, ...] = ("dimension", "equations", "count", "facets", *_TESTS)
+    _TESTS = ("integral", "tdi", "idp", "hull", "same_polytope")
+    _SUMMARY: tuple[str, ...] = ("dimension", "equations", "count", "facets", *_TESTS[:3])
 
     _degrees: Array | None = None  # The in-degrees of the polytope whose rows these once were.
     _hull: hulls.Hull | None = None  # If it was made as a hull, all about its faces is known.
+    _origin: Callable[[Document | None], Document] | None = None  # Adds the proof of that.
 
     def __init__(
         self,
@@ -153,8 +163,8 @@ class System(Questioned):
         blank = System(
             [], [], variables=len(listed[0]) if variables is None else variables, **settings
         )
-        rays = [hulls.ray_of(blank._point(point)) for point in listed]
-        return blank._hull_of(Generators(rays, []), blank._notation)
+        rays = [ray_of(blank._point(point)) for point in listed]
+        return blank._of_points(rays)
 
     @staticmethod
     def hull_of(
@@ -187,7 +197,16 @@ class System(Questioned):
                         )
                     if answer:
                         rays.append((*incidence(arcs, instance.m), 1))
-            return blank._hull_of(Generators(rays, []), blank._notation)
+            return blank._of_points(rays)
+
+    def _of_points(self, rays: list[Vector]) -> System:
+        hull = self._hull_of(Generators(rays, []), self._notation)
+        hull._origin = partial(hull._prove_hull_of, rays)
+        return hull
+
+    def _prove_hull_of(self, rays: list[Vector], about: Document | None) -> Document:
+        proof = self._prover.hull_of(map(point_of, rays))
+        return proof if about is None else joined([proof, about])
 
     def _hull_of(self, given: Generators, notation: Notation, known: Sequence[Row] = ()) -> System:
         with self._limits():
@@ -349,14 +368,23 @@ class System(Questioned):
     def _polyhedron(self) -> Polyhedron:
         if self._hull is not None:
             return Polyhedron(self.rows, self.variables, known=self._hull.generators)
-        return Polyhedron(self.rows, self.variables, self._useful_group)
+        return self._walker.polyhedron
 
     @cached_property
-    def _useful_group(self) -> Group | None:
-        # Nothing tells in advance how many vertices there are, so only the dimension is limited.
-        size = self.variables if self.variables <= limits.VARIABLES.cheap else self.dimension
-        limits.VARIABLES.require(size)
-        return self._group if is_wanted(self._symmetry, size > limits.VARIABLES.cheap) else None
+    def _prover(self) -> Prover:
+        return Prover(self.rows, self.variables)
+
+    @cached_property
+    def _walker(self) -> Prover:
+        """The prover for questions about all vertices, which the dimension limits."""
+        limits.VARIABLES.require(self._size)
+        is_symmetric = is_wanted(self._symmetry, self._size > limits.VARIABLES.cheap)
+        return Prover(self.rows, self.variables, self._group) if is_symmetric else self._prover
+
+    @property
+    def _size(self) -> int:
+        """The dimension, unless the variables are so few that it need not be found."""
+        return self.variables if self.variables <= limits.VARIABLES.cheap else self.dimension
 
     @cached_property
     def _description(self) -> Description:
@@ -410,25 +438,18 @@ class System(Questioned):
         """The extreme directions in which the polyhedron never ends. A line gives two."""
         return tuple(files.directions(self._polyhedron.generators))
 
-    def _point(self, point: Iterable[object]) -> list[Number]:
+    def _point(self, point: Any, noun: str = "coordinate") -> list[Number]:
         if self.instance is not None:
-            return list(self.instance.by_arc(point, "coordinate"))
-        values = list(map(exact, _listed(point, "the point")))
+            return list(self.instance.by_arc(point, noun))
+        values = list(map(exact, _listed(point, f"the list of {noun}s")))
         if len(values) != self.variables:
-            given = counted(len(values), "coordinate")
-            raise InputError(f"a point has {given}; give {self.variables}, one for each variable")
+            given = counted(len(values), noun)
+            raise InputError(f"there are {given}; give {self.variables}, one for each variable")
         return values
 
     def contains(self, point: Iterable[object], k: int = 1) -> Finding:
         """Whether the point lies in k times the polyhedron; if not, the reason names a row."""
-        values, k = self._point(point), whole(k, "k", 1)
-        for row in self.rows:
-            if (slack := row.slack(values, k)) < 0:
-                reason = (
-                    f"it violates {row}{f', times {k},' if k > 1 else ''} by {number_text(-slack)}"
-                )
-                return Finding(False, reason, rests_on=("exact",))
-        return Finding(True, "it meets every row", rests_on=("exact",))
+        return self._prover.contains(self._point(point), whole(k, "k", 1))
 
     def face(self, point: Iterable[object]) -> SystemFace:
         """The smallest face that holds the point, with ``dimension``, ``tight`` and ``vertices``.
@@ -438,7 +459,7 @@ class System(Questioned):
         """
         values = self._point(point)
         if not (inside := self.contains(values)):
-            raise Infeasible(inside.reason, {})
+            raise Infeasible(inside.reason, inside.certificate or {})
         tight = tuple(row for row in self.facets if not row.slack(values))
         normals = [row.coefficients for row in tight + self.equations]
         return SystemFace(tight, self.variables - len(independent(normals, self.variables)), self)
@@ -454,10 +475,9 @@ class System(Questioned):
     def diameter(self) -> int:
         """The most edges that are needed to walk from one vertex to another."""
         limits.DIAMETER.require(self.count)
-        rays = list(map(hulls.ray_of, self.vertices))
+        rays = list(map(ray_of, self.vertices))
         tight = (hulls.slacks(self.facets, rays, self.variables + 1) == 0).T
-        neighbours = [invariants._neighbours(tight, at, self.dimension) for at in range(len(rays))]
-        return invariants._longest_distance(neighbours)
+        return invariants.graph_diameter(tight, self.dimension)
 
     def project(self, variables: Iterable[object]) -> System:
         """The polyhedron's shadow on some of the variables.
@@ -514,6 +534,16 @@ class System(Questioned):
 
     @question
     def _integer_hull(self) -> System:
+        hull = self._find_integer_hull()
+        hull._origin = partial(self._prove_integer_hull, hull)
+        return hull
+
+    def _prove_integer_hull(self, hull: System, about: Document | None) -> Document:
+        group = self._group if is_wanted(self._symmetry, len(hull.rows) > _MANY_ROWS) else None
+        prover = Prover(self.rows, self.variables, group)
+        return prover.integer_hull(hull.rows, hull._polyhedron.points, hull.rays, about)
+
+    def _find_integer_hull(self) -> System:
         # From many points the way to the facets is long, and an integral system has them already.
         with suppress(limits.TooLarge):
             if self._hull is not None or len(self._integer_points.rays) > _MANY_POINTS:
@@ -589,40 +619,225 @@ class System(Questioned):
             return "missing facet", self.missing_orbits
         raise InputError(f"there is no table {excerpt(name)}; name orbits or missing_facets")
 
-    def valid(self, coefficients: object, bound: object = None) -> Validity:
-        """Whether the rows imply an inequality, and the dimension of its face."""
+    def valid(
+        self, coefficients: object, bound: object = None, *, integer: bool = False
+    ) -> Validity:
+        """Whether the rows imply an inequality, or a whole family, and the dimension of its face.
+
+        Where the integer points would give another answer and that is quick to see, it says so,
+        and holds that answer as ``integer``.
+
+        Args:
+            coefficients: A text, a ``Row``, a list, or a mapping from variables.
+            bound: The right side, for a list or a mapping.
+            integer: Ask about the hull of the integer points, in place of the relaxation.
+
+        Examples:
+            >>> System([[2, 2], [-1, 0], [0, -1]], [3, 0, 0]).valid("x0 + x1 <= 1", integer=True)
+            yes: it is valid, and its face has dimension 1, so it is a facet
+        """
         with self._limits():
-            inequality = as_inequality(self._notation, coefficients, bound)
-            return on_system(self._description, self._notation, inequality)
+            inequalities = members(self._notation, coefficients, bound)
+            return of_family(
+                list(map(self._on_integers if integer else self._on_both, inequalities))
+            )
+
+    def _on_integers(self, inequality: Inequality) -> Validity:
+        text = self._notation.text(inequality)
+        return on_integer_points(self._prover, lambda: self._integer_points, inequality, text)
+
+    def _on_both(self, inequality: Inequality) -> Validity:
+        relaxed, other = on_system(self._prover, self._notation, inequality), None
+        with suppress(limits.TooLarge), limits.only_cheap():
+            other = self._on_integers(inequality)
+            if other.holds == relaxed.holds and other.is_facet in (None, relaxed.is_facet):
+                other = None
+        return RelaxedValidity(**vars(relaxed), integer=other)
+
+    def _weights(self, weights: object) -> list[Number]:
+        if weights is None:
+            if self.instance is None:
+                raise InputError("these variables are no arcs, and have no weights; give some")
+            return list(self.instance.weights)
+        if isinstance(weights, str):
+            objective = self._notation.parse(f"{weights} <= 0")
+            if objective.bound:
+                raise InputError(f"{excerpt(weights)} holds a constant; leave that out")
+        elif isinstance(weights, Mapping):
+            objective = as_inequality(self._notation, weights, 0)
+        else:
+            return self._point(weights, "weight")
+        return [objective.terms.get(at, 0) for at in range(self.variables)]
+
+    def maximize(self, weights: object = None, integer: bool = False) -> Optimum:
+        """The greatest weight of a point, with a certificate.
+
+        Args:
+            weights: A list, a mapping from variables, or a sum as text; by default the arcs' own.
+            integer: Keep to the integer points.
+
+        Returns:
+            Its ``value``, ``point`` and ``certificate``. If there is no bound, the value is None
+            and ``ray`` is a direction that gains.
+
+        Raises:
+            Infeasible: There is no such point.
+        """
+        with self._limits():
+            best = self._prover.maximize(self._weights(weights), bool(integer))
+        if best.point is None:
+            raise Infeasible(
+                f"no {'integer point' if integer else 'point'} meets the rows", best.certificate
+            )
+        return best
+
+    def gap(self, weights: object = None, minimize: bool = False) -> Gap:
+        """Both optima, each of which the checker has verified; ``maximize`` gives their proofs.
+
+        Examples:
+            >>> System([[2, 2], [-1, 0], [0, -1]], [3, 0, 0]).gap([1, 1])
+            the relaxation reaches 1.5, and its integer points 1
+        """
+        sign = -1 if minimize else 1
+        signed = [sign * weight for weight in self._weights(weights)]
+        relaxed, integer = (self.maximize(signed, flag).value for flag in (False, True))
+        if relaxed is None or integer is None:
+            raise InputError("these weights are unbounded, so there is no gap; give others")
+        return Gap(readable(sign * relaxed), readable(sign * integer))
+
+    def equals(self, other: System) -> Finding:
+        """Whether the two have the same points. The witness of a no is a ``point`` of only one."""
+        self._require_alike(other)
+        with self._limits():
+            return self._compared(other, ("this system", "the other"))
+
+    def _compared(self, other: System, names: tuple[str, str]) -> Finding:
+        finding = self._prover.equals(other.rows)
+        if not finding:  # An integer point says more, where one is quick to find.
+            with suppress(limits.TooLarge), limits.only_cheap():
+                if (better := self._integer_difference(other)) is not None:
+                    finding = better
+        return difference_by_names(finding, self.rows, other.rows, self._notation, names)
+
+    def _integer_difference(self, other: System) -> Finding | None:
+        for first, second in ((self, other), (other, self)):
+            points = sorted((ray for ray in first._integer_points.rays if ray[-1]), key=sum)
+            is_outside = map(np.any, hulls.slacks(second.rows, points, self.variables + 1).T < 0)
+            for point in itertools.compress(points, is_outside):
+                rows = system_json(other.rows, self.variables)["rows"]
+                statement = {"kind": "unequal", "rows": rows, "point": vector_json(point)}
+                return proved(
+                    Difference(point[:-1], first is self), self._prover.checked(statement)
+                )
+        return None
+
+    @question
+    def same_polytope(self) -> Finding:
+        """Whether the changed rows still describe the b-branching polytope, or the rooted one."""
+        if (instance := self.instance) is None:
+            raise InputError("these variables are no arcs; compare two systems with equals")
+        paper = self._with(rows_for(family_of(instance, self._degrees), all_sets(instance)))
+        finding = self._compared(paper, ("these rows", "the b-branching polytope"))
+        return (
+            replace(finding, reason="the rows still describe the b-branching polytope")
+            if finding
+            else finding
+        )
+
+    def _tested(self, test: Callable[[Prover], Finding]) -> Finding:
+        return by_names(test(self._walker), self.rows, self._notation)
 
     @question
     def integral(self) -> Finding:
         """Whether the polyhedron is the convex hull of its integer points."""
-        return by_names(integrality(self._polyhedron), self.rows, self._notation)
+        if (
+            self._hull is None
+            or not self.vertices
+            or any(r[-1] > 1 for r in self._hull.generators.rays)
+        ):
+            return self._tested(Prover.integral)
+        reason = f"{counted(self.count, 'vertex', 'vertices')}, all integral"
+        return Finding(True, reason, rests_on=self.rests_on("count"), prove=self._prove_integral)
+
+    def _prove_integral(self) -> Document:
+        with proving():
+            return self._walker.integral().certificate or {}
+
+    @question
+    def hull(self) -> Finding:
+        """As ``integral``; but a yes also says whether the integer points are the b-branchings."""
+        if not (finding := self.integral):
+            return finding
+        reason = f"it is the hull of its own integer points: {finding.reason}"
+        if self.instance is not None:
+            reason += "; same_polytope asks whether they are the b-branchings"
+            with suppress(limits.TooLarge):
+                same = self.same_polytope
+                ending = (
+                    "they are the b-branchings"
+                    if same
+                    else f"but they are not the b-branchings: {same.reason}"
+                )
+                reason = f"{reason.rpartition('; ')[0]}; {ending}"
+        return replace(finding, reason=reason)
 
     @question
     def tdi(self) -> Finding:
         """Whether each integer weight vector with an optimum has an integral optimal dual."""
-        return total_dual_integrality(self._polyhedron)
+        return self._tested(Prover.tdi)
 
     @question
     def idp(self) -> Finding:
         """Whether each integer point of each kP is a sum of k integer points of P."""
-        limits.IDP.require(self.variables)
-        return integer_decomposition(self._polyhedron)
-
-    def _bases(self) -> dict[str, tuple[str, ...]]:
-        return {
-            **dict.fromkeys(("dimension", "equations", "facets", "redundant"), ("exact",)),
-            **dict.fromkeys(("vertices", "count"), ("normaliz",)),
-            "orbits": ("normaliz", "exact", "igraph"),
-        }
+        limits.IDP.require(self._size)
+        return self._tested(Prover.idp)
 
     def sample_tdi(self, trials: int = 100, seed: int = 0) -> Finding:
-        """Try TDI on seeded weights, without Normaliz. A no is proved; a yes is only a sample."""
+        """Try TDI on seeded weights, at any dimension. A no is proved; a yes is only a sample."""
         trials, seed = whole(trials, "trials", 1), whole(seed, "the seed", 0)
         with self._limits():
-            return sampled_dual_integrality(Polyhedron(self.rows, self.variables), trials, seed)
+            return by_names(self._prover.sample_tdi(trials, seed), self.rows, self._notation)
+
+    def certificate(self, *names: str) -> Document:
+        """One certificate for these properties, such as ``"tdi"`` or ``"missing_facets"``.
+
+        That of a hull also proves that it is the hull of what it was made from, and needs no name.
+        """
+        if self._origin is None:
+            return super().certificate(*names)
+        own = super().certificate(*names) if names else None
+        with self._limits():
+            return self._origin(own)
+
+    def _certificate(self, name: str) -> Document | None:
+        if name in ("count", "vertices"):
+            return self._walker.vertices(self.vertices)
+        if name == "dimension":
+            return self._prover.dimension(self.dimension)
+        if name == "facets":
+            return self._prover.facets(self.facets)
+        if name == "redundant" and self.dimension >= 0:
+            return self._prover.redundant(self.redundant)
+        if name in _OF_THE_INTEGER_HULL:
+            return self._integer_hull.certificate()
+        return None
+
+    def rests_on(self, name: str) -> tuple[str, ...]:
+        """What must be trusted for the property of this name; see ``Finding`` for the words."""
+        if name in self._TESTS or name in self._certificates:
+            return super().rests_on(name)
+        if name in _OF_THE_INTEGER_HULL:
+            return self._integer_hull.rests_on("facets")
+        bases = super().rests_on(name)
+        if self._hull is not None or name in _OF_THE_VERTICES:
+            return tuple(dict.fromkeys((self._polyhedron.generators.rests_on, *bases)))
+        return bases
+
+    def _bases(self) -> dict[str, tuple[str, ...]]:
+        names = ("dimension", "equations", "facets", "redundant", *_OF_THE_VERTICES)
+        return dict.fromkeys(names + _OF_THE_INTEGER_HULL, ("exact",)) | {
+            "orbits": ("exact", "igraph")
+        }
 
     def __repr__(self) -> str:
         return f"<System: {counted(len(self.rows), 'row')}, {counted(self.variables, 'variable')}>"

@@ -12,7 +12,7 @@ from ...instances.notation import ArcNotation, Notation
 from ...instances.support.exact import Number
 from ...instances.support.messages import listing
 from ...lp_models.files.writers import fraction_text
-from ..findings import DualGap, Finding, FractionalVertex, Indecomposable, point_text
+from ..findings import Difference, DualGap, Finding, FractionalVertex, Indecomposable, point_text
 from .cones import independent
 from .rows import Row
 
@@ -49,6 +49,36 @@ class NamedVertex(FractionalVertex):
 
     def as_json(self) -> dict[str, object]:
         return super().as_json() | {"shown": self.shown, "rows": list(map(str, self.rows))}
+
+
+@dataclass(frozen=True)
+class NamedDifference(Difference):
+    """A point that lies in just one of two polyhedra, in words; ``bb.draw`` takes it."""
+
+    instance: Instance | None = field(default=None, compare=False)
+    words: str = ""
+
+    def __str__(self) -> str:
+        return self.words
+
+
+def difference_by_names(
+    finding: Finding,
+    first: Sequence[Row],
+    second: Sequence[Row],
+    notation: Notation,
+    names: tuple[str, str],
+) -> Finding:
+    """A comparison's no, with a row that its point violates. ``names`` are the two polyhedra's."""
+    if not isinstance(witness := finding.witness, Difference):
+        return finding
+    inside, outside = names if witness.is_in_first else names[::-1]
+    row = next(r for r in (second if witness.is_in_first else first) if r.slack(witness.point) < 0)
+    shown = point_by_names(notation, witness.point)
+    words = f"{shown} lies in {inside}, but violates {row} of {outside}"
+    instance = getattr(notation, "instance", None)
+    named = NamedDifference(witness.point, witness.is_in_first, instance, words)
+    return replace(finding, witness=named, reason=words)
 
 
 def by_names(finding: Finding, rows: Sequence[Row], notation: Notation) -> Finding:

@@ -216,7 +216,7 @@ def test_an_exported_ine_file_reads_back(run, tmp_path, options, count, dimensio
     assert run("export", TRIANGLE, *options, "--to", tmp_path / "p.ine").status == 0
     report = run("polytope", tmp_path / "p.ine", "--json").report
     assert (report["count"], report["dimension"]) == (count, dimension)
-    assert report["tdi"]["holds"] and report["rests_on"]["tdi"] == ["normaliz"]
+    assert report["tdi"]["holds"] and report["rests_on"]["tdi"] == ["checker"]
 
 
 @needs_normaliz

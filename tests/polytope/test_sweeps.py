@@ -3,6 +3,7 @@
 import itertools
 import json
 import random
+import shlex
 import shutil
 import subprocess
 import sys
@@ -15,8 +16,10 @@ import networkx as nx
 import pytest
 from support import ROOT
 
-from bbranching.instances import InputError, Instance, Undecided
+from bbranching import verify
+from bbranching.instances import Fault, InputError, Instance, Undecided
 from bbranching.polytope import key_lemma, sweep
+from bbranching.polytope.sweeps import properties
 from bbranching.polytope.sweeps.cases import small_matroids
 from bbranching.polytope.sweeps.digraphs import arcs_of, simple_digraphs
 from bbranching.polytope.systems import normaliz
@@ -180,7 +183,7 @@ def test_the_stored_sample_resumes(tmp_path):
 def test_the_finished_sample_of_0_2_0_resumes(tmp_path):
     sample = ROOT / "tests" / "samples" / "sweep-checkpoint-0.2.0.json"
     result = sweep("hull", 3, checkpoint=shutil.copy(sample, tmp_path), workers=1)
-    assert result.resumed == result.cases == 1 + 3 + 16
+    assert result.resumed == sum(result.cases.values()) == 1 + 3 + 16
 
 
 @pytest.mark.parametrize(
@@ -272,3 +275,77 @@ def test_endless_sweeps_are_refused(name, vertices, max_b):
 
 def test_a_function_gets_instances():
     assert sweep(lambda instance: isinstance(instance, Instance), 2, workers=1)
+
+
+OUT = "x(out(v)) <= 1 for v"
+
+
+def as_graph(instance):
+    graph = nx.DiGraph(instance.arc(arc)[:2] for arc in range(instance.m))
+    graph.add_nodes_from(instance.labels)
+    return graph
+
+
+def test_strong_sweeps_have_the_published_counts():
+    def is_strong(instance):
+        return nx.is_strongly_connected(as_graph(instance))
+
+    assert sweep(is_strong, 4, strong=True, workers=1).digraphs == {1: 1, 2: 1, 3: 5, 4: 83}
+    assert sweep(is_strong, 9, random=40, max_arcs=4, strong=True, workers=1)
+    found = sweep(lambda own: own.n < 4, 9, random=40, strong=True, workers=1).counterexample
+    assert is_strong(found.instance)
+
+
+def test_all_minimal_digraphs_with_a_cycle_are_the_cycles(tmp_path):
+    def is_acyclic(instance):
+        return nx.is_directed_acyclic_graph(as_graph(instance))
+
+    for resumed in (0, 1 + 3 + 16 + 218):
+        result = sweep(is_acyclic, 4, all_minimal=True, workers=1, checkpoint=tmp_path / "state")
+        assert [(own.instance.n, own.instance.m) for own in result.counterexamples] == [
+            (n, n) for n in (2, 3, 4)
+        ]
+        assert (result.cases, result.resumed) == ({1: 1, 2: 2, 3: 6, 4: 31}, resumed)
+    with pytest.raises(InputError, match="another sweep"):
+        sweep(is_acyclic, 4, workers=1, checkpoint=tmp_path / "state")
+
+
+def test_values_are_tabulated_and_resumed(tmp_path):
+    for _ in range(2):
+        options = {"tabulate": True, "workers": 1, "checkpoint": tmp_path / "state"}
+        result = sweep(lambda instance: instance.m, 3, **options)
+        assert result.values[3] == dict(enumerate([1, 1, 4, 4, 4, 1, 1]))
+        assert result and result.largest.instance.m == 6
+    missing = sweep("missing-facets", 3, add=OUT, workers=1).values
+    assert (max(missing[2]), max(missing[3])) == (0, 6)
+
+
+def test_a_counterexample_to_changed_rows_is_saved_with_its_proof(run, tmp_path):
+    options = ["--vertices=4", "--add", OUT, "--workers=1", "-o", tmp_path / "found.csv", "--json"]
+    found = run("sweep", "integral", *options).report["counterexample"]
+    assert found["vertices"] == 3 and "not integral" in verify(found["certificate_file"]).statement
+    assert run(*shlex.split(found["command"])[1:]).status == 1
+    assert sweep("integral", 3, drop="set", workers=1)
+    assert sweep("same-polytope", 3, drop="set", workers=1).counterexample.instance.m == 2
+    with pytest.raises(InputError, match="no labels"):
+        sweep("integral", 3, add="x(out(0)) <= 1", workers=1)
+
+
+def test_a_sweep_at_its_time_limit_reports_the_sizes_that_passed(run, tmp_path):
+    (tmp_path / "slow.py").write_text(
+        "import time\ndef claim(instance):\n    time.sleep(0.1 * (instance.n > 2))\n    return True"
+    )
+    options = ["--vertices=4", "--workers=1", "--time-limit=1.5", "--json"]
+    outcome = run("sweep", f"{tmp_path / 'slow.py'}:claim", *options)
+    assert outcome.status == 3 and outcome.report["holds"] is None
+    assert [size["cases"] for size in outcome.report["sizes"][:2]] == [1, 3]
+
+
+def test_the_two_methods_for_packings_are_compared(monkeypatch):
+    assert sweep("packing-agreement", 2, 2, workers=1)
+
+    def fail(problem):
+        raise Fault("no path")
+
+    monkeypatch.setattr(properties, "matroid_intersection", fail)
+    assert "no path" in str(sweep("agreement", 3, workers=1))

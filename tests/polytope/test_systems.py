@@ -212,7 +212,7 @@ def test_an_unknown_row_cannot_be_dropped():
 
 def test_size_limits_refuse_and_can_be_lifted():
     matrix, bounds = -np.eye(25, dtype=int), [0] * 25
-    with pytest.raises(Undecided, match="variables is 25"):
+    with pytest.raises(Undecided, match="dimension is 25"):
         _ = System(matrix, bounds).tdi
     assert System(matrix, bounds, size_limits=False).tdi
 

@@ -2,83 +2,68 @@
 
 from __future__ import annotations
 
+import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bbranching.certificates.writer import Document, save
 from bbranching.cli import options
-from bbranching.cli.inputs import (
-    add_input_options,
-    load_degrees,
-    load_instance,
-    load_instance_and_point,
-)
+from bbranching.cli.inputs import add_problem_options
+from bbranching.cli.polytope_inputs import Subject, add_row_options
 from bbranching.cli.report import Report
-from bbranching.instances import InputError, Instance
-from bbranching.instances.formats.inequalities import inequalities_of, is_ine
-from bbranching.instances.formats.options import Options
-from bbranching.instances.formats.read import side_table
-from bbranching.instances.formats.side_files.vertex_tables import read_b
+from bbranching.instances import InputError
+from bbranching.instances.errors import warn
+from bbranching.instances.formats.inequalities import inequalities_of
 from bbranching.instances.support.exact import whole
-from bbranching.instances.support.messages import excerpt, printable
-from bbranching.polytope import Finding, Polytope, System, key_lemma, limits
-from bbranching.polytope.polytope import listed_vertices
-from bbranching.polytope.report import bases_lines, value_json, value_lines, vertex_text
+from bbranching.instances.support.messages import printable
+from bbranching.polytope import Finding, System, key_lemma, limits
+from bbranching.polytope.proofs.documents import joined
+from bbranching.polytope.proofs.prover import proving
+from bbranching.polytope.questions import OF_SYSTEMS, PROPERTIES, Asker, about, property_names
+from bbranching.polytope.report import about_lines, bases_lines, value_json, value_lines
 from bbranching.polytope.sweeps.counterexamples import as_swept
-from bbranching.polytope.sweeps.properties import WITH_VARIANTS, named_property
-from bbranching.polytope.systems import normaliz
+from bbranching.polytope.sweeps.properties import named_property
+from bbranching.polytope.systems import normaliz, symmetry
+from bbranching.polytope.systems.system import ENDINGS
+from bbranching.polytope.systems.witnesses import point_by_names
 
 __all__: list[str] = []
 
-_OF_SYSTEMS = (
-    *("dimension", "count", "vertices", "facets", "equations", "redundant", "orbits"),
-    *("hull", "integral", "tdi", "idp", "tdi_sample"),
-)
-_PROPERTIES = (*_OF_SYSTEMS, "f_vector", "volume", "h_star", "ehrhart", "diameter", "key_lemma")
-_FOR_INE = (
-    *("command", "run", "file", "format", "encoding", "json", "time_limit", "show", "inequality"),
-    *("add", "drop", "trials", "seed", "no_size_limits", "no_symmetry"),
-)
+_PICTURES = (".tikz", ".svg", ".pdf", ".png", ".dot")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_input_options(parser)
-    add = parser.add_argument_group("the question").add_argument
-    shown = f"any of {', '.join(_PROPERTIES)} (default: whatever is cheap at this size)"
+    add = add_problem_options(parser).add_argument
+    shown = f"any of {', '.join(PROPERTIES)} (default: whatever is cheap at this size)"
     add("--show", metavar="P,P,...", action="append", help=shown)
-    add("--root", metavar="V", action="append", help="in-degree 0 at V, and b elsewhere")
-    add("--degrees", metavar="TABLE", help="exact in-degrees, as a table vertex,b1,...,bk")
-    add("--k", metavar="K", help="with those, the unions of K disjoint parts (default 1)")
-    rows = "a text like 'x(a->b) + x(c->b) <= 1', or a file of such lines, or a table"
-    add("--inequality", metavar="ROWS", action="append", help=f"is it valid, or a facet? {rows}")
+    rows = "is it valid, or a facet? Given as for --add"
+    add("--inequality", metavar="ROWS", action="append", help=rows)
     add("--point", metavar="COLUMN", help="is the point in that column in the polytope?")
     add("--tolerance", metavar="T", help="for --point: how far off it may be (default 0)")
     add("--test", metavar="PROPERTY", help="a property of sweep, on this digraph alone")
-    add = parser.add_argument_group("changing the rows (FILE may be an .ine file)").add_argument
-    add("--add", metavar="ROWS", action="append", help="more rows, given as for --inequality")
-    add("--drop", metavar="NAME", action="append", help="'set {a, b}', or the row written out")
-    add("--set-b", metavar="N", help="a b of their own for the subset constraints")
-    add("--set-b-file", metavar="TABLE", help="the same, as a table vertex,b")
-    add("--deficit", metavar="C", help="bound each set by b(X) - C (default 1)")
+    add_row_options(parser)
     add = parser.add_argument
     add("--trials", metavar="N", default="100", help="for tdi_sample (default 100)")
     add("--seed", metavar="N", default="0", help="for tdi_sample (default 0)")
     add("--no-symmetry", action="store_true", help="examine every vertex, not one of each orbit")
     add("--no-size-limits", action="store_true", help="attempt what is refused as large")
-    proof = "write the certificate for an inequality, a point, or an empty polytope"
-    add("-o", "--output", metavar="FILE", help=proof)
+    proof = "write one certificate for all that is shown and can be proved"
+    add("-o", "--output", metavar="FILE", action="append", dest="outputs", help=proof)
+    text = f"save the system as {', '.join(ENDINGS)}, or draw it as {', '.join(_PICTURES)}"
+    add("--to", metavar="FILE", action="append", help=text)
 
 
 @dataclass
 class _Answers:
-    """The report as it grows."""
+    """The report as it grows. A certificate of None stands for one that cannot be had."""
 
     lines: list[str] = field(default_factory=list)
     data: dict[str, Any] = field(default_factory=dict)
     bases: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    certificate: Document | None = None
+    about: dict[str, str] = field(default_factory=dict)
+    certificates: list[tuple[str, Document | None]] = field(default_factory=list)
     status: int = 0
 
     def add(
@@ -88,201 +73,187 @@ class _Answers:
         self.data[name], self.bases[name] = data, bases
         self.status = max(self.status, int(not holds))
 
+    def ask(self, name: str, asked: object) -> None:
+        """Note that the next answer is a system's, if it is."""
+        if isinstance(asked, System):
+            if "system" not in self.data:
+                self.lines.append(repr(asked)[1:-1].lower())
+                self.data["system"] = {"rows": len(asked.rows), "variables": asked.variables}
+            self.about[name] = about(name)
+
 
 def run(arguments: Namespace) -> Report:
-    names, answers = _wanted(arguments.show or []), _Answers()
-    _require_writable(arguments)
-    if arguments.tolerance is not None and arguments.point is None:
-        raise InputError("--tolerance is for a point; give --point COLUMN")
-    is_summary = not (names or arguments.inequality or arguments.point or arguments.test)
-    symmetry = False if arguments.no_symmetry else None
-    with limits.size_limits(not arguments.no_size_limits):
-        subject: Polytope | System
-        if arguments.format == "ine" or (not arguments.format and is_ine(arguments.file)):
-            _refuse_digraph_options(arguments)
-            subject = System.read(arguments.file, encoding=arguments.encoding, symmetry=symmetry)
-            lemma = None
+    names, answers = property_names(arguments.show or []), _Answers()
+    _require_usable(arguments)
+    with (
+        limits.size_limits(not arguments.no_size_limits),
+        proving() if arguments.outputs else nullcontext(),
+    ):
+        subject = Subject(arguments, arguments.file)
+        _introduce(subject, answers)
+        if arguments.test:
+            _test_property(subject, answers)
+        if arguments.point is not None:
+            _test_point(subject, answers)
+        if names or arguments.inequality or arguments.point or arguments.test or arguments.to:
+            _show(subject, names, answers)
         else:
-            subject, lemma = _of_digraph(arguments, names, symmetry, answers)
-        if arguments.add or arguments.drop:
-            system = subject if isinstance(subject, System) else subject.system()
-            subject = system.without(*arguments.drop or ())
-            subject = subject.with_rows(
-                inequalities_of(arguments.add or (), subject._notation, arguments.encoding)
-            )
-        if isinstance(subject, System):
-            _introduce(subject, names, lemma is not None, answers)
-        _show(subject, subject.summary() if is_summary else names, lemma, arguments, answers)
+            _summarize(subject, answers)
         if arguments.inequality:
-            _test_inequalities(subject, arguments, answers)
-    if is_summary and (others := [name for name in subject._SUMMARY if name not in answers.data]):
-        answers.lines.append(f"not computed; ask with --show: {', '.join(others)}")
-        if not normaliz.is_installed():
-            answers.lines.append('  some need Normaliz: run pip install ".[normaliz]" in a clone')
-    answers.lines += bases_lines(answers.bases)
-    if arguments.output:
-        if answers.certificate is None:
-            raise InputError("these answers have no certificate; drop -o, or use --json")
-        save(answers.certificate, arguments.output)
-        answers.lines.append(f"The certificate is in {printable(arguments.output)}.")
+            _test_inequalities(subject, answers)
+        for path in arguments.to or ():
+            _write(subject, names, path, answers)
+    if answers.about:
+        answers.data["about"] = answers.about
+    answers.lines += [*about_lines(answers.about), *bases_lines(answers.bases)]
+    if arguments.outputs:
+        _save_certificate(arguments.outputs, answers)
     data = answers.data | {"rests_on": {name: list(on) for name, on in answers.bases.items()}}
     return Report("\n".join(answers.lines), data, answers.status)
 
 
-def _wanted(lists: list[str]) -> list[str]:
-    names = [name.strip().lower().replace("-", "_") for text in lists for name in text.split(",")]
-    for name in names:
-        if name not in _PROPERTIES:
-            raise InputError(
-                f"--show has no property {excerpt(name)}; choose from {', '.join(_PROPERTIES)}"
-            )
-    return list(dict.fromkeys(names))
-
-
-def _require_writable(arguments: Namespace) -> None:
-    options.require_writable(arguments.output, arguments)
+def _require_usable(arguments: Namespace) -> None:
+    if arguments.tolerance is not None and arguments.point is None:
+        raise InputError("--tolerance is for a point; give --point COLUMN")
+    for path in arguments.to or ():
+        if os.path.splitext(path)[1].lower() not in ENDINGS + _PICTURES:
+            known = ", ".join(ENDINGS + _PICTURES)
+            raise InputError(f"--to cannot write {printable(path)}; end it in one of {known}")
+    outputs = [*(arguments.outputs or ()), *(arguments.to or ())]
+    options.require_writable(outputs, arguments)
     tested = [arguments.test.rpartition(":")[0]] if arguments.test else []
-    for path in (*(arguments.add or ()), *(arguments.inequality or ()), *tested):
-        options.require_writable(arguments.output, Namespace(file=path))
+    options.require_writable(outputs, Namespace(file=[*(arguments.inequality or ()), *tested]))
 
 
-def _refuse_digraph_options(arguments: Namespace) -> None:
-    for key, value in vars(arguments).items():
-        if value is not None and key not in _FOR_INE:
-            raise InputError(f"an .ine file holds no digraph; drop --{key.replace('_', '-')}")
-
-
-def _of_digraph(
-    arguments: Namespace, names: list[str], symmetry: bool | None, answers: _Answers
-) -> tuple[Polytope | System, Callable[[], Finding] | None]:
-    """The polytope or its variant, and the test of the key lemma where that has a meaning."""
-    if arguments.point is None:
-        instance, point = load_instance(arguments), None
-    else:
-        instance, point = load_instance_and_point(arguments, arguments.point)
+def _introduce(subject: Subject, answers: _Answers) -> None:
+    if subject.problem is None:
+        return
+    instance, polytope = subject.problem.instance, subject.polytope
     answers.lines += [f"instance: {instance}", *(f"  {note}" for note in instance.notes)]
     answers.data["instance"] = {"vertices": instance.n, "arcs": instance.m}
-    degrees = load_degrees(arguments, arguments.degrees, instance) if arguments.degrees else None
-    keywords = {"roots": arguments.root, "degrees": degrees, "k": arguments.k}
-    polytope, variant = (
-        Polytope(instance, **keywords, symmetry=symmetry),
-        _variant(instance, arguments),
-    )
-    is_changed = bool(arguments.add or arguments.drop)
-    if arguments.test:
-        if polytope.k or is_changed:
-            raise InputError(
-                "--test takes the digraph as a sweep would; drop the other rows and roots"
-            )
-        _test_property(arguments.test, instance, variant, answers)
-    if variant and not (names or arguments.inequality or arguments.test):
-        raise InputError("a variant of the subset constraints needs --show, such as --show tdi")
-    if point is not None:
-        if variant or is_changed:
-            raise InputError("--point is for the polytope as it is; drop the changes to its rows")
-        inside = polytope.contains(point, tolerance=arguments.tolerance)
-        answers.certificate = inside.certificate
-        data = {"holds": bool(inside), "reason": inside.reason}
-        answers.add("contains", [repr(inside)], data, ("checker",), bool(inside))
-    if polytope.k:
-        parts = (
-            f"unions of {polytope.k} disjoint b-branchings" if polytope.k > 1 else "b-branchings"
-        )
+    if k := polytope.k:
+        parts = f"unions of {k} disjoint b-branchings" if k > 1 else "b-branchings"
         answers.lines.append(f"polytope: of the {parts} with these in-degrees")
-        answers.data["k"] = polytope.k
-        if (no := polytope.empty) and not is_changed:
-            answers.certificate = answers.certificate or no.certificate
-            data = {"reason": str(no), "witness": no.certificate["witness"]}
-            answers.add("empty", [str(no)], data, ("checker",), holds=False)
-    needs_rows = variant and (
-        polytope.k or is_changed or arguments.inequality or set(names) - {"key_lemma"}
-    )
-    lemma = None if polytope.k or is_changed else lambda: key_lemma(instance, **variant)
-    return polytope.system(**variant) if needs_rows else polytope, lemma
+        answers.data["k"] = k
+    if subject.has_own_rows:
+        return
+    if not subject.problem.is_plain:
+        answers.lines.append("polytope: the hull of the solutions that meet the side constraints")
+    if no := polytope.empty:
+        answers.certificates.append(("empty", no.certificate))
+        data = {"reason": str(no), "witness": no.certificate.get("witness")}
+        answers.add("empty", [str(no)], data, ("checker",), holds=False)
 
 
-def _variant(instance: Instance, arguments: Namespace) -> dict[str, Any]:
-    """The keywords that change the subset constraints; empty if none is given."""
-    variant: dict[str, Any] = {}
-    if arguments.deficit is not None:
-        variant["deficit"] = whole(arguments.deficit, "--deficit", 0)
-    if arguments.set_b is not None:
-        variant["set_b"] = whole(arguments.set_b, "--set-b", 1)
-    if arguments.set_b_file is not None:
-        table = side_table(arguments.set_b_file, Options(encoding=arguments.encoding))
-        variant["set_b"] = read_b(table, instance.replace(b=variant.get("set_b")))
-    return variant
-
-
-def _test_property(
-    name: str, instance: Instance, variant: dict[str, Any], answers: _Answers
-) -> None:
-    tested = named_property(name)
-    if variant and tested.test not in WITH_VARIANTS:
-        raise InputError(f"{tested.name} takes no variant of the subset constraints; drop it")
-    finding = tested.on(instance if variant else as_swept(instance), instance, variant)
+def _test_property(subject: Subject, answers: _Answers) -> None:
+    arguments, variant, instance = subject.arguments, subject.variant, subject.plain("--test")
+    tested = named_property(arguments.test, (*(arguments.add or ()),), (*(arguments.drop or ()),))
+    tested.require_takes(bool(variant))
+    finding, _ = tested.on(instance if variant else as_swept(instance), instance, variant)
+    if arguments.outputs:
+        answers.certificates.append(("test", finding.certificate))
     data = {"property": tested.name, **finding.as_json()}
     answers.add("test", [str(finding)], data, finding.rests_on, finding.holds)
-    if tested.test == "agreement" and not finding:
+    if isinstance(tested.test, str) and tested.test.endswith("agreement") and not finding:
         answers.status = 4
 
 
-def _introduce(system: System, names: list[str], has_lemma: bool, answers: _Answers) -> None:
-    if strays := [
-        n for n in names if n not in _OF_SYSTEMS and not (n == "key_lemma" and has_lemma)
-    ]:
-        raise InputError(f"a system has no {strays[0]}; choose from {', '.join(_OF_SYSTEMS)}")
-    answers.lines.append(repr(system)[1:-1].lower())
-    answers.data["system"] = {"rows": len(system.rows), "variables": system.variables}
+def _test_point(subject: Subject, answers: _Answers) -> None:
+    main, tolerance = subject.main, subject.arguments.tolerance
+    point = subject.polytope.instance.column(subject.arguments.point)
+    answers.ask("contains", main)
+    inside: Any
+    if not isinstance(main, System):
+        inside = main.contains(point, tolerance=tolerance)
+    elif tolerance is None:
+        inside = main.contains(point)
+    else:
+        raise InputError("--tolerance needs the paper's rows; drop it, or the changes to them")
+    answers.certificates.append(("contains", inside.certificate))
+    data = {"holds": bool(inside), "reason": inside.reason}
+    answers.add("contains", [repr(inside)], data, ("checker",), bool(inside))
 
 
-def _show(
-    subject: Polytope | System,
-    names: Iterable[str],
-    lemma: Callable[[], Finding] | None,
-    arguments: Namespace,
-    answers: _Answers,
-) -> None:
+def _summarize(subject: Subject, answers: _Answers) -> None:
+    if subject.variant:
+        raise InputError("a variant of the subset constraints needs --show, such as --show tdi")
+    _show(subject, list(subject.main.summary()), answers)
+    if others := [name for name in subject.main._SUMMARY if name not in answers.data]:
+        answers.lines.append(f"not computed; ask with --show: {', '.join(others)}")
+        if not normaliz.is_installed():
+            answers.lines.append('  some need Normaliz: run pip install ".[normaliz]" in a clone')
+
+
+def _show(subject: Subject, names: list[str], answers: _Answers) -> None:
+    arguments = subject.arguments
     trials, seed = whole(arguments.trials, "--trials", 1), whole(arguments.seed, "--seed", 0)
     for name in names:
-        value: Any
         if name == "key_lemma":
-            if lemma is None:
-                raise InputError("the key lemma is about free in-degrees; drop --root or --degrees")
-            value = lemma()
-        elif name == "tdi_sample":
-            value = subject.sample_tdi(trials, seed)
-        elif name in ("hull", "integral"):
-            value = subject.hull if isinstance(subject, Polytope) else subject.integral
-        elif name == "vertices" and isinstance(subject, Polytope):
-            value = listed_vertices(subject)
-        else:
-            value = getattr(subject, name)
-        if name == "hull" and isinstance(subject, System) and value:
-            value = replace(
-                value, reason=f"it is the hull of its own integer points: {value.reason}"
-            )
-        is_test = isinstance(value, Finding)
-        bases = value.rests_on if is_test else subject.rests_on(name)
-        lines = value_lines(subject._notation, name, value)
-        answers.add(name, lines, value_json(name, value), bases, not is_test or bool(value))
+            if subject.has_own_rows:
+                raise InputError("the key lemma is about the paper's matroids; drop the other rows")
+            finding = key_lemma(subject.plain("the key lemma"), **subject.variant)
+            answers.certificates.append((name, None))
+            answers.add(name, [str(finding)], finding.as_json(), finding.rests_on, finding.holds)
+            continue
+        asked = subject.system if name in OF_SYSTEMS else subject.main
+        answers.ask(name, asked)
+        asker = Asker(asked, trials, seed, arguments.minimize)
+        value = asker.value(name)
+        if arguments.outputs:
+            try:
+                answers.certificates.append((name, asker.certificate(name, value)))
+            except limits.TooLarge as error:
+                warn(f"the certificate leaves out {name}: {error}")
+                answers.certificates.append((name, None))
+        lines = value_lines(asked._notation, name, value)
+        if name == "missing_facets" and symmetry.is_installed() and not arguments.no_symmetry:
+            orbits = asker.value("missing_orbits")
+            lines = value_lines(asked._notation, "missing_orbits", orbits)
+            answers.data["missing_orbits"] = value_json("missing_orbits", orbits)
+        holds = not isinstance(value, Finding) or value.holds
+        answers.add(name, lines, value_json(name, value), asker.rests_on(name, value), holds)
 
 
-def _test_inequalities(subject: Polytope | System, arguments: Namespace, answers: _Answers) -> None:
-    notation = subject._notation
-    halves = [
-        replace(row, relation=relation)
-        for row in inequalities_of(arguments.inequality, notation, arguments.encoding)
+def _test_inequalities(subject: Subject, answers: _Answers) -> None:
+    main, arguments = subject.main, subject.arguments
+    answers.ask("inequalities", main)
+    results = [
+        main.valid(replace(row, relation=relation))
+        for row in inequalities_of(arguments.inequality, main._notation, arguments.encoding)
         for relation in row.relation.replace("=", "≤≥")
     ]
-    if arguments.output and len(halves) + bool(arguments.point) > 1:
-        raise InputError("-o writes one certificate; give one inequality, or one point")
-    results = list(map(subject.valid, halves))
     lines = [str(len(results))]
     for result in results:
         lines.append(f"{result.inequality}: {result}")
         if not result and result.point is not None:
-            lines.append(f"  it is violated at {vertex_text(notation, result.point, 20)}")
+            lines.append(f"  it is violated at {point_by_names(main._notation, result.point, 20)}")
+        answers.certificates.append(("inequalities", result.certificate))
+        if (integer := getattr(result, "integer", None)) is not None:
+            answers.certificates.append(("inequalities", integer.certificate))
     bases = tuple(dict.fromkeys(basis for result in results for basis in result.rests_on))
     answers.add("inequalities", lines, [r.as_json() for r in results], bases, all(results))
-    answers.certificate = results[0].certificate
+
+
+def _write(subject: Subject, names: list[str], path: str, answers: _Answers) -> None:
+    system, what = subject.system, "system"
+    if "integer_hull" in names:
+        system, what = system.integer_hull(), "integer hull"
+    if path.lower().endswith(_PICTURES):
+        from bbranching.pictures.output import draw
+
+        draw(system, path)
+    else:
+        system.save(path, [name for name in names if name.endswith(("orbits", "missing_facets"))])
+    answers.lines.append(f"The {what} is in {printable(path)}.")
+
+
+def _save_certificate(paths: list[str], answers: _Answers) -> None:
+    documents = [document for _, document in answers.certificates if document is not None]
+    if not documents:
+        raise InputError("these answers have no certificate; drop -o, or use --json")
+    certificate = joined(documents)
+    for path in paths:
+        save(certificate, path)
+        answers.lines.append(f"The certificate is in {printable(path)}.")
+    if unproved := [name for name, document in answers.certificates if document is None]:
+        answers.lines.append(f"It leaves out {', '.join(dict.fromkeys(unproved))}.")
