@@ -68,6 +68,9 @@ def make_question(
     is_packing = asks_for_packing(table, k)
     if is_packing:
         table = _for_each_part(instance, table, k)
+        if len(table) > 1:
+            refuse_matroids(instance, "a packing")
+        is_packing = not instance.has_matroids  # One part with matroids is one b-branching.
     musts, bans = _arc_set(instance, forced, "forced"), _arc_set(instance, forbidden, "forbidden")
     if clash := set(musts.tolist()).intersection(bans.tolist()):
         raise InputError(f"{instance.arc_name(min(clash))} is forced and forbidden; choose one")
@@ -81,7 +84,6 @@ def make_question(
 
 def _for_each_part(instance: Instance, table: Array | None, k: int | None) -> Array:
     """One row of in-degrees serves all k parts."""
-    refuse_matroids(instance, "a packing")
     if table is None:
         raise InputError("a packing needs its in-degrees; give a root, or a table of degrees")
     k = len(table) if k is None else whole(k, "k", 1)
@@ -204,15 +206,6 @@ def repeated(degrees: Array, k: int) -> Array:
             "ask for fewer, or give no k to learn the most that exist"
         )
     return np.repeat(degrees, k, axis=0)
-
-
-def make_packing_question(instance: Instance, **keywords: Any) -> Question:
-    """The same, for a packing even if it has one part."""
-    if keywords.get("k") is None:
-        keywords = reusable(keywords)
-        table = degree_table(instance, *map(keywords.get, ("root", "roots", "degrees")))
-        keywords["k"] = 1 if table is None else len(table)
-    return make_question(instance, **keywords)
 
 
 def refuse_matroids(instance: Instance, subject: str) -> None:

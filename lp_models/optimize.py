@@ -31,6 +31,7 @@ from ..combinatorial.separation.feasibility import require_feasible, violated_pa
 from ..combinatorial.single_child import require_single_child, single_child_certificate
 from ..instances import Infeasible, InputError
 from ..instances.maximization import Maximization, to_maximization
+from ..instances.question import refuse_matroids
 from .linear_program import Terms
 from .outcome import Outcome
 from .problem import Problem
@@ -171,6 +172,7 @@ def as_packing(problem: Problem) -> tuple[Problem, Witness | None]:
     Side constraints are not heeded in that count. Forced arcs need not be: if the most parts cannot
     hold them, then no fewer can.
     """
+    refuse_matroids(problem.instance, "a packing")
     if problem.question.is_packing:
         return problem, None
     one = problem.replace(k=1)

@@ -312,7 +312,7 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
 def _facets_file(problem: Problem) -> _File:
     from bbranching.polytope import Polytope
 
-    polytope = Polytope(problem)  # type: ignore[arg-type,unused-ignore]
+    polytope = Polytope(problem)
     program = Program("facets", True, arc_columns(problem.maximization))
     relation: Relation
     for rows, relation in ((polytope.equations, "="), (polytope.facets, "<=")):

@@ -9,7 +9,7 @@ from support import all_b_branchings, random_instance, subsets
 
 import bbranching as bb
 from bbranching.instances.maximization import to_maximization
-from bbranching.instances.question import make_packing_question, make_question
+from bbranching.instances.question import make_question
 from bbranching.lp_models.cutting_planes.cuts import all_subsets
 from bbranching.lp_models.formulation import Rows, dual_lp, packing_lp, primal_lp
 from bbranching.lp_models.running_sums import add_running_sums
@@ -38,7 +38,7 @@ def test_the_packing_lp_s_integer_points_are_the_unions():
     rng = random.Random(2)
     for _ in range(30):
         instance, keywords, unions = random_packing(rng)
-        question = make_packing_question(instance, degrees=keywords["degrees"])
+        question = make_question(instance, degrees=keywords["degrees"])
         program = packing_lp(to_maximization(instance, question), subsets(range(instance.n), 1))
         assert integer_points(program) == set(unions)
 
@@ -83,7 +83,7 @@ def test_a_cut_and_its_array_form_have_the_same_slack_at_exact_in_degrees():
     rng = random.Random(4)
     for _ in range(30):
         instance, keywords, unions = random_packing(rng)
-        question = make_packing_question(instance, degrees=keywords["degrees"])
+        question = make_question(instance, degrees=keywords["degrees"])
         problem = to_maximization(instance, question)
         rows = Rows(problem, packing_lp(problem, []))
         for union, layer in itertools.product(list(unions)[:3], all_subsets(problem)):

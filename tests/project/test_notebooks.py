@@ -120,4 +120,7 @@ def test_a_picture_shows_once_beside_pyplot_and_the_guard_bites(tmp_path):
 if __name__ == "__main__":
     for path in NOTEBOOKS:
         if path.name.partition("-")[0] in sys.argv[1:] or not sys.argv[1:]:
-            nbformat.write(execute(nbformat.read(path, as_version=4), path.parent), path)
+            notebook = execute(nbformat.read(path, as_version=4), path.parent)
+            for cell in code_cells(notebook):  # A line of progress leaves an empty output.
+                cell.outputs = [x for x in cell.outputs if x.get("data") != {"text/plain": ""}]
+            nbformat.write(notebook, path)
