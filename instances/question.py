@@ -164,7 +164,8 @@ def degree_table(
         return row[np.newaxis]
     rows = [instance.by_vertex(part, "in-degree", least=0, default=-1) for part in _parts(degrees)]
     for row in rows:
-        for vertex in np.flatnonzero((row < 0) | (row > instance.b))[:1]:
+        if len(wrong := np.flatnonzero((row < 0) | (row > instance.b))):
+            vertex = wrong[0]
             name = instance.vertex_name(vertex)
             if row[vertex] < 0:
                 raise InputError(f"vertex {name} has no in-degree; give one for every vertex")
@@ -206,6 +207,11 @@ def repeated(degrees: Array, k: int) -> Array:
             "ask for fewer, or give no k to learn the most that exist"
         )
     return np.repeat(degrees, k, axis=0)
+
+
+def make_packing_question(instance: Instance, degrees: Array, **keywords: Any) -> Question:
+    """A packing with a part for each row, even if there is just one."""
+    return make_question(instance, degrees=degrees, k=len(degrees), **keywords)
 
 
 def refuse_matroids(instance: Instance, subject: str) -> None:

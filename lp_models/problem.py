@@ -21,7 +21,14 @@ from ..combinatorial.separation.feasibility import without_unreached
 from ..instances import InputError, Instance
 from ..instances.instance import ArcName, ByVertex
 from ..instances.maximization import Maximization, to_maximization
-from ..instances.question import Question, make_question, only_root, require_instance, reusable
+from ..instances.question import (
+    Question,
+    make_question,
+    only_root,
+    refuse_matroids,
+    require_instance,
+    reusable,
+)
 from ..instances.support.exact import Number, number_text, simplest
 from ..instances.support.messages import counted, listing, printable
 from .families.family import Family
@@ -326,6 +333,19 @@ def as_problem(subject: Instance | Problem, caller: str, /, **keywords: Any) -> 
     if isinstance(subject, Problem):
         return subject.replace(**keywords) if keywords else subject
     return Problem(subject, **keywords)
+
+
+def unconstrained(subject: Instance | Problem, what: str) -> Instance:
+    """The instance, for a call whose theorem is about LP (1) to (3) and no narrower polytope."""
+    if isinstance(subject, Problem):
+        if not subject.is_plain or constraints_json(subject.question) or subject.question.spanning:
+            raise InputError(
+                f"{what} takes its parts from all b-branchings, since its theorem is about their "
+                "polytope alone; give problem.instance"
+            )
+        subject = subject.instance
+    refuse_matroids(subject, what)
+    return subject
 
 
 def _require_known(keywords: Mapping[str, Any], caller: str) -> None:

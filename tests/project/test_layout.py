@@ -4,7 +4,7 @@ import ast
 import doctest
 import graphlib
 import importlib
-import re
+import inspect
 import shutil
 import subprocess
 import sys
@@ -15,6 +15,7 @@ from support import ROOT
 from surface import surface
 
 import bbranching as bb
+from bbranching.lp_models.problem import Keywords
 
 LAYERS = ["api", "polytope", "lp_models", "combinatorial", "certificates", "instances"]
 SOURCES = sorted(
@@ -96,14 +97,18 @@ def test_the_wheel_built_from_the_source_archive_holds_every_source_file(tmp_pat
     assert names == expected | {"bbranching/py.typed"}
 
 
-def test_every_public_name_loads_and_is_documented():
-    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
-    spans = re.findall(r"^```.*?^```|`[^`]+`", manual, re.M | re.S)
-    code = set(re.findall(r"(?<![\w-])\w+(?![\w-])", " ".join(spans)))  # Whole names, set as code.
+def test_each_public_name_is_documented_with_its_parameters_and_an_example():
+    lacking = []
     for module in [bb, *(getattr(bb, layer) for layer in LAYERS[1:])]:
         for name in module.__all__:
-            assert getattr(module, name).__doc__, name
-            assert name in code, name
+            value = getattr(module, name)
+            text, needed = inspect.getdoc(value) or "", ["Examples:"]
+            if inspect.isfunction(value):
+                needed += ["Args:", "Returns:"]
+                own = inspect.signature(value).parameters.keys() - Keywords.__annotations__.keys()
+                needed += [f"{parameter}:" for parameter in own]
+            lacking += [f"{name} lacks {word}" for word in needed if word not in text]
+    assert sorted(set(lacking)) == []
 
 
 def test_importing_the_package_loads_nothing_heavy():
