@@ -1,4 +1,4 @@
-"""Checking somebody else's primal and dual, against the time of ``check`` itself."""
+"""Checking somebody else's primal and dual, and writing ours, against plain commands."""
 
 import json
 import subprocess
@@ -7,12 +7,32 @@ from functools import partial
 from pathlib import Path
 
 import highspy
-from measure import COMMAND, data_file, in_turns, same, timed, within
+from measure import COMMAND, data_file, in_turns, process_seconds, same, timed, within
 
 import bbranching as bb
 
 
 def run(data: Path | None) -> None:
+    _nested_dual()
+    _answers(data)
+
+
+def _nested_dual() -> None:
+    """The dual's sets form a chain, so they have quadratically many members in all."""
+    with tempfile.TemporaryDirectory() as name:
+        large, small, dual = (Path(name) / f"{stem}.csv" for stem in (10_000, 1_000, "dual"))
+        for path in (large, small):
+            n = int(path.stem)
+            rows = (f"{v - 1},{v},{2 * n - v}\n{v},0,{2 * n - v}\n" for v in range(1, n))
+            path.write_text("tail,head,weight\n" + "".join(rows))
+        runs = [(large, "--dual-to", dual), (large,), (small, "--dual-to", dual)]
+        measures = (partial(process_seconds, *COMMAND, "solve", *words) for words in runs)
+        ours, plain, tenth = in_turns(*measures, rounds=3)
+    within("`solve --dual-to` on nested arcs, 10,000 vertices", "`solve`", 5, ours, plain)
+    within("the same", "1,000 vertices", 15, ours, tenth)
+
+
+def _answers(data: Path | None) -> None:
     if not (path := data_file(data, "rbg443.atsp")):
         return
     instance = bb.read(path)

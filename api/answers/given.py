@@ -58,6 +58,7 @@ class Answer:
         arcs, parts: The point as it was listed, if so.
         notes: How it was read.
         is_by_ends: Whether it names arcs by their ends alone, so that they may be meant as edges.
+        is_guessed: Whether nothing says which end comes first, or that indices count from 0.
         digits: For ``point`` or ``dual``, how many digits its solver's file keeps, if few.
     """
 
@@ -68,6 +69,7 @@ class Answer:
     parts: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     is_by_ends: bool = False
+    is_guessed: bool = False
     digits: dict[str, int] = field(default_factory=dict)
 
 
@@ -91,6 +93,8 @@ class AnswerReader:
         self._has_two_files = is_path(primal) and is_path(dual)
         answers = [Answer()] if primal is None else self._primal(primal, is_point, dual is None)
         answers = list(map(self._directed, answers))
+        for answer in answers:
+            self._require_no_better_guess(answer)
         if dual is not None:
             own = self._dual(dual, has_point=primal is not None)
             for answer in answers:
@@ -162,6 +166,35 @@ class AnswerReader:
         found = primal_violations(self._problem, answer.point)
         return not found or found[0].amount <= self._tolerance
 
+    def _require_no_better_guess(self, answer: Answer) -> None:
+        """Refuse what is infeasible as we guess it, and feasible with the ends exchanged or with
+        indices from 1. Ends count only under exact in-degrees, where that is hardly chance."""
+        instance, point = self._instance, answer.point
+        if not answer.is_guessed or point is None:
+            return
+        arcs = np.flatnonzero(point.numerators)
+        if not answer.is_by_ends:
+            others, reading = arcs - 1, "its indices count from 1"
+            advice = "subtract 1, or if they count from 0 list them in a table under the header arc"
+        elif self._problem.question.degrees is not None and instance.metadata.edges is None:
+            if self._is_feasible(answer):
+                return
+            ends = zip(instance.heads.tolist(), instance.tails.tolist(), strict=True)
+            reverses = {pair: arc for arc, pair in enumerate(ends)}
+            others = np.array(
+                [reverses.get((instance.tails[a], instance.heads[a]), -1) for a in arcs]
+            )
+            reading, advice = (
+                "each head comes first",
+                "give a table with the header tail,head or head,tail",
+            )
+        else:
+            return
+        if len(arcs) and others.min() >= 0 and not self._is_feasible(answer):
+            values = dict(zip(others.tolist(), point.take(arcs), strict=True))
+            if self._is_feasible(Answer(point=sparse_point(instance.m, values))):
+                raise InputError(f"{answer.name} is feasible only if {reading}; {advice}")
+
     def _from_table(self, table: Table, options: Options, how: str = "") -> list[Answer]:
         instance, name = self._instance, table.file
         # A table that names the ends too, or whose labels are like x_1, is one of arcs.
@@ -170,14 +203,21 @@ class AnswerReader:
         if variables and variables.values.keys().isdisjoint(map(str, instance.labels)):
             found = interpret(self._problem, variables, None, is_ours=False)
             notes = [f"{name}: the arcs are those of the variables' names"]
-            return [Answer(name, found.point, notes=notes, is_by_ends=found.is_by_ends)]
+            return [
+                Answer(name, found.point, notes=notes, is_by_ends=found.is_by_ends, is_guessed=True)
+            ]
         listed = read_solution(table, instance, options, self._trait)
         notes = [f"{name}: {note}" for note in (how, *listed.notes) if note]
         rows: defaultdict[str, list[int]] = defaultdict(list)
         for row, number in enumerate(listed.solutions or ()):
             rows[f"{name}, solution {number}"].append(row)
+        manner = Answer(is_by_ends=listed.is_by_ends, is_guessed=listed.is_guessed)
         return [
-            self._of_rows(Answer(own, notes=[*notes], is_by_ends=listed.is_by_ends), listed, chosen)
+            self._of_rows(
+                dataclasses.replace(manner, name=own, notes=[*notes], parts={}, digits={}),
+                listed,
+                chosen,
+            )
             for own, chosen in (rows or {name: list(range(len(listed.arcs)))}).items()
         ]
 
@@ -307,6 +347,7 @@ class AnswerReader:
 
 def _solver_primal(solved: SolverAnswer, answer: Answer, wants_dual: bool) -> Answer:
     answer.point, answer.is_by_ends = solved.point, solved.is_by_ends
+    answer.is_guessed = not solved.is_ours
     if solved.warning and (wants_dual or solved.point is None):
         warn(solved.warning)
     if wants_dual:

@@ -19,6 +19,7 @@ from ...instance import Instance
 from ...support.exact import Number, number_text
 from ...support.messages import excerpt, listing
 from ..foreign import refuse_certificate
+from ..guessing.totals import without_vertex_totals
 from ..options import Options
 from ..source import Source
 from ..tables.delimited import read_table
@@ -231,6 +232,7 @@ def dual_in_table(table: Table, builder: DualBuilder) -> DualValues:
         columns = [table.called({name})[0] for name in _COLUMNS]
     elif len(table.columns) != 3:
         raise table.error("a dual needs the columns kind, members and value; add that header")
+    table = without_vertex_totals(table, columns[0], lambda kind: kind.strip().lower() in KINDS)
     nesting = [column for name in _NESTING for column in table.called({name})]
     if len(nesting) != len(_NESTING):
         nesting = []

@@ -12,6 +12,7 @@ from ...support.exact import Number, number_text
 from ..guessing import column_names
 from ..guessing.header import label_shape
 from ..guessing.row_numbers import counts_up, identifying_columns
+from ..guessing.totals import is_total, without_vertex_totals
 from ..options import Options
 from ..tables.numerals import is_numberlike
 from ..tables.table import Table
@@ -37,6 +38,7 @@ class Listed:
         parts: Each row's cell in a column ``part``.
         solutions: Each row's number, in a table of several solutions such as a ranking's.
         is_by_ends: Whether the arcs are named by their ends alone, as edges would be.
+        is_guessed: Whether no header says which end comes first, or that these are our indices.
     """
 
     arcs: list[int]
@@ -45,6 +47,7 @@ class Listed:
     parts: list[str] | None = None
     solutions: list[str] | None = None
     is_by_ends: bool = False
+    is_guessed: bool = False
 
 
 def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
@@ -77,6 +80,8 @@ def read_solution(
         if not _is_usual_header(first, options) and not own_columns(table.with_header(), instance):
             warn(f"{table.where(0)}: it is taken as a header; write tail,head or arc if it is one")
         table = table.with_header()
+    if len(first) > 1:
+        table = without_vertex_totals(table, 0, lambda cell: _may_name_arc(cell, finder))
     if len(first) == 1 and _is_vector(table, instance):
         return Listed(
             list(range(instance.m)), values_in(table, 0), ["a value for each arc, in order"]
@@ -94,7 +99,7 @@ def read_solution(
     if numbering or table.called({"chosen"}):
         aside += table.called(_OF_OUR_TABLES)
     arcs, used, is_by_ends = find_arcs(table, instance, finder, options, named + aside, trait)
-    listed = Listed(arcs, is_by_ends=is_by_ends)
+    listed = Listed(arcs, is_by_ends=is_by_ends, is_guessed=table.names is None)
     listed.solutions = table.columns[numbering[0]] if numbering else None
     listed.parts = table.columns[parts[0]] if parts else None
     spare = [column for column in range(len(first)) if column not in {*used, *named, *aside}]
@@ -119,6 +124,10 @@ def read_solution(
                 "arcs' values, and else delete it"
             )
     return listed
+
+
+def _may_name_arc(cell: str, finder: VertexFinder) -> bool:
+    return cell in finder or not is_total(cell)
 
 
 def _numbers_solutions(table: Table, column: int, m: int) -> bool:

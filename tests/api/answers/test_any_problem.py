@@ -9,7 +9,7 @@ import pandas as pd
 import pulp
 import pytest
 from answers_support import CASES_FACTOR
-from support import in_degrees, is_b_branching, subsets, weight
+from support import ROOT, in_degrees, is_b_branching, subsets, weight
 from test_readings import highs_solution
 
 import bbranching as bb
@@ -229,6 +229,13 @@ def test_verify_in_python_speaks_of_keywords():
     for against in (None, cycle):
         with pytest.raises(TypeError, match=r"verify\(\)"):
             bb.verify(ranking, against=against, minimise=True)
+
+
+def test_the_manuals_way_from_or_tools():
+    pytest.importorskip("ortools")
+    code = (ROOT / "docs" / "checking.md").read_text().split("```text\n")[-1].split("```")[0]
+    exec(code, names := {"bb": bb, "cycle": bb.Instance([("a", "b", 3), ("b", "a", 2)])})
+    assert (names["mine"].verdict, names["mine"].value) == ("optimal", 3)
 
 
 CYCLE = {("a", "b"): 3, ("b", "a"): 2, ("b", "c"): 1}

@@ -142,6 +142,26 @@ def test_parallel_arcs_that_a_constraint_tells_apart_are_not_guessed(ask):
         assert (done.status, done.report["warnings"]) == (status, [])
 
 
+@pytest.mark.parametrize(
+    ("text", "advised", "wrong"),
+    [
+        ("a,r\nb,a\n", "head,tail\na,r\nb,a\n", "tail,head\na,r\nb,a\n"),
+        ("x_a_r 1\nx_b_a 1\n", "x_r_a 1\nx_a_b 1\n", "x_a_r 1\n"),
+        ("1\n2\n", "0\n1\n", "arc\n1\n2\n"),
+    ],
+)
+def test_a_guess_that_fails_where_another_holds_is_refused(ask, text, advised, wrong):
+    graph = "tail,head,weight\nr,a,1\na,b,1\na,r,1\nb,a,1\n"
+    found = [ask("check g --root r --solution s", g=graph, s=s) for s in (text, advised, wrong)]
+    assert [done.status for done in found] == [2, 0, 1] and "feasible only if" in found[0].err
+
+
+def test_a_row_of_totals_is_no_entry(ask):
+    files = {"s": "tail,head,weight\na,b,3\nTotal,,3\n", "d": "set,a b,2\nvertex,b,1\nTotal,,3\n"}
+    done = ask("check two.csv --solution s --dual d", **files)
+    assert verdicts(done) == ("optimal", "3", "optimal")
+
+
 def test_a_dual_with_the_other_sign_is_taken_so_with_a_warning(ask):
     done = ask("check two.csv --dual d", d="kind,members,value\nset,a b,-2\nvertex,b,-1\n")
     assert done.status == 0 and "other sign" in done.report["warnings"][0]
