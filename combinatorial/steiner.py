@@ -15,8 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..instances import Instance
+from ..instances.maximization import to_maximization
+from ..instances.question import Question
 from ..instances.support.rationals import Array
 from ..instances.support.time_limit import checkpoint
+from .components import unreached
+from .greedy import greedy
 from .kernels.flows import Network
 from .kernels.jit import NONE, Runtime
 from .kernels.steiner import FAR, Ascent, Found, Growth, Lists, ascend, grow, short_cuts
@@ -28,6 +33,7 @@ _SECONDS_PER_STEP = 2e-7
 _CUTS_PER_CALL, _SINKS_PER_CALL = 256, 16
 _MOST_MEMBERS = 1_500_000  # Of all the sets of one ascent, which the proof must list.
 _KEPT_SHARE, _NOISE, _LARGEST_HOLE = 0.02, 0.15, 40
+_SEARCH_WORK = 3_000_000  # Rounds of local search, times the arcs.
 _NESTED_CUTS = 4
 
 
@@ -84,6 +90,7 @@ class SteinerGraph(NamedTuple):
         hole in the tree, and joins the pieces again with slightly changed costs. That covers the
         exchange of a path, and the removal or insertion of a fork.
         """
+        rounds = min(rounds, 2 * int((self.prizes > 0).sum()), _SEARCH_WORK // (len(favour) + 1))
         n, steps = len(self.prizes), 10 * (rounds + 1) * len(self.tails)
         runtime = Runtime.for_job(grow, steps * _SECONDS_PER_STEP)
         order, leaving = self._lists(runtime, self.tails, self.heads)
@@ -116,6 +123,28 @@ class SteinerGraph(NamedTuple):
             if (other := tree(lengths))[0] <= value and len(other[1]):
                 (value, slots), neighbours = other, None
         return np.asarray(order[slots])
+
+    def good_b_branching(self, b: Array, roots: list[int], is_wanted: Array) -> Array | None:
+        """The greedy's best on all the wanted vertices that can be used, less the needless ones."""
+        is_root = np.isin(np.arange(len(b)), roots)
+        is_used, size = is_wanted | is_root, len(b) + 1
+        while size > (size := int(is_used.sum())):
+            arcs = np.flatnonzero(is_used[self.tails] & is_used[self.heads] & ~is_root[self.heads])
+            tails, heads = self.tails[arcs], self.heads[arcs]
+            is_used &= is_root | (np.bincount(heads, minlength=len(b)) >= b)
+            is_used[unreached(tails, heads, is_root)] = False
+        if not is_used[self.prizes == FAR].all():
+            return None
+        part = Instance.from_arrays(tails, heads, self.costs[arcs], b, labels=range(len(b)))
+        degrees = np.where(is_used & ~is_root, b, 0)[np.newaxis]
+        arcs = arcs[greedy(to_maximization(part, Question(minimize=True, degrees=degrees))).arcs]
+        while True:
+            paid = np.bincount(self.heads[arcs], self.costs[arcs], len(b))
+            is_needless = paid > self.prizes
+            is_needless[self.tails[arcs]] = False
+            if not is_needless.any():
+                return np.asarray(arcs)
+            arcs = arcs[~is_needless[self.heads[arcs]]]
 
 
 def _neighbours(tails: Array, heads: Array) -> dict[int, list[int]]:

@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from ..problem import Problem
 
 _ROOTS_TRIED, _ASCENT_WORK = 10, 2_000_000
-_MOST_ROUNDS, _SEARCH_WORK = 200, 3_000_000
+_MOST_ROUNDS = 200
 _CREEP = 4096
 
 
@@ -322,21 +322,33 @@ class OptionalVertices(Family):
             yield {key: Fraction(price, self._factor(key)) for key, price in prices.items()}
 
     def propose(self, problem: Problem, live: Live, x: Array | None) -> Iterator[Terms]:
-        instance, progress = self.instance, self._progress
+        """A tree, near the LP's point or the ascent's arcs; for a greater b, the greedy's."""
+        instance, progress, roots = self.instance, self._progress, self.roots
         arcs = np.flatnonzero(live.mask[: instance.m])
-        graph, _ = self._graph(arcs)
-        favour = progress.favour if x is None else x[: instance.m].clip(0, 1)
-        roots = self.roots
-        if not roots and x is not None:
-            roots = [int(x[self._r(problem, range(instance.n))].argmax())]
-        elif not roots:
+        (graph, _), favour = self._graph(arcs), progress.favour
+        if not roots:
             roots = self._blockers(arcs)[0] if self.terminals else self._best_roots()[:1]
-        rounds = min(
-            2 * int((graph.prizes > 0).sum()), _MOST_ROUNDS, _SEARCH_WORK // (len(arcs) + 1)
-        )
-        if favour is None:
-            favour, rounds = np.zeros(instance.m), 0
-        tree = graph.good_tree(roots, favour[arcs], rounds, next(progress.seeds)) if roots else None
+        is_wanted = np.ones(instance.n, dtype=bool)
+        if x is not None:
+            favour = x[: instance.m].clip(0, 1)
+            y = np.bincount(instance.heads, favour, instance.n) / np.minimum(
+                instance.b, instance.m + 1
+            ).astype(int)
+            if not self.roots:  # With the root spread out, so is each edge over its directions.
+                r = x[self._r(problem, range(instance.n))]
+                roots, y = [int((y + r + r / instance.n).argmax())], y + r
+                ends = np.sort([instance.tails, instance.heads], axis=0).astype(np.int64)
+                _, edges = np.unique(ends[0] * instance.n + ends[1], return_inverse=True)
+                favour = np.bincount(edges, favour)[edges].clip(0, 1)
+            is_wanted = y > 1e-6
+            graph.prizes[(y < 0.5) & (graph.prizes != FAR)] = 0
+        tree = None
+        if roots and (instance.b > 1).any():
+            tree = graph.good_b_branching(instance.b, roots, is_wanted)
+        elif roots and favour is None:
+            tree = graph.good_tree(roots, np.zeros(len(arcs)), 0, 0)
+        elif roots and favour is not None:
+            tree = graph.good_tree(roots, favour[arcs], _MOST_ROUNDS, next(progress.seeds))
         if tree is not None:
             yield dict.fromkeys(arcs[tree].tolist(), 1)
 
