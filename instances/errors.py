@@ -6,7 +6,16 @@ from typing import Any
 
 
 class Infeasible(Exception):
-    """The request cannot be met, and ``certificate`` proves it (exit status 1)."""
+    """The request cannot be met, and ``certificate`` proves it (exit status 1).
+
+    Examples:
+        >>> import bbranching as bb
+        >>> try:
+        ...     bb.solve(bb.Instance([("a", "b")]), root="b")
+        ... except Infeasible as refusal:
+        ...     print(bool(bb.verify(refusal.certificate)))
+        True
+    """
 
     def __init__(self, message: str, certificate: dict[str, Any]) -> None:
         super().__init__(message, certificate)  # Both, so that it survives pickling.

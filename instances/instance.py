@@ -59,9 +59,10 @@ class Instance(Digraph):
     Raises:
         InputError: If an argument is unusable. The message names the cause and the cure.
 
-    >>> instance = Instance([("a", "b", 3), ("b", "a", "2.5")], b={"a": 2})
-    >>> instance.labels, instance.b.tolist(), instance.arc(1)
-    (('a', 'b'), [2, 1], ('b', 'a', 2.5))
+    Examples:
+        >>> instance = Instance([("a", "b", 3), ("b", "a", "2.5")], b={"a": 2})
+        >>> instance.labels, instance.b.tolist(), instance.arc(1)
+        (('a', 'b'), [2, 1], ('b', 'a', 2.5))
     """
 
     b: Array
@@ -139,8 +140,9 @@ class Instance(Digraph):
             n: The number of vertices, where the last are isolated.
             labels: The vertices' labels, in order; by default their numbers.
 
-        >>> Instance.from_arrays([0, 1], [1, 0], [3, 2], b=2, n=3)
-        <Instance: 3 vertices, 2 arcs, b = 2>
+        Examples:
+            >>> Instance.from_arrays([0, 1], [1, 0], [3, 2], b=2, n=3)
+            <Instance: 3 vertices, 2 arcs, b = 2>
         """
         self = cls.__new__(cls)
         self.tails, self.heads = vertex_array(tails, "tails"), vertex_array(heads, "heads")
@@ -190,9 +192,10 @@ class Instance(Digraph):
             default: The weight of an edge without that attribute.
             group: The attribute that holds the groups.
 
-        >>> import networkx as nx
-        >>> Instance.from_networkx(nx.path_graph(3))
-        <Instance: 3 vertices, 4 arcs, b = 1>
+        Examples:
+            >>> import networkx as nx
+            >>> Instance.from_networkx(nx.path_graph(3))
+            <Instance: 3 vertices, 4 arcs, b = 1>
         """
         from .convert import from_objects
 
@@ -219,9 +222,10 @@ class Instance(Digraph):
 
         The other arguments are those of ``from_arrays``.
 
-        >>> from scipy.sparse import csr_array
-        >>> Instance.from_scipy(csr_array([[0, 4], [0, 0]]), labels="ab").arc(0)
-        ('a', 'b', 4)
+        Examples:
+            >>> from scipy.sparse import csr_array
+            >>> Instance.from_scipy(csr_array([[0, 4], [0, 0]]), labels="ab").arc(0)
+            ('a', 'b', 4)
         """
         from .convert import from_objects
 
@@ -249,8 +253,9 @@ class Instance(Digraph):
                 there are arcs.
             loops: False ignores the diagonal.
 
-        >>> Instance.from_numpy([[0, 0], [5, 0]]).m, Instance.from_numpy([[0]], no_arc=None).m
-        (1, 1)
+        Examples:
+            >>> Instance.from_numpy([[0, 0], [5, 0]]).m, Instance.from_numpy([[0]], no_arc=None).m
+            (1, 1)
         """
         from .convert import from_objects
 
@@ -280,10 +285,11 @@ class Instance(Digraph):
                 a file; ``weight="none"`` makes each weight 1.
             no_arc, loops: As in ``from_numpy``. A gap in a matrix is never an arc.
 
-        >>> import pandas as pd
-        >>> frame = pd.DataFrame({"from": ["a"], "to": ["b"], "km": [2.2], "cost": [7]})
-        >>> Instance.from_dataframe(frame, weight="km", decimals=True).columns
-        ('km', 'cost')
+        Examples:
+            >>> import pandas as pd
+            >>> frame = pd.DataFrame({"from": ["a"], "to": ["b"], "km": [2.2], "cost": [7]})
+            >>> Instance.from_dataframe(frame, weight="km", decimals=True).columns
+            ('km', 'cost')
         """
         from .convert import from_frames
 
@@ -335,9 +341,10 @@ class Instance(Digraph):
             decimals: Whether float weights mean the decimals that they print as, the present ones
                 too. By default, new weights are read as the instance's were.
 
-        >>> instance = Instance([("a", "b", 3), ("b", "a", 2)])
-        >>> instance.replace(weights={("a", "b"): 50}).weights
-        Rationals([50, 2])
+        Examples:
+            >>> instance = Instance([("a", "b", 3), ("b", "a", 2)])
+            >>> instance.replace(weights={("a", "b"): 50}).weights
+            Rationals([50, 2])
         """
         other = copy.copy(self)
         other.metadata = metadata or self.metadata
@@ -475,8 +482,10 @@ class Instance(Digraph):
         Raises:
             InputError: If there is no such column, or an entry is no number.
 
-        >>> Instance([("a", "b"), ("b", "c")], columns={"cost": [1.1, 2.2]}).column("cost").total()
-        3.3
+        Examples:
+            >>> path = Instance([("a", "b"), ("b", "c")], columns={"cost": [1.1, 2.2]})
+            >>> path.column("cost").total()
+            3.3
         """
         if name == "weight" and self._columns.find(name) is None:
             return self.decimal_weights() or self.weights
@@ -494,8 +503,9 @@ class Instance(Digraph):
     def decimal_weights(self) -> Rationals | None:
         """The weights that ``decimals=True`` would give; None if they are the present ones.
 
-        >>> [Instance([("a", "b", weight)]).decimal_weights() for weight in (0.5, 0.1)]
-        [None, Rationals([0.1])]
+        Examples:
+            >>> [Instance([("a", "b", weight)]).decimal_weights() for weight in (0.5, 0.1)]
+            [None, Rationals([0.1])]
         """
         if self.weights.is_from_float is False:
             return None

@@ -16,7 +16,15 @@ MAX_FIELD = 2**31
 
 
 class Matroid(ABC):
-    """Subclass this and define ``rank``, or wrap a function in ``OracleMatroid``."""
+    """Subclass this and define ``rank``, or wrap a function in ``OracleMatroid``.
+
+    Examples:
+        >>> class AnyTwo(Matroid):
+        ...     def rank(self, arcs):
+        ...         return min(len(arcs), 2)
+        >>> AnyTwo().is_independent([4, 5, 6])
+        False
+    """
 
     @abstractmethod
     def rank(self, arcs: Collection[int]) -> int:
@@ -34,10 +42,14 @@ class Matroid(ABC):
 
 
 class UniformMatroid(Matroid):
-    """Any ``limit`` arcs.
+    """Any few arcs.
 
-    >>> UniformMatroid(2).rank([4, 5, 6])
-    2
+    Args:
+        limit: How many may be chosen.
+
+    Examples:
+        >>> UniformMatroid(2).rank([4, 5, 6])
+        2
     """
 
     def __init__(self, limit: int) -> None:
@@ -48,12 +60,17 @@ class UniformMatroid(Matroid):
 
 
 class LaminarMatroid(Matroid):
-    """At most ``capacity`` arcs of each set, for pairs ``(arcs, capacity)``.
+    """At most so many arcs of each set. Arcs in no set are unrestricted.
 
-    Any two sets are disjoint or nested. Arcs in no set are unrestricted.
+    Args:
+        sets: Pairs ``(arcs, capacity)``.
 
-    >>> LaminarMatroid([([0, 1], 1), ([0, 1, 2, 3], 2)]).rank([0, 1, 4])
-    2
+    Raises:
+        InputError: Two sets are neither disjoint nor nested.
+
+    Examples:
+        >>> LaminarMatroid([([0, 1], 1), ([0, 1, 2, 3], 2)]).rank([0, 1, 4])
+        2
     """
 
     def __init__(self, sets: Iterable[tuple[Iterable[int], int]]) -> None:
@@ -86,10 +103,18 @@ class LaminarMatroid(Matroid):
 
 
 class PartitionMatroid(LaminarMatroid):
-    """At most one arc of each of the disjoint blocks, or as many as its capacity.
+    """At most one arc of each block, or as many as its capacity.
 
-    >>> PartitionMatroid([[0, 1], [2, 3]], capacities=[1, 2]).rank([0, 1, 2, 3])
-    3
+    Args:
+        blocks: Sets of arcs.
+        capacities: One number, or one for each block.
+
+    Raises:
+        InputError: An arc is in two blocks.
+
+    Examples:
+        >>> PartitionMatroid([[0, 1], [2, 3]], capacities=[1, 2]).rank([0, 1, 2, 3])
+        3
     """
 
     def __init__(
@@ -108,8 +133,12 @@ class PartitionMatroid(LaminarMatroid):
 class GraphicMatroid(Matroid):
     """Each arc stands for an edge of another graph, and the chosen edges hold no cycle.
 
-    >>> GraphicMatroid({0: "xy", 1: "yz", 2: "zx"}).rank([0, 1, 2])
-    2
+    Args:
+        edges: A mapping from every entering arc to the two ends of its edge.
+
+    Examples:
+        >>> GraphicMatroid({0: "xy", 1: "yz", 2: "zx"}).rank([0, 1, 2])
+        2
     """
 
     def __init__(self, edges: Mapping[int, Sequence[Hashable]]) -> None:
@@ -137,11 +166,17 @@ class GraphicMatroid(Matroid):
 class LinearMatroid(Matroid):
     """Each arc has a vector, and the chosen vectors are linearly independent.
 
-    The field is the rationals, or GF(``field``) for a prime below 2^31.
+    Args:
+        vectors: A mapping from every entering arc to its vector.
+        field: A prime below 2^31, for GF(``field``); by default the field is the rationals.
 
-    >>> vectors = {0: [1, 1, 0], 1: [0, 1, 1], 2: [1, 0, 1]}
-    >>> LinearMatroid(vectors).rank([0, 1, 2]), LinearMatroid(vectors, field=2).rank([0, 1, 2])
-    (3, 2)
+    Raises:
+        InputError: The vectors differ in length, or an entry is not in the field.
+
+    Examples:
+        >>> vectors = {0: [1, 1, 0], 1: [0, 1, 1], 2: [1, 0, 1]}
+        >>> LinearMatroid(vectors).rank([0, 1, 2]), LinearMatroid(vectors, field=2).rank([0, 1, 2])
+        (3, 2)
     """
 
     def __init__(self, vectors: Mapping[int, Iterable[object]], field: int | None = None) -> None:
@@ -182,10 +217,13 @@ class LinearMatroid(Matroid):
 class OracleMatroid(Matroid):
     """A matroid given by your own function of a frozenset of arc indices.
 
-    Give ``independent``, which returns true or false, or ``rank``, which returns a number.
+    Args:
+        independent: A function that returns true or false.
+        rank: Instead, one that returns a number.
 
-    >>> OracleMatroid(independent=lambda arcs: not {0, 1} <= arcs).rank([0, 1, 2])
-    2
+    Examples:
+        >>> OracleMatroid(independent=lambda arcs: not {0, 1} <= arcs).rank([0, 1, 2])
+        2
     """
 
     def __init__(

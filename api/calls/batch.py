@@ -105,10 +105,11 @@ def solve_batch(
         Infeasible: For the first matrix with no solution; ``index`` says which that is.
         InputError: If an argument has the wrong shape, or a weight is infinite on the winning side.
 
-    >>> scores = [[[0, 4, 3], [0, 0, 2], [0, 1, 0]], [[0, 1, 5], [0, 0, 2], [0, 7, 0]]]
-    >>> trees = solve_batch(scores, root=0, single_child=True)
-    >>> trees.parents.tolist(), trees.values.tolist(), bool(trees[0].verify())
-    ([[-1, 0, 1], [-1, 2, 0]], [6, 12], True)
+    Examples:
+        >>> scores = [[[0, 4, 3], [0, 0, 2], [0, 1, 0]], [[0, 1, 5], [0, 0, 2], [0, 7, 0]]]
+        >>> trees = solve_batch(scores, root=0, single_child=True)
+        >>> trees.parents.tolist(), trees.values.tolist(), bool(trees[0].verify())
+        ([[-1, 0, 1], [-1, 2, 0]], [6, 12], True)
     """
     weights, labels = _without_frames(weights)
     stack = _stack(weights)

@@ -42,7 +42,7 @@ def refusal_sheet(document: Document, statement: str) -> Sheet:
         return _unmarked_sheet(_with_closed_tour(document), statement)
     if claim not in _TITLES or "witness" not in document:
         return _unmarked_sheet(document, statement)
-    instance, witness, notes = certified_instance(document), document["witness"], []
+    instance, witness, notes = _certified_instance(document), document["witness"], []
     if claim == "no-packing":
         panel = cut_panel(instance, witness)
         if forbidden := document.get("forbidden"):
@@ -61,7 +61,7 @@ def refusal_sheet(document: Document, statement: str) -> Sheet:
         panel = dataclasses.replace(panel, marked=[given, *panel.marked])
     labels, family = document["instance"]["vertices"], witness_family(instance, witness)
     sheet = Sheet(instance, labels, _TITLES[claim], [panel], family, sentence(statement), notes)
-    return sheet.asked(certified_question(document))
+    return sheet.asked(_certified_question(document))
 
 
 def _with_closed_tour(document: Document) -> Document:
@@ -74,11 +74,11 @@ def _with_closed_tour(document: Document) -> Document:
 
 
 def _unmarked_sheet(document: Document, statement: str) -> Sheet:
-    instance, labels = certified_instance(document), document["instance"]["vertices"]
+    instance, labels = _certified_instance(document), document["instance"]["vertices"]
     note = "The proof combines several constraints, so no single one is marked."
     family = Laminar.empty(instance.n)
     sheet = Sheet(instance, labels, "Infeasible", [Panel("")], family, sentence(statement), [note])
-    return sheet.asked(certified_question(document))
+    return sheet.asked(_certified_question(document))
 
 
 def close_up(sheet: Sheet) -> Sheet | None:
@@ -119,10 +119,12 @@ def close_up(sheet: Sheet) -> Sheet | None:
         degrees=None,
         question=Question(),
         positions=None,
+        terminals=(),
+        prizes={},
     )
 
 
-def certified_question(document: Document) -> Question:
+def _certified_question(document: Document) -> Question:
     """As much of a certificate's question as a picture marks."""
     rows = [list(map(int, row)) for row in document.get("degrees", ())]
     forced, forbidden, unreached = (
@@ -133,7 +135,7 @@ def certified_question(document: Document) -> Question:
     return Question(degrees=degrees, forced=forced, forbidden=forbidden, unreached=unreached)
 
 
-def certified_instance(document: Document) -> Instance:
+def _certified_instance(document: Document) -> Instance:
     """A certificate's digraph, without its labels, which may repeat."""
     stated = document["instance"]
     tails, heads, weights = ([arc[column] for arc in stated["arcs"]] for column in range(3))

@@ -16,7 +16,17 @@ from bbranching.lp_models import ExtendedSolution
 from bbranching.lp_models.outcome import Unfinished
 from bbranching.pictures import infeasibility
 from bbranching.pictures.captions import LONG, fraction_text, sentence, short_number, shortened
-from bbranching.pictures.scene import BLAMED, CHOSEN, ORANGE, RANGES_NOTE, Arcs, Panel, Pen, Sheet
+from bbranching.pictures.scene import (
+    BLAMED,
+    CHOSEN,
+    ORANGE,
+    RANGES_NOTE,
+    WEIGHTS_NOTE,
+    Arcs,
+    Panel,
+    Pen,
+    Sheet,
+)
 from bbranching.pictures.solutions import (
     arcs_panel,
     plain_sheet,
@@ -49,7 +59,7 @@ def judgement_sheet(checked: Judgement, shows_dual: bool = True) -> Sheet:
         panels.append(Panel("Your dual", [group], weight_text(checked.instance)))
         panels[0] = dataclasses.replace(panels[0], title=panels[0].title or "The primal")
     sheet = dataclasses.replace(sheet, panels=panels, statement=f"{said}\n{sheet.statement}")
-    return sheet.asked(checked.problem.question)
+    return sheet.about(checked.problem)
 
 
 def _primal_sheet(checked: Judgement, dual: bool) -> Sheet:
@@ -71,7 +81,7 @@ def _primal_sheet(checked: Judgement, dual: bool) -> Sheet:
     ]
     verdict = "feasible, but not optimal" if primal.verdict == "suboptimal" else primal.verdict
     sheet = dataclasses.replace(sheet, title=f"{subject} {verdict}", panels=panels)
-    return sheet.asked(checked.problem.question)
+    return sheet.about(checked.problem)
 
 
 def _rejected_sheet(checked: Judgement) -> Sheet:
@@ -114,7 +124,7 @@ def _rejected_sheet(checked: Judgement) -> Sheet:
     statement = "\n".join(sentence(found.text) for found in told)
     title = "Your arcs are infeasible" if point.scale == 1 else "Your point is infeasible"
     sheet = Sheet(instance, instance.labels, title, [panel], family, statement, notes)
-    return sheet.asked(checked.problem.question)
+    return sheet.about(checked.problem)
 
 
 def ranking_sheet(subject: Ranking | Ranked) -> Sheet:
@@ -133,7 +143,7 @@ def ranking_sheet(subject: Ranking | Ranked) -> Sheet:
     if len(panels) == 1:
         sheet = plain_sheet(instance, panels[0].title, [dataclasses.replace(panels[0], title="")])
         sheet = dataclasses.replace(sheet, notes=side_notes(solutions[0]))
-    return sheet.asked(subject.problem.question)
+    return sheet.about(subject.problem)
 
 
 def sensitivity_sheet(result: Sensitivity) -> Sheet:
@@ -154,7 +164,7 @@ def sensitivity_sheet(result: Sensitivity) -> Sheet:
     title = "The only optimum" if result.unique else "The optima"
     sheet = plain_sheet(instance, f"{title}, of weight {short_number(result.value, LONG)}", [panel])
     notes = [RANGES_NOTE, *side_notes(result.solution)]
-    return dataclasses.replace(sheet, notes=notes).asked(result.problem.question)
+    return dataclasses.replace(sheet, notes=notes).about(result.problem)
 
 
 def unfinished_sheet(stop: Unfinished) -> Sheet:
@@ -170,17 +180,14 @@ def unfinished_sheet(stop: Unfinished) -> Sheet:
 
 def extended_sheet(result: ExtendedSolution) -> Sheet:
     """The arcs' values in a user's model."""
-    document = next(iter(result.certificates.values()), None)
-    if result.point is None or result.value is None or document is None:
+    if result.point is None or result.value is None or result.problem is None:
         raise InputError(f"the model is {result.status}, so it has no optimum to draw; print it")
-    document = result.certificate or document
-    instance = infeasibility.certified_instance(document)
+    instance = result.problem.instance
     panel = point_panel("", instance, Rationals.of(result.point), "chosen arcs")
     title = f"With side constraints: objective {short_number(result.value, LONG)}"
-    notes = ["Arcs show weights. The side constraints are not drawn."]
-    labels, family = document["instance"]["vertices"], Laminar.empty(instance.n)
-    sheet = Sheet(instance, labels, title, [panel], family, result.statement, notes)
-    return sheet.asked(infeasibility.certified_question(document))
+    notes = [WEIGHTS_NOTE, "The side constraints are not drawn."]
+    sheet = plain_sheet(instance, title, [panel])
+    return dataclasses.replace(sheet, statement=result.statement, notes=notes).about(result.problem)
 
 
 def witness_sheet(subject: Any) -> Sheet:

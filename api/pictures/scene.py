@@ -13,8 +13,10 @@ import numpy as np
 from bbranching.certificates import Laminar
 from bbranching.instances import Instance
 from bbranching.instances.question import Question
+from bbranching.instances.support.exact import Number
 from bbranching.instances.support.messages import counted
 from bbranching.instances.support.rationals import Array, Rationals
+from bbranching.lp_models.problem import Problem
 from bbranching.pictures.captions import equation
 
 # The hues are Okabe and Ito's, which stay apart under colour blindness. No meaning rests on hue
@@ -99,6 +101,7 @@ class Sheet:
         whole: For a close-up, the digraph that ``instance`` stands for.
         degrees: The question's exact in-degrees, summed over its parts.
         positions: The user's (x, y) for each vertex.
+        terminals, prizes: Where vertices are optional, those that are not, and the others' prizes.
     """
 
     instance: Instance
@@ -116,6 +119,9 @@ class Sheet:
     degrees: Array | None = None
     question: Question = field(default_factory=Question)
     positions: Array | None = None
+    is_tour: bool = False
+    terminals: Sequence[int] = ()
+    prizes: Mapping[int, Number] = field(default_factory=dict)
 
     def asked(self, question: Question) -> Sheet:
         """The sheet with the question's roots, forced arcs and in-degrees marked."""
@@ -135,6 +141,17 @@ class Sheet:
                     marked.insert(1, Arcs("forced arcs", FORCED, taken))
             panels.append(dataclasses.replace(panel, marked=marked))
         return dataclasses.replace(self, panels=panels, degrees=total, question=question)
+
+    def about(self, problem: Problem) -> Sheet:
+        """The sheet with the problem's question marked, and its terminals and prizes."""
+        sheet, optional = self.asked(problem.question), problem.optional
+        if optional is None:
+            return dataclasses.replace(sheet, is_tour=problem.tour_start is not None)
+        roots = [] if optional.is_rerooted else optional.roots
+        panels = [dataclasses.replace(panel, roots=roots) for panel in sheet.panels]
+        return dataclasses.replace(
+            sheet, panels=panels, terminals=optional.terminals, prizes=optional.prizes
+        )
 
     @cached_property
     def _has_roots_only(self) -> bool:
@@ -157,10 +174,9 @@ class Sheet:
         """The pen of each arc that the panel draws."""
         if not self.shows_plain_arcs:
             return panel.pens()
-        barred = [
-            *self.question.forbidden.tolist(),
-            *np.flatnonzero(np.isin(self.instance.heads, panel.roots)).tolist(),
-        ]
+        barred = self.question.forbidden.tolist()
+        if not self.is_tour:
+            barred += np.flatnonzero(np.isin(self.instance.heads, panel.roots)).tolist()
         plain = dict.fromkeys(range(self.instance.m), PLAIN) | dict.fromkeys(barred, UNUSABLE)
         return plain | panel.pens()
 
@@ -169,7 +185,11 @@ class Sheet:
         b = self.instance.b
         lines = [equation("b", int(b[vertex]))] if b.min() < b.max() else []
         if vertex in panel.roots:
-            lines = ["root"]
+            lines = ["start" if self.is_tour else "root"]
+        elif vertex in self.terminals:
+            lines.append("terminal")
+        elif self.prizes.get(vertex):
+            lines.append(equation("prize", self.prizes[vertex]))
         elif vertex in self.question.unreached:
             lines = ["unreached"]
         elif self.degrees is not None and self.series != "part" and not self._has_roots_only:
@@ -218,6 +238,8 @@ class Sheet:
             notes.append("The vertices of the violated constraint are red.")
         elif self.series == "phase":
             notes.append("On this map the contracted sets are not drawn.")
+        if self.terminals:
+            notes.append("Terminals are light blue.")
         if max(len(panel.pens()) for panel in panels) > MOST_ARC_TEXTS:
             notes = [note for note in notes if note not in (WEIGHTS_NOTE, RANGES_NOTE)]
         is_sparse = self.instance.m <= 4 * self.instance.n + MOST_ARCS or not any(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from bbranching.certificates import Laminar
-from bbranching.certificates.laminar import deal
+from bbranching.certificates.laminar import laminar_families
 from bbranching.instances import Instance
 from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number
@@ -96,6 +96,8 @@ def side_notes(result: Chosen) -> list[str]:
             others += 1
     if others:
         notes.append(f"Not drawn: {counted(others, 'added inequality', 'added inequalities')}.")
+    if result.problem.optional and result._outcome.is_integral:
+        notes.append(f"Left out: {counted(len(result.left_out), 'vertex', 'vertices')}.")
     if result.problem.keywords.get("out_degree") is not None:
         notes.append("Out-degrees are limited.")
     return notes
@@ -111,6 +113,8 @@ def _title(best: Solution | Packing) -> str:
     if question.spanning:
         noun += " with the most arcs,"
     weight = f"weight {short_number(best.value, LONG)}"
+    if problem.optional and problem.optional.prizes:
+        weight = f"weight plus prizes left out, {short_number(best.value, LONG)}"
     if best._outcome.status == "optimal":
         weight = f"{'least' if question.minimize else 'greatest'} {weight}"
     if problem.tour_start is not None:
@@ -121,10 +125,10 @@ def _title(best: Solution | Packing) -> str:
 
 def solution_sheet(best: Solution | Packing, arcs: Array | None = None, dual: bool = True) -> Sheet:
     """An optimum and its dual; ``arcs`` are those of another optimum, to be shown instead."""
-    instance, question = best.instance, best.problem.question
+    instance = best.instance
     chosen = Arcs("chosen arcs", CHOSEN, best.arcs if arcs is None else arcs)
     if dual and best.problem.is_plain and best.dual is not None:
-        return _dual_sheet(best, chosen).asked(question)
+        return _dual_sheet(best, chosen).about(best.problem)
     panel = arcs_panel("", instance, chosen)
     if arcs is None and not best._outcome.is_integral:
         panel = point_panel("", instance, Rationals.of(best.point), "chosen arcs")
@@ -132,7 +136,7 @@ def solution_sheet(best: Solution | Packing, arcs: Array | None = None, dual: bo
     if dual and not best.problem.is_plain:
         notes.append("The proof is no dual of the plain LP, and is not drawn.")
     sheet = plain_sheet(instance, _title(best), [panel])
-    return dataclasses.replace(sheet, notes=notes).asked(question)
+    return dataclasses.replace(sheet, notes=notes).about(best.problem)
 
 
 def _dual_sheet(best: Solution | Packing, chosen: Arcs) -> Sheet:
@@ -153,7 +157,7 @@ def phases_sheet(best: Solution) -> Sheet:
     """A panel for each phase of a traced solution, and one for the result."""
     instance, problem = best.instance, best.problem.maximization
     sets = [np.array(members) for phase in best.phases for members in phase.contracted]
-    ((family, order),) = deal(sets, instance.n) or [(Laminar.empty(instance.n), [])]
+    ((family, order),) = laminar_families(sets, instance.n) or [(Laminar.empty(instance.n), [])]
     numbers = iter(np.argsort(order).tolist())
     originals = problem.original(np.arange(problem.m)).tolist()
     weights = ChainMap(dict(zip(originals, problem.weights, strict=True)))
@@ -222,7 +226,7 @@ def parts_sheet(result: Packing | Decomposition, dual: bool = True) -> Sheet:
         sizes=[len(arcs) for arcs in result.parts],
     )
     if isinstance(result, Packing):
-        return dataclasses.replace(sheet, notes=side_notes(result)).asked(result.problem.question)
+        return dataclasses.replace(sheet, notes=side_notes(result)).about(result.problem)
     return sheet
 
 

@@ -44,7 +44,7 @@ def content(subject: Any, show: str | None, dual: bool = True) -> Content:
         case Instance():
             return solutions.graph_sheet(subject)
         case Problem():
-            return solutions.graph_sheet(subject.instance).asked(subject.question)
+            return solutions.graph_sheet(subject.instance).about(subject)
         case Infeasible():
             return refusal_sheet(subject.certificate, str(subject))
         case Polytope() if subject.empty:

@@ -14,7 +14,6 @@ from support import all_b_branchings, in_degrees
 import bbranching as bb
 from bbranching.instances.support.exact import as_decimal, readable
 from bbranching.instances.support.rationals import Rationals
-from bbranching.lp_models.problem import Problem
 
 pd = pytest.importorskip("pandas")
 nx = pytest.importorskip("networkx")
@@ -59,7 +58,7 @@ def test_a_frame_goes_through_every_call_and_back(kind, seed):
     budget = total(frame.cost, rng.choice(trees))
     within = [tree for tree in trees if total(frame.cost, tree) <= budget]
     weights = sorted(total(frame.km, tree) for tree in within)
-    problem = Problem(instance, root="r", minimize=True, at_most={"cost": float(budget)})
+    problem = bb.Problem(instance, root="r", minimize=True, at_most={"cost": float(budget)})
 
     def mixed(values):
         """Repeated labels can be told apart only in the frame's own order."""

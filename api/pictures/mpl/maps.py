@@ -15,7 +15,17 @@ from bbranching.pictures.captions import shortened
 from bbranching.pictures.mpl import routing
 from bbranching.pictures.mpl.canvas import Page, extent, legible, plate, write
 from bbranching.pictures.mpl.digraph import key
-from bbranching.pictures.scene import BLAMED, BROWN, INK, MOST_ARC_TEXTS, ORANGE, Panel, Pen, Sheet
+from bbranching.pictures.scene import (
+    BLAMED,
+    BROWN,
+    INK,
+    MOST_ARC_TEXTS,
+    ORANGE,
+    SKY,
+    Panel,
+    Pen,
+    Sheet,
+)
 
 _WIDTH_OF_ONE, _WIDTH_OF_SEVERAL, _BORDER, _TITLE_HEIGHT = 8.0, 4.0, 0.5, 0.2
 _MOST_NAMES, _TEXT_SIZE = 60, 8
@@ -49,9 +59,10 @@ def _draw_panel(axes: Axes, sheet: Sheet, panel: Panel, places: Array) -> None:
         arcs = [arc for arc, own in pens.items() if own == pen]
         _draw_arcs(axes, segments[arcs], pen, scale, is_marked=arcs[0] in marked)
     fills = np.full(instance.n, "white", dtype=object)
+    fills[list(sheet.terminals)] = SKY
     fills[list(panel.roots)] = INK
     fills[list(panel.blamed)] = BLAMED.colour
-    sizes = np.where(fills == "white", 30 * scale**2, 70)
+    sizes = np.where(fills == "white", 30 * scale**2, 20 + 50 * scale**2)
     x, y = places.T
     axes.scatter(x, y, sizes, list(fills), edgecolors=INK, linewidths=0.8 * scale, zorder=5)
 
@@ -59,11 +70,11 @@ def _draw_panel(axes: Axes, sheet: Sheet, panel: Panel, places: Array) -> None:
     if not len(named):
         return
     lines = {arc: routing.resampled(segments[arc], 41) for arc in list(marked)[: 3 * _MOST_NAMES]}
-    spots = routing.Spots(places, 0.05, list(lines.values()))
+    spots = routing.Spots(places, 0.06, list(lines.values()))
     for vertex in named:
         text = shortened(legible(sheet.labels[vertex]), 22)
         size = extent(text, _TEXT_SIZE)
-        at = spots.take(places[:0], places[vertex] + _AROUND * (size / 2 + 0.07), size)
+        at = spots.take(places[:0], places[vertex] + _AROUND * (size / 2 + 0.09), size)
         write(axes, at, text, _TEXT_SIZE, bold=vertex in panel.roots, gid="vertex")
     if len(marked) <= MOST_ARC_TEXTS:
         for arc, line in lines.items():

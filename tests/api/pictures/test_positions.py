@@ -11,8 +11,7 @@ from picture_support import arcs_in, drawn, outlined, panels, texts
 from support import CASES, all_b_branchings, weight
 
 import bbranching as bb
-from bbranching.lp_models.problem import Problem
-from bbranching.pictures.scene import BLUE
+from bbranching.pictures.scene import BLUE, CHOSEN, PLAIN
 from bbranching.pictures.subjects import content
 from bbranching.polytope import System
 
@@ -82,7 +81,7 @@ def test_the_dual_can_be_left_out():
 
 
 def test_a_problem_is_drawn_with_its_solution_or_its_refusal():
-    problem = Problem(ROADS, root="r", minimize=True, at_most={"cost": 3})
+    problem = bb.Problem(ROADS, root="r", minimize=True, at_most={"cost": 3})
     trees = [x for x in all_b_branchings(ROADS) if len(x) == 2 and sum(COSTS[a] for a in x) <= 3]
     figure = bb.draw(problem)
     assert tuple(arcs_in(panels(figure)[0], BLUE)) == min(trees, key=lambda x: weight(ROADS, x))
@@ -91,6 +90,19 @@ def test_a_problem_is_drawn_with_its_solution_or_its_refusal():
     assert "Infeasible" in texts(bb.draw(ROADS, tour=True, pos=PLACES))[0]
     with pytest.raises(TypeError, match=r"draw\(\) got an unexpected keyword argument 'rot'"):
         bb.draw(ROADS, rot="r")
+
+
+def test_a_tour_may_enter_its_start():
+    sheet = content(bb.solve(bb.read("complete:3"), tour=True), None)
+    assert set(sheet.pens(sheet.panels[0]).values()) == {CHOSEN, PLAIN}
+
+
+def test_terminals_and_prizes_are_marked():
+    arcs = [("r", "a", 4), ("a", "b", 2), ("r", "c", 9)]
+    figure = bb.draw(bb.Instance(arcs), root="r", terminals=["b"], prizes={"c": 5})
+    (axes,) = panels(figure)
+    assert arcs_in(axes, BLUE) == [0, 1] and "prizes left out, 11" in " ".join(texts(figure))
+    assert [texts(axes)[texts(axes).index(v) + 1] for v in "rbc"] == ["root", "terminal", "prize=5"]
 
 
 def test_a_system_shows_its_fractional_vertex():
