@@ -100,6 +100,8 @@ class Skeleton:
         kind = "a b-branching" if k == 1 else f"a union of {k} disjoint b-branchings"
         if self.polytope.k:
             kind += " with the given in-degrees"
+        if not self.polytope.problem.is_plain:
+            kind += " that meets the side constraints"
         return (
             f"{', '.join(counts)}. Each vertex is {kind}, and lists its arcs.\n"
             f"The arcs: {listing(arcs, 40) or 'none'}."

@@ -16,6 +16,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
+from ...instances import Undecided
 from ...instances.support.lowered import Lowered
 from ...instances.support.rationals import (
     WORD_BITS,
@@ -24,7 +25,7 @@ from ...instances.support.rationals import (
     integer_array,
     largest_magnitude,
 )
-from ...instances.support.time_limit import announce
+from ...instances.support.time_limit import announce, seconds_left
 
 Ints: TypeAlias = Any
 """A list or an array of integers, whichever the runtime uses."""
@@ -37,6 +38,7 @@ _Table = TypeVar("_Table", bound=tuple[Any, ...])
 
 _PARTS = Path(__file__).parent
 _LOADING_SECONDS = 0.6
+_COMPILING_SECONDS = 30
 _NEGLIGIBLE_SECONDS = 0.02
 _LIMB_MASK = (1 << WORD_BITS) - 1
 # Kernels allocate nothing, so numba's reference counting would only slow their inner loops.
@@ -88,6 +90,19 @@ def _compile(kernel: Callable[..., Any], cache: bool = True) -> Any:
         return numba.njit(nogil=True, **_OPTIONS)(kernel)
 
 
+@functools.cache
+def _is_cached(kernel: Callable[..., Any]) -> bool:
+    """Whether an earlier run has compiled it. It is asked only when there is no time to."""
+    if not _can_compile():
+        return False
+    dispatcher = _compile(kernel)
+    folder = dispatcher.stats.cache_path
+    if folder and any(Path(folder).glob(f"*{dispatcher.py_func.__qualname__}*.nbc")):
+        return True
+    announce("going on in plain Python; a run with no time limit compiles faster code")
+    return False
+
+
 def _first_call(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     import numba
     from numba.core import event
@@ -112,6 +127,8 @@ def _first_call(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         with event.install_listener("numba:run_pass", Announcer()):
             try:
                 dispatcher.compile(signature)
+            except Undecided as limit:
+                raise Undecided(f"{limit}, as the first large run has to compile") from None
             except Exception:  # Unpickling a damaged cache can raise anything.
                 if not dispatcher.signatures:
                     dispatcher.recompile()  # With nothing compiled yet, it only empties the cache.
@@ -131,9 +148,15 @@ class Runtime:
     @classmethod
     def for_job(cls, kernel: Callable[..., Any], seconds: float) -> Runtime:
         """The faster way to do a job that would take about so long if interpreted."""
+        if kernel in _compiled:
+            return cls(True)
+        total = seconds
         if seconds >= _NEGLIGIBLE_SECONDS:
-            seconds = _interpreted_seconds[kernel] = _interpreted_seconds.get(kernel, 0) + seconds
-        return cls(kernel in _compiled or seconds > _LOADING_SECONDS)
+            total = _interpreted_seconds[kernel] = _interpreted_seconds.get(kernel, 0) + seconds
+        if total <= _LOADING_SECONDS:
+            return cls(False)
+        is_hurried = seconds_left() < _COMPILING_SECONDS and seconds < max(seconds_left(), 5)
+        return cls(not is_hurried or _is_cached(kernel))
 
     def is_loaded(self, kernel: Callable[..., Any]) -> bool:
         return not self.compiled or kernel in _compiled

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from bbranching.combinatorial.kernels import jit
 from bbranching.instances import Undecided
 from bbranching.instances.support.time_limit import (
     checkpoint,
@@ -53,6 +54,20 @@ def test_a_second_ctrl_c_ends_the_work_at_once():
             signal.raise_signal(signal.SIGINT)
             steps.append(step)
     assert steps == [0]
+
+
+def test_a_short_time_limit_is_not_spent_on_compiling(tmp_path, monkeypatch):
+    (tmp_path / "tiny_kernel.py").write_text("def double(x):\n    return 2 * x\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    from tiny_kernel import double
+
+    with limited_to(20):
+        assert not jit.Runtime.for_job(double, 2).compiled
+    assert jit.Runtime.for_job(double, 2).call(double, 4) == 8
+    del jit._compiled[double]  # As in a later run, which finds it cached.
+    jit._is_cached.cache_clear()
+    with limited_to(20):
+        assert jit.Runtime.for_job(double, 2).compiled
 
 
 def test_progress_in_a_terminal_is_erased_and_can_be_declined(on_terminal):

@@ -159,7 +159,7 @@ def _drawn(
     if show == "graph":
         picture(instance)
     elif show in ("polytope", "skeleton"):
-        polytope = Polytope(instance, **problem.keywords)
+        polytope = Polytope(problem)
         if polytope.empty:
             raise polytope.empty
         picture(polytope, "skeleton" if show == "skeleton" else None)
