@@ -258,7 +258,14 @@ def _at_right_angles(directions: Array, pivot: Array, step: Array) -> Array:
 
 @dataclass(frozen=True, repr=False)
 class Face:
-    """A face of the polytope: where the facets in ``tight`` meet."""
+    """A face of the polytope: where the facets in ``tight`` meet.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> face = bb.Polytope(bb.Instance([("a", "b"), ("b", "a")])).face(["1/2", "1/2"])
+        >>> face.dimension, face.tight, list(face.vertices)
+        (1, (x(a→b) + x(b→a) ≤ 1,), [(1, 0), (0, 1)])
+    """
 
     tight: tuple[Row, ...]
     _family: Branchings = field(compare=False)

@@ -39,6 +39,11 @@ class Orbits:
         order: The number of symmetries.
         generators: Permutations of the coordinates, each verified, that generate them.
         vertices: None if the vertices are too many to list.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> bb.Polytope(bb.read("complete:4")).orbits
+        9 of vertices and 5 of facets, under 24 symmetries
     """
 
     order: int

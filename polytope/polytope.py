@@ -208,10 +208,16 @@ class Polytope(Questioned):
     def valid(self, coefficients: object, bound: object = None) -> Validity:
         """Whether an inequality is valid, at any size, and the dimension of its face.
 
-        Give a text; or a bound after the coefficients, in a list or in a mapping from arcs.
+        Args:
+            coefficients: A text, which may be a family; a ``Row``; a list; or a mapping from arcs.
+            bound: The right side, for a list or a mapping.
 
-        >>> Polytope(Instance([("a", "b"), ("b", "a")])).valid("2 x(a->b) + x(b->a) <= 2")
-        yes: it is valid, and its face has dimension 0, so it is no facet
+        Returns:
+            The answer with its certificate. For a family, the first no or the smallest face.
+
+        Examples:
+            >>> Polytope(Instance([("a", "b"), ("b", "a")])).valid("2 x(a->b) + x(b->a) <= 2")
+            yes: it is valid, and its face has dimension 0, so it is no facet
         """
         with self._limits():
             return of_family(list(map(self._valid, members(self._notation, coefficients, bound))))
@@ -226,7 +232,13 @@ class Polytope(Questioned):
     def contains(self, point: Iterable[object], k: int = 1, tolerance: object = 0) -> Membership:
         """Whether the point lies in k times the polytope, with a certificate, at any size.
 
-        With a ``tolerance``, a solver's point is moved to an exact one inside, if one is found.
+        Args:
+            point: A coordinate for each arc.
+            k: The factor.
+            tolerance: A solver's point is moved so far to an exact one inside, if one is found.
+
+        Returns:
+            A yes or a no, with its ``reason`` and its ``certificate``.
         """
         with self._limits():
             if not self.k:
@@ -323,12 +335,12 @@ class Polytope(Questioned):
 
     @question
     def tdi(self) -> Finding:
-        """Whether the system is totally dual integral, by Hilbert bases."""
+        """Whether the system is totally dual integral."""
         return self._tested(Theorems.tdi)
 
     @question
     def idp(self) -> Finding:
-        """Whether each integer point of each kP is a sum of k vertices, by a Hilbert basis."""
+        """Whether each integer point of each kP is a sum of k vertices."""
         return self._tested(Theorems.idp)
 
     def sample_tdi(self, trials: int = 100, seed: int = 0) -> Finding:

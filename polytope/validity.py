@@ -42,6 +42,12 @@ class Validity:
         is_facet: None where a dimension is not known.
         certificate: The proof of the answer, and of the dimensions if ``rests_on`` is only
             the checker.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> answer = bb.Polytope(bb.read("complete:3")).valid("x(A) <= 2")
+        >>> answer.optimum, answer.is_facet, bb.verify(answer.certificate).status
+        (2, True, 'verified')
     """
 
     inequality: str

@@ -56,9 +56,23 @@ def key_lemma(
 
     Circuits are those of the sparsity matroid, which ``set_b`` and ``deficit`` may change.
 
-    >>> triangle = Instance([("a", "b"), ("a", "c"), ("b", "c")], b={"c": 2})
-    >>> key_lemma(triangle).holds, key_lemma(triangle, set_b=1).witness.circuit
-    (True, (0, 1, 2))
+    Args:
+        instance: The digraph. Every maximal F is tried.
+        set_b: A b of their own for the subset constraints.
+        deficit: They read b(X) - ``deficit``.
+        time_limit: In seconds.
+        size_limits: False attempts a digraph that is refused as too large.
+
+    Returns:
+        A yes, or a no whose witness has the ``arcs`` of F and the ``circuit``.
+
+    Raises:
+        Undecided: A limit was reached.
+
+    Examples:
+        >>> triangle = Instance([("a", "b"), ("a", "c"), ("b", "c")], b={"c": 2})
+        >>> key_lemma(triangle).holds, key_lemma(triangle, set_b=1).witness.circuit
+        (True, (0, 1, 2))
     """
     matroid = SparsityMatroid(instance, set_b=set_b, deficit=deficit)
     family = Branchings(instance)
@@ -133,8 +147,16 @@ def _is_ear(ends: Sequence[tuple[int, int]], inside: set[int]) -> bool:
 def contracted_sets(instance: Instance, *, time_limit: float | None = None) -> list[list[Hashable]]:
     """The vertex sets that the paper's algorithm contracts, by their labels, the inner first.
 
-    >>> contracted_sets(Instance([("a", "b", 3), ("b", "a", 2), ("b", "c", 1)]))
-    [['a', 'b']]
+    Args:
+        instance: The digraph, with the weights to maximise.
+        time_limit: In seconds.
+
+    Returns:
+        A list of labels for each set.
+
+    Examples:
+        >>> contracted_sets(Instance([("a", "b", 3), ("b", "a", 2), ("b", "c", 1)]))
+        [['a', 'b']]
     """
     require_instance(instance)
     trace: list[Phase] = []
@@ -152,10 +174,23 @@ def one_arc_short(
 ) -> list[int]:
     """The heaviest b-branching inside a set that saturates it, but for one arc at ``vertex``.
 
-    A contracted set has one for each of its vertices. Where none exists, raises ``Infeasible``.
+    A contracted set has one for each of its vertices.
 
-    >>> one_arc_short(Instance([("a", "b", 3), ("b", "a", 2)]), ["a", "b"], "b")
-    [1]
+    Args:
+        instance: The digraph.
+        vertices: The labels of the set.
+        vertex: The member that gets one arc less than b.
+        time_limit: In seconds.
+
+    Returns:
+        The indices of the arcs, rising.
+
+    Raises:
+        Infeasible: There is no such b-branching.
+
+    Examples:
+        >>> one_arc_short(Instance([("a", "b", 3), ("b", "a", 2)]), ["a", "b"], "b")
+        [1]
     """
     require_instance(instance)
     if not isinstance(vertices, Iterable) or isinstance(vertices, str):
@@ -165,7 +200,8 @@ def one_arc_short(
         raise InputError(
             f"vertex {instance.vertex_name(short)} is not in the set; choose one that is"
         )
-    degrees = [(b - (v == short)) * (v in inside) for v, b in enumerate(instance.b.tolist())]
+    degrees = [b if v in inside else 0 for v, b in enumerate(instance.b.tolist())]
+    degrees[short] -= 1
     outer = [arc for arc, tail in enumerate(instance.tails.tolist()) if tail not in inside]
     problem = to_maximization(instance, make_question(instance, degrees=degrees, forbidden=outer))
     with limited_to(time_limit):

@@ -47,8 +47,12 @@ class _ArcMatroid(Matroid):
 class DegreeMatroid(_ArcMatroid):
     """At most b(v) arcs enter each v, and they are independent in any matroid of v.
 
-    >>> DegreeMatroid(Instance([("a", "c"), ("b", "c"), ("a", "b")])).circuits([0, 1, 2])
-    [(0, 1)]
+    Args:
+        instance: The digraph, whose arc indices are the ground set.
+
+    Examples:
+        >>> DegreeMatroid(Instance([("a", "c"), ("b", "c"), ("a", "b")])).circuits([0, 1, 2])
+        [(0, 1)]
     """
 
     def _circuits(self, arcs: list[int]) -> Iterator[tuple[int, ...]]:
@@ -67,8 +71,14 @@ class DegreeMatroid(_ArcMatroid):
 class SparsityMatroid(_ArcMatroid):
     """At most b(X) - ``deficit`` arcs lie in each X, where ``set_b`` may replace b.
 
-    >>> SparsityMatroid(Instance([("a", "b"), ("b", "a"), ("b", "c")])).rank([0, 1, 2])
-    2
+    Args:
+        instance: The digraph, whose arc indices are the ground set.
+        set_b: A number, or a mapping from vertices.
+        deficit: At most the least b.
+
+    Examples:
+        >>> SparsityMatroid(Instance([("a", "b"), ("b", "a"), ("b", "c")])).rank([0, 1, 2])
+        2
     """
 
     def __init__(

@@ -104,7 +104,7 @@ SQUARE_POINTS = [[0, 0, 1], [1, 0, 1], [0, 1, 1]]
 # What the checker says of each, and the forgery or a function that makes it.
 FORGERIES = [
     # The rows.
-    ("denominator of a point", about([[1, 0], [-1, -1]], "inside", point=[0, 0])),
+    ("denominator of a point", about([[1, 0], [-1, -1]], "inside", point=[0, -1])),
     ("point violates a row", about(SEGMENT, "invalid", **OF_SYSTEM, row=[1, 1], point=[2, 1])),
     ("multiplier is not positive", about(SEGMENT, "valid", **OF_SYSTEM, row=[1, 0], proof=[[1, -1]])),
     ("does not give what", about(SEGMENT, "valid", **OF_SYSTEM, row=[1, 0], proof=[[0, 1]])),
@@ -127,7 +127,7 @@ FORGERIES = [
     ("outside its basis", about([[2, 0], [3, 0]], "tdi", cones(([0, 1], [0])), sums=[[[[[1, 1]]]]])),
     # The vertices.
     ("no vertex is listed", about(HALF, "integral", cones())),
-    ("corner is no vertex", about(HALF, "integral", cones(([1, 4], [])))),
+    ("corner is no vertex", about([[2, 3], [-1, 0]], "integral", cones(([1, 1], [])))),
     ("not unimodular", with_a_changed_row),
     ("vertex is missing", about(HALF, "integral", cones(([0, 1], [0])))),
     ("vertex is missing", lambda: edited("tdi", without_an_orbit)),

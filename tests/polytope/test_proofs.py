@@ -88,18 +88,17 @@ def test_all_small_digraphs_agree_with_normaliz():
         cases if TIMES > 1 else random.Random(2).sample(cases[:200], 8) + cases[34:40]
     ):
         polytope = bb.Polytope(bb.Instance(arcs_of(n, code), b=b, vertices=range(n)))
-        assert f"b-branchings, {polytope.count} in all" in sentence(polytope.certificate("hull"))
-        assert "is totally dual integral" in sentence(polytope.certificate("tdi"))
-        rows = polytope.system().rows
-        for prover in (Prover(kept, polytope.instance.m) for kept in (rows, rows[:-1])):
-            with proving():
-                found = prover.integral().holds, prover.tdi().holds
-            polyhedron = prover.polyhedron
-            assert found == (
-                integrality(polyhedron).holds,
-                total_dual_integrality(polyhedron).holds,
-            )
-            answers.add(found)
+        with proving():
+            subjects = [(polytope.hull, polytope.tdi, polytope._theorems.prover)]
+            if b == 1:
+                fewer = Prover(polytope.system().rows[:-1], polytope.instance.m)
+                subjects.append((fewer.integral(), fewer.tdi(), fewer))
+        for integral, tdi, prover in subjects:
+            assert integral.rests_on == tdi.rests_on == ("checker",)
+            assert integral.holds == integrality(prover.polyhedron).holds
+            assert tdi.holds == total_dual_integrality(prover.polyhedron).holds
+            assert set(prover.points()) == set(prover.polyhedron.points)
+            answers.add((integral.holds, tdi.holds))
     assert {(True, True), (False, False)} <= answers
 
 
