@@ -26,19 +26,52 @@ class Infeasible(Exception):
 
 
 class InputError(ValueError):
-    """The input is unusable; the message names the cause and the cure (exit status 2)."""
+    """The input is unusable; the message names the cause and the cure (exit status 2).
+
+    Examples:
+        >>> import bbranching as bb
+        >>> try:
+        ...     bb.Instance([("a", "b")], b=0)
+        ... except InputError as error:
+        ...     print(error)
+        b is 0; it must be an integer of at least 1
+    """
 
 
 class Undecided(Exception):
-    """A limit of time, size or precision was reached before a proof (exit status 3)."""
+    """A limit of time, size or precision was reached before a proof (exit status 3).
+
+    Examples:
+        >>> import bbranching as bb
+        >>> try:
+        ...     bb.solve(bb.read("complete:30"), tour=True, time_limit=1e-9)
+        ... except Undecided:
+        ...     print("nothing is claimed")
+        nothing is claimed
+    """
 
 
 class Fault(RuntimeError):
-    """A defect in bbranching itself, such as two methods that disagree (exit status 4)."""
+    """A defect in bbranching itself, such as two methods that disagree (exit status 4).
+
+    A handler of bad input does not catch it.
+
+    Examples:
+        >>> issubclass(Fault, InputError)
+        False
+    """
 
 
 class InputWarning(UserWarning):
-    """The input may mean something else. The message names the option that settles it."""
+    """The input may mean something else. The message names the option that settles it.
+
+    Examples:
+        >>> import warnings, bbranching as bb
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     _ = bb.solve(bb.Instance([(0, 1), (1, 2)]), forbidden=(0, 1))
+        >>> caught[0].category is InputWarning
+        True
+    """
 
 
 def warn(message: str) -> None:

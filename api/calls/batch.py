@@ -36,6 +36,10 @@ class BatchSolution:
     Attributes:
         chosen: Whether the arc from u to v is chosen in matrix i, at ``[i, u, v]``.
         parents: The tail of the chosen arc into v at ``[i, v]``, or -1; None unless b = 1.
+
+    Examples:
+        >>> solve_batch([[[0, 4], [3, 0]]]).parents.tolist()
+        [[-1, 0]]
     """
 
     def __init__(self, batch: Batch, answers: Answers) -> None:
