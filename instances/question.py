@@ -209,7 +209,7 @@ def repeated(degrees: Array, k: int) -> Array:
     return np.repeat(degrees, k, axis=0)
 
 
-def make_packing_question(instance: Instance, degrees: Array, **keywords: Any) -> Question:
+def make_packing_question(instance: Instance, degrees: Any, **keywords: Any) -> Question:
     """A packing with a part for each row, even if there is just one."""
     return make_question(instance, degrees=degrees, k=len(degrees), **keywords)
 
