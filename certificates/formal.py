@@ -117,7 +117,7 @@ def built() -> Path:
     except OSError as error:
         raise InputError(
             f"cannot build the Lean checker: {printable(error.filename or cache_folder())}: "
-            f"{error.strerror}; check that path, or set XDG_CACHE_HOME to a folder that you can write"
+            f"{error.strerror}; check that path, or set XDG_CACHE_HOME to a writable folder"
         ) from None
     return target
 
