@@ -6,9 +6,9 @@ A frame, a graph, a matrix or a result is written out as a table, and read as th
 from __future__ import annotations
 
 import dataclasses
+import functools
 import os
-import re
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -30,7 +30,7 @@ from bbranching.instances.formats.side_files.dual_table import (
     dual_in_table,
 )
 from bbranching.instances.formats.tables.table import Table
-from bbranching.instances.support.exact import Number, exact, number_text
+from bbranching.instances.support.exact import Number, exact, looks_numeric, number_text
 from bbranching.instances.support.messages import excerpt
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.instances.support.series import is_index, is_series
@@ -38,17 +38,20 @@ from bbranching.lp_models.problem import Problem
 from bbranching.results import Result
 
 
-def several(given: object) -> list[Any] | None:
+def several(instance: Instance, given: object) -> list[Any] | None:
     """The answers in a list of files, frames, graphs, models or results; None for one answer."""
 
+    labels = functools.cache(lambda: set(map(str, instance.labels)))
+
     def is_answer(entry: object) -> bool:
-        if isinstance(entry, str):  # Not an arc such as "a->b" or "4", nor a vertex of a tour.
-            return os.path.isfile(entry) or bool(re.fullmatch(r"[^>]+\.[a-z]{1,4}", entry))
+        if isinstance(entry, str):  # A file, unless it is an arc or a vertex of a tour.
+            return not ("->" in entry or looks_numeric(entry.strip()) or entry in labels())
         is_ours = isinstance(entry, os.PathLike | Result | ShownDual) or name_of_model(entry)
         return bool(is_ours) or _is_frame(entry) or hasattr(entry, "adj")
 
-    is_list = isinstance(given, list | tuple) and given and all(map(is_answer, given))
-    return list(given) if is_list and isinstance(given, Sequence) else None
+    if isinstance(given, list | tuple) and given and all(map(is_answer, given)):
+        return list(given)
+    return None
 
 
 def _is_frame(given: object) -> bool:

@@ -106,7 +106,7 @@ class Judge:
         if self.problem.variables:
             raise InputError("arcs alone are no solution of a problem with variables of your own")
         primal = point if solution is None else solution
-        lists = several(primal), several(dual)
+        lists = [several(self.problem.instance, half) for half in (primal, dual)]
         primals, duals = lists[0] or [primal], lists[1] or [dual]
         count = max(len(primals), len(duals))
         if {len(primals), len(duals)} - {1, count}:

@@ -37,6 +37,8 @@ _TAKES = {
     "solve": _PROBLEM | {"best", "sensitivity"},
     "check": _PROBLEM | _ANSWER,
     "pack": _PROBLEM | _ANSWER,
+    "polytope": _PROBLEM
+    | {"drop", "set_b", "set_b_file", "deficit", "show", "inequality", "point", "tolerance"},
     "cover": {"k", "equitable"},
     "decompose": {"k", "point", "tolerance"},
 }
@@ -151,7 +153,10 @@ def verify(
                 raise InputError(f"{min(stray)}= is compared only with against=; give that too")
             return Verdict.of(checked(certificate, matroids))
         if not isinstance(against, Instance | Problem) and hasattr(against, "facets"):
-            return compare_polyhedra(checked(certificate, matroids), against)
+            if keywords:
+                raise InputError(f"{min(keywords)}= belongs to a problem; give it to the Polytope")
+            request = Request(given_in(settings))
+            return compare_polyhedra(checked(certificate, matroids), against, request)
         k = keywords.get("k", getattr(against, "keywords", {}).get("k"))
         keywords |= {"k": None} if "k" in keywords else {}  # A cover's k is no packing's.
         problem, settings["k"] = as_problem(against, "verify", **keywords), k  # type: ignore[arg-type]
@@ -175,7 +180,7 @@ def given_in(keywords: Mapping[str, Any]) -> set[str]:
     }
 
 
-def compare_polyhedra(outcome: Outcome, subject: Any) -> Verdict:
+def compare_polyhedra(outcome: Outcome, subject: Any, request: Request) -> Verdict:
     """For a proof about a polytope or a system, in which weights play no part."""
     from bbranching.polytope import Polytope
     from bbranching.polytope.proofs.documents import difference
@@ -184,12 +189,20 @@ def compare_polyhedra(outcome: Outcome, subject: Any) -> Verdict:
         return Verdict.of(outcome)
     if outcome.certificate is not None:
         return _another(outcome, ["it is about a problem; give an Instance or a Problem"])
+    if foreign := sorted(request.given - _TAKES["polytope"]):
+        return _foreign(outcome, "polytope", map(request.name, foreign))
     if isinstance(subject, Problem):
-        subject = Polytope(subject)  # type: ignore[arg-type,unused-ignore]
-    if found := difference(outcome.document, subject):
+        subject = Polytope(subject.replace(k=request.k) if request.k else subject)
+    found = difference(outcome.document, subject)
+    if found and isinstance(subject, Polytope) and "instance" not in outcome.document:
+        # Some properties are those of its system, which with side constraints is a relaxation.
+        found = difference(outcome.document, subject.system())
+    if found:
         return _another(outcome, [found])
     compared = ["digraph", "b", "in-degrees"] if "instance" in outcome.document else ["rows"]
-    return Comparison("verified", outcome.claim, outcome.message, [], "polytope", compared)
+    unread = sorted(request.given & {"show", "inequality", "point"})
+    left = dict.fromkeys(unread, "read in the checker's sentence what is proved")
+    return Comparison("verified", outcome.claim, outcome.message, [], "polytope", compared, left)
 
 
 def compare(outcome: Outcome, problem: Problem, request: Request) -> Verdict:
@@ -200,9 +213,7 @@ def compare(outcome: Outcome, problem: Problem, request: Request) -> Verdict:
     if outcome.status != VALID:
         return Verdict.of(outcome)
     if certificate is None:
-        if foreign := sorted(request.given - _PROBLEM):
-            return _foreign(outcome, "polytope", map(request.name, foreign))
-        return compare_polyhedra(outcome, problem.replace(k=request.k) if request.k else problem)
+        return compare_polyhedra(outcome, problem, request)
     commands = _commands(certificate)
     if request.k is not None and certificate.claim != "ranking":
         commands.sort(key=lambda name: name != "pack")

@@ -168,6 +168,32 @@ def test_a_spanning_statement_is_about_those_with_the_most_arcs(ask, options):
     assert statement.startswith("among those with the most arcs (2), ")
 
 
+@pytest.mark.parametrize(
+    ("options", "other"),
+    [
+        ("complete:3", "complete:3 --b 2"),
+        ("complete:3 --root 0", "complete:3 --root 1"),
+        ("complete:3 --drop 'set {0, 1}'", "complete:3"),
+        ("complete:3 --add 'x(out(v)) <= 1 for v'", "complete:3 --drop set"),
+        ("complete:3 --deficit 0", "complete:3 --best 2"),
+    ],
+)
+def test_a_proof_about_a_polytope_is_compared_with_its_options(ask, options, other):
+    assert ask(f"polytope {options} --show tdi -o p.json").status in (0, 1)
+    assert ask(f"verify p.json --against {options}").status == 0
+    assert "Not compared" in ask(f"verify p.json --against {options} --show tdi").out
+    assert ask(f"verify p.json --against {other}").status == 1
+
+
+def test_a_finding_is_compared_with_a_polytope_a_system_or_an_instance():
+    instance = bb.read("complete:3")
+    polytope = bb.Polytope(instance)
+    system = polytope.system().without("set")
+    assert all(bb.verify(polytope.tdi, against=subject) for subject in (instance, polytope))
+    assert bb.verify(system.tdi, against=system) and not bb.verify(system.tdi, against=instance)
+    assert not bb.verify(polytope.tdi, against=instance, root="0")
+
+
 def at_most_one(arcs):
     return len(arcs) <= 1
 

@@ -3,12 +3,12 @@
 import argparse
 from typing import Any
 
-from bbranching.calls.verify import Comparison, Request, compare, given_in
+from bbranching.calls.verify import Comparison, Request, compare, compare_polyhedra, given_in
 from bbranching.certificates.standalone import main as checker
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import text
 from bbranching.certificates.verification import Verdict, checked, read_bytes
-from bbranching.cli import answers, inputs, post_optimal
+from bbranching.cli import answers, inputs, polytope_inputs, post_optimal
 from bbranching.cli.report import Report
 from bbranching.instances import InputError, Undecided
 from bbranching.instances.support.exact import count_json, number_text
@@ -16,6 +16,7 @@ from bbranching.instances.support.messages import counted, printable
 from bbranching.lp_models.problem import Keywords
 
 _OWN_OPTIONS = {"command", "run", "certificate", "json", "time_limit"}
+_OF_POLYTOPE = ("drop", "set_b", "set_b_file", "deficit", "show", "inequality")
 _SETTINGS = (
     "k",
     "best",
@@ -44,6 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--equitable", action="store_true", help="the cover must be even")
     group.add_argument("--point", metavar="COLUMN", help="the column with the point")
     answers.add_answer_options(parser, several=True)
+    polytope_inputs.add_row_options(parser)
+    for flag in ("--show", "--inequality"):  # So that the options of polytope can be repeated.
+        parser.add_argument(flag, action="append", help=argparse.SUPPRESS)
 
 
 def run(arguments: argparse.Namespace) -> Report:
@@ -86,17 +90,18 @@ def run(arguments: argparse.Namespace) -> Report:
 
 
 def _compared(outcome: checker.Outcome, arguments: argparse.Namespace) -> Verdict:
-    given = given_in(vars(arguments)) & {*Keywords.__annotations__, *_SETTINGS}
+    given = given_in(vars(arguments)) & {*Keywords.__annotations__, *_SETTINGS, *_OF_POLYTOPE}
     given |= {"out_degree"} if arguments.out_degree_file else set()
     settings = {name: getattr(arguments, name) for name in _SETTINGS}
     settings |= answers.halves(arguments)
     arguments.file = arguments.against
+    request = Request(given, options=inputs.reading_options(arguments), **settings)
+    if outcome.certificate is None:
+        return compare_polyhedra(outcome, polytope_inputs.load_subject(arguments), request)
     problem = inputs.load_problem(arguments, point=arguments.point, k=None)
     if arguments.point is not None:
-        settings["point"] = problem.instance.column(arguments.point)
-    return compare(
-        outcome, problem, Request(given, options=inputs.reading_options(arguments), **settings)
-    )
+        request.point = problem.instance.column(arguments.point)
+    return compare(outcome, problem, request)
 
 
 def _scope(verdict: Comparison, file: str) -> list[str]:
