@@ -50,7 +50,8 @@ def several(instance: Instance, given: object) -> list[Any] | None:
         return bool(is_ours) or _is_frame(entry) or hasattr(entry, "adj")
 
     if isinstance(given, list | tuple) and given and all(map(is_answer, given)):
-        return list(given)
+        is_typo = all(isinstance(x, str) and not ("." in x or os.path.exists(x)) for x in given)
+        return None if is_typo else list(given)
     return None
 
 

@@ -7,6 +7,7 @@ user's. What the certificate chose for itself, since it was not asked, is named.
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -47,22 +48,26 @@ _TAKES = {
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Verdict):
-    """A ``Verdict`` on a certificate that is valid, and is about your problem.
+    """A ``Verdict`` on a certificate that is valid, and is about your problem if you gave one.
 
     Attributes:
         command: The command, or the call, whose question it answers.
         compared: What was seen to be the same.
         not_compared: What it chose for itself or leaves open, each with an explanation.
         moved: How far its point is from yours, under the tolerance.
+        formal: What the checker in Lean has proved, if it was asked.
     """
 
     command: str = ""
     compared: list[str] = field(default_factory=list)
     not_compared: dict[str, str] = field(default_factory=dict)
     moved: Number = 0
+    formal: str = ""
 
     def __repr__(self) -> str:
-        lines = (f"not compared: the {key}; {why}" for key, why in self.not_compared.items())
+        lines = [f"not compared: the {key}; {why}" for key, why in self.not_compared.items()]
+        if self.formal:
+            lines.append(f"proved in Lean: {self.formal}")
         return "\n".join([super().__repr__(), *lines])
 
 
@@ -104,6 +109,7 @@ def verify(
     sensitivity: bool = False,
     equitable: bool = False,
     matroids: Matroids | None = None,
+    formal: bool = False,
     time_limit: float | None = None,
     progress: bool = True,
     **keywords: Any,
@@ -124,6 +130,7 @@ def verify(
         equitable: Its cover must be even.
         matroids: For a proof about your own matroid function, that function: as you gave it to
             ``Instance``, or one for all vertices. By default those of ``against``.
+        formal: Also run the checker whose soundness is proved in Lean, and build it on first use.
         time_limit: Seconds after which ``Undecided`` is raised.
         progress: Whether long work shows a line of progress.
         **keywords: Those of ``Problem``, for ``against``.
@@ -133,7 +140,9 @@ def verify(
         ``against``, a true one also has ``compared`` and ``not_compared``.
 
     Raises:
-        InputError: A file cannot be read, or something is given to compare without ``against``.
+        InputError: A file cannot be read, something is given to compare without ``against``, or
+            Lean is asked for and is not installed.
+        Undecided: The checker in Lean does not cover the claim.
 
     Examples:
         >>> import bbranching as bb
@@ -147,27 +156,49 @@ def verify(
     settings |= {"tolerance": tolerance, "best": best}
     settings |= {"sensitivity": sensitivity, "equitable": equitable}
     with limited_to(time_limit, progress):
-        if against is None:
+        if isinstance(against, Instance | Problem) or not (
+            against is None or hasattr(against, "facets")
+        ):
+            outcome, verdict = _against_problem(certificate, against, settings, keywords, matroids)
+        else:
             as_problem(Instance([]), "verify", **dict.fromkeys(keywords.keys() - _PROBLEM))
             if stray := given_in(settings | keywords):
-                raise InputError(f"{min(stray)}= is compared only with against=; give that too")
-            return Verdict.of(checked(certificate, matroids))
-        if not isinstance(against, Instance | Problem) and hasattr(against, "facets"):
-            if keywords:
-                raise InputError(f"{min(keywords)}= belongs to a problem; give it to the Polytope")
-            request = Request(given_in(settings))
-            return compare_polyhedra(checked(certificate, matroids), against, request)
-        k = keywords.get("k", getattr(against, "keywords", {}).get("k"))
-        keywords |= {"k": None} if "k" in keywords else {}  # A cover's k is no packing's.
-        problem, settings["k"] = as_problem(against, "verify", **keywords), k  # type: ignore[arg-type]
-        instance = problem.reduced.instance
-        if matroids is None and not all(map(is_built_in, instance.matroids.values())):
-            matroids = {instance.labels[v]: own for v, own in instance.matroids.items()}
-        outcome = checked(certificate, matroids)
-        given = given_in({**problem.keywords, **settings})
-        if outcome.claim not in _OF_A_POINT and point is not None:
-            given = given - {"point"} | {"solution"}
-        return compare(outcome, problem, Request(given, **settings))
+                raise InputError(f"{min(stray)}= is compared only with a problem; give against=")
+            verdict = Verdict.of(outcome := checked(certificate, matroids))
+            if against is not None:
+                verdict = compare_polyhedra(outcome, against, Request(set()))
+        return with_lean(verdict, outcome.document) if formal else verdict
+
+
+def _against_problem(
+    certificate: Any,
+    against: Any,
+    settings: dict[str, Any],
+    keywords: dict[str, Any],
+    matroids: Matroids | None,
+) -> tuple[Outcome, Verdict]:
+    settings["k"] = keywords.get("k", getattr(against, "keywords", {}).get("k"))
+    keywords |= {"k": None} if "k" in keywords else {}  # A cover's k is no packing's.
+    problem = as_problem(against, "verify", **keywords)
+    instance = problem.reduced.instance
+    if matroids is None and not all(map(is_built_in, instance.matroids.values())):
+        matroids = {instance.labels[v]: own for v, own in instance.matroids.items()}
+    outcome, given = checked(certificate, matroids), given_in({**problem.keywords, **settings})
+    if outcome.claim not in _OF_A_POINT and "point" in given:
+        given = given - {"point"} | {"solution"}
+    return outcome, compare(outcome, problem, Request(given, **settings))
+
+
+def with_lean(verdict: Verdict, document: Any) -> Verdict:
+    """A true verdict stands only if the checker in Lean agrees."""
+    from bbranching.certificates.formal import check_formally
+
+    if not verdict:
+        return verdict
+    if not (formal := check_formally(document)):
+        reason = f"the Lean checker does not accept it: {formal.reasons[0]}"
+        return Verdict("rejected", verdict.claim, reasons=[reason])
+    return dataclasses.replace(Comparison(**vars(verdict)), formal=formal.statement)
 
 
 def given_in(keywords: Mapping[str, Any]) -> set[str]:

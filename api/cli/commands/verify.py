@@ -3,7 +3,14 @@
 import argparse
 from typing import Any
 
-from bbranching.calls.verify import Comparison, Request, compare, compare_polyhedra, given_in
+from bbranching.calls.verify import (
+    Comparison,
+    Request,
+    compare,
+    compare_polyhedra,
+    given_in,
+    with_lean,
+)
 from bbranching.certificates.standalone import main as checker
 from bbranching.certificates.standalone.schema import Certificate
 from bbranching.certificates.standalone.values import text
@@ -15,7 +22,7 @@ from bbranching.instances.support.exact import count_json, number_text
 from bbranching.instances.support.messages import counted, printable
 from bbranching.lp_models.problem import Keywords
 
-_OWN_OPTIONS = {"command", "run", "certificate", "json", "time_limit"}
+_OWN_OPTIONS = {"command", "run", "certificate", "json", "time_limit", "formal"}
 _OF_POLYTOPE = ("drop", "set_b", "set_b_file", "deficit", "show", "inequality")
 _SETTINGS = (
     "k",
@@ -40,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also require that it is about this digraph, and about the b and the question that "
         "the other options state, as they would for the command that made it",
     )
+    text = "also run the checker whose soundness is proved in Lean; it is built on first use"
+    parser.add_argument("--formal", action="store_true", help=text)
     group = inputs.add_problem_options(parser, file=None)
     post_optimal.add_ranking_options(group)
     group.add_argument("--equitable", action="store_true", help="the cover must be even")
@@ -58,7 +67,8 @@ def run(arguments: argparse.Namespace) -> Report:
         raise InputError(
             f"--{min(stray).replace('_', '-')} is compared only with --against FILE; add that"
         )
-    name, outcome = printable(arguments.certificate), checked(read_bytes(arguments.certificate))
+    name, content = printable(arguments.certificate), read_bytes(arguments.certificate)
+    outcome = checked(content)
     if outcome.status == checker.UNDECIDED:
         raise Undecided(f"{name}: {outcome.message}")
     if outcome.status == checker.MALFORMED:
@@ -66,6 +76,8 @@ def run(arguments: argparse.Namespace) -> Report:
     verdict = Verdict.of(outcome)
     if verdict and arguments.against is not None:
         verdict = _compared(outcome, arguments)
+    if arguments.formal:
+        verdict = with_lean(verdict, content)
     certificate = outcome.certificate
     lines = [f"{name}: {_size(certificate) if certificate else 'a proof about a polyhedron'}"]
     data = {"claim": outcome.claim, "verified": bool(verdict), "reasons": verdict.reasons}
@@ -80,7 +92,10 @@ def run(arguments: argparse.Namespace) -> Report:
         return Report("\n".join(lines), data, 1)
     lines.append(f"Verified: {verdict.statement}.")
     data["statement"] = verdict.statement
-    if isinstance(verdict, Comparison):
+    if isinstance(verdict, Comparison) and verdict.formal:
+        lines.append(f"Proved in Lean: {verdict.formal}.")
+        data["formal"] = verdict.formal
+    if isinstance(verdict, Comparison) and verdict.command:
         lines += _scope(verdict, printable(arguments.against))
         data |= {key: getattr(verdict, key) for key in ("command", "compared", "not_compared")}
         data |= {"moved": number_text(verdict.moved)} if verdict.moved else {}
