@@ -33,7 +33,7 @@ _SECONDS_PER_STEP = 2e-7
 _CUTS_PER_CALL, _SINKS_PER_CALL = 256, 16
 _MOST_MEMBERS = 1_500_000  # Of all the sets of one ascent, which the proof must list.
 _KEPT_SHARE, _NOISE, _LARGEST_HOLE = 0.02, 0.15, 40
-_SEARCH_WORK = 3_000_000  # Rounds of local search, times the arcs.
+_SEARCH_WORK, _INTERPRETED_WORK = 3_000_000, 100_000  # Rounds of local search, times the arcs.
 _NESTED_CUTS = 4
 
 
@@ -93,6 +93,8 @@ class SteinerGraph(NamedTuple):
         rounds = min(rounds, 2 * int((self.prizes > 0).sum()), _SEARCH_WORK // (len(favour) + 1))
         n, steps = len(self.prizes), 10 * (rounds + 1) * len(self.tails)
         runtime = Runtime.for_job(grow, steps * _SECONDS_PER_STEP)
+        if not runtime.compiled:
+            rounds = min(rounds, _INTERPRETED_WORK // (len(favour) + 1))
         order, leaving = self._lists(runtime, self.tails, self.heads)
         tails, heads, costs = self.tails[order], self.heads[order], self.costs[order]
         wide = (runtime.zeros(n, np.int64) for _ in range(2))

@@ -61,7 +61,8 @@ class _Progress:
 class OptionalVertices(Family):
     """Vertices are given by position. No terminal and no root has a prize.
 
-    ``is_rerooted`` if the user gave no root, and the one here is as good as any.
+    ``is_rerooted`` if the user gave no root, and the one here is as good as any. A model that
+    is to admit every solution turns ``may_reroot`` off.
     """
 
     instance: Instance
@@ -69,6 +70,7 @@ class OptionalVertices(Family):
     terminals: list[int]
     prizes: Mapping[int, Number]
     is_rerooted: bool = False
+    may_reroot: bool = True
     _progress: _Progress = field(default_factory=_Progress)
 
     kinds = ("used", "root", "tail", "head", "reach")
@@ -242,7 +244,7 @@ class OptionalVertices(Family):
     def for_search(self, problem: Problem) -> OptionalVertices:
         """Where the checker's symmetry lets any terminal be the root, one with a good bound."""
         family = dataclasses.replace(self, _progress=_Progress())
-        if self.roots or not self.terminals or not self._is_symmetric(problem):
+        if self.roots or not (self.terminals and self.may_reroot and self._is_symmetric(problem)):
             return family
         graph, _ = self._graph(_allowed(problem))
         bounds, work = {}, 0
