@@ -236,6 +236,10 @@ class Chosen(Result, _Convertible):
             data["leaves"] = self._outcome.leaves
         return data
 
+    def _amount(self) -> str:
+        has_prizes = self.problem.optional and self.problem.optional.prizes
+        return f"{'value' if has_prizes else 'weight'} {short_text(self.value)}"
+
     def _title(self) -> str:
         size = counted(len(self.arcs), "arc")
         return f"A b-branching of weight {short_text(self.value)}, with {size}"

@@ -53,7 +53,7 @@ class Ranked(Chosen):
         self._ranking, self.rank = ranking, rank
 
     def _heading(self) -> str:
-        return f"Solution {self.rank}, of weight {short_text(self.value)}"
+        return f"Solution {self.rank}, of {self._amount()}"
 
     def _title(self) -> str:
         return f"{self._heading()}, with {counted(len(self.arcs), 'arc')}"

@@ -224,7 +224,7 @@ class Sensitivity(Result, _Convertible):
 
     def __repr__(self) -> str:
         size, second = counted(len(self.arcs), "arc"), self.second
-        title = f"optimum, of weight {short_text(self.value)}, with {size}"
+        title = f"optimum, of {self.solution._amount()}, with {size}"
         lines = [f"A unique {title}"]
         if second is not None:
             lines = [f"An {title}", f"Another: {changes_text(self.instance, self.arcs, second)}"]

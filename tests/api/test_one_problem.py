@@ -92,9 +92,10 @@ def test_on_the_command_line(seed, kinds, tmp_path, run):
     assert run("verify", proof, "--against", *words).status == 0
     assert run("draw", *words, "--to", tmp_path / "best.dot").status == solved.status
     assert run("export", *words, "--to", tmp_path / "model.mps").status == solved.status
-    assert int(run("polytope", *words, "--show", "count", "--json").report["count"]) == len(
-        case.values
-    )
+    if "add" not in case.keywords:  # With it, this command counts the relaxation's vertices.
+        assert run("polytope", *words, "--show", "count", "--json").report["count"] == len(
+            case.values
+        )
     if not case.values:
         return
     value = str(case.in_order[0])

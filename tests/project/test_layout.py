@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from support import ROOT
@@ -94,6 +95,8 @@ def test_the_wheel_built_from_the_source_archive_holds_every_source_file(tmp_pat
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         names = {name for name in wheel.namelist() if ".dist-info/" not in name}
     expected = {module_name(path).replace(".", "/") + ".py" for path in SOURCES}
+    lean = [*(ROOT / "certificates" / "lean").glob("*.lean"), Path("lakefile.toml")]
+    expected |= {f"bbranching/certificates/lean/{path.name}" for path in lean}
     assert names == expected | {"bbranching/py.typed"}
 
 
