@@ -6,6 +6,7 @@ enough for it to have the same optimum. Its arcs are integer, unless the problem
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,9 +14,11 @@ from ..certificates.writer import Document
 from ..instances import Undecided
 from ..instances.support.exact import Number
 from ..instances.support.messages import printable
+from .branch_and_cut.proof import prove
 from .branch_and_cut.scaled import ScaledProblem
 from .cutting_planes.cuts import MAX_VERTICES_FOR_ALL
 from .families.all_families import AllFamilies
+from .families.optional_vertices import OptionalVertices
 from .formulation import arc_columns
 from .linear_program import Column, Key, Program, Row, Solved, Terms
 from .outcome import Outcome
@@ -33,6 +36,17 @@ class Step(NamedTuple):
     fixed: Sequence[int] = ()
 
 
+def _for_every_root(outcome: Outcome) -> Outcome:
+    """The tree has let one terminal stand for every root, by a symmetry that no model can state."""
+    problem = outcome.problem
+    families = tuple(
+        dataclasses.replace(x, may_reroot=False) if isinstance(x, OptionalVertices) else x
+        for x in problem.families
+    )
+    again = prove(problem.changed(families=families), start=outcome.point)
+    return again.or_raise() if again.status == "stopped" else again
+
+
 class TreeModel:
     """The ``program``, and the tree as ``steps`` on its rows.
 
@@ -44,6 +58,8 @@ class TreeModel:
     """
 
     def __init__(self, outcome: Outcome, as_proved: bool = False) -> None:
+        if "root" in (outcome.certificate or {})["tree"]:
+            outcome = _for_every_root(outcome)
         self._scaled = scaled = ScaledProblem(outcome.problem)
         problem, self._families = scaled.problem, AllFamilies(outcome.problem)
         self._tree: Document = (outcome.certificate or {})["tree"]

@@ -61,8 +61,9 @@ def read(
         path: The file, which may be packed with gzip, bzip2 or xz.
         b: A number, or a mapping from labels that is 1 where silent.
         b_file: A table ``vertex,b`` that overrides ``b`` for some vertices.
-        tail, head, weight: Columns or attributes, by name or by number from 1.
-            ``weight="none"`` makes each weight 1.
+        tail: The column of the tails, by name or by number from 1.
+        head: That of the heads.
+        weight: The column or attribute of the weights; ``"none"`` makes each 1.
         format: The kind of file, where its content misleads.
         group: A column; at most one arc with each of its values may enter a vertex.
         matroid_file: A table ``vertex,matroid,arcs,value``.
@@ -93,6 +94,10 @@ def read(
 
     >>> read("wheel:5", b=2)
     <Instance: 5 vertices, 8 arcs, b = 2>
+
+    Examples:
+        >>> read("examples/pipes.csv", b=2)
+        <Instance: 4 vertices, 6 arcs, b = 2>
     """
     options = Options(
         tail=tail,

@@ -58,6 +58,13 @@ class ExtendedSolution:
         certificates: That one as ``tree``, and two about the polytope alone: the point's
             ``membership``, and the ``bound`` under the weights less the rows in ``prices``.
         leaves: The number of leaves in the tree.
+
+    Examples:
+        >>> from bbranching import Instance
+        >>> from bbranching.lp_models import primal_problem
+        >>> result = solve_extended(primal_problem(Instance([("a", "b", 3), ("b", "a", 2)])))
+        >>> result.status, result.arcs, result["x_0"]
+        ('optimal', [0], 1)
     """
 
     status: Status

@@ -278,3 +278,12 @@ def test_any_tree_goes_to_vipr_and_any_relaxation_to_a_polyhedron(seed, tmp_path
         assert vipr_claim(tmp_path / "tree.vipr") + constant == case.in_order[0] == written.value
         assert bb.export(problem, tmp_path / "rows.ine").all_rows
         assert bb.export(problem, tmp_path / "model.tex").all_rows
+
+
+def test_a_steiner_tree_with_no_root_is_exported_for_every_root(tmp_path):
+    (path := tmp_path / "edges.csv").write_text("tail,head,weight\nr,s,1\ns,t,2\nr,t,5\n")
+    problem = bb.Problem(bb.read(path, undirected=True), terminals=["r", "t"])
+    written = bb.export(problem, tmp_path / "model.lp")
+    assert optimum_of(tmp_path / "model.lp") == pytest.approx(3 * written.factor)
+    bb.export(problem, tmp_path / "tree.vipr")
+    assert vipr_claim(tmp_path / "tree.vipr") == 3
