@@ -7,7 +7,7 @@ proved by trees that rule out any integer point beyond it.
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..certificates.writer import Document, constraints_json, instance_json
 from ..instances.errors import InputError
@@ -104,7 +104,7 @@ class Relaxation:
     @cached_property
     def prover(self) -> Prover:
         rows = self._paper_rows + self.side_rows
-        return Prover(rows, self.instance.m, None, lambda: self.subject, self.instance)
+        return Prover(rows, self.instance.m, None, partial(getattr, self, "subject"), self.instance)
 
     @cached_property
     def points(self) -> list[Vector]:

@@ -70,6 +70,11 @@ class Finding:
         vars(self)["rests_on"] = ("checker", *(on for on in self.rests_on if on == "function"))
         return document
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds a proof that has been checked, but not the means to seek one."""
+        document = self.certificate if "checker" in self.rests_on else None
+        return vars(self) | {"prove": document and functools.partial(copy.copy, document)}
+
     def __bool__(self) -> bool:
         return self.holds
 

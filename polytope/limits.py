@@ -107,6 +107,7 @@ _SIZE = "its estimated size in kB"
 PROOF = Limit("a certificate", _SIZE, 150, 30_000, _UNPROVED)
 TRIANGULATION = Limit("a certificate", _SIZE, 20, 30_000, _UNPROVED)
 INSTANCE = Limit("a certificate", "the number of vertices", 5_000, 10**8, _UNPROVED)
+FACE_PROOF = Limit("a certificate", "the number of arcs", 60, 1_500, _UNPROVED)
 FACET_PROOF = Limit("a certificate", "rows times variables", 2_000, 60_000, _UNPROVED)
 KEY_LEMMA = Limit("the key lemma", "the number of maximal arc sets", 0, 500_000, _SMALLER)
 PACKING = Limit("the packing test", _VERTICES, 0, 20_000, _SMALLER)

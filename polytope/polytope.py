@@ -372,7 +372,9 @@ class Polytope(Questioned):
     def rests_on(self, name: str) -> tuple[str, ...]:
         """What must be trusted for the property of this name; see ``Finding`` for the words."""
         kinds = {entry["kind"] for entry in self._certificates.get(name, {}).get("statements", ())}
-        if "facets" in kinds and "hull" not in kinds and name == "facets":
+        # The theorem says that the paper's system, or its integer points, are the solutions.
+        is_about_rows = name == "facets" and kinds == {"facets"}
+        if is_about_rows or (kinds and self.problem.k > 1 and is_constrained(self.problem)):
             return ("checker", "theorem")
         return super().rests_on(name)
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...instances.support.time_limit import checkpoint
+from ...instances.support.time_limit import bulk_allocation, checkpoint
 from ...lp_models.exact.integer_matrices import (
     Vector,
     dot,
@@ -37,8 +37,7 @@ class _Form(NamedTuple):
     """A linear form that is positive on one member of a basis, and 0 on the others."""
 
     entries: Vector  # Its value on each vector, and then its coefficients.
-    beyond: list[int]  # The vectors on which it is negative,
-    bits: list[int]  # and a bit for each.
+    beyond: list[int]  # A bit for each vector on which it is negative.
 
 
 class Irreducible(Exception):
@@ -61,18 +60,20 @@ class Cover:
     ) -> None:
         self.vectors, self._size, self._free = list(vectors), size, free
         self._count, self._known = len(vectors), dict[Vector, _Form]()
+        self._bits = [1 << at for at in range(self._count)]
         self.pivots: list[list[int]] = []
         self._coarse: list[tuple[dict[int, _Form], int]] = []
         try:
-            self._explore(*self._first(heights))
+            with bulk_allocation():
+                self._explore(*self._first(heights))
         except OverflowError:
             raise limits.TooLarge("the numbers are too large for a certificate") from None
         self._known.clear()
 
     def _form(self, entries: Vector) -> _Form:
         if entries not in self._known:
-            beyond = [at for at in range(self._count) if entries[at] < 0]
-            self._known[entries] = _Form(entries, beyond, [1 << at for at in beyond])
+            bits = [bit for bit, value in zip(self._bits, entries, strict=False) if value < 0]
+            self._known[entries] = _Form(entries, bits)
         return self._known[entries]
 
     def _first(self, heights: Sequence[int]) -> tuple[dict[int, _Form], int, list[float]]:
@@ -107,14 +108,17 @@ class Cover:
             if not number % 256:
                 checkpoint(f"a cone of {self._count} vectors: {len(seen):,} bases")
                 limits.PROOF.require(len(seen) * BYTES_OF_A_PIVOT // 1000)
-            for old, (own, beyond, bits) in basis.items():
+            for old, (own, beyond) in basis.items():
                 ridge = mask ^ 1 << old
                 if old in self._free:
                     continue
                 if not beyond:
                     borders[id(own)] = own
-                elif seen.isdisjoint(map(ridge.__or__, bits)):
-                    step, new = min((slacks[at] / -own[at], at) for at in beyond)
+                elif seen.isdisjoint(map(ridge.__or__, beyond)):
+                    steps = (
+                        (slacks[at] / -own[at], at) for at in range(self._count) if own[at] < 0
+                    )
+                    step, new = min(steps)
                     after = self._pivoted(basis, old, new), determinant * -own[new] // own[old]
                     moved = [room + step * rate for room, rate in zip(slacks, own, strict=False)]
                     self.pivots.append([number, old, new])

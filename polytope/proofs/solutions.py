@@ -67,7 +67,7 @@ class Solutions:
     def _face(self, normal: Array, span: Span) -> Document:
         """The equations that ``Faces`` found come in opposite pairs, each added to the normal."""
         size, origin = self.instance.m, span.points[0]
-        limits.ARCS.require(size)
+        limits.FACE_PROOF.require(size)
         rows: list[Vector] = []
         for arc in sorted(set(range(size)).difference(span.arcs)):
             rows.append(
@@ -89,7 +89,7 @@ class Solutions:
 
     @cached_property
     def _whole(self) -> Document:
-        limits.ARCS.require(self.instance.m)
+        limits.FACE_PROOF.require(self.instance.m)
         return self._face(np.zeros(self.instance.m, dtype=np.int64), self.faces.whole)
 
     def dimension(self) -> Document:

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Theorems:
         """For the paper's system. It takes up the symmetries once vertices are to be found."""
         rows = derived_rows(rows_for(self.family, joined_sets(self.family)))
         instance = self.solutions.instance
-        return Prover(rows, instance.m, None, lambda: self.solutions.subject, instance)
+        return Prover(rows, instance.m, None, partial(getattr, self.solutions, "subject"), instance)
 
     def _within(self, limit: limits.Limit) -> Prover:
         """The prover, if the work that is left after symmetry is within the limit."""

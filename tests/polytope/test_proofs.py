@@ -229,7 +229,7 @@ def test_a_certificate_is_compared_with_its_subject():
 def test_a_yes_of_normaliz_is_proved_on_demand():
     with proving(False):
         finding = bb.Polytope(bb.read("complete:3")).idp
-    assert finding.rests_on == ("normaliz",)
+    assert finding.rests_on == ("normaliz",) and pickle.loads(pickle.dumps(finding)) == finding
     assert "has integer decomposition" in sentence(finding.certificate)
     assert finding.rests_on == ("checker",)
     sent = pickle.loads(pickle.dumps(bb.Polytope(bb.read("complete:3")).tdi))

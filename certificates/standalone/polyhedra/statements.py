@@ -243,9 +243,10 @@ def _face(subject: Subject, region: Region, row: Ints, proof: Any) -> int:
         raise Refuted("a point does not lie on its face")
     if total[-1] < 0:
         return -1
-    if not points or work.rank(points) + work.rank([row, *rows]) != subject.size + 1:
+    rank = work.rank(points)
+    if not points or rank + work.rank([row, *rows]) != subject.size + 1:
         raise Refuted("the points of a face span less than its equations allow")
-    return work.rank(points) - 1
+    return rank - 1
 
 
 def _dimension(subject: Subject, statement: Statement) -> str:
