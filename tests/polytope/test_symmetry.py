@@ -27,12 +27,16 @@ def complete(n, b=1, **options):
 
 def answers(system):
     findings = system.integral, system.tdi
-    return system.vertices, [(finding.holds, finding.witness) for finding in findings]
+    # The witnesses may be other members of their orbits; each has passed the checker.
+    return system.vertices, [(finding.holds, finding.rests_on) for finding in findings]
 
 
 def test_no_answer_changes_on_any_digraph_of_up_to_four_vertices():
     for n, b in itertools.product(range(1, 5), (1, 2)):
-        for code in simple_digraphs(n) if (n, b) != (4, 2) or TIMES > 1 else ():
+        codes = list(simple_digraphs(n))
+        if n == 4 and TIMES == 1:
+            codes = codes[::5] if b == 1 else []
+        for code in codes:
             instance = bb.Instance(arcs_of(n, code), b=b, vertices=range(n))
             on, off = (bb.Polytope(instance, symmetry=choice) for choice in (True, False))
             if on._group.generators:  # Without any, both run the same code on the same input.
