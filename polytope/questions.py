@@ -15,7 +15,15 @@ OF_BOTH = (
     *("dimension", "count", "vertices", "facets", "equations", "redundant", "orbits", "diameter"),
     *("hull", "integral", "tdi", "idp", "tdi_sample"),
 )
-OF_SYSTEMS = ("rays", "same_polytope", "gap", "integer_hull", "missing_facets", "missing_orbits")
+OF_SYSTEMS = (
+    "rays",
+    "same_polytope",
+    "gap",
+    "worst_weights",
+    "integer_hull",
+    "missing_facets",
+    "missing_orbits",
+)
 OF_POLYTOPES = ("f_vector", "volume", "h_star", "ehrhart", "key_lemma")
 PROPERTIES = (*OF_BOTH, *OF_SYSTEMS, *OF_POLYTOPES)
 
@@ -35,7 +43,7 @@ def about(name: str) -> str:
     """Which of a system's two sets the property speaks of."""
     if name in ("integer_hull", "missing_facets", "missing_orbits"):
         return "integer points"
-    return "both" if name in ("hull", "integral", "idp", "gap") else "relaxation"
+    return "both" if name in ("hull", "integral", "idp", "gap", "worst_weights") else "relaxation"
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,8 @@ class Case:
     def __str__(self) -> str:
         arcs = ", ".join(f"{arc.tail} -> {arc.head}" for arc in self.arcs) or "none"
         variant = f", in the subset constraints {self.set_b}" if self.set_b else ""
-        weights = f"; weights {[arc.weight for arc in self.arcs]}" if self.arcs else ""
+        listed = [arc.weight for arc in self.arcs]
+        weights = f"; weights {listed}" if set(listed) - {1} else ""
         return f"arcs {arcs}{weights}; b = {[bounds.b for bounds in self.bounds]}{variant}"
 
 

@@ -29,6 +29,11 @@ class Counterexample:
         set_b, deficit: The variant of the subset constraints; ``set_b`` is None if it is b.
         finding: The no, with its witness and its certificate.
         proof_file: Where ``save`` last put that certificate; None if there is none.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> bb.sweep("same-polytope", vertices=3, drop="set", workers=1).counterexample.instance
+        <Instance: 2 vertices, 2 arcs, b = 1>
     """
 
     def __init__(self, case: Case, finding: Finding, options: Sequence[str] = ()) -> None:

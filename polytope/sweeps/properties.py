@@ -21,7 +21,7 @@ from ...instances.errors import Fault, Infeasible, InputError, Undecided
 from ...instances.instance import Instance
 from ...instances.maximization import Maximization, to_maximization
 from ...instances.notation import ArcNotation
-from ...instances.question import make_packing_question
+from ...instances.question import make_question
 from ...instances.support.exact import Number, exact, number_text
 from ...instances.support.messages import counted, excerpt, printable
 from ...lp_models.exact.integer_matrices import Vector
@@ -30,7 +30,8 @@ from ..enumeration import Branchings
 from ..findings import Finding, Witness, refuted
 from ..polytope import Polytope
 from ..proofs.prover import proving
-from ..systems.system import KINDS, System
+from ..systems.editing import KINDS
+from ..systems.system import System
 from ..theorems.key_lemma import key_lemma
 from ..theorems.packing import admitted_degrees, packing_theorem
 from .cases import Case, Family
@@ -78,7 +79,7 @@ def _agreement(instance: Instance) -> Finding:
 def _packing_agreement(tables: _Tables, instance: Instance) -> Finding:
     count = 0
     for table in () if instance.has_matroids else tables(instance):
-        problem = to_maximization(instance, make_packing_question(instance, degrees=table))
+        problem = to_maximization(instance, make_question(instance, degrees=table))
         finding = _both_methods(problem, instance, "matroid method", matroid_intersection)
         if finding.witness:
             return refuted(InPacking(table, finding.witness))
@@ -145,9 +146,12 @@ def _value_of(
     if name == "missing-facets":
         return len(system.missing_facets), system.rests_on("missing_facets")
     try:
-        return system.gap([1] * instance.m).difference, ("checker",)
+        gap = system.gap(system.worst_weights)
     except Infeasible:
         return None, ("checker",)
+    if gap.ratio is None and gap.relaxation:
+        raise InputError(f"the gap is infinite on {instance}: {gap}; tabulate missing-facets")
+    return gap.ratio or 1, ("checker", *system.rests_on("worst_weights"))
 
 
 def _rooted_degrees(instance: Instance, roots: int | None = None) -> Iterator[tuple[Vector, ...]]:
@@ -192,7 +196,7 @@ NAMED: dict[str, Callable[..., Finding]] = {
 """Each takes an instance; those about rows also ``add``, ``drop``, ``set_b`` or ``deficit``."""
 
 VALUES = ("gap", "missing-facets", "facets", "count")
-"""What is tabulated, and not tested. The gap is that in the number of arcs."""
+"""What is tabulated, and not tested. The gap is the largest ratio for any weights >= 0."""
 
 _WITH_VARIANTS = (*_TESTS, *VALUES, "key-lemma")
 _BY_ARC_COUNT = dict.fromkeys(("hull", "integral", "tdi"), limits.VARIABLES) | {"idp": limits.IDP}

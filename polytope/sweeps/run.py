@@ -11,7 +11,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...instances.errors import InputError, Undecided
 from ...instances.formats.inequalities import texts_of
@@ -56,6 +56,11 @@ class SweepResult:
         values: When tabulating, how many cases have each value, by number of vertices.
         largest: The first case with the greatest value, which can be saved like a counterexample.
         finished: False in the ``result`` of the ``Undecided`` that a time limit raises.
+
+    Examples:
+        >>> result = sweep(lambda instance: instance.m < 2, vertices=3, workers=1)
+        >>> result.holds, result.cases
+        (False, {1: 1, 2: 2})
     """
 
     name: str
@@ -158,6 +163,9 @@ def sweep(
         size_limits: False attempts a sweep that is refused as too large.
         progress: False shows no progress line.
 
+    Returns:
+        The counts by size, and any counterexamples or values.
+
     Raises:
         Undecided: The sweep is too large; or the time passed, and its ``result`` has what was done.
         InputError: The arguments do not fit together, or the function raised an error.
@@ -223,7 +231,12 @@ def _result(
     tested, family = job.tested, job.family
 
     def example(case: Case) -> Counterexample:
-        return Counterexample(case, without_time_limit(tested, case), tested.options)
+        """With weights of 1, if they give the same verdict."""
+        plain = replace(case, arcs=tuple(arc._replace(weight=1) for arc in case.arcs))
+        own, other = (without_time_limit(tested, each) for each in (case, plain))
+        if own.reason == other.reason or not (own or other):
+            return Counterexample(plain, other, tested.options)
+        return Counterexample(case, own, tested.options)
 
     found = tuple(map(example, tally.minimal.values()))
     bases = tuple(tally.rests_on) if family.random is None else (*tally.rests_on, "sample")

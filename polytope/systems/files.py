@@ -13,8 +13,8 @@ from ...lp_models.exact.integer_matrices import Vector
 from ...lp_models.files import writers
 from ...lp_models.files.tex_text import tex_text
 from ..orbits import Orbit
+from ..proofs.simplex import point_of
 from .cones import Generators
-from .polyhedron import point_of
 from .rows import Row
 
 

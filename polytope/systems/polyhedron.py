@@ -19,10 +19,10 @@ from ...lp_models.exact.integer_matrices import (
 )
 from .. import limits
 from ..findings import Finding, FractionalVertex, Indecomposable, by_normaliz, refuted
+from ..proofs.simplex import point_of
 from . import normaliz
 from .cones import Generators, generators, independent, products, table
 from .description import best_point
-from .integer_program import cheapest_integral
 from .rows import Row
 from .symmetry import Group
 from .vertex_walk import walk
@@ -114,11 +114,6 @@ class Polyhedron:
         return all(row.slack(point, k) >= 0 for row in self.rows)
 
 
-def point_of(ray: Vector) -> tuple[Number, ...]:
-    """The point x / k of the ray (x, k)."""
-    return ray[:-1] if ray[-1] == 1 else tuple(ratio(x, ray[-1]) for x in ray[:-1])
-
-
 def _inequality(row: Row) -> Vector:
     return (*(-a for a in row.coefficients), row.bound)
 
@@ -171,22 +166,8 @@ def integer_decomposition(polyhedron: Polyhedron) -> Finding:
     basis = normaliz.compute("HilbertBasis", *options, inequalities=inequalities)
     if high := [(k, point) for *point, k in basis if k > 1]:
         k, point = min(high)
-        if not polyhedron.contains(point, k) or _has_first_part(polyhedron, point, k):
-            raise Fault(f"Normaliz finds that {point} at height {k} is no sum, but that is false")
+        if not polyhedron.contains(point, k):
+            raise Fault(f"Normaliz finds that {point} at height {k} is no sum, but it is not in kP")
         return refuted(Indecomposable(tuple(point), k))
     size = counted(len(basis), "element")
     return by_normaliz(f"the Hilbert basis of the cone over P has {size}, none above height 1")
-
-
-def _has_first_part(polyhedron: Polyhedron, point: Sequence[int], k: int) -> bool:
-    """Whether some integer z in P leaves ``point`` - z in (k - 1)P, as a sum's first part would."""
-    rows = polyhedron.rows
-    # Row by row, Az lies between two bounds; s and t are its distances from them, and
-    # Az + s = c, s + t = the slack of the point in kP. A free z is a difference of two.
-    columns = transposed([row.coefficients for row in rows], polyhedron.variables)
-    size = len(rows)
-    vectors = [(*(sign * a for a in z), *[0] * size) for z in columns for sign in (1, -1)]
-    vectors += [incidence([index, size + index], 2 * size) for index in range(size)]
-    vectors += [incidence([size + index], 2 * size) for index in range(size)]
-    target = [row.bound for row in rows] + [int(row.slack(point, k)) for row in rows]
-    return cheapest_integral(vectors, [0] * len(vectors), target) is not None

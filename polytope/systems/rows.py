@@ -20,6 +20,12 @@ class Row:
     ``set {a, b}: x ≤ 1``, which opens with its ``label``; a ``kind``; and ``members``: the
     positions of the vertices of a ``vertex``, ``set`` or ``cut`` row, or of the arcs of an ``arc``,
     ``nonnegative`` or ``flat`` row. A lower bound, such as a cut, is held with both sides negated.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> row = bb.Polytope(bb.read("complete:2")).facets[-1]
+        >>> row, row.label, row.vector, row.slack([1, 0])
+        (x(0→1) + x(1→0) ≤ 1, 'set {0, 1}', (1, 1, 1), 0)
     """
 
     coefficients: Vector
@@ -44,8 +50,8 @@ class Row:
         return self.formula or self.name
 
 
-def rows_of(notation: Notation, inequality: Inequality) -> list[Row]:
-    """The inequality as a row in integers; an equation as two."""
+def rows_of(notation: Notation, inequality: Inequality, called: str = "") -> list[Row]:
+    """The inequality as a row in integers; an equation as two. ``called`` names it in an error."""
     if inequality.relation == "=":
         halves = (replace(inequality, relation=relation) for relation in "≤≥")
         return [row for half in halves for row in rows_of(notation, half)]
@@ -54,7 +60,7 @@ def rows_of(notation: Notation, inequality: Inequality) -> list[Row]:
     for number in numbers:
         if number.denominator > 1:
             raise InputError(
-                f"{excerpt(text)} holds {number_text(number)}; scale it to integers, "
+                f"{called or excerpt(text)} holds {number_text(number)}; scale it to integers, "
                 "and mind that TDI depends on the scale"
             )
     *coefficients, bound = (sign * int(number) for number in numbers)

@@ -7,8 +7,8 @@ polyhedron's integer points. Each question is about the first, unless its name s
 from __future__ import annotations
 
 import itertools
+import math
 import os
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -20,15 +20,14 @@ import numpy as np
 
 from ...certificates.writer import Document
 from ...instances.errors import Infeasible, InputError
-from ...instances.formats.inequalities import inequalities_of, read_ine
+from ...instances.formats.inequalities import read_ine
 from ...instances.formats.source import FilePath
-from ...instances.formulas import RELATION
 from ...instances.instance import Instance
 from ...instances.notation import ArcNotation, Inequality, Notation
 from ...instances.question import require_instance
-from ...instances.support.exact import Number, exact, number_text, readable, whole
+from ...instances.support.exact import Number, readable, whole
 from ...instances.support.files import write_whole
-from ...instances.support.messages import counted, excerpt, listing, printable
+from ...instances.support.messages import counted, excerpt, printable
 from ...instances.support.rationals import Array
 from ...instances.support.time_limit import checkpoint
 from ...lp_models.exact.integer_matrices import Vector, incidence, null_space
@@ -42,18 +41,18 @@ from ..proofs.documents import joined, system_json
 from ..proofs.prover import Optimum, Prover, proving
 from ..proofs.simplex import point_of, ray_of, vector_json
 from ..validity import Validity, as_inequality, members, of_family, on_system
-from . import files, hulls
+from . import editing, files, hulls
 from .answers import Gap, RelaxedValidity, SystemFace, on_integer_points
 from .cones import Generators, independent, lowest_terms, table
 from .description import Description, best_point
+from .editing import listed
 from .polyhedron import Polyhedron
-from .rows import Row, opposite, row_of, rows_of
+from .rows import Row
 from .symmetry import Group, is_wanted, symmetries_of
 from .witnesses import by_names, difference_by_names
 
-KINDS = ("vertex", "set", "cut", "flat", "arc", "nonnegative")
 ENDINGS = (".ine", ".ext", ".ieq", ".poi", ".lp", ".tex")
-_OF_THE_VERTICES = ("vertices", "count", "rays", "diameter", "orbits")
+_OF_THE_VERTICES = ("vertices", "count", "rays", "diameter", "orbits", "worst_weights")
 _OF_THE_INTEGER_HULL = ("integer_hull", "missing_facets", "missing_orbits")
 _MANY_POINTS, _MANY_ROWS = 200, 50
 _ARC_SETS = limits.Limit("trying every arc set", "the number of arcs", 12, 22, "take fewer arcs")
@@ -104,29 +103,22 @@ class System(Questioned):
         symmetry: bool | None = None,
     ) -> None:
         super().__init__(time_limit, size_limits, symmetry)
-        lines, rights = _listed(matrix, "the matrix"), _listed(bounds, "bounds")
-        labels = [None] * len(lines) if names is None else _listed(names, "names")
+        lines, rights = listed(matrix, "the matrix"), listed(bounds, "bounds")
+        labels = [None] * len(lines) if names is None else listed(names, "names")
         for given, noun in ((rights, "bound"), (labels, "name")):
             if len(given) != len(lines):
                 raise InputError(
                     f"{counted(len(lines), 'row')} with {counted(len(given), noun)}; "
                     "give one for each row"
                 )
-        width = len(_listed(lines[0], "row 0")) if lines else 0
-        self._notation = _notation_for(width if variables is None else variables)
+        width = len(listed(lines[0], "row 0")) if lines else 0
+        self._notation = editing.notation_for(width if variables is None else variables)
         self.variables = self._notation.variables
-        self.rows = tuple(map(self._row, range(len(lines)), lines, rights, labels))
-
-    def _row(self, index: int, coefficients: object, bound: object, name: object) -> Row:
-        entries = [_integer(x, index) for x in _listed(coefficients, f"row {index}")]
-        if len(entries) != self.variables:
-            raise InputError(
-                f"row {index} has {counted(len(entries), 'coefficient')}; "
-                f"give one for each of {counted(self.variables, 'variable')}"
+        self.rows = tuple(
+            map(
+                partial(editing.dense_row, self._notation), range(len(lines)), lines, rights, labels
             )
-        limit = _integer(bound, index)
-        text = self._notation.text(Inequality(dict(enumerate(entries)), "≤", limit))
-        return Row(tuple(entries), limit, text if name is None else printable(name))
+        )
 
     @staticmethod
     def read(path: FilePath, *, encoding: str | None = None, **settings: Any) -> System:
@@ -154,16 +146,18 @@ class System(Questioned):
         if hasattr(points, "itertuples") and hasattr(points, "columns"):
             variables = list(points.columns) if variables is None else variables
             points = points.itertuples(index=False)
-        listed = [
-            _listed(point, f"point {at}")
-            for at, point in enumerate(_listed(points, "points", True))
+        given = [
+            listed(point, f"point {at}")
+            for at, point in enumerate(
+                listed(sorted(points) if isinstance(points, set) else points, "points")
+            )
         ]
-        if variables is None and not listed:
+        if variables is None and not given:
             raise InputError("there is no point; give some, or the number of variables")
         blank = System(
-            [], [], variables=len(listed[0]) if variables is None else variables, **settings
+            [], [], variables=len(given[0]) if variables is None else variables, **settings
         )
-        rays = [ray_of(blank._point(point)) for point in listed]
+        rays = [ray_of(blank._point(point)) for point in given]
         return blank._of_points(rays)
 
     @staticmethod
@@ -235,19 +229,16 @@ class System(Questioned):
             bound: The right side, for a list or a mapping.
             name: The row's name.
         """
-        if isinstance(coefficients, str | Row) and bound is not None:
-            raise InputError(f"{excerpt(coefficients)} has its bound already; give no other")
-        if isinstance(coefficients, str):
+        if isinstance(coefficients, str) and bound is None:
             return self.with_rows(self._notation.parse_all(coefficients, name))
-        if isinstance(coefficients, Row):
-            return self.with_rows(
-                replace(coefficients, label=printable(name)) if name else coefficients
-            )
-        if hasattr(coefficients, "items"):
-            return self.with_rows(
-                replace(as_inequality(self._notation, coefficients, bound), name=name)
-            )
-        return self._with([*self.rows, self._row(len(self.rows), coefficients, bound, name)])
+        if isinstance(coefficients, Row) and bound is None:
+            label = coefficients.label if name is None else printable(name)
+            return self.with_rows(replace(coefficients, label=label))
+        if isinstance(coefficients, str | Row | Mapping):
+            inequality = as_inequality(self._notation, coefficients, bound)
+            return self.with_rows(replace(inequality, name=name))
+        row = editing.dense_row(self._notation, len(self.rows), coefficients, bound, name)
+        return self._with([*self.rows, row])
 
     def with_rows(self, *given: object, encoding: str | None = None) -> System:
         """This system and more rows, as for ``--add``: texts, files, rows, or lists of them.
@@ -257,31 +248,7 @@ class System(Questioned):
             >>> blank.with_rows("x(out(v)) <= 1 for v", "x(u->v) >= 0 for u, v").rows
             (x(a→b) + x(a→c) ≤ 1, x(a→b) ≥ 0, x(a→c) ≥ 0)
         """
-        rows = list(self.rows)
-        for each in given:
-            for one in each if isinstance(each, list | tuple) else [each]:
-                for inequality in inequalities_of(one, self._notation, encoding):
-                    rows += (
-                        self._own(one)
-                        if isinstance(one, Row)
-                        else rows_of(self._notation, inequality)
-                    )
-        return self._with(rows)
-
-    def _own(self, row: Row) -> list[Row]:
-        """Any system's row as rows of this one, written anew if it names other variables."""
-        renamed = replace(row_of(self._notation, row.vector), label=row.label)
-        if row.is_equation:
-            return [renamed, opposite(self._notation, row)]
-        if not RELATION.search(str(row)):
-            return [row]
-        with suppress(InputError):
-            if (
-                row.kind
-                and rows_of(self._notation, self._notation.parse(str(row)))[0].vector == row.vector
-            ):
-                return [row]
-        return [renamed]
+        return self._with([*self.rows, *editing.added_rows(self._notation, given, encoding)])
 
     def without(self, *rows: Row | str | Callable[[Row], bool]) -> System:
         """This system less some rows.
@@ -294,38 +261,10 @@ class System(Questioned):
         Raises:
             InputError: A row or a text matches nothing.
         """
-        dropped: set[Row] = set()
-        for wanted in rows:
-            found = self._matching(wanted)
-            if found is None:
-                names = dict.fromkeys(f'"{row.label or row.name}"' for row in reversed(self.rows))
-                known = listing(list(names), 4) or "(there are none)"
-                raise InputError(f"there is no row {excerpt(wanted)}; name one of {known}")
-            dropped.update(found)
+        dropped = {
+            row for each in rows for row in editing.matching(self.rows, self._notation, each)
+        }
         return self._with([row for row in self.rows if row not in dropped])
-
-    def _matching(self, wanted: Row | str | Callable[[Row], bool]) -> list[Row] | None:
-        """None if it matches no row, which only a function, a kind or a family may do."""
-        if callable(wanted):
-            return [row for row in self.rows if wanted(row)]
-        if isinstance(wanted, Row):
-            if wanted in self.rows:
-                return [wanted]
-            halves = self._own(wanted) if len(wanted.coefficients) == self.variables else []
-            return [row for row in self.rows if row.vector in {h.vector for h in halves}] or None
-        text = str(wanted)
-        for key in (str, _loosely):
-            if found := [row for row in self.rows if key(text) in map(key, _names(row))]:
-                return found
-        if text in KINDS and self.instance is not None:
-            found = [row for row in self.rows if row.kind == text]
-            is_other_form = text in ("set", "cut") and (text == "set") != (self._degrees is None)
-            return found or (None if is_other_form else [])
-        if not RELATION.search(text):
-            return None
-        written = self._notation.parse_all(text)
-        vectors = {row.vector for each in written for row in rows_of(self._notation, each)}
-        return [row for row in self.rows if row.vector in vectors] or (None if written else [])
 
     def _with(self, rows: list[Row]) -> System:
         return system_of(rows, self._notation, self._degrees, **self._settings)
@@ -334,31 +273,10 @@ class System(Questioned):
         """The intersection: the rows of both."""
         if not isinstance(other, System):
             return NotImplemented
-        self._require_alike(other)
-        first, second = (self, other) if self._is_named or not other._is_named else (other, self)
+        notation = editing.common_notation(self._notation, other._notation)
+        first, second = (self, other) if notation is self._notation else (other, self)
         own = {row.vector for row in first.rows}
         return first.with_rows([row for row in second.rows if row.vector not in own])
-
-    @property
-    def _is_named(self) -> bool:
-        return self.instance is not None or bool(self._notation.names)
-
-    def _require_alike(self, other: System) -> None:
-        if not isinstance(other, System):
-            raise InputError(f"{excerpt(other)} is no System; for a Polytope, give its system()")
-        if other.variables != self.variables:
-            raise InputError(
-                f"one system has {counted(self.variables, 'variable')} and the other "
-                f"{other.variables}; project the larger onto the variables of the smaller"
-            )
-        if type(self._notation) is type(other._notation) and self._is_named and other._is_named:
-            for at in range(self.variables):
-                own, others = self._notation.variable(at), other._notation.variable(at)
-                if own != others:
-                    raise InputError(
-                        f"variable {at} is {own} in one system and {others} in the other; put them "
-                        "in one order, as project does"
-                    )
 
     @cached_property
     def _group(self) -> Group:
@@ -438,14 +356,8 @@ class System(Questioned):
         """The extreme directions in which the polyhedron never ends. A line gives two."""
         return tuple(files.directions(self._polyhedron.generators))
 
-    def _point(self, point: Any, noun: str = "coordinate") -> list[Number]:
-        if self.instance is not None:
-            return list(self.instance.by_arc(point, noun))
-        values = list(map(exact, _listed(point, f"the list of {noun}s")))
-        if len(values) != self.variables:
-            given = counted(len(values), noun)
-            raise InputError(f"there are {given}; give {self.variables}, one for each variable")
-        return values
+    def _point(self, point: object) -> list[Number]:
+        return editing.vector(self._notation, point, "coordinate")
 
     def contains(self, point: Iterable[object], k: int = 1) -> Finding:
         """Whether the point lies in k times the polyhedron; if not, the reason names a row."""
@@ -489,7 +401,11 @@ class System(Questioned):
             >>> System([[1, 1], [-1, 1], [0, -1]], [2, 0, 0]).project([1]).rows
             (x0 ≥ 0, x0 ≤ 1)
         """
-        kept = [at for name in _listed(variables, "variables") for at in self._indices(name)]
+        kept = [
+            at
+            for name in listed(variables, "variables")
+            for at in editing.variable_indices(self._notation, name)
+        ]
         if len(set(kept)) < len(kept):
             raise InputError("a variable is named twice; name each once")
         with self._limits():
@@ -501,15 +417,6 @@ class System(Questioned):
                 for x in (cone.rays, cone.lines)
             )
             return self._hull_of(Generators(rays, lines, cone.rests_on), self._notation.only(kept))
-
-    def _indices(self, name: object) -> list[int]:
-        if not isinstance(name, str | tuple):
-            return Notation(self.variables).members(str(name))
-        if isinstance(name, tuple):
-            return self._notation.members(("->" if self.instance else ", ").join(map(str, name)))
-        with suppress(InputError):
-            return list(self._notation.parse(f"{name} <= 0").terms)
-        return self._notation.members(name)
 
     @cached_property
     def _integer_points(self) -> Generators:
@@ -544,12 +451,14 @@ class System(Questioned):
         return prover.integer_hull(hull.rows, hull._polyhedron.points, hull.rays, about)
 
     def _find_integer_hull(self) -> System:
+        if self._hull is None:
+            hulls.DIMENSION.require(self._size)
         # From many points the way to the facets is long, and an integral system has them already.
         with suppress(limits.TooLarge):
             if self._hull is not None or len(self._integer_points.rays) > _MANY_POINTS:
                 cone = self._polyhedron.generators
                 if cone.rays and all(ray[-1] <= 1 for ray in cone.rays):
-                    rows = map(self._own, self.equations)
+                    rows = (editing.added_rows(self._notation, row) for row in self.equations)
                     hull = hulls.Hull(list(self.facets), [(a, b) for a, b in rows], cone)
                     return self._described(hull, self._notation)
         return self._hull_of(self._integer_points, self._notation, self.rows)
@@ -589,7 +498,9 @@ class System(Questioned):
         Raises:
             InputError: The ending is unknown, or the file cannot be written.
         """
-        ending, size = require_ending(path), self.variables
+        ending, size = os.path.splitext(path)[1].lower(), self.variables
+        if ending not in ENDINGS:
+            raise InputError(f"cannot save {excerpt(path)}; end it in one of {', '.join(ENDINGS)}")
         lines: Iterable[str]
         with self._limits():
             if ending == ".ine":
@@ -655,19 +566,11 @@ class System(Questioned):
         return RelaxedValidity(**vars(relaxed), integer=other)
 
     def _weights(self, weights: object) -> list[Number]:
-        if weights is None:
-            if self.instance is None:
-                raise InputError("these variables are no arcs, and have no weights; give some")
-            return list(self.instance.weights)
-        if isinstance(weights, str):
-            objective = self._notation.parse(f"{weights} <= 0")
-            if objective.bound:
-                raise InputError(f"{excerpt(weights)} holds a constant; leave that out")
-        elif isinstance(weights, Mapping):
-            objective = as_inequality(self._notation, weights, 0)
-        else:
-            return self._point(weights, "weight")
-        return [objective.terms.get(at, 0) for at in range(self.variables)]
+        if weights is not None:
+            return editing.vector(self._notation, weights, "weight")
+        if self.instance is None:
+            raise InputError("these variables are no arcs, and have no weights; give some")
+        return list(self.instance.weights)
 
     def maximize(self, weights: object = None, integer: bool = False) -> Optimum:
         """The greatest weight of a point, with a certificate.
@@ -705,9 +608,31 @@ class System(Questioned):
             raise InputError("these weights are unbounded, so there is no gap; give others")
         return Gap(readable(sign * relaxed), readable(sign * integer))
 
+    @question
+    def worst_weights(self) -> tuple[int, ...]:
+        """Weights >= 0 at which the ``gap`` has its greatest ratio, for a system within x >= 0.
+
+        They are the normal of a facet of the hull of all points below the integer ones.
+        """
+        cone, size = self._polyhedron.generators, self.variables
+        if self.rays or any(min(ray) < 0 for ray in cone.rays):
+            raise InputError("the largest gap needs a bounded system within x >= 0; add bounds")
+        if not self._integer_points.rays or all(ray[-1] == 1 for ray in cone.rays):
+            return (1,) * size
+        rays = [*self._integer_points.rays, *(incidence([at], size + 1, -1) for at in range(size))]
+        facets = hulls.convex_hull(Generators(rays, []), self._notation).facets
+
+        def ratio(row: Row) -> float | Fraction:
+            excess = -min(row.slack(x) for x in self.vertices)
+            return Fraction(excess, row.bound) if row.bound else math.inf if excess else 0
+
+        return max(facets, key=ratio).coefficients
+
     def equals(self, other: System) -> Finding:
         """Whether the two have the same points. The witness of a no is a ``point`` of only one."""
-        self._require_alike(other)
+        if not isinstance(other, System):
+            raise InputError(f"{excerpt(other)} is no System; for a Polytope, give its system()")
+        editing.common_notation(self._notation, other._notation)
         with self._limits():
             return self._compared(other, ("this system", "the other"))
 
@@ -850,66 +775,3 @@ def system_of(
     system = System([], [], variables=notation.variables, **settings)
     system.rows, system._notation, system._degrees = tuple(rows), notation, degrees
     return system
-
-
-def require_ending(path: FilePath) -> str:
-    """The ending of a file that a system can be saved as."""
-    if (ending := os.path.splitext(path)[1].lower()) not in ENDINGS:
-        known = ", ".join(ENDINGS)
-        raise InputError(
-            f"cannot save a system as {excerpt(os.fspath(path))}; end it in one of {known}"
-        )
-    return ending
-
-
-def _notation_for(variables: object) -> Notation:
-    if isinstance(variables, Instance):
-        return ArcNotation(variables)
-    if isinstance(variables, str) or not isinstance(variables, Iterable):
-        return Notation(whole(variables, "variables", 0))
-    names = []
-    for given in _listed(variables, "variables"):
-        name = printable(", ".join(map(str, given)) if isinstance(given, tuple) else given)
-        names.append(name if re.fullmatch(r"[^\W\d]\w*(\(.*\)|\[.*\])?", name) else f"x({name})")
-    if len(set(names)) < len(names):
-        raise InputError("two variables have one name; give each its own")
-    return Notation(len(names), names)
-
-
-def _names(row: Row) -> list[str]:
-    """All that a row answers to."""
-    names = [row.name, str(row), row.label, f"{row.label}: {row}"]
-    if row.kind in ("arc", "nonnegative"):
-        names.append(f"arc {row.members[0]}")
-    return list(filter(None, names if row.kind else [*names, row.name.rpartition(":")[0]]))
-
-
-def _loosely(name: str) -> tuple[str, ...]:
-    """A name without regard to spaces, or to the order within braces."""
-    parts = re.fullmatch(r"(.*?)\{(.*)\}(.*)", name)
-    before, inside, after = parts.groups() if parts else (name, "", "")
-    return "".join(before.split()), *sorted(map(str.strip, inside.split(","))), after
-
-
-def _listed(values: object, what: str, is_unordered: bool = False) -> list[object]:
-    is_set = isinstance(values, set | frozenset)
-    if (
-        not isinstance(values, Iterable)
-        or isinstance(values, str | dict)
-        or (is_set and not is_unordered)
-    ):
-        raise InputError(f"{what} is {excerpt(values)}; give a list")
-    return list(values)
-
-
-def _integer(value: object, index: int) -> int:
-    try:
-        number = exact(value)
-    except InputError as error:
-        raise InputError(f"row {index}: {error}") from None
-    if not isinstance(number, int):
-        raise InputError(
-            f"row {index} holds {number_text(number)}; scale it to integers, "
-            "and mind that TDI depends on the scale"
-        )
-    return number

@@ -279,3 +279,11 @@ def test_glpk_and_latex_read_what_is_saved(tmp_path):
     subprocess.run(["glpsol", "--lp", "s.lp", "-o", "s.out"], cwd=tmp_path, check=True)
     assert "value = 2 (MAX" in (tmp_path / "s.out").read_text()
     subprocess.run(["pdflatex", "-halt-on-error", "s.tex"], cwd=tmp_path, check=True)
+
+
+def test_no_small_weights_have_a_larger_gap_than_the_worst():
+    system = bounded(3)
+    relaxed, whole = (np.array(own.vertices) for own in (system, system.integer_hull()))
+    weights = list(itertools.product(range(3), repeat=6))[1:]
+    largest = max(Fraction(max(relaxed @ w), max(whole @ w)) for w in map(list, weights))
+    assert system.gap(system.worst_weights).ratio == largest > 1

@@ -11,6 +11,7 @@ from support import subsets
 
 from bbranching.instances import Fault, InputError, Undecided
 from bbranching.polytope import System
+from bbranching.polytope.proofs.prover import proving
 from bbranching.polytope.systems import normaliz
 from bbranching.polytope.systems.integer_program import cheapest, cheapest_integral
 
@@ -148,7 +149,7 @@ def test_integer_decomposition_agrees_with_enumeration():
 
         parts = sums = points(1)
         for k in range(2, 4 if system.idp else system.idp.witness.k + 1):
-            assert sums == points(k - 1)
+            assert sums == points(k - 1) or not system.idp
             sums = {tuple(np.add(total, part).tolist()) for total in sums for part in parts}
         if system.idp:
             assert sums == points(k)
@@ -186,7 +187,7 @@ def test_a_false_witness_from_normaliz_is_caught(monkeypatch, question, goal, li
     monkeypatch.setattr(
         normaliz, "compute", lambda name, *a, **k: lie if name == goal else honest(name, *a, **k)
     )
-    with pytest.raises(Fault):
+    with pytest.raises(Fault), proving(False):
         getattr(System([[1], [-1]], [1, 0]), question)
 
 

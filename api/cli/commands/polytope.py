@@ -242,6 +242,7 @@ def _write(subject: Subject, names: list[str], path: str, answers: _Answers) -> 
         from bbranching.pictures.output import draw
 
         draw(system, path)
+        what = "picture"
     else:
         system.save(path, [name for name in names if name.endswith(("orbits", "missing_facets"))])
     answers.lines.append(f"The {what} is in {printable(path)}.")
