@@ -14,12 +14,20 @@ from typing import Any, NamedTuple
 from ...certificates.writer import Document
 from ...instances.errors import Fault, InputError
 from ...instances.instance import Instance
-from ...instances.support.exact import Number, count_json, simplest
+from ...instances.support.exact import Number, count_json, number_text, simplest
 from ...instances.support.messages import counted
 from ...instances.support.time_limit import checkpoint
 from ...lp_models.exact.integer_matrices import Vector, dot, incidence, null_space
 from .. import limits
-from ..findings import Difference, DualGap, Finding, FractionalVertex, Indecomposable, proved
+from ..findings import (
+    Difference,
+    DualGap,
+    Finding,
+    FractionalVertex,
+    Indecomposable,
+    point_text,
+    proved,
+)
 from ..systems import normaliz
 from ..systems.polyhedron import Polyhedron, integer_decomposition, integrality
 from ..systems.rows import Row
@@ -61,12 +69,24 @@ class Optimum(NamedTuple):
         point: An optimal point; if there is no bound, any point.
         ray: A direction in which the objective grows without bound.
         certificate: The proof of whichever it is.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> bb.polytope.System([[2], [-1]], [3, 0]).maximize([1])
+        the maximum is 1.5, at (1.5)
     """
 
     value: Number | None
     point: tuple[Number, ...] | None
     ray: Vector | None
     certificate: Document
+
+    def __repr__(self) -> str:
+        if self.point is None:
+            return "there is no point"
+        if self.value is None:
+            return f"unbounded from {point_text(self.point)} along {point_text(self.ray or ())}"
+        return f"the maximum is {number_text(self.value)}, at {point_text(self.point)}"
 
 
 class Prover:
@@ -175,7 +195,7 @@ class Prover:
             return replace(finding, prove=partial(_confirmed, prove))
         with contextlib.suppress(limits.TooLarge):
             return self.refuted(finding.witness)
-        return finding
+        return replace(finding, rests_on=("normaliz", "exact"))
 
     def integral(self) -> Finding:
         return self.decide(self._integral, lambda: integrality(self.polyhedron))
