@@ -2,13 +2,14 @@
 
 import dataclasses
 import shlex
+from functools import partial
 
 import pytest
 
 import bbranching as bb
 from bbranching.polytope.sweeps import properties
 from bbranching.polytope.systems import normaliz
-from bbranching.polytope.theorems import integrality, packing
+from bbranching.polytope.theorems import packing
 
 MINE = """
 def light(instance):
@@ -27,36 +28,25 @@ def in_a_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def with_false_theorems(monkeypatch):
-    """The theorems are true, so each test is given something false to find."""
-    rows_for, greedy = integrality.rows_for, properties.greedy
+    """The theorems are true, so the tests that take no rows are given something false to find."""
 
-    def loosened(*arguments):
-        """Each row on two or more arcs lets a half too much through."""
-        return [
-            dataclasses.replace(
-                row, coefficients=tuple(2 * a for a in row.coefficients), bound=2 * row.bound + 1
-            )
-            if sum(map(abs, row.coefficients)) > 1
-            else row
-            for row in rows_for(*arguments)
-        ]
-
-    def lazy(problem):
-        optimum = greedy(problem)
+    def lazy(method, problem):
+        optimum = method(problem)
         is_heavy = max(problem.weights, default=0) > 2
         return dataclasses.replace(optimum, arcs=optimum.arcs[is_heavy:])
 
-    monkeypatch.setattr(integrality, "rows_for", loosened)
-    monkeypatch.setattr(properties, "greedy", lazy)
+    for method in ("greedy", "matroid_intersection"):
+        monkeypatch.setattr(properties, method, partial(lazy, getattr(properties, method)))
     monkeypatch.setattr(packing._Conditions, "_has_room", lambda *_: True)
 
 
-@needs_normaliz
 @pytest.mark.parametrize("name", [*properties.NAMED, "prop.py:light"])
 def test_the_printed_command_repeats_the_failure(run, with_false_theorems, name):
     options = {"key-lemma": ["--different-b"]}.get(name, [])
+    if name.endswith(("hull", "integral", "tdi", "idp", "same-polytope")):
+        options = ["--add", "2 x(out(v)) <= 3 for v"]
     found = run("sweep", name, "--vertices=3", "--max-b=2", "--workers=1", "--json", *options)
-    assert found.status == (4 if name == "agreement" else 1)
+    assert found.status == (4 if name.endswith("agreement") else 1)
     counterexample = found.report["counterexample"]
     again = run(*shlex.split(counterexample["command"])[1:], "--json")
     finding = again.report.get("test") or again.report[name.replace("-", "_")]
@@ -74,7 +64,7 @@ def test_the_weights_are_shown(run):
 
 @needs_normaliz
 @pytest.mark.parametrize(
-    "name", [name for name in properties.NAMED if name.startswith(("rooted-", "packing-"))]
+    "name", [f"{kind}-{test}" for kind in ("rooted", "packing") for test in ("hull", "tdi", "idp")]
 )
 def test_the_packing_polytopes_pass(name):
     assert bb.sweep(name, 3, workers=1).cases == {1: 1, 2: 3, 3: 16}
