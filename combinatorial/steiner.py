@@ -83,12 +83,15 @@ class SteinerGraph(NamedTuple):
         left[order] = state.cost
         return cuts, left
 
-    def good_tree(self, roots: list[int], favour: Array, rounds: int, seed: int) -> Array | None:
+    def good_tree(
+        self, roots: list[int], favour: Array, is_wanted: Array, rounds: int, seed: int
+    ) -> Array | None:
         """The arcs of a cheap tree, or None if the roots miss a terminal.
 
-        The first tree takes each arc for cheaper by its share ``favour``. Each round then cuts a
-        hole in the tree, and joins the pieces again with slightly changed costs. That covers the
-        exchange of a path, and the removal or insertion of a fork.
+        The first tree seeks the wanted prizes, and takes each arc for cheaper by its share
+        ``favour``. Each round then cuts a hole in the tree, and joins the pieces and some further
+        prizes with slightly changed costs. That covers the exchange of a path, and the removal or
+        insertion of a fork.
         """
         rounds = min(rounds, 2 * int((self.prizes > 0).sum()), _SEARCH_WORK // (len(favour) + 1))
         n, steps = len(self.prizes), 10 * (rounds + 1) * len(self.tails)
@@ -102,34 +105,39 @@ class SteinerGraph(NamedTuple):
         given = [runtime.given(x, np.int64) for x in (costs, self.prizes, np.array(roots))]
         fine = costs * (2.0**COST_BITS / (int(costs.sum()) + 1))
 
-        def tree(lengths: Array) -> tuple[int, Array]:
+        def tree(lengths: Array, is_sought: Array) -> tuple[int, Array]:
             checkpoint("seeking a good tree")
             whole = runtime.given(lengths.astype(np.int64) + 1, np.int64)
-            value = runtime.call(grow, leaving, whole, *given, growth)
+            is_target = (is_sought & (self.prizes > 0)) | (self.prizes == FAR)
+            targets = runtime.given(is_target.astype(np.int32))
+            value = runtime.call(grow, leaving, whole, targets, *given, growth)
             slots = np.asarray(growth.entry)[np.flatnonzero(growth.is_in)]
             return value, slots[slots != NONE]
 
-        value, slots = tree(fine * (1 - favour[order]))
+        value, slots = tree(fine * (1 - favour[order]), is_wanted)
         if value == FAR:
             return None
-        chance, noise = random.Random(seed), np.random.default_rng(seed).random(2 * len(order))
+        chance, generator = random.Random(seed), np.random.default_rng(seed)
+        noise = generator.random(2 * len(order))
         neighbours = None
         for _ in range(rounds if len(slots) else 0):
             neighbours = neighbours or _neighbours(tails[slots], heads[slots])
             parent = np.full(n, NONE)
             parent[heads[slots]] = tails[slots]
-            parent[_hole(neighbours, chance)] = NONE
+            is_sought = (parent != NONE) | (generator.random(n) < chance.random())
+            parent[hole := _hole(neighbours, chance)] = NONE
+            is_sought[chance.choice(hole)] = False
             at = chance.randrange(len(order))
             lengths = fine * (1 + _NOISE * noise[at : at + len(order)])
             lengths[(parent[heads] == tails) | (parent[tails] == heads)] *= _KEPT_SHARE
-            if (other := tree(lengths))[0] <= value and len(other[1]):
+            if (other := tree(lengths, is_sought))[0] <= value and len(other[1]):
                 (value, slots), neighbours = other, None
         return np.asarray(order[slots])
 
-    def good_b_branching(self, b: Array, roots: list[int], is_wanted: Array) -> Array | None:
-        """The greedy's best on all the wanted vertices that can be used, less the needless ones."""
+    def good_b_branching(self, b: Array, roots: list[int]) -> Array | None:
+        """The greedy's best on all the vertices that can be used, less the needless ones."""
         is_root = np.isin(np.arange(len(b)), roots)
-        is_used, size = is_wanted | is_root, len(b) + 1
+        is_used, size = np.ones(len(b), dtype=bool), len(b) + 1
         while size > (size := int(is_used.sum())):
             arcs = np.flatnonzero(is_used[self.tails] & is_used[self.heads] & ~is_root[self.heads])
             tails, heads = self.tails[arcs], self.heads[arcs]
@@ -159,7 +167,7 @@ def _neighbours(tails: Array, heads: Array) -> dict[int, list[int]]:
 
 def _hole(neighbours: dict[int, list[int]], chance: random.Random) -> list[int]:
     """Some vertices of a tree that hang together."""
-    hole, size = [chance.choice(list(neighbours))], chance.randint(1, _LARGEST_HOLE)
+    hole, size = [chance.choice(list(neighbours))], round(_LARGEST_HOLE ** chance.random())
     for vertex in hole:
         if len(hole) < size:
             hole += [other for other in neighbours[vertex] if other not in hole[: 2 * size]]

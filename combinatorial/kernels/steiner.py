@@ -131,8 +131,16 @@ def _remove_top(growth: Growth, size: int) -> int:
     return size
 
 
-def grow(leaving: Lists, length: Ints, cost: Ints, prize: Ints, roots: Ints, growth: Growth) -> int:
-    """A kernel: join the nearest vertex with a prize to the tree, again and again, by ``length``.
+def grow(
+    leaving: Lists,
+    length: Ints,
+    is_target: Ints,
+    cost: Ints,
+    prize: Ints,
+    roots: Ints,
+    growth: Growth,
+) -> int:
+    """A kernel: join the nearest target to the tree, again and again, by ``length``.
 
     Then cut off each branch that costs more than its prizes. Returns the cost of what is left,
     less its finite prizes; or FAR, if a terminal is not reached.
@@ -141,20 +149,20 @@ def grow(leaving: Lists, length: Ints, cost: Ints, prize: Ints, roots: Ints, gro
     size, count, waiting = 0, 0, 0
     for vertex in range(len(prize)):
         distance[vertex], gain[vertex], is_in[vertex], place[vertex] = FAR, prize[vertex], 0, NONE
-        waiting += prize[vertex] > 0
+        waiting += is_target[vertex]
     for root in roots:
         size, is_in[root] = _lower(growth, size, root, 0), 1
-        waiting -= prize[root] > 0
+        waiting -= is_target[root]
     while size and waiting:
         vertex = heap[0]
         size = _remove_top(growth, size)
-        if prize[vertex] > 0 and not is_in[vertex]:
+        if is_target[vertex] and not is_in[vertex]:
             steps, above = 0, vertex
             while not is_in[above]:
                 steps, above = steps + 1, parent[above]
             for step in range(steps):  # So that parents come before their children.
                 order[count + steps - 1 - step], is_in[vertex] = vertex, 1
-                waiting -= prize[vertex] > 0
+                waiting -= is_target[vertex]
                 size, vertex = _lower(growth, size, vertex, 0), parent[vertex]
             count += steps
             continue

@@ -44,16 +44,18 @@ if TYPE_CHECKING:
     from ..problem import Problem
 
 _ROOTS_TRIED, _ASCENT_WORK = 10, 2_000_000
-_MOST_ROUNDS = 200
+_ROUNDS = 200  # Of local search.
 _CREEP = 4096
 
 
 @dataclass(eq=False)
 class _Progress:
-    """What one search has learnt, for the heuristics alone."""
+    """What one search has learnt, for the heuristics alone: the arcs that may carry flow, how much
+    the last ascent favours each arc, and the vertices whose prizes it has spent."""
 
     likely: Array | None = None
     favour: Array | None = None
+    paid: list[int] = field(default_factory=list)
     seeds: Iterator[int] = field(default_factory=itertools.count)
 
 
@@ -220,8 +222,8 @@ class OptionalVertices(Family):
             ends = instance.tails[arcs], instance.heads[arcs]
             network = Network.with_supply(*ends, x[arcs] + creep, supply)
             for vertex, members, _ in violated_cuts(network, sinks, needs):
-                if is_found and vertex not in self.prizes and y[vertex] <= unit:
-                    break
+                if is_found and not self.prizes and y[vertex] <= unit:
+                    break  # The terminals' cuts are the ones that raise the bound.
                 is_found = True
                 yield "reach", (vertex, *members.tolist())
             if is_found:
@@ -318,41 +320,49 @@ class OptionalVertices(Family):
                 held[members] += amount
                 if vertex in unpaid:
                     unpaid[vertex] -= amount * unit
+            self._progress.paid = [vertex for vertex, rest in unpaid.items() if rest <= 0]
             prices.update((("used", (v,)), rest) for v, rest in unpaid.items() if rest > 0)
             if not self.roots:
                 prices["root", ()] = int(held.max(initial=0)) * unit
             yield {key: Fraction(price, self._factor(key)) for key, price in prices.items()}
 
     def propose(self, problem: Problem, live: Live, x: Array | None) -> Iterator[Terms]:
-        """A tree, near the LP's point or the ascent's arcs; for a greater b, the greedy's."""
-        instance, progress, roots = self.instance, self._progress, self.roots
-        arcs = np.flatnonzero(live.mask[: instance.m])
-        (graph, _), favour = self._graph(arcs), progress.favour
-        if not roots:
-            roots = self._blockers(arcs)[0] if self.terminals else self._best_roots()[:1]
-        is_wanted = np.ones(instance.n, dtype=bool)
+        """Solutions on the live arcs and, near the LP's point, on the vertices that it uses."""
+        instance, roots, favour = self.instance, self.roots, self._progress.favour
+        arcs, y = np.flatnonzero(live.mask[: instance.m]), np.ones(instance.n)
+        y[self._progress.paid] = 0
+        tries = [(arcs, 0 if favour is None else _ROUNDS)]
         if x is not None:
-            favour = x[: instance.m].clip(0, 1)
-            y = np.bincount(instance.heads, favour, instance.n) / np.minimum(
-                instance.b, instance.m + 1
-            ).astype(int)
-            if not self.roots:  # With the root spread out, so is each edge over its directions.
-                r = x[self._r(problem, range(instance.n))]
-                roots, y = [int((y + r + r / instance.n).argmax())], y + r
-                ends = np.sort([instance.tails, instance.heads], axis=0).astype(np.int64)
-                _, edges = np.unique(ends[0] * instance.n + ends[1], return_inverse=True)
-                favour = np.bincount(edges, favour)[edges].clip(0, 1)
-            is_wanted = y > 1e-6
-            graph.prizes[(y < 0.5) & (graph.prizes != FAR)] = 0
-        tree = None
-        if roots and (instance.b > 1).any():
-            tree = graph.good_b_branching(instance.b, roots, is_wanted)
-        elif roots and favour is None:
-            tree = graph.good_tree(roots, np.zeros(len(arcs)), 0, 0)
-        elif roots and favour is not None:
-            tree = graph.good_tree(roots, favour[arcs], _MOST_ROUNDS, next(progress.seeds))
-        if tree is not None:
-            yield dict.fromkeys(arcs[tree].tolist(), 1)
+            roots, favour, y = self._near(problem, x)
+            near = _allowed(problem)
+            near = near[np.minimum(y[instance.tails[near]], y[instance.heads[near]]) > 1e-6]
+            tries = [(near, 2 * _ROUNDS), (arcs, _ROUNDS // 4)]
+        elif not roots:
+            roots = self._blockers(arcs)[0] if self.terminals else self._best_roots()[:1]
+        if favour is not None and not self.roots:  # The root may turn any edge round.
+            ends = np.sort([instance.tails, instance.heads], axis=0).astype(np.int64)
+            _, edges = np.unique(ends[0] * instance.n + ends[1], return_inverse=True)
+            favour = np.bincount(edges, favour)[edges].clip(0, 1)
+        for arcs, rounds in tries if roots else ():
+            graph, _ = self._graph(arcs)
+            if (instance.b > 1).any():
+                tree = graph.good_b_branching(instance.b, roots)
+            else:
+                shares = np.zeros(len(arcs)) if favour is None else favour[arcs]
+                tree = graph.good_tree(roots, shares, y >= 0.5, rounds, next(self._progress.seeds))
+            if tree is not None:
+                yield dict.fromkeys(arcs[tree].tolist(), 1)
+
+    def _near(self, problem: Problem, x: Array) -> tuple[list[int], Array, Array]:
+        """Likely roots, and how much the LP's point uses each arc and each vertex."""
+        instance, uses = self.instance, x[: self.instance.m].clip(0, 1)
+        b = np.minimum(instance.b, instance.m + 1).astype(int)
+        y = np.bincount(instance.heads, uses, instance.n) / b
+        if self.roots:
+            y[self.roots] = 1
+            return self.roots, uses, y
+        r = x[self._r(problem, range(instance.n))]
+        return [int(np.where(r > 1e-6, y + r, 0).argmax())], uses, y + r
 
 
 def _allowed(problem: Problem) -> Array:
