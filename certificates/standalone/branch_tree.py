@@ -93,7 +93,9 @@ class Tree:
     def __init__(self, problem: Problem, excepted: Sequence[frozenset[int]] = ()) -> None:
         certificate, digraph = problem.certificate, problem.digraph
         required = ["nodes", "shift"] if certificate.spanning else ["nodes"]
-        tree = fields(certificate.document["tree"], "tree", required, ["subsets", "sum", "root"])
+        tree = fields(
+            certificate.document["tree"], "tree", required, ["subsets", "sum", "sums", "root"]
+        )
         if "root" in tree:  # The tree then speaks of all solutions, with no exception.
             if not isinstance(rule := problem.rules.get("optional"), OptionalVertices):
                 raise Malformed("tree.root is only for optional vertices; remove it")
@@ -117,10 +119,9 @@ class Tree:
         self.is_void = self.side.is_void
         own = enumerate(problem.variables, digraph.m)
         self.ends: dict[int, Ends] = {j: (x.lower, x.upper) for j, x in own}
-        if "sum" in tree:
-            self._add_sum(
-                [integer(x, "tree.sum") for x in listed(tree["sum"], "tree.sum", digraph.m)]
-            )
+        first = [tree["sum"]] if "sum" in tree else []
+        for k in first + listed(tree.get("sums", []), "tree.sums"):
+            self._add_sum([integer(x, "tree.sum") for x in listed(k, "tree.sum", digraph.m)])
         self.rules = {"differs": Differs(certificate, excepted), **problem.rules}
         self.rules[self.side.leaf_key] = self.further[0] = self.side
         self.keys = ["dual", "differs", "infeasible", *(rule.leaf_key for rule in self.further)]

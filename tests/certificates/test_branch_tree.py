@@ -122,6 +122,7 @@ PACKING = changed(
             'weight of a b-branching with 1 side constraint (a sum labelled "budget" <= 2) is 1',
         ),
         (SUM, "<= 2) is 1"),
+        (changed(SUM, tree__sums=[[0, 1]]), "<= 2) is 1"),
         (SPANNING, "among those with the most arcs (1), the greatest weight of a b-branching with"),
         (OWN, "with 1 side constraint (a sum <= 5) and 1 further variable is 4"),
         (changed(BEST, side__constraints__0__name='x" <= 9) \n'), r'"x\" <= 9) \n" <= 2) is 1'),
@@ -175,6 +176,10 @@ FORGERIES = {
     ),
     "a branch on a continuous arc": (changed(BEST, side__continuous=[0]), "skips some"),
     "a sum of continuous arcs": (changed(SUM, side__continuous=[0]), "need not be an integer"),
+    "a further sum that is another": (
+        changed(SUM, tree__sum=DROP, tree__sums=[[0, 1], [1, 0]]),
+        "leaves room",
+    ),
     "a sum of fractions": (changed(SUM, tree__sum=["0.5", 0]), "must be a"),
     "a branch outside the box": (changed(BEST, tree__nodes__0__at=1), "outside the bounds"),
     "a false subset": (changed(NONE, tree__subsets=[[0]]), "leaves room"),
