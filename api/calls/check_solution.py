@@ -133,11 +133,9 @@ class Judge:
     @cached_property
     def _outcome(self) -> Outcome | Infeasible | Undecided:
         try:
-            outcome = solved(self.problem)
+            return solved(self.problem)
         except (Infeasible, Undecided) as error:
             return error
-        _ = outcome.statement  # The optimum is verified before anything is measured by it.
-        return outcome
 
     @property
     def _best(self) -> Outcome:
@@ -197,7 +195,7 @@ class Judge:
             tolerance=self.tolerance,
             _ours=result_of(best) if best else None,
             _document=document,
-            _statement=require_valid(document, problem.instance).statement,
+            _statement=_verified(document, problem, best),
         )
 
     def dual_verdict(self, answer: Answer) -> tuple[DualVerdict, Multipliers, Multipliers]:
@@ -351,6 +349,16 @@ class _Certificate:
     @property
     def _dual_key(self) -> str:
         return "dual" if self.problem.question.degrees is None else "cut_dual"
+
+
+def _verified(document: Document, problem: Problem, best: Outcome | None) -> str:
+    """The checker's sentence. It sees our optimum too, unless this certificate proves that."""
+    if best and document == best.certificate:
+        return best.statement
+    proves_optimum = document["claim"] in ("optimum", "packing", "constrained-optimum")
+    if best and not (proves_optimum or "best" in document):
+        _ = best.statement
+    return require_valid(document, problem.instance).statement
 
 
 def _witness(violations: list[Finding]) -> Document:

@@ -59,15 +59,15 @@ def find_arcs(
     for column in sorted(set(range(len(table.columns))) - {*used, *named}):
         if not is_numeric_column(table.columns[column]):
             continue
-        is_doubtful = are_fractions(table, column)
+        may_be_values = are_fractions(table, column)
         try:
             weights = list(table.numbers(column, "the weight"))
             found = fitting(weights)
         except InputError:
-            if table.names is None and column == 2 and not is_doubtful:
+            if table.names is None and column == 2 and not may_be_values:
                 raise
             continue
-        if is_doubtful and set(weights) != {1} and len(table.columns) == len(used) + 1:
+        if may_be_values and set(weights) != {1} and len(table.columns) == len(used) + 1:
             warn(
                 f"{table.file}: {table.title(column)} is taken as the weights; call it weight, or "
                 "x if it holds the arcs' values"
@@ -122,7 +122,7 @@ def _cross_check(
     has_ends: bool,
 ) -> tuple[int, ...]:
     """Refuse ends or weights that are not those of the arcs; give the columns of the ends."""
-    cure = "correct the row, or delete the arc column to name arcs by their ends"
+    advice = "correct the row, or delete the arc column to name arcs by their ends"
     try:
         ends = end_columns(table, options) if has_ends else None
     except InputError:
@@ -134,7 +134,7 @@ def _cross_check(
             if cell not in (as_read(str(label)), as_read(label_cell(label))):
                 raise table.error(
                     f"{instance.arc_name(arc)} does not match {excerpt(cell)} in "
-                    f"{table.title(column)}; {cure}",
+                    f"{table.title(column)}; {advice}",
                     row,
                 )
         if weights and not _is_written(weight, weights[row]):
