@@ -116,7 +116,7 @@ class AnswerReader:
             if isinstance(found, Source):
                 return self._first_feasible(list(self._readings(found)))
             return [_solver_primal(*found, wants_dual)]
-        if (table := as_table(self._instance, given)) is not None:
+        if (table := as_table(self._instance, given, is_point)) is not None:
             return self._from_table(table, Options())
         if is_point:
             point, is_by_ends = point_of(self._instance, given)

@@ -29,8 +29,9 @@ from bbranching.instances.formats.side_files.dual_table import (
     NestedSet,
     dual_in_table,
 )
+from bbranching.instances.formats.side_files.solution_table import ANSWER_COLUMNS
 from bbranching.instances.formats.tables.table import Table
-from bbranching.instances.support.exact import Number, exact, looks_numeric, number_text
+from bbranching.instances.support.exact import Number, as_decimal, exact, looks_numeric, number_text
 from bbranching.instances.support.messages import excerpt
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.instances.support.series import is_index, is_series
@@ -47,22 +48,33 @@ def several(instance: Instance, given: object) -> list[Any] | None:
         if isinstance(entry, str):  # A file, unless it is an arc or a vertex of a tour.
             return not ("->" in entry or looks_numeric(entry.strip()) or entry in labels())
         is_ours = isinstance(entry, os.PathLike | Result | ShownDual) or name_of_model(entry)
-        return bool(is_ours) or _is_frame(entry) or hasattr(entry, "adj")
+        return bool(is_ours) or _is_extended(entry) or _is_frame(entry) or hasattr(entry, "adj")
 
+    if isinstance(given, Result) and isinstance(given, Iterable):  # A ranking.
+        return list(given)
     if isinstance(given, list | tuple) and given and all(map(is_answer, given)):
         is_typo = all(isinstance(x, str) and not ("." in x or os.path.exists(x)) for x in given)
         return None if is_typo else list(given)
     return None
 
 
+def _is_extended(given: object) -> bool:
+    """Whether it is what ``solve_extended`` returns."""
+    return hasattr(given, "is_proved") and hasattr(given, "point")
+
+
 def _is_frame(given: object) -> bool:
     return hasattr(given, "iloc") and hasattr(given, "columns")
 
 
-def as_table(instance: Instance, given: Any) -> Table | None:
+def as_table(instance: Instance, given: Any, is_point: bool) -> Table | None:
     """None if it is no frame, graph, matrix or result."""
     if isinstance(given, Result):
         return _table("the result", _result_columns(instance, given))
+    if _is_extended(given):
+        if given.point is None:
+            raise InputError(f"the result is {given.status}, so there is nothing to check")
+        return _table("the result", {"arc": range(len(given.point)), "x": given.point})
     if hasattr(given, "adj"):
         return _table("the graph", _graph_columns(instance, given))
     if _is_frame(given):
@@ -70,7 +82,7 @@ def as_table(instance: Instance, given: Any) -> Table | None:
         if not (
             given.shape[0] and labels == {*map(str, given.index)} == {*map(str, given.columns)}
         ):
-            return _table("the frame", _frame_columns(instance, given))
+            return _table("the frame", _frame_columns(instance, given, is_point))
         return _matrix_table(instance, given.to_numpy(), given.index, given.columns)
     if getattr(given, "shape", None) == (instance.n, instance.n) and instance.n > 2:
         return _matrix_table(instance, given, instance.labels, instance.labels)
@@ -115,9 +127,32 @@ def _graph_columns(instance: Instance, graph: Any) -> dict[str, Any]:
     return columns
 
 
-def _frame_columns(instance: Instance, frame: Any) -> dict[Any, Any]:
+def _without_own_data(instance: Instance, frame: Any, is_point: bool) -> Any:
+    """A column that came with the digraph says nothing about an answer, whatever it is called.
+
+    It may hold a point, though: if one is asked for, or if the frame has every arc.
+    """
+    origin, may_hold_point = instance._source, is_point or len(frame) == instance.m
+    for name in [name for name in instance.columns if name in frame.columns]:
+        if column_names.key(str(name)) not in ANSWER_COLUMNS:
+            continue
+        cells = frame[name]
+        if may_hold_point and cells.dtype.kind in "biuf" and cells.between(-0.001, 1.001).all():
+            continue
+        is_changed = False
+        if isinstance(origin, FrameOrigin) and name in origin.frame:
+            if origin.weight is not None and name == origin.frame.columns[origin.weight]:
+                continue
+            is_changed = not cells.isin(origin.frame[name]).all()
+        if not is_changed and not (is_point and name == "x"):
+            frame = frame.drop(columns=name)
+    return frame
+
+
+def _frame_columns(instance: Instance, frame: Any, is_point: bool) -> dict[Any, Any]:
     """Rows of the instance's own frame go by its names for the columns, and by its index."""
     origin, columns = instance._source, {}
+    frame = _without_own_data(instance, frame, is_point)
     if isinstance(origin, FrameOrigin):
         own = origin.frame
         common = [name for name in own.columns if name in frame.columns]
@@ -129,10 +164,15 @@ def _frame_columns(instance: Instance, frame: Any) -> dict[Any, Any]:
         roles = {own.columns[at]: role for role, at in places.items() if at is not None}
         reserved = {*places, *column_names.WEIGHTS, *column_names.ARC_NUMBERS}
         for name in common:
-            if name in roles:
+            if name in roles and not (roles[name] == "weight" and "arc" in columns):
                 columns[roles[name]] = frame[name].tolist()
             if name in roles or column_names.key(str(name)) in reserved or f"{name}_" in frame:
                 frame = frame.drop(columns=name)
+        if "weight" in columns and own.dtypes.iloc[origin.weight] == np.float32:
+            known = set(instance.weights)  # With decimals=True, those that the short floats print.
+            short = (as_decimal(np.float32(cell)) for cell in columns["weight"])
+            pairs = zip(short, columns["weight"], strict=True)
+            columns["weight"] = [decimal if decimal in known else x for decimal, x in pairs]
     if "arc" not in columns and (frame.index.nlevels == 2 or frame.index.name == "arc"):
         frame = frame.rename_axis(["tail", "head"]) if frame.index.names == [None] * 2 else frame
         frame = frame.reset_index(allow_duplicates=True)

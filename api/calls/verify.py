@@ -99,7 +99,7 @@ class Request:
 def verify(
     certificate: Mapping[str, Any] | str | bytes | os.PathLike[str],
     *,
-    against: Instance | Problem | Polytope | System | None = None,
+    against: Instance | Problem | Polytope | System | str | os.PathLike[str] | None = None,
     solution: Any = None,
     point: Any = None,
     dual: Any = None,
@@ -118,8 +118,8 @@ def verify(
 
     Args:
         certificate: A dict, JSON text, the path of a file, or a result.
-        against: The ``Problem`` or ``Instance`` that it must be about; for a proof about a
-            polytope, also a ``Polytope`` or a ``System``.
+        against: The ``Problem``, ``Instance`` or digraph's file that it must be about; for a
+            proof about a polytope, also a ``Polytope`` or a ``System``.
         solution: Arcs that it must be about, in any form that ``check`` takes.
         point: The same for a point, of ``check`` or of ``decompose``.
         dual: The same for a dual.
@@ -156,6 +156,10 @@ def verify(
     settings |= {"tolerance": tolerance, "best": best}
     settings |= {"sensitivity": sensitivity, "equitable": equitable}
     with limited_to(time_limit, progress):
+        if isinstance(against, str | os.PathLike):
+            from bbranching.instances.formats.read import read
+
+            against = read(against)
         if isinstance(against, Instance | Problem) or not (
             against is None or hasattr(against, "facets")
         ):

@@ -26,6 +26,7 @@ _VALUES = {
     "times",
 }
 _WEIGHTS_OR_VALUES = {"value", "val"}
+ANSWER_COLUMNS = {*_VALUES, *_WEIGHTS_OR_VALUES, "part"}
 _OF_OUR_TABLES = {"optima", "low", "high", "margin", "verified", "total"}
 """The further columns of a sensitivity and of a ranking."""
 
@@ -105,7 +106,7 @@ def read_solution(
     spare = [column for column in range(len(first)) if column not in {*used, *named, *aside}]
     unused = identifying_columns(table).union(own).intersection(spare)
     unused.difference_update(table.called(_WEIGHTS_OR_VALUES))
-    listed.notes += [f"{table.title(column)} is not used" for column in sorted(unused)]
+    listed.notes += [f"{table.title(column)} is not used" for column in sorted(unused - {*own})]
     spare = [column for column in spare if column not in unused]
     values = named[0] if named else _unnamed_values(table, spare)
     if values is not None:

@@ -13,6 +13,7 @@ from support import ROOT, in_degrees, is_b_branching, subsets, weight
 from test_readings import highs_solution
 
 import bbranching as bb
+from bbranching.lp_models import primal_problem, solve_extended
 
 pytestmark = pytest.mark.filterwarnings(
     "error::bbranching.InputWarning", "ignore::DeprecationWarning"
@@ -185,6 +186,28 @@ def test_every_result_goes_back_into_check(source):
         assert bb.check(problem, solution=ranking.to_dataframe()[:3]).verdict == "optimal"
 
 
+@pytest.mark.parametrize("index", [[*"pqrs"], [*"ppqq"]])
+@pytest.mark.parametrize("cells", [[0, 1, 0, 1], [7, 8, 9, 6], [*"wxyz"]])
+def test_the_digraphs_own_columns_are_no_answer(index, cells):
+    columns = dict.fromkeys(["value", "x", "used", "solution", "part"], cells)
+    frame = pd.DataFrame(
+        {"from": [*"rrab"], "to": [*"abba"], "km": [4.1, 9, 2, 8], **columns}, index
+    )
+    instance = bb.Instance.from_dataframe(
+        frame.astype({"km": "float32"}), weight="km", decimals=True
+    )
+    best = bb.solve(instance, root="r", minimize=True)
+    mine = bb.check(best.problem, solution=best.to_dataframe())
+    assert (mine.verdict, mine.value, mine.notes) == ("optimal", Fraction("6.1"), [])
+
+
+def test_an_empty_optimum_and_an_extended_solution_go_back_into_check():
+    cycle = bb.Instance([("a", "b", 3), ("b", "a", 2)])
+    found = bb.check(cycle, minimize=True, solution=bb.ranked(cycle, 3, minimize=True))
+    assert [mine.value for mine in found] == [0, 2, 3]
+    assert bb.check(cycle, solution=solve_extended(primal_problem(cycle))).verdict == "optimal"
+
+
 def test_matrices_decompositions_and_duals_go_back_into_check():
     matrix = pd.DataFrame([[0, 3, 1], [2, 0, 5], [4, 0, 0]], index=[*"abc"], columns=[*"abc"])
     instance = bb.Instance.from_dataframe(matrix)
@@ -215,7 +238,7 @@ def test_floats_that_differ_from_a_file_by_rounding_are_named(tmp_path):
         reasons += bb.verify(best, against=bb.read(path)).reasons
     assert ["decimals=True" in reason for reason in reasons] == [True, False]
     best = bb.solve(bb.Instance.from_dataframe(frame, decimals=True))
-    assert bb.verify(best, against=bb.read(path))
+    assert bb.verify(best, against=path)
 
 
 def test_verify_in_python_speaks_of_keywords():
