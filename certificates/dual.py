@@ -33,6 +33,14 @@ class Dual:
         sets, set_prices: The sets whose dual is positive, which are laminar, and p(X) for each.
         arcs, arc_prices: The arcs whose q(a) is not zero, and those duals.
         flats, flat_prices: The flats of positive dual, and those duals; None without matroids.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> from bbranching.combinatorial.greedy import greedy
+        >>> cycle = bb.Problem(bb.Instance([("a", "b", 3), ("b", "a", 2)]))
+        >>> dual = greedy(cycle.maximization).dual
+        >>> [members.tolist() for members in dual.sets.members()], dual.set_prices.texts()
+        ([[0, 1]], ['2'])
     """
 
     vertex_prices: Rationals

@@ -17,6 +17,11 @@ class Laminar:
     Attributes:
         parent: For each set, the next larger one, which comes later; -1 if there is none.
         lowest: For each item, the smallest set that holds it; -1 if there is none.
+
+    Examples:
+        >>> family = Laminar(parent=np.array([1, -1]), lowest=np.array([0, 0, 1, -1]))
+        >>> [members.tolist() for members in family.members()]
+        [[0, 1], [0, 1, 2]]
     """
 
     parent: Array
@@ -125,6 +130,3 @@ def laminar_families(sets: Iterable[Array], items: int) -> list[tuple[Laminar, l
         family = Laminar(flipped[parent[::-1]], flipped[lowest[layer]])
         families.append((family, positions[layer][::-1]))
     return families
-
-
-deal = laminar_families

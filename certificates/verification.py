@@ -28,6 +28,12 @@ class Verdict:
         claim: The kind of claim, if the certificate could be read.
         statement: What was proved, in words; empty unless verified.
         reasons: Why nothing was proved; empty if verified.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> proof = bb.solve(bb.Instance([("a", "b", 3)])).certificate
+        >>> bb.verify(proof | {"value": "4"})
+        rejected: the value is wrong: the arcs weigh 3, not 4
     """
 
     status: str
@@ -53,15 +59,24 @@ def verify(
     *,
     matroids: Matroids | None = None,
 ) -> Verdict:
-    """Check a certificate, given as a dict, as JSON text or by its path, in exact arithmetic.
+    """Check a certificate in exact arithmetic.
 
-    A proof about your own matroid function needs that function: give ``matroids`` as you gave it
-    to ``Instance``, or one independence function for all vertices. A certificate about any
-    other matroids is then rejected.
+    Args:
+        certificate: A dict, JSON text, the path of a file, or a result that has a certificate.
+        matroids: A proof about your own matroid function needs that function. Give it as you gave
+            it to ``Instance``, or one independence function for all vertices. A certificate about
+            any other matroids is then rejected.
 
-    >>> import bbranching as bb
-    >>> verify(bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)])).certificate)
-    verified: the greatest weight of a b-branching is 3
+    Returns:
+        The verdict, which is true only if the certificate is valid.
+
+    Raises:
+        InputError: The file cannot be read.
+
+    Examples:
+        >>> import bbranching as bb
+        >>> verify(bb.solve(bb.Instance([("a", "b", 3), ("b", "a", 2)])).certificate)
+        verified: the greatest weight of a b-branching is 3
     """
     return Verdict.of(checked(certificate, matroids))
 

@@ -5,7 +5,7 @@ import gc
 import importlib
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,9 +30,6 @@ class Outcome:
     certificate: Certificate | None = None
     claim: str | None = None
     document: Any = None
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.status, self.message, self.certificate))
 
 
 def check_certificate(

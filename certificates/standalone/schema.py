@@ -105,7 +105,6 @@ class Certificate:
     equitable: bool = False
     value: Fraction | None = None
     arcs: list[int] = field(default_factory=list)
-    better: list[int] = field(default_factory=list)
     dual: Dual | None = None
     degrees: list[list[int]] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
@@ -225,7 +224,6 @@ def _read_question(top: dict[str, Any], into: Certificate) -> None:
 def _read_proof(top: dict[str, Any], into: Certificate) -> None:
     digraph = into.digraph
     into.arcs = indices(top.get("arcs", []), "arcs", digraph.m)
-    into.better = indices(top.get("better", []), "better", digraph.m)
     if "value" in top:
         into.value = number(top["value"], "value")
     if "bound" in top:

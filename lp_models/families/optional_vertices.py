@@ -410,7 +410,7 @@ _CONTRADICTIONS = {
     "maximize": "a prize is a cost, to be minimised with the weight",
     "k": "the packing theorem holds only for parts that reach every vertex",
     "reachable": "they already leave out whatever no root reaches, unless it is a terminal",
-    "relaxed": "the root and the prizes left out are not defined at a fractional point",
+    "relaxed": "the checker knows which vertices are used only in a set of arcs",
 }
 
 

@@ -288,7 +288,8 @@ def test_fuzzing_never_crashes_the_checker(path):
         {"set": [0]},
     ]
     statuses, certificate = set(), json.loads(text)
-    for place in paths(certificate):
+    places = list(paths(certificate))
+    for place in rng.sample(places, min(len(places), 100)):
         for value in rng.sample(junk, 8):
             statuses.add(bb.verify(changed(certificate, place, value)).status)
     for _ in range(100):

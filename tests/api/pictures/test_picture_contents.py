@@ -12,7 +12,7 @@ from picture_support import drawn, enclosed, outlined, panels, texts
 from support import ROOT, all_b_branchings, in_degrees, random_instance, weight
 
 import bbranching as bb
-from bbranching.certificates.laminar import deal
+from bbranching.certificates.laminar import laminar_families
 from bbranching.pictures.forest import forest
 from bbranching.pictures.subjects import content
 
@@ -52,7 +52,9 @@ def test_an_outline_holds_its_set_wherever_the_vertices_are():
         places += rng.choice([0, 0.15]) * np.array([[rng.random(), rng.random()] for _ in places])
         order = rng.sample(range(n), n)
         runs = {tuple(sorted(rng.sample(range(n + 1), 2))) for _ in range(6)}
-        family, _ = deal([np.array(order[low:high]) for low, high in sorted(runs)], n)[0]
+        family, _ = laminar_families([np.array(order[low:high]) for low, high in sorted(runs)], n)[
+            0
+        ]
         curves = outlines(Bodies(family, np.full(n, 0.3)), places)
         for members, rings in zip(family.members(), curves, strict=True):
             assert enclosed(rings, places, 0.3) == members.tolist()
