@@ -269,6 +269,8 @@ def point_of(instance: Instance, point: Any) -> tuple[Rationals, bool]:
     if not hasattr(point, "items"):
         return instance.by_arc(list(map(value, point)), "value"), False
     builder, entries = DualBuilder(instance, 0, False), list(point.items())
+    if entries and all(isinstance(name, int | np.integer) for name, _ in entries):
+        instance.arc_indices(dict(entries).keys(), "the point")  # It warns if they may be labels.
     given: dict[int, Number] = {}
     for name, entry in entries:
         arc = builder.arc(name, "the point")
