@@ -14,7 +14,7 @@ from ...instances.support.exact import Number
 from .nodes import Fractional
 from .relaxation import Relaxation
 
-_TRIALS, _PATIENCE, _RELIABLE, _PIVOTS = 12, 6, 3, 40
+_TRIALS, _PATIENCE, _RELIABLE, _PIVOTS = 20, 8, 2, 15
 _LEAST_LOSS = 1e-4
 
 

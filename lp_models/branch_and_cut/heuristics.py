@@ -23,7 +23,7 @@ from .pool import Pool, in_floats
 
 _MOST_VERTICES = 3000  # A tour's lengths are a full matrix.
 _CANDIDATES, _ATTEMPTS = 8, 8
-_SECONDS_PER_KICK, _SECONDS_PER_MOVE = 5e-4, 3e-5  # If interpreted.
+_SECONDS_PER_KICK, _SECONDS_PER_MOVE = 5e-4, 8e-5  # If interpreted.
 _KICKS_PER_CALL, _MOVES_PER_CALL = 500, 20_000
 _SWEEPS = 20
 
@@ -178,7 +178,7 @@ class Exchanges:
         chosen = core.heaviest(weights).arcs
         self.best.offer_arcs(core.arcs[chosen])
         heads = np.unique(core.maximization.heads)
-        sweeps = _SWEEPS + 10 * effort // len(heads)
+        sweeps = _SWEEPS + 2 * effort // len(heads)
         runtime = Runtime.for_job(exchange_arcs, sweeps * len(heads) * _SECONDS_PER_MOVE)
         arcs_table, state = _tables(runtime, core, guide.prices, chosen)
         lead = min(float(core.costs[chosen].sum()) - self.best.cutoff + 1e-6, 1e300)

@@ -30,6 +30,7 @@ FINE_DIGITS = 6
 _MANY_VERTICES = 200  # From here on, ascent and a long local search cost less than the LP.
 _EFFORT_PER_VERTEX = 10
 _SLOW_ROUNDS = 4  # After so many rounds of cuts, the LP also gets candidates.
+_STALLED_ROUNDS, _STALLED_SHARE = 30, 0.01
 _WORTH_FIXING = 0.2  # A smaller share of the live arcs does not repay the checking of a node.
 
 
@@ -143,6 +144,7 @@ class Root:
     def cut(self, nodes: NodeSolver) -> Iterator[None]:
         """Add rows and arcs until the LP lacks none, or its bound closes the root."""
         lp, node, rounds, due = nodes.lp, self.node, 0, 0
+        values: list[float] = []
         while proposal := lp.solve():
             if not proposal.duals.is_ray:
                 self._last = proposal.duals
@@ -154,11 +156,24 @@ class Root:
                     self._fix_by(self.pool.rounded(proposal.duals, FINE_DIGITS))
                     lp.tidy(_SLOW_ROUNDS)
                     lp.enter(self.box)
-                if nodes.is_hopeless(node.value) or not lp.separate(proposal.x):
+                values.append(node.value)
+                if nodes.is_hopeless(node.value) or self._has_stalled(values):
+                    return
+                if not lp.separate(proposal.x):
                     return
                 if (rounds := rounds + 1) > _SLOW_ROUNDS and self.free:
                     self._add_candidates(lp, proposal, self.free)
             yield
+
+    def _has_stalled(self, values: list[float]) -> bool:
+        """Whether the last rounds have closed so little of the gap that branching is better.
+
+        With idle rows taken out, the rounds might otherwise never end.
+        """
+        if len(values) <= _STALLED_ROUNDS:
+            return False
+        gap = min(values[-1] - self.best.cutoff, abs(values[-1]))
+        return values[-1 - _STALLED_ROUNDS] - values[-1] <= _STALLED_SHARE * gap
 
     def _add_candidates(self, lp: Relaxation, proposal: Proposal, free: Lagrangian) -> None:
         """Violated sets alone let the LP creep; these are the ones that its duals point to."""

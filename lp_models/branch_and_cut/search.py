@@ -31,7 +31,6 @@ from .scaled import Box
 _PLUNGE = 0.25  # A child is followed while its bound is within this share of the gap of the best.
 _FIRST_HELP = 150  # After so many nodes HiGHS's MIP solver is asked, and again at each fourfold.
 _HELP_ROUNDS, _HELP_NODES, _HELP_ARCS = 6, 300, 300
-_EFFORT_PER_NODE = 4
 _UNBOUNDED_NODES = 2000  # With an unbounded integer variable the tree may have no end.
 _MIP_ROUNDS = 200
 # About what it takes to write and check a proof: for each arc once, and for each term of a node.
@@ -102,7 +101,7 @@ class Search:
             if self.count >= _UNBOUNDED_NODES and not self.scaled.is_finite and values:
                 return self._give_up(nodes)
             if self.count >= improve_at and parent.children and nodes.last:
-                root.improve(root.guide(nodes.last), _EFFORT_PER_NODE * self.count)
+                root.improve(root.guide(nodes.last), min(self.count, 10 * self.scaled.maximization.n))
                 improve_at = self.count + 1 + self.count // 2
             if self.count >= help_at and values:
                 help_at = max(4 * help_at, _FIRST_HELP)

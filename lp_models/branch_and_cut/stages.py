@@ -18,11 +18,13 @@ import numpy as np
 from ...certificates.writer import Document
 from ...instances import Infeasible, Undecided
 from ...instances.support.exact import Number, count_json, number_text
-from ...instances.support.rationals import exact_sum, largest_magnitude
+from ...instances.support.rationals import exact_sum, integer_array, largest_magnitude
 from ...instances.support.time_limit import seconds_left, without_time_limit
-from ..families.all_families import over_one_scale
-from ..families.linear import Linear
-from ..linear_program import Row, Terms
+from ..families.all_families import Listed, over_one_scale
+from ..families.family import Family, Inequality, Leaf, Live
+from ..problem import Problem
+from collections.abc import Iterator
+from ..linear_program import Key, Row, Terms
 from .incumbent import Incumbent
 from .lagrangian import Lagrangian
 from .pool import Pool
@@ -33,6 +35,7 @@ from .search import Search
 _LEAST_LEVEL = 100  # In units of the weights; a smaller G does no harm.
 _LEVELS = (1, 10, 1000, 100_000)  # The most that k may have to be.
 _SAMPLE = 2000
+_PARALLEL = 10**6  # One over the squared sine of an angle that floats see badly.
 
 
 class Found(NamedTuple):
@@ -127,17 +130,51 @@ def _levels(scaled: ScaledProblem) -> tuple[list[int], Number] | None:
     return None
 
 
+@dataclasses.dataclass(frozen=True, eq=False)
+class _Held(Family):
+    """k.x = top, as the last listed row. A row that is nearly a multiple of k is, in floats, that
+    equation again. So the LP also gets what remains of it once the multiple is taken off."""
+
+    kinds = ("remainder",)
+    k: list[int]
+    top: int
+
+    def rows(self, problem: Problem) -> list[Row]:
+        return [Row("sum", {arc: x for arc, x in enumerate(self.k) if x}, "=", self.top)]
+
+    def first_keys(self, problem: Problem) -> Iterator[Key]:
+        norm = sum(x * x for x in self.k)
+        for position, row in enumerate(problem.rows[:-1]):
+            product = sum(a * self.k[j] for j, a in row.terms.items() if j < len(self.k))
+            if product**2 * _PARALLEL > sum(a * a for a in row.terms.values()) * norm * (_PARALLEL - 1):
+                unit = Listed.scaled(row).unit
+                yield "remainder", (position, round(Fraction(product) / unit / norm))
+
+    def inequality(self, problem: Problem, key: Key, live: Live) -> Inequality:
+        (position, multiple), rest = key[1], np.zeros(len(live.mask), dtype=object)
+        row = Listed.scaled(problem.rows[position])
+        rest[row.columns] = row.coefficients.tolist()
+        rest[: len(self.k)] -= np.array(self.k, dtype=object) * multiple
+        columns, right = np.flatnonzero(rest), row.right - multiple * self.top
+        return row._replace(columns=columns, coefficients=integer_array(rest[columns]), right=right)
+
+    def write(self, problem: Problem, leaf: Leaf, key: Key, row: Inequality, price: int) -> None:
+        (position, multiple), pairs = key[1], leaf.node.setdefault("multipliers", [])
+        pairs.append([position, leaf.text(price, row.unit)])
+        pairs.append([len(problem.rows) - 1, leaf.text(-price * multiple)])
+
+
 def _in_two_stages(
     scaled: ScaledProblem, k: list[int], level: Number, solver: Any, start: Terms | None
 ) -> Found:
     problem, sign = scaled.problem, scaled.sign
 
     def stage(
-        weights: list[Number], step: Number, rows: list[Row], constant: Number
+        weights: list[Number], step: Number, more: list[Family], constant: Number
     ) -> ScaledProblem:
         instance = problem.instance.replace(weights=over_one_scale(weights))
         question = dataclasses.replace(problem.question, spanning=False)
-        families = (*problem.families, Linear(rows))
+        families = (*problem.families, *more)
         parts = {"instance": instance, "question": question, "families": families}
         return ScaledProblem(problem.changed(**parts, constant=constant), step)
 
@@ -148,10 +185,9 @@ def _in_two_stages(
     if not first.is_finished or first.point is None:
         return first if first.is_finished else Found(None, first.point)
     top = int(sum(k[j] for j in first.point if j < scaled.m))
-    held = Row("sum", {arc: x for arc, x in enumerate(k) if x}, "=", top)
     taken = sign * (level - scaled.shift)
     rest = [weight - taken * x for weight, x in zip(problem.instance.weights, k, strict=True)]
-    fine = stage(rest, scaled.unit, [held], problem.constant + taken * top)
+    fine = stage(rest, scaled.unit, [_Held(k, top)], problem.constant + taken * top)
     try:
         second = find_tree(fine, solver, first.point, "branch and cut")
     except Undecided:

@@ -50,7 +50,10 @@ class Listed(Family):
         return self.keys(problem)
 
     def inequality(self, problem: Problem, key: Key, live: Live) -> Inequality:
-        row = self.row(problem, key)
+        return self.scaled(self.row(problem, key))
+
+    @staticmethod
+    def scaled(row: Row) -> Inequality:
         columns = np.fromiter(row.terms, np.int32, len(row.terms))
         coefficients, unit = coprime(over_one_scale(list(row.terms.values())))
         if row.relation == ">=":

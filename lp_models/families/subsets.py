@@ -13,9 +13,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...certificates.writer import Document
+from ...combinatorial.kernels.flows import Network
+from ...instances.maximization import Maximization
 from ...instances.constraints import nonempty_subsets
 from ...instances.support.exact import Number
-from ...instances.support.rationals import Array
+from ...instances.support.rationals import Array, sums_by
 from ..cutting_planes.cuts import short_sets
 from ..linear_program import Key, Row
 from .family import Inequality, Leaf, Live, Point
@@ -23,6 +25,8 @@ from .in_degrees import PolytopeFamily
 
 if TYPE_CHECKING:
     from ..problem import Problem
+
+_MEMBERS_PER_ROUND = 200_000
 
 
 class Subsets(PolytopeFamily):
@@ -36,8 +40,10 @@ class Subsets(PolytopeFamily):
         return map(self.key, nonempty_subsets(self.instance.n))
 
     def separate(self, problem: Problem, point: Point) -> Iterator[Key]:
-        x = self._on_usable_arcs(point)
-        return map(self.key, short_sets(self.maximization, x, point.unit, point.margin))
+        of, x = self.maximization, self._on_usable_arcs(point)
+        if point.margin and of.is_single:
+            return map(self.key, _short_sets_by_shrinking(of, x, point.unit, point.margin))
+        return map(self.key, short_sets(of, x, point.unit, point.margin))
 
     def inequality(self, problem: Problem, key: Key, live: Live) -> Inequality | None:
         of, members = self.maximization, np.array(key[1])
@@ -73,3 +79,41 @@ class Subsets(PolytopeFamily):
             yield self.key(sets[-1]), sign * Fraction(entry["price"])
         for number, price in dual.get("subsets", []):
             yield self.key(subsets[number]), sign * Fraction(price)
+
+
+def _short_sets_by_shrinking(of: Maximization, x: Array, unit: int, margin: int) -> Iterator[Array]:
+    """A vertex that gets its whole unit from one parent joins it, which hides no violated set.
+
+    Most of an LP's point is such arcs, so that little is left for the flows.
+    """
+    support, every = np.flatnonzero(x), np.arange(of.n)
+    tails, heads, amounts = of.tails[support], of.heads[support], x[support]
+    loads = sums_by(heads, amounts, of.n)
+    supply = of.roots[0] * unit if of.has_exact_degrees else of.degree_bound * unit - loads
+    is_whole, parent = (amounts == unit) & (loads + supply == unit)[heads], every.copy()
+    parent[heads[is_whole]] = tails[is_whole]
+    on_cycles = _tops(parent)
+    parent[on_cycles] = on_cycles
+    tops, node = np.unique(_tops(parent), return_inverse=True)
+    is_left = parent[heads] == heads
+    tails, heads, amounts = tails[is_left], node[heads[is_left]], amounts[is_left]
+    network = Network.with_supply(node[tails], heads, amounts, np.maximum(supply[tops], 0))
+    parents, room = parent.tolist(), _MEMBERS_PER_ROUND
+    for nodes, _ in network.short_sets(unit - margin):
+        # Of the vertices that have joined, only those on a way back into the set belong to it.
+        is_in = np.bincount(nodes, minlength=len(tops)) > 0
+        members = set(tops[nodes].tolist())
+        for vertex in tails[is_in[heads] & is_in[node[tails]]].tolist():
+            while vertex not in members:
+                members.add(vertex)
+                vertex = parents[vertex]
+        yield np.array(list(members))
+        if (room := room - len(members)) < 0:
+            return
+
+
+def _tops(parent: Array) -> Array:
+    """Where following parents ends: at a vertex that is its own, or anywhere on a cycle."""
+    for _ in range(len(parent).bit_length()):
+        parent = parent[parent]
+    return parent
