@@ -1,110 +1,120 @@
-"""Proved tours beside two MIP solvers that prove nothing, and a budget on the flights."""
+"""Proved tours beside CP-SAT, what a time limit leaves, and budgets. All are whole commands."""
 
 import csv
 import json
+import math
 import random
+import resource
+import statistics
 import subprocess
+import sys
 import tempfile
-from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from measure import COMMAND, data_file, duration, faster, row, same, timed, under
+from measure import COMMAND, data_file, duration, faster, in_turns, row, same, timed, under
 
 import bbranching as bb
 
-TOURS = {"br17": 39, "ftv33": 1286, "ftv70": 1950, "kro124p": 36230, "ftv170": 2755}
-TARGETS = {"ftv70": 10, "kro124p": 10, "ftv170": 60}
-PEER_SECONDS = 25
+TOURS = {"br17": 39, "ftv33": 1286, "ftv70": 1950, "kro124p": 36230, "ftv170": 2755, "rbg443": 2720}
+HARD_TOURS = {"p43": 5620, "rbg403": 2465}
+FAULTS = Path(__file__).parents[1] / "tests" / "cases" / "faults"
+TIME_LIMIT = 10
 
 
-def proved(folder: Path, path: Path, *options: object) -> tuple[float, int, str]:
-    """A whole command, with its check: the time, the optimum, and the proof's size in words."""
-    proof = folder / "proof.json"
-    words = list(map(str, [*COMMAND, "solve", path, *options, "--json", "-o", proof]))
-    seconds, output = timed(lambda: subprocess.check_output(words), runs=2)
-    report = json.loads(output)
-    size = f"{report['leaves']} lea{'f' if report['leaves'] == 1 else 'ves'}"
-    return seconds, int(report["value"]), f"{size}, {proof.stat().st_size / 1000:,.0f} kB"
+def solve(path: Path, *options: object) -> dict[str, Any]:
+    words = list(map(str, [*COMMAND, "solve", path, *options, "--json"]))
+    return json.loads(subprocess.run(words, capture_output=True, check=False).stdout)
 
 
-def write_compact_model(path: Path, to: Path) -> None:
-    """The assignment constraints, and those of Miller, Tucker and Zemlin on the order u."""
-    instance = bb.read(path)
-    ends = zip(instance.tails.tolist(), instance.heads.tolist(), instance.weights, strict=True)
-    arcs, n = [(u, v, weight) for u, v, weight in ends if u != v], instance.n
-    lines = ["Minimize", *(f" + {weight} x{u}_{v}" for u, v, weight in arcs), "Subject To"]
-    for side in (0, 1):
-        for vertex in range(n):
-            lines += [f" + x{arc[0]}_{arc[1]}" for arc in arcs if arc[side] == vertex] + [" = 1"]
-    lines += [f" u{u} - u{v} + {n - 1} x{u}_{v} <= {n - 2}" for u, v, _ in arcs if u and v]
-    lines += ["Bounds", *(f" 1 <= u{v} <= {n - 1}" for v in range(1, n))]
-    to.write_text("\n".join([*lines, "Binary", *(f" x{u}_{v}" for u, v, _ in arcs), "End", ""]))
+def cpu_seconds(work: Any, value: int) -> float:
+    """Of the process that ``work`` runs, which must return this value."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    same("a tour", int(work()), value)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
-def by_highs(path: Path) -> int | None:
-    import highspy
-
-    model = highspy.Highs()
-    options = {"output_flag": False, "mip_rel_gap": 0.0, "time_limit": float(PEER_SECONDS)}
-    for option, value in options.items():
-        model.setOptionValue(option, value)
-    model.readModel(str(path))
-    model.run()
-    return round(model.getObjectiveValue()) if model.getModelStatus().name == "kOptimal" else None
+def beside_cp_sat(path: Path, value: int) -> float:
+    peer = [sys.executable, Path(__file__).with_name("cp_sat_tour.py"), path]
+    works = lambda: solve(path, "--tour")["value"], partial(subprocess.check_output, peer)
+    works[0]()  # It compiles what it needs, once.
+    ours, theirs = in_turns(*(partial(cpu_seconds, work, value) for work in works), rounds=3)
+    faster(f"the tour of {path.stem}, proved and checked", "CP-SAT", 1, ours, theirs)
+    return theirs / ours
 
 
-def by_scip(path: Path) -> int | None:
-    import pyscipopt
-
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.readProblem(str(path))
-    model.setParam("limits/time", PEER_SECONDS)
-    model.optimize()
-    return round(model.getObjVal()) if model.getStatus() == "optimal" else None
-
-
-def against(peer: str, solve: Callable[[Path], Any], model: Path, ours: float, least: int) -> None:
-    work = "the tour of ftv70, proved and checked"
-    theirs, value = timed(lambda: solve(model), runs=1)
-    if value is None:
-        peer += f", stopped unfinished after {PEER_SECONDS} s"
-    else:
-        same(work, value, TOURS["ftv70"])
-    faster(work, peer, least, ours, theirs)
+def tours(data: Path | None) -> None:
+    if not find_spec("ortools"):
+        row("tours beside CP-SAT", "", "skipped: ortools is not installed")
+        return
+    ratios = [
+        beside_cp_sat(path, value)
+        for folder, values in ((data, TOURS), (data and data.parent / "hard", HARD_TOURS))
+        for name, value in values.items()
+        if (path := data_file(folder, f"{name}.atsp"))
+    ]
+    if ratios:
+        mean = statistics.geometric_mean(ratios)
+        row("those tours, in the geometric mean", "2×", f"{mean:.3g}× the speed of CP-SAT", mean >= 2)
 
 
-def with_budget(path: Path, to: Path) -> int:
-    """Add a seeded column of costs, and return half of what the free optimum spends."""
-    instance, rng = bb.read(path, b=2), random.Random(1)
-    costs = [rng.randint(1, 100) for _ in range(instance.m)]
-    with to.open("w", newline="") as file:
-        rows = ([*instance.arc(arc), cost] for arc, cost in enumerate(costs))
+def in_the_plane(path: Path, n: int) -> None:
+    rng = random.Random(n)
+    head = ["TYPE: TSP", f"DIMENSION: {n}", "EDGE_WEIGHT_TYPE: EUC_2D", "NODE_COORD_SECTION"]
+    points = [f"{v + 1} {rng.randrange(10**6)} {rng.randrange(10**6)}" for v in range(n)]
+    path.write_text("\n".join([*head, *points, "EOF", ""]))
+    seconds, report = timed(lambda: solve(path, "--tour", "--time-limit", TIME_LIMIT), runs=1)
+    value, bound = report.get("value"), report.get("bound", report.get("value"))
+    excess = int(value) / int(bound) - 1 if value and bound else math.inf
+    row(
+        f"a tour of {n:,} random points, with {TIME_LIMIT} s",
+        "within 5% of the bound, on time",
+        f"{excess:.1%} above the proved bound, after {duration(seconds)}",
+        excess <= 0.05 and seconds <= 1.2 * TIME_LIMIT,
+    )
+
+
+def on_half_the_budget(work: str, instance: bb.Instance, path: Path, **keywords: Any) -> None:
+    """Half of what the optimum spends, at seeded costs that an arc shares with its reverse."""
+    arcs = list(map(instance.arc, range(instance.m)))
+    costs = [random.Random(str(sorted(map(str, arc[:2])))).randint(1, 100) for arc in arcs]
+    with path.open("w", newline="") as file:
+        rows = ([*arc, cost] for arc, cost in zip(arcs, costs, strict=True))
         csv.writer(file).writerows([["tail", "head", "weight", "cost"], *rows])
-    return sum(costs[arc] for arc in bb.solve(instance).arcs) // 2
+    budget = sum(costs[arc] for arc in bb.solve(instance, **keywords).arcs) // 2
+    options = ["--root", keywords["root"], "--minimize"] if keywords else ["--b", instance.b[0]]
+    seconds, report = timed(lambda: solve(path, *options, "--at-most", f"cost={budget}"), runs=2)
+    row(f"{work}, on half the budget (leaves: {report['leaves']})", "", duration(seconds))
+
+
+def neighbours(n: int) -> bb.Instance:
+    """Random points, each joined both ways to its eight nearest."""
+    rng = random.Random(n)
+    points = [(rng.uniform(0, 1000), rng.uniform(0, 1000)) for _ in range(n)]
+    lengths = {}
+    for u, point in enumerate(points):
+        for length, v in sorted((math.dist(point, other), v) for v, other in enumerate(points))[1:9]:
+            lengths[u, v] = lengths[v, u] = math.ceil(length)
+    return bb.Instance([(*ends, length) for ends, length in lengths.items()])
 
 
 def run(data: Path | None) -> None:
+    tours(data)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for tour, published in TOURS.items():
-            if not (path := data_file(data, f"{tour}.atsp")):
-                continue
-            seconds, value, size = proved(folder, path, "--tour")
-            same(tour, value, published)
-            under(
-                f"the tour of {tour}, proved and checked ({size})", TARGETS.get(tour, 10), seconds
-            )
-            if tour == "ftv70":
-                write_compact_model(path, model := folder / "compact.lp")
-                against("HiGHS on the Miller-Tucker-Zemlin model", by_highs, model, seconds, 1)
-                if find_spec("pyscipopt"):
-                    against("SCIP on that model", by_scip, model, seconds, 0)
-                else:
-                    row("SCIP on that model", "", "skipped: pyscipopt is not installed")
+        for n in (300, 1000):
+            in_the_plane(folder / "plane.tsp", n)
+        work, table = "a symmetric digraph of 1,000 vertices", folder / "costs.csv"
+        on_half_the_budget(work, neighbours(1000), table, root=0, minimize=True)
         if path := data_file(data, "flights-airport.csv"):
-            budget = with_budget(path, table := folder / "flights.csv")
-            seconds, _, size = proved(folder, table, "--b", 2, "--at-most", f"cost={budget}")
-            row(f"the flights, b = 2, on half the budget ({size})", "", duration(seconds))
+            on_half_the_budget("the flights, b = 2", bb.read(path, b=2), table)
+    budget = "cost=2000000000082.000000000009"
+    for file, *options in (
+        ("isolated.stp", "--out-degree", 1),
+        ("slow-251.csv", "--weight", "weight", "--b", 2, "--at-most", budget),
+    ):
+        seconds, report = timed(partial(solve, FAULTS / file, *options), runs=1)
+        same(file, report["claim"], "constrained-optimum")
+        under(f"{file}, proved and checked", 5, seconds)

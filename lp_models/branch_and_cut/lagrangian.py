@@ -27,7 +27,8 @@ from .pool import Duals, Multipliers, Pool, in_floats
 from .scaled import Box
 
 _SPARE_ARCS = 4
-_ROUNDS, _STEPS, _PATIENCE, _MOMENTUM = 3, 100, 6, 0.6
+_ROUNDS, _STEPS = 3, 100
+_FASTER, _SLOWER, _MOMENTUM = 1.15, 0.87, 0.6
 _DIGITS = 2
 _WEIGHT_BITS = 34
 _SECONDS_PER_ARC = 4e-6
@@ -66,17 +67,23 @@ class Lagrangian:
         return self.pool.leaf(self.y, {}) | {"dual": stated}
 
     @cached_property
-    def merits(self) -> Array:
-        """The arcs' reduced costs under the whole dual, in floats of any unit."""
+    def reduced_costs(self) -> Array:
+        """The arcs' own, under the whole dual but for any flats, over the weights' scale."""
         of, dual = self.maximization, self.optimum.dual
         p, y = dual.vertex_prices.numerators, dual.set_prices.numerators
         if of.has_exact_degrees:
             p = other_form(p, dual.sets, y)
         around = dual.sets.above(y)[dual.sets.common(of.tails, of.heads)]
-        costs, merits = of.weights.numerators - p[of.heads] - around, np.zeros(of.instance.m)
-        excess = max(largest_magnitude(costs).bit_length() - 500, 0)
-        merits[of.original(np.arange(of.m))] = in_floats(costs, 1 << excess)
-        return merits
+        usable = of.weights.numerators - p[of.heads] - around
+        costs = np.zeros(of.instance.m, dtype=usable.dtype)
+        costs[of.original(np.arange(of.m))] = usable
+        return costs
+
+    @cached_property
+    def merits(self) -> Array:
+        """The same in floats, of any unit."""
+        excess = max(largest_magnitude(self.reduced_costs).bit_length() - 500, 0)
+        return in_floats(self.reduced_costs, 1 << excess)
 
 
 def _optimum(maximization: Maximization) -> Optimum:
@@ -161,7 +168,7 @@ def ascend(start: Lagrangian, best: Incumbent) -> Iterator[Lagrangian]:
 def _descend(core: Core, prices: Array, best: Incumbent, pace: float) -> tuple[Array, float]:
     """The prices with the least bound on the core, and that bound. Steps aim at the best score."""
     norms = np.bincount(core.rows, core.values**2, len(prices)) + 1e-9
-    kept, least, misses, direction = prices, math.inf, 0, np.zeros(len(prices))
+    kept, least, direction = prices, math.inf, np.zeros(len(prices))
     runtime = Runtime.for_job(cheapest_arborescence, _STEPS * len(core.arcs) * _SECONDS_PER_ARC)
     for _ in range(_STEPS):
         checkpoint()
@@ -172,16 +179,17 @@ def _descend(core: Core, prices: Array, best: Incumbent, pace: float) -> tuple[A
         if is_met and core.costs[chosen].sum() >= best.cutoff:
             best.offer_arcs(core.arcs[chosen])
         if value < least:
-            kept, least, misses = prices, value, 0
-        elif (misses := misses + 1) % _PATIENCE == 0:
-            pace /= 2
+            kept, least, pace = prices, value, pace * _FASTER
+        else:
+            pace *= _SLOWER
+        excess[(prices <= 0) & (excess < 0) & ~core.is_equation] = 0
         direction = excess + _MOMENTUM * direction
-        direction[(prices <= 0) & (direction < 0) & ~core.is_equation] = 0
         gap = value - best.cutoff
         if best.point is None:
             gap = np.abs(core.costs).mean() * (len(chosen) + 1) / 10
-        if gap <= 0 or not direction.any():
+        if gap <= 0 or not excess.any():
             break
-        prices = prices + direction / norms * (pace * gap / (direction**2 / norms).sum())
+        length = max((direction**2 / norms).sum(), (excess**2 / norms).sum())
+        prices = prices + direction / norms * (pace * gap / length)
         prices = np.where(core.is_equation, prices, np.maximum(prices, 0))
     return kept, least

@@ -24,7 +24,7 @@ _NOISE = 1e-5  # Among tied optima the LP would wander long outside the polytope
 _UNIT, _MARGIN = 1 << 24, 1 << 10  # The grid for separation, and a violation that is only rounding.
 _TOLERANCE = 1e-6
 _IDLE_SOLVES = 30
-_CANDIDATE_NONZEROS = 300_000
+_CANDIDATE_NONZEROS = 600_000
 
 
 class Proposal(NamedTuple):
@@ -44,7 +44,7 @@ class Relaxation:
         noise = np.random.default_rng(1).random(scaled.width) * _NOISE
         # Tilted towards its open end, a variable keeps a safe reduced cost once duals are rounded.
         noise[scaled.m :] = [((up is None) - (low is None)) * _NOISE for low, up in box.others]
-        self._noisy = pool.costs + noise
+        self.noisy = pool.costs + noise
         self.tolerance = _NOISE * (min(scaled.maximization.degree_bound.sum(), scaled.m) + 10)
         self.columns, self.rows = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
         self._place = np.full(scaled.width, -1, dtype=np.int32)
@@ -63,7 +63,7 @@ class Relaxation:
         order = np.argsort(places, kind="stable")
         starts = np.searchsorted(places[order], np.arange(len(columns))).astype(np.int32)
         bounds, entries = self._ends(columns), (len(order), starts, rows[order], values[order])
-        require(self.highs.addCols(len(columns), -self._noisy[columns], *bounds, *entries))
+        require(self.highs.addCols(len(columns), -self.noisy[columns], *bounds, *entries))
         self._place[columns] = len(self.columns) + np.arange(len(columns))
         self.columns = np.append(self.columns, columns)
         self._bounds = np.hstack([self._bounds, bounds])
@@ -154,7 +154,7 @@ class Relaxation:
         absent, instance = self._absent(), self.pool.problem.instance
         arcs = absent[reduced_costs[absent] > least]
         if len(arcs):
-            arcs = arcs[np.argsort(-self._noisy[arcs])]
+            arcs = arcs[np.argsort(-self.noisy[arcs])]
             arcs = arcs[np.argsort(-reduced_costs[arcs], kind="stable")]
             ends = instance.tails[arcs], instance.heads[arcs]
             firsts = np.concatenate([np.unique(each, return_index=True)[1] for each in ends])

@@ -43,11 +43,12 @@ class Bound(NamedTuple):
 
 
 class Fixing(NamedTuple):
-    """Multipliers with their bound and reduced costs, and the arcs that they have fixed so far."""
+    """A bound, its reduced ``costs`` over ``scale``, and the arcs that it has fixed so far."""
 
-    y: Multipliers
+    proof: Multipliers | Lagrangian
     score: Number
     costs: Array
+    scale: int
     arcs: list[int]
 
 
@@ -79,6 +80,10 @@ class Root:
     def is_closed(self) -> bool:
         return self.bound is not None and self.best.rules_out(self.bound.score)
 
+    @property
+    def seeks_tours(self) -> bool:
+        return isinstance(self._local, Tours)
+
     def _note(self, score: Number | None, proof: Multipliers | Lagrangian) -> None:
         if score is not None and (self.bound is None or score <= self.bound.score):
             self.bound = Bound(score, proof, len(self.fixings))
@@ -100,10 +105,13 @@ class Root:
                     self._lagrangian = found
                 self.improve(Guide(found.merits, found.prices), _EFFORT_PER_VERTEX * n)
                 yield
+            if (last := self._lagrangian) and last is not free and last.score is not None:
+                scale = last.y.scale * self.scaled.unit.numerator
+                self._rule_out(Fixing(last, last.score, last.reduced_costs, scale, []))
         for family in pool.problem.families:
             for multipliers in family.ascend(pool.problem, pool.live):
                 self.improve(None, 0)
-                self._fix_by(pool.multipliers(multipliers))
+                self._rule_out(self._fixing(pool.multipliers(multipliers)))
                 yield
 
     def improve(self, guide: Guide | None, effort: int) -> None:
@@ -153,7 +161,7 @@ class Root:
                 if rounds == due and not nodes.is_hopeless(node.value):
                     due = max(due + 1, min(2 * due, due + 8))
                     self.improve(self.guide(proposal), 0)
-                    self._fix_by(self.pool.rounded(proposal.duals, FINE_DIGITS))
+                    self._rule_out(self._fixing(self.pool.rounded(proposal.duals, FINE_DIGITS)))
                     lp.tidy(_SLOW_ROUNDS)
                     lp.enter(self.box)
                 values.append(node.value)
@@ -180,6 +188,7 @@ class Root:
         of, arcs = self.scaled.maximization, lp.columns[lp.columns < self.scaled.m]
         if self._has_greedy:
             core = Core(self.pool, arcs, free.arcs)
+            core.costs = lp.noisy[core.arcs]  # The LP's own optimum needs the sets for these.
             lp.add_sets(core.heaviest(core.weights(self._prices(proposal.duals))).dual.sets)
             return
         arcs = np.sort(arcs)
@@ -187,24 +196,27 @@ class Root:
         for layer in Generator(of).candidate_sets(of.local(arcs), keys):
             lp.add_sets(layer.family)
 
-    def _fix_by(self, y: Multipliers, is_final: bool = False) -> None:
+    def _fixing(self, y: Multipliers) -> Fixing | None:
+        """None if these multipliers give no bound."""
         if y.is_ray or (score := self.pool.bound(y, self.box)) is None:
-            return
+            return None
         self._note(score, y)
-        fixing = Fixing(y, score, self.pool.reduced_costs(y)[: self.scaled.m], [])
-        # Only the last node sets arcs to 1, as the checker drops the arcs that those crowd out.
-        to_zero = self._beyond_gap(fixing) & (fixing.costs < 0)
-        if is_final:
-            self.fixings.append(fixing)
-            self.final = fixing
-        elif to_zero.sum() > _WORTH_FIXING * self.box.upper.sum():
-            self.fixings.append(fixing)
-            self._fix(fixing, to_zero)
+        return Fixing(y, score, self.pool.reduced_costs(y)[: self.scaled.m], y.scale, [])
+
+    def _rule_out(self, fixing: Fixing | None) -> None:
+        """Only the final node sets arcs to 1, as the checker drops those that they crowd out."""
+        if fixing:
+            to_zero = self._beyond_gap(fixing) & (fixing.costs < 0)
+            if to_zero.sum() > _WORTH_FIXING * self.box.upper.sum():
+                self.fixings.append(fixing)
+                self._fix(fixing, to_zero)
 
     def finish(self) -> None:
         """Once the LP has its optimum."""
         if self.node.duals is not None:
-            self._fix_by(self.pool.rounded(self.node.duals, FINE_DIGITS), is_final=True)
+            self.final = self._fixing(self.pool.rounded(self.node.duals, FINE_DIGITS))
+        if self.final:
+            self.fixings.append(self.final)
 
     def fix_more(self) -> None:
         """After a better solution."""
@@ -216,7 +228,7 @@ class Root:
         scaled, costs = self.scaled, fixing.costs
         if self.best.score is None or self.best.rules_out(fixing.score):
             return np.zeros(scaled.m, dtype=bool)
-        gap = (fixing.score - self.best.score - scaled.has_integer_scores) * fixing.y.scale
+        gap = (fixing.score - self.best.score - scaled.has_integer_scores) * fixing.scale
         least = math.floor(gap) + 1 if scaled.has_integer_scores else math.ceil(gap)
         is_beyond = np.abs(costs) >= (least if costs.dtype == object else min(least, 2**62))
         return np.asarray(
@@ -234,18 +246,16 @@ class Root:
         if self._last is not None and self._has_greedy and not self.fixings:
             found = Lagrangian(self.pool, self._prices(self._last))
             self._note(found.score, found)
-        elif self.node.duals is not None and not self.node.duals.is_ray:
-            y = self.pool.rounded(self.node.duals, FINE_DIGITS)
-            self._note(self.pool.bound(y, self.box), y)
+        elif self.node.duals is not None:
+            self._fixing(self.pool.rounded(self.node.duals, FINE_DIGITS))
 
     def fix_nodes(self, subsets: dict[tuple[int, ...], int], count: int) -> list[Document]:
         used = (fixing for fixing in self.fixings[:count] if fixing.arcs)
-        return [{"fix": sorted(x.arcs)} | self.pool.leaf(x.y, subsets) for x in used]
+        return [{"fix": sorted(x.arcs)} | self._leaf(x.proof, subsets) for x in used]
 
     def alone(self, subsets: dict[tuple[int, ...], int], bound: Bound) -> list[Document]:
         """The nodes of a tree with no branch."""
-        proof, nodes = bound.proof, self.fix_nodes(subsets, bound.fixings)
-        return [
-            *nodes,
-            proof.leaf() if isinstance(proof, Lagrangian) else self.pool.leaf(proof, subsets),
-        ]
+        return [*self.fix_nodes(subsets, bound.fixings), self._leaf(bound.proof, subsets)]
+
+    def _leaf(self, proof: Multipliers | Lagrangian, subsets: dict[tuple[int, ...], int]) -> Document:
+        return proof.leaf() if isinstance(proof, Lagrangian) else self.pool.leaf(proof, subsets)

@@ -34,7 +34,7 @@ _HELP_ROUNDS, _HELP_NODES, _HELP_ARCS = 6, 300, 300
 _UNBOUNDED_NODES = 2000  # With an unbounded integer variable the tree may have no end.
 _MIP_ROUNDS = 200
 # About what it takes to write and check a proof: for each arc once, and for each term of a node.
-_SECONDS_PER_ARC, _SECONDS_PER_TERM, _TERMS_PER_ROW = 4e-6, 5e-7, 50
+_SECONDS_PER_ARC, _SECONDS_PER_TERM, _TERMS_PER_ROW = 4e-6, 5e-7, 20
 _LEAST_SECONDS = 0.1
 _LEAST_SHARE = 0.2  # Of the time, for the search, however long the check may be.
 
@@ -77,7 +77,7 @@ class Search:
         if (left := seconds_left()) == math.inf:
             return left
         load = (time.monotonic() - clock + 0.05) / (time.process_time() - processor + 0.05)
-        terms = self._terms + sum(len(fixing.arcs) for fixing in self.root.fixings) * 4
+        terms = self._terms + sum(len(fixing.arcs) for fixing in self.root.fixings) * 3
         check = _LEAST_SECONDS + self.scaled.m * _SECONDS_PER_ARC + terms * _SECONDS_PER_TERM
         return left - min(check * max(load, 1), at_first * (1 - _LEAST_SHARE))
 
@@ -88,7 +88,8 @@ class Search:
         yield from root.cut(nodes)
         brancher, fixed_for = Brancher(nodes.lp), None
         node: Node | None = root.node
-        help_at, improve_at, sibling = 1 if self.solver else _FIRST_HELP, 1, None
+        first_help = 4 * _FIRST_HELP if root.seeks_tours else _FIRST_HELP  # It is poor at those.
+        help_at, improve_at, sibling = 1 if self.solver else first_help, 1, None
         while node or self._open:
             node = node or heapq.heappop(self._open)[2]
             parent, node = node, self._visit(node, nodes, brancher)
@@ -101,7 +102,9 @@ class Search:
             if self.count >= _UNBOUNDED_NODES and not self.scaled.is_finite and values:
                 return self._give_up(nodes)
             if self.count >= improve_at and parent.children and nodes.last:
-                root.improve(root.guide(nodes.last), min(self.count, 10 * self.scaled.maximization.n))
+                root.improve(
+                    root.guide(nodes.last), min(self.count, 10 * self.scaled.maximization.n)
+                )
                 improve_at = self.count + 1 + self.count // 2
             if self.count >= help_at and values:
                 help_at = max(4 * help_at, _FIRST_HELP)
@@ -129,7 +132,7 @@ class Search:
         elif self.count % 10 == 0:
             nodes.lp.tidy()
         rows = len(nodes.lp.rows) + self.scaled.maximization.n
-        self._terms += 4 * int(box.upper.sum()) + rows * _TERMS_PER_ROW
+        self._terms += 2 * int(box.upper.sum()) + rows * _TERMS_PER_ROW
         return self._split(node, box, fractional, brancher)
 
     def _split(

@@ -3,7 +3,7 @@
 Weights that nearly tie are G k(a) + r(a), with small integers k and with r too small to outweigh
 one G. Floats do not see r, and an LP gains fractions of G that no solution can. So k.x is
 maximised first, and then r.x with k.x held there. The two trees join under a branch on k.x. Asking
-for the most arcs is the case k = 1.
+for the most arcs is the case k = 1. If r has that form in turn, so has its search.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from ...instances.support.exact import Number, count_json, number_text
 from ...instances.support.rationals import exact_sum, integer_array, largest_magnitude
 from ...instances.support.time_limit import seconds_left, without_time_limit
 from ..families.all_families import Listed, over_one_scale
-from ..families.family import Family, Inequality, Leaf, Live
+from ..families.held_sums import HeldSums
 from ..problem import Problem
 from collections.abc import Iterator
 from ..linear_program import Key, Row, Terms
@@ -35,7 +35,6 @@ from .search import Search
 _LEAST_LEVEL = 100  # In units of the weights; a smaller G does no harm.
 _LEVELS = (1, 10, 1000, 100_000)  # The most that k may have to be.
 _SAMPLE = 2000
-_PARALLEL = 10**6  # One over the squared sine of an angle that floats see badly.
 
 
 class Found(NamedTuple):
@@ -59,7 +58,7 @@ def find_tree(
 ) -> Found:
     """The optimum without side constraints comes first: if it meets them, its dual is the proof.
 
-    A ``title`` marks one stage, and stands in its progress line.
+    A ``title`` marks a first stage, and stands in its progress line.
     """
     for family in scaled.problem.families:
         if (refutation := family.refutation(scaled.problem)) is not None:
@@ -130,66 +129,33 @@ def _levels(scaled: ScaledProblem) -> tuple[list[int], Number] | None:
     return None
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
-class _Held(Family):
-    """k.x = top, as the last listed row. A row that is nearly a multiple of k is, in floats, that
-    equation again. So the LP also gets what remains of it once the multiple is taken off."""
-
-    kinds = ("remainder",)
-    k: list[int]
-    top: int
-
-    def rows(self, problem: Problem) -> list[Row]:
-        return [Row("sum", {arc: x for arc, x in enumerate(self.k) if x}, "=", self.top)]
-
-    def first_keys(self, problem: Problem) -> Iterator[Key]:
-        norm = sum(x * x for x in self.k)
-        for position, row in enumerate(problem.rows[:-1]):
-            product = sum(a * self.k[j] for j, a in row.terms.items() if j < len(self.k))
-            if product**2 * _PARALLEL > sum(a * a for a in row.terms.values()) * norm * (_PARALLEL - 1):
-                unit = Listed.scaled(row).unit
-                yield "remainder", (position, round(Fraction(product) / unit / norm))
-
-    def inequality(self, problem: Problem, key: Key, live: Live) -> Inequality:
-        (position, multiple), rest = key[1], np.zeros(len(live.mask), dtype=object)
-        row = Listed.scaled(problem.rows[position])
-        rest[row.columns] = row.coefficients.tolist()
-        rest[: len(self.k)] -= np.array(self.k, dtype=object) * multiple
-        columns, right = np.flatnonzero(rest), row.right - multiple * self.top
-        return row._replace(columns=columns, coefficients=integer_array(rest[columns]), right=right)
-
-    def write(self, problem: Problem, leaf: Leaf, key: Key, row: Inequality, price: int) -> None:
-        (position, multiple), pairs = key[1], leaf.node.setdefault("multipliers", [])
-        pairs.append([position, leaf.text(price, row.unit)])
-        pairs.append([len(problem.rows) - 1, leaf.text(-price * multiple)])
-
-
 def _in_two_stages(
     scaled: ScaledProblem, k: list[int], level: Number, solver: Any, start: Terms | None
 ) -> Found:
     problem, sign = scaled.problem, scaled.sign
+    families = [family for family in problem.families if not isinstance(family, HeldSums)]
+    held = [x for family in problem.families if isinstance(family, HeldSums) for x in family.sums]
 
     def stage(
-        weights: list[Number], step: Number, more: list[Family], constant: Number
+        weights: list[Number], step: Number, sums: list[tuple[list[int], int]], constant: Number
     ) -> ScaledProblem:
         instance = problem.instance.replace(weights=over_one_scale(weights))
         question = dataclasses.replace(problem.question, spanning=False)
-        families = (*problem.families, *more)
-        parts = {"instance": instance, "question": question, "families": families}
-        return ScaledProblem(problem.changed(**parts, constant=constant), step)
+        parts = {"instance": instance, "families": (*families, HeldSums(tuple(sums)))}
+        return ScaledProblem(problem.changed(**parts, question=question, constant=constant), step)
 
     title = "the most arcs" if scaled.shift else "the leading digits"
     first = find_tree(
-        stage([sign * x for x in k], 1, [], 0), solver, start, f"branch and cut, for {title}"
+        stage([sign * x for x in k], 1, held, 0), solver, start, f"branch and cut, for {title}"
     )
     if not first.is_finished or first.point is None:
         return first if first.is_finished else Found(None, first.point)
     top = int(sum(k[j] for j in first.point if j < scaled.m))
     taken = sign * (level - scaled.shift)
     rest = [weight - taken * x for weight, x in zip(problem.instance.weights, k, strict=True)]
-    fine = stage(rest, scaled.unit, [_Held(k, top)], problem.constant + taken * top)
+    fine = stage(rest, scaled.unit, [*held, (k, top)], problem.constant + taken * top)
     try:
-        second = find_tree(fine, solver, first.point, "branch and cut")
+        second = find_tree(fine, solver, first.point)
     except Undecided:
         if seconds_left() > 0:
             raise
@@ -197,7 +163,11 @@ def _in_two_stages(
     if first.tree is None or second.tree is None:
         return Found(None, second.point)
 
-    row, column, subsets = len(problem.rows), scaled.width, second.tree.get("subsets", [])
+    row, column, subsets = (
+        len(problem.rows),
+        scaled.width + len(held),
+        second.tree.get("subsets", []),
+    )
     nodes = [_with_sum(node, row, level, 0) for node in second.tree["nodes"]]
     if top > sum(x for x in k if x < 0):
         below = {"multipliers": [[row, number_text(level)]]}
@@ -207,6 +177,8 @@ def _in_two_stages(
         above = [_with_sum(node, row, -1, len(subsets)) for node in first.tree["nodes"]]
         nodes = [{"branch": column, "at": count_json(top)}, *nodes, *above]
     tree = {"sum": k, "nodes": nodes, "subsets": subsets + first.tree.get("subsets", [])}
+    if "sum" in second.tree:
+        tree["sums"] = [second.tree["sum"], *second.tree.get("sums", [])]
     bound = None if second.bound is None else second.bound + sign * scaled.shift * top
     return Found(tree, second.point, bound, second.is_reported)
 

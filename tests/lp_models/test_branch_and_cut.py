@@ -194,3 +194,21 @@ def test_the_bound_never_falls_back(monkeypatch):
     assert shown == sorted(shown)
     assert bounds == sorted(bounds)
     assert bounds[0] < bounds[-1] == pytest.approx(shown[-1], abs=1)
+
+
+def test_weights_and_a_budget_that_tie_at_three_scales():
+    rng, levels = random.Random(7), set()
+    for _ in range(25 * CASES_FACTOR):
+        instance = random_instance(rng, vertices=4, arcs=9, max_b=2)
+        scales = [rng.choice([10**12, 1, Fraction(1, 10**12)]) for _ in range(instance.m)]
+        weights = [rng.randint(-3, 9) * scale for scale in scales]
+        costs = [w + rng.choice([3, 3, 4]) for w in weights]
+        instance = instance.replace(weights=weights, columns={"cost": costs})
+        family, spanning = all_b_branchings(instance), rng.random() < 0.3
+        budget = max(sum(costs[arc] for arc in rng.choice(family)) + rng.randint(-2, 2), 0)
+        solutions = [s for s in family if sum(costs[arc] for arc in s) <= budget]
+        best = max(solutions, key=lambda s: (len(s) if spanning else 0, weight(instance, s)))
+        found = bb.solve(instance, at_most={"cost": budget}, spanning=spanning)
+        assert found.value == weight(instance, best)
+        levels.add(len(found.certificate["tree"].get("sums", [])))
+    assert levels >= {0, 1}
