@@ -57,7 +57,12 @@ def tours(data: Path | None) -> None:
     ]
     if ratios:
         mean = statistics.geometric_mean(ratios)
-        row("those tours, in the geometric mean", "2×", f"{mean:.3g}× the speed of CP-SAT", mean >= 2)
+        row(
+            "those tours, in the geometric mean",
+            "2×",
+            f"{mean:.3g}× the speed of CP-SAT",
+            mean >= 2,
+        )
 
 
 def in_the_plane(path: Path, n: int) -> None:
@@ -95,7 +100,9 @@ def neighbours(n: int) -> bb.Instance:
     points = [(rng.uniform(0, 1000), rng.uniform(0, 1000)) for _ in range(n)]
     lengths = {}
     for u, point in enumerate(points):
-        for length, v in sorted((math.dist(point, other), v) for v, other in enumerate(points))[1:9]:
+        for length, v in sorted((math.dist(point, other), v) for v, other in enumerate(points))[
+            1:9
+        ]:
             lengths[u, v] = lengths[v, u] = math.ceil(length)
     return bb.Instance([(*ends, length) for ends, length in lengths.items()])
 

@@ -257,5 +257,7 @@ class Root:
         """The nodes of a tree with no branch."""
         return [*self.fix_nodes(subsets, bound.fixings), self._leaf(bound.proof, subsets)]
 
-    def _leaf(self, proof: Multipliers | Lagrangian, subsets: dict[tuple[int, ...], int]) -> Document:
+    def _leaf(
+        self, proof: Multipliers | Lagrangian, subsets: dict[tuple[int, ...], int]
+    ) -> Document:
         return proof.leaf() if isinstance(proof, Lagrangian) else self.pool.leaf(proof, subsets)

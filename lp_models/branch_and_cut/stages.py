@@ -18,13 +18,11 @@ import numpy as np
 from ...certificates.writer import Document
 from ...instances import Infeasible, Undecided
 from ...instances.support.exact import Number, count_json, number_text
-from ...instances.support.rationals import exact_sum, integer_array, largest_magnitude
+from ...instances.support.rationals import exact_sum, largest_magnitude
 from ...instances.support.time_limit import seconds_left, without_time_limit
-from ..families.all_families import Listed, over_one_scale
+from ..families.all_families import over_one_scale
 from ..families.held_sums import HeldSums
-from ..problem import Problem
-from collections.abc import Iterator
-from ..linear_program import Key, Row, Terms
+from ..linear_program import Terms
 from .incumbent import Incumbent
 from .lagrangian import Lagrangian
 from .pool import Pool

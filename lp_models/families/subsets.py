@@ -7,6 +7,7 @@ fewer arcs, and a leaf always states the cut.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -14,8 +15,8 @@ import numpy as np
 
 from ...certificates.writer import Document
 from ...combinatorial.kernels.flows import Network
-from ...instances.maximization import Maximization
 from ...instances.constraints import nonempty_subsets
+from ...instances.maximization import Maximization
 from ...instances.support.exact import Number
 from ...instances.support.rationals import Array, sums_by
 from ..cutting_planes.cuts import short_sets
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from ..problem import Problem
 
 _MEMBERS_PER_ROUND = 200_000
+_SMALL_UNIT = 1 << 24  # In-degrees times this stay within a word.
 
 
 class Subsets(PolytopeFamily):
@@ -43,6 +45,8 @@ class Subsets(PolytopeFamily):
         of, x = self.maximization, self._on_usable_arcs(point)
         if point.margin and of.is_single:
             return map(self.key, _short_sets_by_shrinking(of, x, point.unit, point.margin))
+        if point.unit > _SMALL_UNIT:
+            x, of = x.astype(object), replace(of, degree_bound=of.degree_bound.astype(object))
         return map(self.key, short_sets(of, x, point.unit, point.margin))
 
     def inequality(self, problem: Problem, key: Key, live: Live) -> Inequality | None:

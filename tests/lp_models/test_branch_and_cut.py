@@ -112,6 +112,7 @@ def test_forced_and_forbidden_arcs_in_packings():
 @pytest.mark.parametrize("skew", [0, 300])
 def test_ascent_keeps_the_optimum(skew, monkeypatch):
     monkeypatch.setattr(root, "_MANY_VERTICES", 0)
+    monkeypatch.setattr(Runtime, "for_job", lambda *_: Runtime(compiled=False))
     rng = random.Random(skew)
     for _ in range(4 * CASES_FACTOR):
         instance, budget = points(rng, 7, skew), rng.randint(150, 400)
@@ -183,17 +184,19 @@ def test_the_bound_never_falls_back(monkeypatch):
     monkeypatch.setattr(
         search, "checkpoint", lambda line, real=search.checkpoint: (lines.append(line), real())
     )
-    problem = bb.Problem(points(random.Random(6), 25, 40), tour=True, at_most={"cost": 600})
-    for count in (0, 2, 6, 15):
+    problem = bb.Problem(
+        bb.read(CASES / "faults/knap.csv", weight="weight"), at_most={"cost": 20_000_000}
+    )
+    for count in (0, 1, 10, 60):
         stop_search_after(count, monkeypatch)
         lines.clear()
         with pytest.raises(bb.Undecided) as caught:
             bb.solve(problem)
         bounds.append(caught.value.bound)
     shown = [float(re.search(r"bound ([\d.]+)", line)[1]) for line in lines]
-    assert shown == sorted(shown)
-    assert bounds == sorted(bounds)
-    assert bounds[0] < bounds[-1] == pytest.approx(shown[-1], abs=1)
+    assert shown == sorted(shown, reverse=True)
+    assert bounds == sorted(bounds, reverse=True)
+    assert bounds[0] > bounds[-1] == pytest.approx(shown[-1], abs=1)
 
 
 def test_weights_and_a_budget_that_tie_at_three_scales():
