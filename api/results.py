@@ -25,6 +25,7 @@ from bbranching.certificates.dual import Witness
 from bbranching.certificates.verification import require_valid, verdict_on
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
+from bbranching.instances.errors import warn
 from bbranching.instances.support.exact import (
     Number,
     count_json,
@@ -46,6 +47,8 @@ if TYPE_CHECKING:
     from bbranching.answers.own_dual import LabelledDual
 
 _LISTED_ARCS, _LISTED_STOPS, _LISTED_PARTS, _ARCS_OF_A_PART = 12, 200, 10, 6
+
+FOREIGN_ENDINGS = (".xlsx", ".lp", ".mps", ".vipr", ".svg", ".png", ".dot", ".pdf", ".tex")
 
 
 class Table(NamedTuple):
@@ -102,6 +105,8 @@ class Result(ABC):
         if os.fspath(path).lower().endswith(".csv"):
             write_whole(path, self._table().csv(self.instance))
         else:
+            if os.fspath(path).lower().endswith(FOREIGN_ENDINGS):
+                warn(f"{printable(path)} gets the certificate; export and draw write the rest")
             writer.save(self.certificate, path)
 
     def to_dataframe(self) -> Any:
@@ -130,23 +135,26 @@ class _Convertible:
     instance: Instance
     arcs: Array
 
+    def _whole_arcs(self) -> Array:
+        return self.arcs
+
     def to_networkx(self) -> Any:
         """The chosen arcs as a graph; labels, keys and attributes from networkx are kept."""
         from bbranching.instances.convert.to_objects import to_networkx
 
-        return to_networkx(self.instance, self.arcs)
+        return to_networkx(self.instance, self._whole_arcs())
 
     def to_scipy(self) -> Any:
         """The chosen arcs as a sparse matrix."""
         from bbranching.instances.convert.to_objects import to_scipy
 
-        return to_scipy(self.instance, self.arcs)
+        return to_scipy(self.instance, self._whole_arcs())
 
     def to_numpy(self) -> Any:
         """The chosen arcs as a dense matrix."""
         from bbranching.instances.convert.to_objects import to_numpy
 
-        return to_numpy(self.instance, self.arcs)
+        return to_numpy(self.instance, self._whole_arcs())
 
 
 class Chosen(Result, _Convertible):
@@ -188,7 +196,7 @@ class Chosen(Result, _Convertible):
     def parents(self) -> dict[Hashable, list[Hashable]]:
         """For each vertex, the tails of the chosen arcs that enter it."""
         parents: dict[Hashable, list[Hashable]] = {label: [] for label in self.instance.labels}
-        for tail, head, _ in map(self.instance.arc, self.arcs.tolist()):
+        for tail, head, _ in map(self.instance.arc, self._whole_arcs().tolist()):
             parents[head].append(tail)
         return parents
 
@@ -210,6 +218,13 @@ class Chosen(Result, _Convertible):
         """The value of each arc: 0 or 1, unless the problem is relaxed."""
         point = self._outcome.point or {}
         return [point.get(arc, 0) for arc in range(self.instance.m)]
+
+    def _whole_arcs(self) -> Array:
+        if not self._outcome.is_integral:
+            raise InputError(
+                "this point is fractional, so it is no set of arcs; use to_dataframe()"
+            )
+        return self.arcs
 
     def _dual(self) -> LabelledDual:
         from bbranching.answers.own_dual import LabelledDual, RelaxedDual

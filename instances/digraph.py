@@ -6,18 +6,18 @@ pandas Series are translated here and nowhere else, so that every call reads the
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, KeysView, Mapping, Sequence, Set
 from contextlib import suppress
 from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 
 from .errors import InputError, warn
-from .support.exact import Number, whole
+from .support.exact import Number, looks_numeric, whole
 from .support.labels import numbered
 from .support.messages import counted, excerpt, label_text, listing
 from .support.rationals import Array, Rationals, integer_array
-from .support.series import RowIndex, is_index, is_series
+from .support.series import RowIndex, is_frame, is_index, is_series
 
 ArcName: TypeAlias = int | str | tuple[Hashable, Hashable]
 ByVertex: TypeAlias = int | Mapping[Any, int] | Sequence[int] | Array
@@ -165,7 +165,7 @@ class Digraph:
         A pandas index, or a Series of Booleans, names rows of the frame that the arcs came from.
         """
         given: Any = arcs
-        if is_series(given) and given.dtype.kind == "b":
+        if is_series(given) and (given.dtype.kind == "b" or self._is_mask(given)):
             return np.flatnonzero(self.by_arc(given, f"entry of {name}", default=0).numerators)
         if is_index(given):
             found = self._arcs_of_index(given, name)
@@ -173,21 +173,40 @@ class Digraph:
                 row = excerpt(given[int(found.argmin())])
                 raise InputError(f"{name}: the row {row} was left out of the instance; drop it")
             return found
-        if not isinstance(arcs, Iterable) or isinstance(arcs, str):
-            raise InputError(f"{name} must be a list of arc indices, or of (tail, head) pairs")
+        forms = 'a list of arc indices, of (tail, head) pairs or of texts like "a->b"'
+        if not isinstance(arcs, Iterable) or isinstance(arcs, str | Mapping) or is_frame(arcs):
+            raise InputError(f"{name} must be {forms}, or a frame's index")
         indices = []
         for arc in arcs:
+            arc = tuple(arc) if isinstance(arc, np.ndarray) and arc.ndim == 1 else arc
             if isinstance(arc, np.bool_):
                 raise InputError(f"{name} is a mask; give arc indices, as from numpy.flatnonzero")
             if _names_ends(arc):
                 indices.append(self._arc_by_ends(arc, name))
                 continue
+            if isinstance(arc, str) and not looks_numeric(arc.strip()):
+                raise InputError(f"{name} holds {excerpt(arc)}, which names no arc; give {forms}")
             indices.append(whole(arc, f"an arc index in {name}", 0))
             if indices[-1] >= self.m:
                 raise InputError(f"{name} names arc {arc}; arcs count from 0 to {self.m - 1}")
         if name in ("forced", "forbidden") and isinstance(arcs, tuple) and len(arcs) == 2:
             self._warn_of_pair(arcs, name)
+        if isinstance(arcs, KeysView):
+            self._warn_of_keys([key for key in arcs if isinstance(key, int | np.integer)], name)
         return np.array(indices, dtype=np.int64)
+
+    def _is_mask(self, series: Any) -> bool:
+        """A 0 or a 1 for each of three arcs or more. As indices they would repeat."""
+        return len(series) == self.m > 2 and bool(series.isin([0, 1]).all())
+
+    def _warn_of_keys(self, keys: list[Any], name: str) -> None:
+        """Those of ``series.to_dict()`` are a frame's labels, which may not be the positions."""
+        labels = [] if self._rows is None else self._rows.index[self._rows.kept].tolist()
+        if labels and set(keys) <= set(labels) and any(labels[key] != key for key in keys):
+            warn(
+                f"the integer keys of {name} are taken as the arcs' positions, which differ from "
+                "the frame's index; give a Series to go by that index, or (tail, head) pairs"
+            )
 
     def _warn_of_pair(self, pair: tuple[Any, ...], name: str) -> None:
         """A bare tuple lists two arcs, even where it could be the ends of one."""

@@ -363,7 +363,14 @@ class Instance(Digraph):
         return other
 
     def _with_changes(self, changes: Mapping[Any, object]) -> list[object]:
-        arcs = self.arc_indices(list(changes), "weights").tolist()
+        arcs = self.arc_indices(changes.keys(), "weights").tolist()
+        if (edges := self.metadata.edges) is not None:
+            kept = np.setdiff1d(np.flatnonzero(np.isin(edges, edges[arcs])), arcs)
+            if len(kept):
+                warn(
+                    f"{self.arc_name(kept[0])} keeps its weight, though its reverse gets a new "
+                    "one; to change an undirected edge, name both of its arcs"
+                )
         if len(set(arcs)) < len(arcs):
             twice = self.arc_name(max(arcs, key=arcs.count))
             raise InputError(f"weights has two values for {twice}; keep one")

@@ -143,7 +143,7 @@ def require_instance(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(
             f"expected an Instance, not a {type(instance).__name__}; make one with read(path), "
-            "Instance(arcs) or Instance.from_networkx(graph)"
+            "Instance(arcs), Instance.from_dataframe(frame) or Instance.from_networkx(graph)"
         )
 
 
@@ -154,6 +154,8 @@ def degree_table(
     require_instance(instance)
     if sum(keyword is not None for keyword in (root, roots, degrees)) > 1:
         raise InputError("roots and in-degrees each fix the in-degrees; give only one of them")
+    if isinstance(root, list | set):
+        raise InputError("root takes one label; use roots for several")
     if degrees is None:
         if root is None and roots is None:
             return None

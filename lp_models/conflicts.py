@@ -22,6 +22,7 @@ from ..instances.support.rationals import Rationals
 from ..instances.support.time_limit import limited_to, seconds_left
 from .families.family import Family
 from .families.linear import Linear, OutDegrees, SingleChild
+from .families.optional_vertices import OptionalVertices
 from .linear_program import Row
 from .optimize import find_solution, optimize
 from .outcome import Outcome, Unfinished
@@ -57,30 +58,35 @@ class Conflict(Infeasible):
         self.limit_certificates: dict[str, Document | None] = {}
 
 
-def explained(outcome: Outcome) -> Conflict:
-    """The exception for an infeasible outcome, with such advice as there was time for."""
+def explained(outcome: Outcome, problems: Sequence[Problem]) -> Conflict:
+    """The exception for an infeasible outcome, with such advice as there was time for.
+
+    A solution to any of ``problems`` would do. They differ only in their number of parts.
+    """
     assert outcome.certificate is not None
-    problem, advice = outcome.problem, []
-    no = Conflict(outcome.statement, outcome.certificate)
-    constraints = _constraints(problem)
+    no, advice = Conflict(outcome.statement, outcome.certificate), []
+    if len(problems) > 1:
+        advice.append("nor is there any greater number of parts, which was checked too")
+    constraints = _constraints(outcome.problem)
     with suppress(Undecided), limited_to(max(min(_SECONDS, seconds_left() / 2), 1e-9)):
-        conflict, is_smallest = _conflict(problem, constraints)
+        conflict, is_smallest = _conflict(problems, constraints)
         no.conflict = [constraint.text for constraint in conflict]
         if len(constraints) > 1 or (constraints and not conflict):
             advice.append(_conflict_text(no.conflict, is_smallest))
         for constraint in conflict:
-            if constraint.budget is None:
+            if (budget := constraint.budget) is None:
                 continue
             others = [other for other in constraints if other is not constraint]
-            if (best := _best_sum(_only(problem, others), constraint.budget)).value is not None:
-                name, is_upper = constraint.budget.name, constraint.budget.relation == "<="
-                no.limits[name], no.limit_certificates[name] = (
-                    readable(best.value),
-                    best.certificate,
-                )
+            bests = [_best_sum(_only(problem, others), budget) for problem in problems]
+            proofs = {best.value: best.certificate for best in bests if best.value is not None}
+            if proofs:
+                is_upper = budget.relation == "<="
+                limit = min(proofs) if is_upper else max(proofs)
+                key = constraint.text if budget.name in no.limits else budget.name
+                no.limits[key], no.limit_certificates[key] = readable(limit), proofs[limit]
                 advice.append(
-                    f"the {'least' if is_upper else 'greatest'} limit on {printable(name)} that "
-                    f"would do is {number_text(best.value)}, which the checker has verified too"
+                    f"the {'least' if is_upper else 'greatest'} limit on {printable(budget.name)} "
+                    f"that would do is {number_text(limit)}, which the checker has verified too"
                 )
     no.args = "; ".join([outcome.statement, *advice]), outcome.certificate
     return no
@@ -139,14 +145,19 @@ def _only(problem: Problem, kept: Sequence[_Constraint]) -> Problem:
     return problem.changed(question=question, families=tuple(families))
 
 
-def _conflict(problem: Problem, constraints: list[_Constraint]) -> tuple[list[_Constraint], bool]:
+def _conflict(
+    problems: Sequence[Problem], constraints: list[_Constraint]
+) -> tuple[list[_Constraint], bool]:
     """A set that leaves no solution, though each part of it does; and whether none is smaller."""
 
     def conflicts(some: Sequence[_Constraint]) -> bool:
-        outcome = find_solution(_only(problem, some))
-        if outcome.status == "stopped":
-            raise Unfinished.of(outcome)
-        return outcome.status == "infeasible"
+        for problem in problems:
+            outcome = find_solution(_only(problem, some))
+            if outcome.status == "stopped":
+                raise Unfinished.of(outcome)
+            if outcome.status != "infeasible":
+                return False
+        return True
 
     sizes = range(len(constraints))
     sets = itertools.chain.from_iterable(itertools.combinations(constraints, n) for n in sizes)
@@ -163,11 +174,16 @@ def _conflict(problem: Problem, constraints: list[_Constraint]) -> tuple[list[_C
 
 
 def _best_sum(problem: Problem, budget: Row) -> Outcome:
-    """The column takes the place of the weights."""
+    """The column takes the place of the whole objective."""
     column = Rationals.of([budget.terms.get(arc, 0) for arc in range(problem.instance.m)], str)
     question = dataclasses.replace(problem.question, minimize=budget.relation == "<=")
     instance = problem.instance.replace(weights=column)
-    best = optimize(problem.changed(instance=instance, question=question))
+    problem = problem.changed(instance=instance, question=question)
+    families = tuple(
+        dataclasses.replace(x, prizes={}) if isinstance(x, OptionalVertices) else x
+        for x in problem.families
+    )
+    best = optimize(problem.changed(families=families))
     if best.status == "stopped":
         raise Unfinished.of(best)
     return dataclasses.replace(best, proof=best.certificate, verified=best.statement)

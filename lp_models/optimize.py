@@ -173,6 +173,11 @@ def as_packing(problem: Problem) -> tuple[Problem, Witness | None]:
     hold them, then no fewer can.
     """
     refuse_matroids(problem.instance, "a packing")
+    if problem.optional:
+        raise InputError(
+            "the packing theorem holds only for parts that reach every vertex; leave out the "
+            "terminals and prizes, or use solve"
+        )
     if problem.question.is_packing:
         return problem, None
     one = problem.replace(k=1)

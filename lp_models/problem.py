@@ -137,6 +137,7 @@ class Problem:
     tour_start: int | None = None
     tour_end: int | None = None
     keywords: Mapping[str, Any] = {}
+    is_from_keywords: bool = False
 
     @takes_problem
     def __init__(self, instance: Instance, **keywords: Unpack[Keywords]) -> None:
@@ -146,6 +147,9 @@ class Problem:
 
     def _read(self, instance: Instance, keywords: dict[str, Any]) -> None:
         asked = _DEFAULTS | keywords
+        for flag in FLAGS:
+            if isinstance(asked[flag], str):
+                raise InputError(f"{flag} is the text {asked[flag]!r}; give True or False")
         if optional := optional_vertices(instance, asked):  # It keeps the roots to itself.
             asked |= {"root": None, "roots": None, "minimize": True}
         if asked["tour"]:
@@ -156,6 +160,7 @@ class Problem:
         question, fixed_edges = _with_fixed_edges(instance, question)
         families = _families(instance, question, asked, fixed_edges, optional)
         vars(self).update(instance=instance, question=question, keywords=keywords)
+        vars(self)["is_from_keywords"] = True
         vars(self)["families"] = tuple(families)
         if asked["tour"]:
             _require_one_tour(instance, question)
@@ -176,7 +181,11 @@ class Problem:
     def changed(self, **fields: Any) -> Problem:
         """With other parts that are already valid. Its ``keywords`` stay those of this one."""
         parts = {name: getattr(self, name) for name in Problem.__annotations__}
-        return Problem.of(**parts | fields)
+        parts |= fields
+        if "instance" in fields and (optional := self.optional):  # It holds the instance too.
+            moved = dataclasses.replace(optional, instance=fields["instance"])
+            parts["families"] = tuple(moved if x is optional else x for x in parts["families"])
+        return Problem.of(**parts)
 
     def replace(self, instance: Instance | None = None, **keywords: Unpack[Keywords]) -> Problem:
         """The same problem, with these keywords, or this instance, in place of what it had.
@@ -185,6 +194,11 @@ class Problem:
         a constraint away.
         """
         _require_known(keywords, "Problem.replace")
+        if not self.is_from_keywords:
+            raise InputError(
+                "this problem is that of a PuLP model, and has no keywords to replace; change the "
+                "model, and solve it again"
+            )
         kept = dict(self.keywords)
         for names in _ALTERNATIVES:
             if any(_is_given(keywords.get(name)) for name in names):
@@ -323,7 +337,9 @@ class Problem:
         return keys
 
     def __repr__(self) -> str:
-        given = (f"{name}={_short(x)}" for name, x in self.keywords.items() if _is_given(x))
+        given = [f"{name}={_short(x)}" for name, x in self.keywords.items() if _is_given(x)]
+        if not self.is_from_keywords:
+            given = [self.question.sense, counted(len(self.rows), "side constraint")]
         return f"<Problem: {'; '.join([str(self.instance), *given])}>"
 
 
@@ -431,7 +447,7 @@ def _tour_keywords(instance: Instance, keywords: dict[str, Any]) -> dict[str, An
             "a tour enters each vertex once and has one start, so it takes b = 1, no table of "
             "in-degrees and at most one root; leave those out"
         )
-    minimize = keywords.get("minimize", not keywords.get("maximize"))
+    minimize = keywords.get("minimize") or not keywords.get("maximize")
     return {"root": None, "roots": roots, "minimize": minimize}
 
 

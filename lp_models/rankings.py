@@ -91,7 +91,7 @@ class ByBranchAndCut:
         if other.tree is None or not other.is_finished:
             checkpoint()
             raise Undecided("the time limit passed before the next solution was proved")
-        status: Status = "infeasible" if other.point is None else "optimal"
+        status: Status = "infeasible" if other.point is None else "feasible"
         return Outcome(self.problem, status, solution=other.point), other.tree
 
     def certificate(self, count: int, others: Others) -> Document:
@@ -115,8 +115,8 @@ def ranker(first: Outcome, only_optima: bool) -> ByExchanges | ByBranchAndCut:
     """``first`` is an optimum, with which the ranking starts."""
     if first.problem.continuous:
         raise InputError(
-            "fractional points have no second best, since they come arbitrarily close to the "
-            "optimum; leave out relaxed"
+            "fractional points come arbitrarily close to the optimum, so there is no next best to "
+            "rank or to take a margin from; leave out relaxed"
         )
     if first.optimum is not None and first.problem.k == 1:
         return ByExchanges(first, only_optima)

@@ -73,7 +73,8 @@ class TreeModel:
         self.program = Program("side_constraints", scaled.sign > 0, columns, rows, scaled.constant)
         self._positions: dict[Key, int] = {("listed", (i,)): i for i in range(len(rows))}
         if "sum" in self._tree:
-            self._add_sum(self._tree["sum"], as_proved)
+            for level, k in enumerate([self._tree["sum"], *self._tree.get("sums", [])]):
+                self._add_sum(k, f"_{level}" if level else "", as_proved)
         for vertex in range(problem.instance.n):
             self._position(("vertex", (vertex,)))
         for family in problem.families:
@@ -99,7 +100,7 @@ class TreeModel:
                 columns[j] = columns[j]._replace(cost=columns[j].cost + cost)
         return columns
 
-    def _add_sum(self, k: list[int], as_proved: bool) -> None:
+    def _add_sum(self, k: list[int], suffix: str, as_proved: bool) -> None:
         """The tree numbers its row after the listed ones. Without the proof it says nothing."""
         columns, rows = self.program.columns, self.program.rows
         self._positions["listed", (len(rows),)] = len(rows)
@@ -112,8 +113,8 @@ class TreeModel:
                 self._point = self._point | {len(columns): total}
             terms[len(columns)] = -1
             note = "a sum of arcs that the tree branches on"
-            columns.append(Column("total", 0, next(ends), next(ends), True, note))
-        rows.append(Row("sum", terms, "=", 0))
+            columns.append(Column(f"total{suffix}", 0, next(ends), next(ends), True, note))
+        rows.append(Row(f"sum{suffix}", terms, "=", 0))
 
     def _step(self, node: Document) -> Step:
         if "branch" in node:

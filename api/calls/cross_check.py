@@ -9,7 +9,13 @@ from bbranching.calls.solve import solved
 from bbranching.certificates.verification import has_integral_dual, our_fault
 from bbranching.certificates.writer import Document
 from bbranching.instances import Undecided
-from bbranching.instances.support.exact import count_json, integer_text, number_text, short_text
+from bbranching.instances.support.exact import (
+    count_json,
+    integer_text,
+    number_text,
+    short_text,
+    shortened,
+)
 from bbranching.instances.support.messages import counted
 from bbranching.lp_models.cutting_planes.solve import solve_dual_lp, solve_lp
 from bbranching.lp_models.optimize import optimize, outcome_of
@@ -108,7 +114,7 @@ class Check(Chosen):
         return data
 
     def __repr__(self) -> str:
-        lines = [f"Proved: {self.statement}."]
+        lines = [shortened(f"Proved: {self.statement}.")]
         if not self.problem.has_dual:
             tree = counted(self._outcome.leaves, "leaf", "leaves")
             lines.append(f"Only branch and cut applies. The proof is a tree of {tree}.")

@@ -22,6 +22,7 @@ from bbranching.instances.support.exact import (
     integer_text,
     number_text,
     readable,
+    shortened,
     whole,
 )
 from bbranching.instances.support.files import write_whole
@@ -89,7 +90,7 @@ class Export:
     def __repr__(self) -> str:
         size = f"{counted(self.variables, 'variable')}, {counted(self.rows, 'row')}"
         title = f"Wrote {printable(self.path)} ({self.format}; {size})."
-        return "\n  ".join([title, *self.notes])
+        return "\n  ".join([title, *map(shortened, self.notes)])
 
 
 @dataclass
@@ -155,7 +156,7 @@ def export(
         raise InputError("facets go to .tex, and take no dual")
     with limited_to(time_limit, progress):
         outcome: Outcome | None = getattr(instance, "_outcome", None)
-        problem = as_problem(outcome.problem if outcome else instance, "export", **keywords)
+        problem = as_problem(getattr(instance, "problem", instance), "export", **keywords)
         if dual:
             require_dual(problem)
         try:

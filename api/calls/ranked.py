@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
+import operator
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,7 +12,7 @@ from functools import partial
 from typing import Any, Unpack, overload
 
 from bbranching.calls.matrix_zeros import NO_TIME, warn_of_change, with_zeros
-from bbranching.calls.solve import solved
+from bbranching.calls.solve import solved, warn_of_edges
 from bbranching.certificates.verification import require_valid
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance, Undecided
@@ -62,13 +64,13 @@ class Ranked(Chosen):
 class Ranking(Result, Iterator[Ranked]):
     """Distinct solutions, the best first, each found when it is asked for.
 
-    It is an iterator, so a loop goes on where ``next`` or an earlier loop stopped. With a limit it
-    also has a length, and can be read again after a loop over all of it. ``ranking[0]`` and
-    ``ranking[:5]`` work in either case.
+    With a limit it is a sequence: it has a length, and can be read again and again. With none it is
+    an iterator, so a loop goes on where the last one stopped. In either case ``ranking[0]`` and
+    ``ranking[:5]`` work, and ``next`` takes a solution away from the loops that follow.
 
-    Its ``certificate``, frame and file are about all the solutions up to the limit; with none,
-    about those found so far. The certificate proves that no other is better than the last of them;
-    if they have run out, that there is no other solution or, for ties, no other optimum.
+    Its ``certificate``, frame and file are about all the solutions up to the limit; with none, or
+    once you use ``next``, about those taken so far. The certificate proves that no other is better
+    than the last of them; if they have run out, that there is no other solution or optimum.
 
     Attributes:
         problem: What was asked.
@@ -118,17 +120,28 @@ class Ranking(Result, Iterator[Ranked]):
         rank = len(self.solutions) + 1
         checkpoint(f"ranking: {counted(rank - 1, 'solution')}")
         outcome = self._ranker.following()
-        for stale in ("certificate", "statement"):
-            vars(self).pop(stale, None)
+        self._forget_proof()
         if outcome is None:
             self._others = "worse" if self._best == TIES else "none"
         else:
+            if rank > 1:
+                warn_of_edges(outcome)
             proof = partial(self._proof, rank, "no-better")
             self.solutions.append(
                 Ranked(self, dataclasses.replace(outcome, proof=proof, verified=""), rank)
             )
         if self._with_zeros is not None:
             self._compare_zeros(self._with_zeros, rank, outcome)
+
+    def _forget_proof(self) -> None:
+        for stale in ("certificate", "statement"):
+            vars(self).pop(stale, None)
+
+    def _reported(self) -> list[Ranked]:
+        """Those that the certificate and the table are about."""
+        if self._cursor and self._best is not None:
+            return self.solutions[: self._cursor]
+        return self._find_all()
 
     def _find_all(self) -> list[Ranked]:
         """Up to the limit; with none, those so far, or the first."""
@@ -148,20 +161,14 @@ class Ranking(Result, Iterator[Ranked]):
             if not self._find(self._cursor + 1):
                 raise StopIteration
             self._cursor += 1
+            self._forget_proof()
             return self.solutions[self._cursor - 1]
 
     def __iter__(self) -> Iterator[Ranked]:
-        return self if self._best is None else self._one_pass()
-
-    def _one_pass(self) -> Iterator[Ranked]:
-        count = 0
-        while count != self._best and (solution := next(self, None)) is not None:
-            count += 1
-            if count == self._best:  # A loop need not come back for the end.
-                self._cursor = 0
-            yield solution
-        if count == len(self.solutions) != self._best:
-            self._cursor = 0
+        if self._best is None:
+            return self
+        ranks = itertools.takewhile(self._find, itertools.count(self._cursor + 1))
+        return (self.solutions[rank - 1] for rank in ranks)
 
     def __len__(self) -> int:
         if self._best is None:
@@ -180,6 +187,7 @@ class Ranking(Result, Iterator[Ranked]):
             is_forward = min(index.start or 0, index.stop or 0, index.step or 0) >= 0
             self._find(index.stop if is_forward and index.stop is not None else len(self))
             return self.solutions[index]
+        index = operator.index(index)
         if not self._find(index + 1 if index >= 0 else len(self)):
             raise IndexError(f"the ranking has only {counted(len(self.solutions), 'solution')}")
         return self.solutions[index]
@@ -198,7 +206,8 @@ class Ranking(Result, Iterator[Ranked]):
             warn_of_change(self.instance, f"they would give a solution {rank} of weight {weight}")
 
     def _certify(self) -> Document:
-        return self._proof(len(self._find_all()), self._others)
+        size = len(self._reported())
+        return self._proof(size, self._others if size == len(self.solutions) else "no-better")
 
     def _proof(self, count: int, others: Others) -> Document:
         with self._lock, limited_to(self._time_limit, self._progress):
@@ -237,7 +246,7 @@ class Ranking(Result, Iterator[Ranked]):
         self.certificate, self.statement = document, statement
 
     def _table(self) -> Table:
-        solutions = self._find_all()
+        solutions = self._reported()
         return table_of_parts(
             [solution.arcs for solution in solutions],
             solution=[solution.rank for solution in solutions],
@@ -263,6 +272,8 @@ class Ranking(Result, Iterator[Ranked]):
         first, *rest = self.solutions[:_LISTED_SOLUTIONS]
         size = counted(count, "solution") if is_whole else f"{count} solutions or more"
         lines = [f"A ranking of {size}", repr(first)]
+        if not lines[1].startswith(first._heading()):  # A tour, or a tree that leaves some out.
+            lines[1] = f"Solution 1. {lines[1]}"
         for other in rest:
             sums = "".join(f", {name} {short_text(x)}" for name, x in other.sums.items())
             changes = changes_text(self.instance, first.arcs, other.arcs)

@@ -211,8 +211,10 @@ class Sensitivity(Result, _Convertible):
             "verified_ranges": sorted(self._verified),
         }
 
-    def range_text(self, arc: int) -> str:
+    def range_text(self, arc: ArcName) -> str:
         """An arc with its weight and its range, in words."""
+        (arc,) = self.instance.arc_indices([arc], "the arc").tolist()
+        assert isinstance(arc, int)
         (low, high), weight = self.ranges[arc], short_text(self.instance.weights[arc])
         end, margin = high if low is None else low, self.margins[arc]
         reach = "may have any weight"

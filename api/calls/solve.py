@@ -12,7 +12,7 @@ from bbranching.instances.errors import warn
 from bbranching.instances.omitted import require_losing_infinities
 from bbranching.instances.support.time_limit import limited_to
 from bbranching.lp_models.families.linear import opposite_arcs
-from bbranching.lp_models.optimize import optimize, packed
+from bbranching.lp_models.optimize import as_packing, optimize, packed
 from bbranching.lp_models.outcome import Outcome
 from bbranching.lp_models.problem import Keywords, Problem, as_problem, takes_problem
 from bbranching.results import Packing, Solution, result_of
@@ -125,20 +125,22 @@ def solved(
     if outcome.status == "infeasible" and not outcome.problem.is_plain:
         from bbranching.lp_models.conflicts import explained
 
-        raise explained(outcome)
-    if outcome.solution is not None and problem.instance.metadata.edges is not None:
-        _warn_of_edges(outcome)
+        problems = [outcome.problem]
+        if outcome.problem is not problem:  # With no k, any number of parts would do.
+            problems += (problem.replace(k=k) for k in range(2, as_packing(problem)[0].k + 1))
+        raise explained(outcome, problems)
+    if outcome.solution is not None:
+        warn_of_edges(outcome)
     return outcome.or_raise()
 
 
-def _warn_of_edges(outcome: Outcome) -> None:
+def warn_of_edges(outcome: Outcome) -> None:
     """An undirected edge is two arcs, which the user may think of as one."""
     problem, instance = outcome.problem, outcome.problem.instance
     banned = problem.question.forbidden
-    if problem.k == 1 and not len(banned):
-        return
     edges = instance.metadata.edges
-    assert edges is not None
+    if edges is None or (problem.k == 1 and not len(banned)):
+        return
     reverses = outcome.arcs[np.isin(edges[outcome.arcs], edges[banned])]
     if len(reverses):
         warn(

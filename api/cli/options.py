@@ -11,6 +11,7 @@ from bbranching.instances import InputError
 from bbranching.instances.support.messages import printable
 from bbranching.lp_models import outcome
 from bbranching.lp_models.problem import Problem
+from bbranching.results import FOREIGN_ENDINGS
 
 _INPUTS = (
     "file",
@@ -37,9 +38,7 @@ def add_subsets_option(parser: Any) -> None:
 
 
 def _output_name(path: str) -> str:
-    if path.lower().endswith(
-        (".xlsx", ".lp", ".mps", ".vipr", ".svg", ".png", ".dot", ".pdf", ".tex")
-    ):
+    if path.lower().endswith(FOREIGN_ENDINGS):
         raise argparse.ArgumentTypeError(
             "it writes a certificate (.json) or the arcs (.csv); export and draw write the rest"
         )
@@ -92,7 +91,7 @@ def require_outputs_writable(arguments: argparse.Namespace) -> None:
 
 def require_dual(arguments: argparse.Namespace, problem: Problem) -> None:
     """Before any long work: if a dual is to be shown, there is one."""
-    if arguments.show_dual or arguments.dual_to:
+    if arguments.dual_to or (arguments.show_dual and not problem.has_dual):
         outcome.require_dual(problem)
 
 

@@ -164,6 +164,20 @@ def short_text(value: Number) -> str:
     return format(rounded, "f" if -7 < rounded.adjusted() < 16 else "e")
 
 
+def shortened(text: str) -> str:
+    """For people only: a sentence in which each long number that came from floats is rounded.
+
+    >>> shortened(f"the weight is {number_text(exact(1.1) + exact(2.2))}")
+    'the weight is about 3.3'
+    """
+
+    def short(match: re.Match[str]) -> str:
+        value = Fraction(match[0])
+        return f"about {short_text(value)}" if has_float_noise(value) else match[0]
+
+    return re.sub(r"-?\b\d{1,400}\.\d{17,1100}\b", short, text)
+
+
 def _kept_readable(operation: Callable[..., Any]) -> Any:
     def method(*operands: Any) -> Any:
         result = operation(*operands)

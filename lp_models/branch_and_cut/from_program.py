@@ -97,6 +97,7 @@ class Translation:
             continuous=[arc for arc in range(self._m) if not is_integer[arc]],
             constant=constant,
             keywords={},
+            is_from_keywords=False,
         )
 
     def _intact_families(self, given: Problem, lost: set[str]) -> dict[Family, list[str]]:

@@ -19,7 +19,14 @@ from ...certificates.writer import Document, certificate, constraints_json, save
 from ...combinatorial.separation.membership import Membership
 from ...instances import InputError, Undecided
 from ...instances.errors import warn
-from ...instances.support.exact import Number, number_text, readable, short_text, simplest
+from ...instances.support.exact import (
+    Number,
+    number_text,
+    readable,
+    short_text,
+    shortened,
+    simplest,
+)
 from ...instances.support.files import write_whole
 from ...instances.support.messages import counted, excerpt
 from ...instances.support.time_limit import limited_to, without_time_limit
@@ -135,10 +142,10 @@ class ExtendedSolution:
         return self.status == "optimal"
 
     def __repr__(self) -> str:
-        return self.statement
+        return shortened(self.statement)
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(self.statement)}</pre>"
+        return f"<pre>{html.escape(repr(self))}</pre>"
 
 
 def solve_extended(

@@ -90,7 +90,7 @@ def test_a_tour_is_the_shortest_unless_another_sense_is_given():
     shortest = bb.solve(triangle, tour=True, root="b")
     assert (shortest.value, shortest.tour) == (3, ["b", "c", "a"])
     assert bb.solve(triangle, tour=True, maximize=True).value == 15
-    assert bb.solve(triangle, tour=True, minimize=False).value == 15
+    assert bb.solve(triangle, tour=True, minimize=False, maximize=False).value == 3
     with pytest.raises(bb.InputError, match="need not split into tours"):
         bb.pack(triangle, tour=True, k=2)
 
@@ -160,7 +160,9 @@ def test_a_ranking_with_a_limit_is_a_sequence_and_saves_all_of_it(tmp_path):
     assert list(ranking) == list(ranking) == ranking[:5] == [ranking[i] for i in range(-5, 0)]
     assert [x.rank for x, _ in zip(ranking, range(5), strict=False)] == [1, 2, 3, 4, 5]
     assert sorted(set(ranking.to_dataframe()["solution"])) == [1, 2, 3, 4, 5]
-    assert next(ranking).rank == 1 and [x.rank for x in ranking] == [2, 3, 4, 5]
+    assert any(ranking) and [x.rank for x in ranking] == [1, 2, 3, 4, 5]
+    assert next(ranking).rank == len(ranking.certificate["solutions"]) == 1
+    assert [x.rank for x in ranking] == [2, 3, 4, 5]
     with pytest.raises(IndexError):
         ranking[5]
     endless = bb.ranked(bb.read(NETWORK))
@@ -287,3 +289,50 @@ def test_a_steiner_tree_with_no_root_is_exported_for_every_root(tmp_path):
     assert optimum_of(tmp_path / "model.lp") == pytest.approx(3 * written.factor)
     bb.export(problem, tmp_path / "tree.vipr")
     assert vipr_claim(tmp_path / "tree.vipr") == 3
+
+
+def test_the_least_limit_leaves_out_prizes_and_counts_every_number_of_parts(roads):
+    star = bb.Instance([("r", "a", 1), ("r", "b", 1)], columns={"cost": [1, 1]})
+    with pytest.raises(bb.Infeasible) as no:
+        bb.solve(star, root="r", terminals=["a"], prizes={"b": 5}, at_most={"cost": 0})
+    assert no.value.limits == {"cost": 1}
+    with pytest.raises(bb.Infeasible) as no:
+        bb.pack(roads, root="r", at_least={"cost": 100})
+    assert no.value.limits == {"cost": 9}  # Two parts hold all four arcs.
+    with pytest.raises(bb.Infeasible) as no:
+        bb.solve(roads, root="r", at_most={"cost": 4}, at_least={"cost": 5})
+    assert no.value.limits == {"cost": 6, "cost >= 5": 3}
+
+
+def test_a_pulp_models_problem_takes_no_keywords(roads):
+    model = lp_models.primal_problem(roads, root="r", minimize=True)
+    model += lp_models.arc_variables(model)[2] <= 0
+    problem = lp_models.solve_extended(model, integer=True).problem
+    assert [x.value for x in bb.ranked(problem)] == [10, 13]
+    with pytest.raises(bb.InputError, match="change the model"):
+        bb.solve(problem, out_degree=2)
+
+
+def test_exporting_a_runner_up_writes_the_problems_optimum(roads, tmp_path):
+    ranking = bb.ranked(roads, 2, root="r", minimize=True, at_most={"cost": 3})
+    for subject in (ranking, ranking[1]):
+        assert bb.export(subject, tmp_path / "model.lp").value == 10
+        assert optimum_of(tmp_path / "model.lp") == pytest.approx(10)
+
+
+def test_flags_and_keys_of_a_frame_are_not_taken_for_positions():
+    frame = pd.DataFrame(ARCS, columns=["tail", "head", "weight"], index=[3, 2, 1, 0])
+    problem = bb.Problem(bb.Instance.from_dataframe(frame), root="r", minimize=True)
+    assert bb.solve(problem, forbidden=(frame.weight == 2).astype(int)).value == 10
+    assert bb.solve(problem, forbidden=frame[["tail", "head"]].to_numpy()[2:3]).value == 10
+    with pytest.raises(bb.InputError, match="must be a list"):
+        problem.replace(forced={0: False, 1: True})
+    with pytest.warns(bb.InputWarning, match="give a Series"):
+        problem.instance.replace(weights=frame.weight.to_dict())
+
+
+def test_a_fractional_point_is_not_passed_off_as_a_graph(roads):
+    relaxed = bb.solve(roads, root="r", minimize=True, at_most={"cost": 4}, relaxed=True)
+    assert relaxed.to_dataframe()["x"].sum() == 2
+    with pytest.raises(bb.InputError, match="to_dataframe"):
+        relaxed.to_networkx()
