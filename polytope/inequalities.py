@@ -8,7 +8,7 @@ import numpy as np
 from ..instances.constraints import Constraint, Constraints, all_flats, nonempty_subsets
 from ..instances.errors import InputError
 from ..instances.instance import ByVertex, Instance
-from ..instances.notation import ArcNotation as ArcNotation
+from ..instances.notation import ArcNotation
 from ..instances.support.exact import integer_text, whole
 from ..instances.support.time_limit import checkpoint
 from ..lp_models.exact.integer_matrices import incidence

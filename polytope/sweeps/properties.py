@@ -121,12 +121,12 @@ def _subject(
 
 def _asked(name: str, polytope: Polytope, **changes: Any) -> Finding:
     subject = _subject(polytope, **changes)
-    if name in ("hull", "integral"):
-        return subject.hull if isinstance(subject, Polytope) else subject.integral
     if name == "same-polytope":
         return (subject.system() if isinstance(subject, Polytope) else subject).same_polytope
-    # For integer decomposition Normaliz is far quicker than a proof, which a no gets all the same.
-    with proving(False) if name == "idp" else nullcontext():
+    if name in ("hull", "integral"):
+        name = "hull" if isinstance(subject, Polytope) else "integral"
+    # But for TDI, a yes is far quicker without its proof. A no is proved all the same.
+    with nullcontext() if name == "tdi" else proving(False):
         finding: Finding = getattr(subject, name)
     return finding
 

@@ -137,11 +137,10 @@ def integrality(polyhedron: Polyhedron) -> Finding:
                 raise Fault(f"Normaliz gave the vertex {point}, which violates a row")
             names = tuple(row.name for row in tight)
             return refuted(FractionalVertex(point, names, tuple(map(str, tight))))
-    if not polyhedron.points:
-        return by_normaliz("the polyhedron is empty")
-    if polyhedron.has_lines:
-        return by_normaliz("each minimal face holds an integer point")
-    return by_normaliz(f"{counted(len(polyhedron.points), 'vertex', 'vertices')}, all integral")
+    reason = f"{counted(len(polyhedron.points), 'vertex', 'vertices')}, all integral"
+    if polyhedron.has_lines or not polyhedron.points:
+        reason = "each minimal face holds an integer point"
+    return Finding(True, reason, rests_on=(polyhedron.generators.rests_on,))
 
 
 def integer_decomposition(polyhedron: Polyhedron) -> Finding:

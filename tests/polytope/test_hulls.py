@@ -232,9 +232,9 @@ def test_a_witness_has_only_the_rows_that_fix_it():
     assert "1/2 on {" in str(witness) and not any(row.slack(witness.point) for row in witness.rows)
 
 
-def from_generators(rows, linear):
-    points = {row[1:] for row in rows if row[0]}
-    return points, len(rows) - len(points) - len(linear), len(linear)
+def directions(rays):
+    """Without their lengths, and so without the repeats that lrs may print."""
+    return {tuple(Fraction(x) / max(map(abs, ray)) for x in ray) for ray in rays}
 
 
 @needs("lrs")
@@ -248,8 +248,9 @@ def test_lrs_and_cdd_read_what_is_saved(tmp_path, program):
             continue  # Of a cone, cdd leaves out the apex.
         system.save(tmp_path / "s.ine")
         system.save(tmp_path / "s.ext")
-        found = from_generators(*converted(program, (tmp_path / "s.ine").read_text()))
-        assert found == (set(system.vertices), len(system.rays), 0)
+        rows, linear = converted(program, (tmp_path / "s.ine").read_text())
+        assert {row[1:] for row in rows if row[0]} == set(system.vertices) and not linear
+        assert directions(row[1:] for row in rows if not row[0]) == directions(system.rays)
         assert System.read(tmp_path / "s.ine").equals(system)
         rows, linear = converted(program, (tmp_path / "s.ext").read_text())
         rows += [tuple(-x for x in rows[at]) for at in linear]

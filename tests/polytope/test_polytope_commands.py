@@ -149,3 +149,13 @@ def test_a_users_function_with_isolated_vertices_and_matroids(
 @pytest.mark.parametrize("name", ["nothing", "absent.py:f", f"{TRIANGLE}:f", f"{__file__}:absent"])
 def test_bad_properties(run, name):
     assert run("sweep", name, "--vertices", 2).status == 2
+
+
+def test_one_certificate_holds_all_that_it_can_and_says_what_it_leaves_out(run, tmp_path):
+    (tmp_path / "e.csv").write_text("tail,head,x\nr,a,0\nb,a,1\n")
+    words = ["polytope", tmp_path / "e.csv", "--point=x", "-o", tmp_path / "e.json", "--json"]
+    assert run(*words, "--root=r").status == 1 and run("verify", tmp_path / "e.json").status == 0
+    both = run(*words, "--show=tdi,idp")
+    assert both.status == 0 and both.report["not_in_certificate"] == ["contains"]
+    sentence = run("verify", tmp_path / "e.json").out
+    assert "totally dual integral" in sentence and "integer decomposition" in sentence

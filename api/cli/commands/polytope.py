@@ -249,12 +249,24 @@ def _write(subject: Subject, names: list[str], path: str, answers: _Answers) -> 
 
 
 def _save_certificate(paths: list[str], answers: _Answers) -> None:
-    documents = [document for _, document in answers.certificates if document is not None]
-    if not documents:
+    """One certificate has one subject. What was asked for comes first, and a point's proof last."""
+    certificate, left_out = None, []
+    last = {"contains": 1, "empty": 2}
+    for name, document in sorted(answers.certificates, key=lambda pair: last.get(pair[0], 0)):
+        if document is None:
+            left_out.append(name)
+            continue
+        try:
+            certificate = joined([certificate or document, document])
+        except InputError:
+            if name != "empty":
+                warn(f"{name} needs a certificate of its own; ask for it alone")
+            left_out.append(name)
+    if certificate is None:
         raise InputError("these answers have no certificate; drop -o, or use --json")
-    certificate = joined(documents)
     for path in paths:
         save(certificate, path)
         answers.lines.append(f"The certificate is in {printable(path)}.")
-    if unproved := [name for name, document in answers.certificates if document is None]:
-        answers.lines.append(f"It leaves out {', '.join(dict.fromkeys(unproved))}.")
+    if left_out:
+        answers.lines.append(f"It leaves out {', '.join(dict.fromkeys(left_out))}.")
+        answers.data["not_in_certificate"] = list(dict.fromkeys(left_out))
