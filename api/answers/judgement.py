@@ -19,7 +19,7 @@ from bbranching.certificates import Verdict
 from bbranching.certificates.writer import Document
 from bbranching.instances import InputError, Instance
 from bbranching.instances.formats.side_files.arc_table import label_cell
-from bbranching.instances.support.exact import Number, number_text, readable
+from bbranching.instances.support.exact import Number, number_text, readable, shortened
 from bbranching.instances.support.files import write_whole
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.lp_models.problem import Problem
@@ -152,7 +152,7 @@ class Judgement(Result, _Convertible):
             sections += [_dual_lines(self, dual)] if dual else []
             sections += [_pair_lines(self), _proof_lines(self)]
         sections.append([f"Note: {note}." for note in self.notes])
-        return "\n\n".join("\n".join(lines) for lines in sections if lines)
+        return shortened("\n\n".join("\n".join(lines) for lines in sections if lines))
 
 
 @dataclass(frozen=True)
@@ -264,7 +264,7 @@ class Judgements(Sequence[Judgement | Unjudged]):
         return next((optimum for optimum in known if optimum is not None), None)
 
     def __repr__(self) -> str:
-        cells = self._cells()
+        cells = [list(map(shortened, row)) for row in self._cells()]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
         summary = f"{sum(map(bool, self.results))} of {len(self)} are optimal, or nearly so."

@@ -19,7 +19,13 @@ from bbranching.certificates.writer import Document, stated_dual
 from bbranching.instances import InputError
 from bbranching.instances.formats.side_files.dual_table import DualValues, dual_table
 from bbranching.instances.maximization import Maximization
-from bbranching.instances.support.exact import number_text, parse_number, ratio, readable
+from bbranching.instances.support.exact import (
+    number_text,
+    parse_number,
+    ratio,
+    readable,
+    short_text,
+)
 from bbranching.instances.support.files import write_whole
 from bbranching.lp_models.problem import Problem
 
@@ -72,11 +78,12 @@ class ShownDual:
         """A row for each variable, or for the ``most`` first, and then their sum."""
         dual, instance = self.multipliers, self.problem.instance
         minimize = self.problem.question.minimize
+        text = number_text if most is None else short_text
         rows = [["variable", "value", "times", "product"]]
         for key, value, times in itertools.islice(dual.entries(most), most):
             times = -times if minimize else times
             name = dual.name(*key, 12 if most else instance.n)
-            rows.append([name, *map(number_text, (value, times, value * times))])
+            rows.append([name, *map(text, (value, times, value * times))])
         widths = [min(max(map(len, column)), 48) for column in zip(*rows, strict=True)]
         lines = [
             "  ".join(["", name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])])
@@ -89,10 +96,10 @@ class ShownDual:
         if penalty := ratio(self.problem.penalty, dual.scale):
             # That much was taken off each arc that leaves the root, and a solution has just one.
             penalty, among = -penalty if minimize else penalty, " with a single child"
-            lines.append(f"  The variable of the single child adds {number_text(penalty)}.")
+            lines.append(f"  The variable of the single child adds {text(penalty)}.")
             bound += penalty
         claim = f"no solution{among} weighs {'less' if minimize else 'more'}"
-        return [*lines, f"  The sum is {number_text(bound)}, so {claim}."]
+        return [*lines, f"  The sum is {text(bound)}, so {claim}."]
 
     def text(self, most: int | None = None) -> str:
         return "\n".join(

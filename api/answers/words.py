@@ -6,7 +6,7 @@ from decimal import Context, Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bbranching.instances import Instance
-from bbranching.instances.support.exact import Number, number_text, simplest
+from bbranching.instances.support.exact import Number, number_text, shortened, simplest
 from bbranching.instances.support.messages import printable
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Finding(NamedTuple):
     text: str
 
     def __repr__(self) -> str:
-        return f"<{approximate(self.amount, 3)}: {self.text}>"
+        return shortened(f"<{approximate(self.amount, 3)}: {self.text}>")
 
 
 def finding(
@@ -55,7 +55,7 @@ def finding_data(found: Finding) -> dict[str, Any]:
     )
 
 
-def approximate(number: Number, digits: int = 17) -> str:
+def approximate(number: Number, digits: int = 15) -> str:
     """The exact number if that is short; else so many digits, marked with ~."""
     text = number_text(number)
     if len(text) <= max(digits + 3, 9) or number.denominator == 1:

@@ -14,7 +14,6 @@ from bbranching.instances.formats.build import Column
 from bbranching.instances.formats.detection import FORMATS
 from bbranching.instances.formats.options import Options
 from bbranching.instances.formats.read import load, side_table
-from bbranching.instances.formats.side_files.solution_table import read_arcs
 from bbranching.instances.formats.side_files.vertex_tables import (
     read_degrees,
     read_out_degrees,
@@ -255,12 +254,6 @@ def load_degrees(arguments: Namespace, path: str, instance: Instance) -> list[li
 def load_out_degrees(arguments: Namespace, path: str, instance: Instance) -> dict[int, int]:
     """From a table ``vertex,out_degree``: the bound at each vertex that it names, by position."""
     return read_out_degrees(side_table(path, reading_options(arguments)), instance)
-
-
-def load_solution(arguments: Namespace, path: str, instance: Instance) -> list[int]:
-    """The user's arcs. One that is listed more often than it exists is repeated."""
-    options = reading_options(arguments)
-    return read_arcs(side_table(path, options), instance, options)
 
 
 def reading_options(arguments: Namespace) -> Options:

@@ -3,6 +3,7 @@
 import itertools
 import json
 import pickle
+import re
 import sys
 import threading
 from fractions import Fraction
@@ -336,3 +337,14 @@ def test_a_fractional_point_is_not_passed_off_as_a_graph(roads):
     assert relaxed.to_dataframe()["x"].sum() == 2
     with pytest.raises(bb.InputError, match="to_dataframe"):
         relaxed.to_networkx()
+
+
+def test_no_result_shows_the_digits_of_a_floats_rounding(tmp_path):
+    instance = bb.Instance([(u, v, w + 0.1) for u, v, w in ARCS], columns={"cost": [1, 1, 5, 2]})
+    for limits in (None, {"cost": 3}):
+        problem = bb.Problem(instance, root="r", minimize=True, at_most=limits)
+        best = bb.solve(problem)
+        results = [best, best.verify(), bb.check(problem), bb.check(problem, solution=[0, 1])]
+        results += [bb.ranked(problem, 2), bb.sensitivity(problem), bb.pack(problem)]
+        results += [bb.export(problem, tmp_path / "model.lp"), None if limits else best.dual]
+        assert [x for x in results if re.search(r"\.\d{16}", repr(x))] == []

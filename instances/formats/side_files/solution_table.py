@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from ...errors import warn
 from ...instance import Instance
-from ...support.exact import Number, number_text
+from ...support.exact import Number
 from ..guessing import column_names
 from ..guessing.header import label_shape
 from ..guessing.row_numbers import counts_up, identifying_columns
@@ -49,18 +49,6 @@ class Listed:
     solutions: list[str] | None = None
     is_by_ends: bool = False
     is_guessed: bool = False
-
-
-def read_arcs(table: Table, instance: Instance, options: Options) -> list[int]:
-    """The arcs that a table chooses, for commands that take no fractional point."""
-    listed = read_solution(table, instance, options)
-    for row, value in enumerate(listed.values or ()):
-        if value not in (0, 1):
-            raise table.error(
-                f"{instance.arc_name(listed.arcs[row])} has the value {number_text(value)}; give "
-                "0 or 1 here, or give the point to check --solution"
-            )
-    return [arc for row, arc in enumerate(listed.arcs) if not listed.values or listed.values[row]]
 
 
 def read_solution(
