@@ -11,6 +11,7 @@ from typing import Any
 
 from ..instances import Fault, Infeasible, InputError, Instance, Undecided
 from ..instances.matroids import is_built_in
+from ..instances.support.exact import shortened
 from ..instances.support.messages import printable
 from ..instances.support.time_limit import bulk_allocation, checkpoint
 from .own_matroids import Matroids, check_with_matroids
@@ -51,7 +52,7 @@ class Verdict:
         return self.status == STATUS_WORDS[VALID]
 
     def __repr__(self) -> str:
-        return f"{self.status}: {self.statement or '; '.join(self.reasons)}"
+        return f"{self.status}: {shortened(self.statement) or '; '.join(self.reasons)}"
 
 
 def verify(

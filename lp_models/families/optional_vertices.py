@@ -264,6 +264,8 @@ class OptionalVertices(Family):
         instance, terms = self.instance, defaultdict(list)
         if (instance.b > 1).any() or instance.has_matroids or len(problem.question.forced):
             return False
+        if not instance.weights.numerators.any():  # It may stand in for one with other weights.
+            return False
         if any(family.kinds for family in problem.families if family is not self):
             return False
         for position, row in enumerate(problem.rows):

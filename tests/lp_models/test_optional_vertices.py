@@ -18,6 +18,7 @@ from bbranching.certificates.standalone import optional_vertices as rule
 from bbranching.certificates.standalone import rules, schema
 from bbranching.certificates.standalone.values import Vector
 from bbranching.certificates.writer import certificate
+from bbranching.lp_models.optimize import find_solution
 
 HARD = ROOT.parent / "shared" / "hard"
 needs_hard = pytest.mark.skipif(not HARD.is_dir(), reason="the public files are not distributed")
@@ -247,6 +248,12 @@ def test_an_unreachable_terminal_is_named(arcs, keywords, words):
     with pytest.raises(bb.Infeasible, match=words) as no:
         bb.solve(bb.Instance(map(tuple, arcs)), terminals=["a", "t"], **keywords)
     assert words in bb.verify(no.value.certificate).statement
+
+
+def test_a_search_that_ignores_the_weights_assumes_no_symmetry_of_them():
+    edge = bb.Instance([("a", "b", 1), ("b", "a", 2)], columns={"cost": [1, 1]})
+    outcome = find_solution(bb.Problem(edge, terminals=["a", "b"], at_most={"cost": 0}))
+    assert outcome.status == "infeasible" and bb.verify(outcome.certificate)
 
 
 @pytest.mark.parametrize(
