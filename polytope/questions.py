@@ -39,11 +39,15 @@ def property_names(texts: list[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def about(name: str) -> str:
-    """Which of a system's two sets the property speaks of."""
+def about(name: str, subject: Polytope | System) -> str:
+    """Whether the property speaks of the ``relaxation``, its ``integer points``, or ``both``."""
+    if name in ("hull", "integral", "gap", "worst_weights"):
+        return "both"
+    if isinstance(subject, Polytope):
+        return "relaxation" if name in ("tdi", "tdi_sample", "redundant") else "integer points"
     if name in ("integer_hull", "missing_facets", "missing_orbits"):
         return "integer points"
-    return "both" if name in ("hull", "integral", "idp", "gap", "worst_weights") else "relaxation"
+    return "both" if name == "idp" else "relaxation"
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from bbranching.instances.errors import warn
 from bbranching.instances.formats.inequalities import inequalities_of
 from bbranching.instances.support.exact import whole
 from bbranching.instances.support.messages import printable
-from bbranching.polytope import Finding, System, key_lemma, limits
+from bbranching.polytope import Finding, Polytope, System, key_lemma, limits
 from bbranching.polytope.proofs.documents import joined
 from bbranching.polytope.proofs.prover import proving
 from bbranching.polytope.questions import OF_SYSTEMS, PROPERTIES, Asker, about, property_names
@@ -73,13 +73,13 @@ class _Answers:
         self.data[name], self.bases[name] = data, bases
         self.status = max(self.status, int(not holds))
 
-    def ask(self, name: str, asked: object) -> None:
-        """Note that the next answer is a system's, if it is."""
-        if isinstance(asked, System):
-            if "system" not in self.data:
-                self.lines.append(repr(asked)[1:-1].lower())
-                self.data["system"] = {"rows": len(asked.rows), "variables": asked.variables}
-            self.about[name] = about(name)
+    def ask(self, name: str, asked: Polytope | System) -> None:
+        """Note what the next answer is about, where there are two things that it could be."""
+        if isinstance(asked, System) and "system" not in self.data:
+            self.lines.append(repr(asked)[1:-1].lower())
+            self.data["system"] = {"rows": len(asked.rows), "variables": asked.variables}
+        if isinstance(asked, System) or not asked.problem.is_plain:
+            self.about[name] = about(name, asked)
 
 
 def run(arguments: Namespace) -> Report:
