@@ -45,7 +45,7 @@ class NamedVertex(FractionalVertex):
 
     def __str__(self) -> str:
         rows = "; ".join(map(str, self.rows))
-        return f"the relaxation has the fractional vertex {self.shown}, fixed by {rows}"
+        return f"there is a fractional vertex, {self.shown}, fixed by {rows}"
 
     def as_json(self) -> dict[str, object]:
         return super().as_json() | {"shown": self.shown, "rows": list(map(str, self.rows))}
