@@ -185,7 +185,7 @@ def solve_extended(
         >>> x = arc_variables(problem)
         >>> problem += 3 * x[0] <= 1, "budget"
         >>> solve_extended(problem).value, solve_extended(problem, integer=True).value
-        (Fraction(7, 3), 2)
+        (7/3, 2)
     """
     formulation = origin(problem)
     if solver is not None and not hasattr(solver, "actualSolve"):
