@@ -25,6 +25,11 @@ def random_problem(rng):
     )
     solutions, keywords = [frozenset(arcs) for arcs in all_b_branchings(instance)], {}
 
+    for pair in itertools.combinations(range(6) if groups else (), 2):
+        ((_, group), *others) = {(ends[arc][1], groups[arc]) for arc in pair}
+        if group is not None and not others:
+            solutions = [arcs for arcs in solutions if not arcs.issuperset(pair)]
+
     def leaving(arcs, vertex):
         return sum(ends[arc][0] == vertex for arc in arcs)
 
