@@ -211,11 +211,6 @@ def repeated(degrees: Array, k: int) -> Array:
     return np.repeat(degrees, k, axis=0)
 
 
-def make_packing_question(instance: Instance, degrees: Any, **keywords: Any) -> Question:
-    """A packing with a part for each row, even if there is just one."""
-    return make_question(instance, degrees=degrees, k=len(degrees), **keywords)
-
-
 def refuse_matroids(instance: Instance, subject: str) -> None:
     require_instance(instance)
     if instance.has_matroids:

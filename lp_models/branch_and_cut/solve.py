@@ -12,7 +12,8 @@ import os
 from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 from ...certificates.verification import Verdict, require_valid, verdict_on
 from ...certificates.writer import Document, certificate, constraints_json, save
@@ -43,6 +44,21 @@ from .proof import prove, relax
 
 _NOISE = Fraction(1, 10**12)
 _AFFORDABLE_COMBINATION = 2_000_000  # Fractional coordinates times arcs.
+
+
+class _Certificates:
+    """A field that may be given as a function, since taking a point apart can cost far more than
+    finding it. The function is called when the field is first read."""
+
+    def __set__(self, result: object, value: Any) -> None:
+        vars(result)["_certificates"] = value
+
+    def __get__(self, result: object, _: type) -> dict[str, Document]:
+        if result is None:
+            return dict  # type: ignore[return-value]  # The default, which gives an empty one.
+        if callable(value := vars(result)["_certificates"]):
+            value = vars(result)["_certificates"] = value()
+        return cast(dict[str, Document], value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,13 +99,13 @@ class ExtendedSolution:
     point: list[Number] | None = None
     prices: dict[str, Number] = field(default_factory=dict)
     ray: dict[str, Number] = field(default_factory=dict)
-    certificates: dict[str, Document] = field(default_factory=dict)
+    certificates: _Certificates = _Certificates()
     leaves: int = 0
     _outcome: Outcome | None = field(default=None, repr=False)
 
     @property
     def certificate(self) -> Document | None:
-        return self.certificates.get("tree")
+        return self._outcome.certificate if self._outcome else self.certificates.get("tree")
 
     @property
     def problem(self) -> Problem | None:
@@ -245,10 +261,7 @@ def _solve(translation: Translation, solver: Any) -> ExtendedSolution:
     elif problem.continuous:
         raise InputError("a vertex is used or left out, so arcs are 0 or 1; give integer=True")
     answer = lp
-    prices, certificates = {}, {}
-    if lp.status in ("optimal", "infeasible"):
-        prices = _prices(translation, lp, multipliers)
-        certificates = _priced_bound(translation, prices, is_ray=lp.status == "infeasible")
+    prices = _prices(translation, lp, multipliers)
     if not is_lp and lp.status != "stopped":
         answer = prove(problem, solver)
     if answer.status == "stopped":
@@ -257,24 +270,37 @@ def _solve(translation: Translation, solver: Any) -> ExtendedSolution:
     status: Status = (
         "infeasible" if answer.point is None else "unbounded" if answer.ray else "optimal"
     )
-    result = ExtendedSolution(
+    point, values = None, {}
+    if answer.point is not None:
+        point = [readable(answer.point.get(arc, 0)) for arc in range(problem.instance.m)]
+        values = _by_name(translation, answer)
+    return ExtendedSolution(
         status,
         answer.status != "reported",
         _statement(answer, lp, solver),
         readable(answer.value) if answer.value is not None and status == "optimal" else None,
         None if lp.bound is None else readable(lp.bound),
-        prices=prices,
-        ray={problem.variables[j].name: step for j, step in enumerate(answer.ray) if step},
-        certificates=certificates | ({"tree": answer.certificate} if answer.certificate else {}),
-        leaves=answer.leaves,
-        _outcome=answer,
+        values,
+        point,
+        prices,
+        {problem.variables[j].name: step for j, step in enumerate(answer.ray) if step},
+        partial(_certificates, translation, answer, lp.status, prices, point),
+        answer.leaves,
+        answer,
     )
-    if answer.point is None:
-        return result
-    point = [readable(answer.point.get(arc, 0)) for arc in range(problem.instance.m)]
-    # The answer is proved, so no time limit may lose it now.
-    result.certificates.update(without_time_limit(_membership, translation, answer, point))
-    return dataclasses.replace(result, point=point, values=_by_name(translation, answer))
+
+
+def _certificates(
+    translation: Translation,
+    answer: Outcome,
+    lp_status: str,
+    prices: dict[str, Number],
+    point: list[Number] | None,
+) -> dict[str, Document]:
+    found = {"tree": answer.certificate} if answer.certificate else {}
+    if lp_status in ("optimal", "infeasible"):
+        found |= _priced_bound(translation, prices, is_ray=lp_status == "infeasible")
+    return found if point is None else found | _membership(translation, answer, point)
 
 
 def _statement(answer: Outcome, lp: Outcome, solver: Any) -> str:
