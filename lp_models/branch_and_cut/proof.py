@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -12,12 +13,15 @@ from ...certificates.verification import require_valid
 from ...certificates.writer import Document, certificate, parts_json
 from ...combinatorial.packing import split
 from ...combinatorial.separation.membership import Membership
-from ...instances import Fault
+from ...instances import Fault, Undecided
 from ...instances.support.exact import Number, number_text
 from ...instances.support.time_limit import (
     bulk_allocation,
     checkpoint,
     interruptible,
+    limited_to,
+    seconds_left,
+    was_interrupted,
     without_time_limit,
 )
 from ..families.all_families import AllFamilies, over_one_scale
@@ -29,6 +33,8 @@ from .nodes import Unbounded
 from .scaled import ScaledProblem
 from .stages import Found, find_tree
 
+_LEAST_GRACE, _GRACE_SHARE = 0.8, 0.2
+
 
 def prove(problem: Problem, solver: Any = None, start: Terms | None = None) -> Outcome:
     """The optimum or, at a time limit or Ctrl-C, the best solution so far and a bound.
@@ -38,9 +44,9 @@ def prove(problem: Problem, solver: Any = None, start: Terms | None = None) -> O
         solver: One of PuLP's, which only proposes.
         start: A solution, which is kept if it is optimal.
     """
-    scaled = ScaledProblem(problem)
+    grace, scaled = max(_LEAST_GRACE, seconds_left() * _GRACE_SHARE), ScaledProblem(problem)
     try:
-        return without_time_limit(_outcome, scaled, _found(scaled, solver, start))
+        return _checked(scaled, _found(scaled, solver, start), grace)
     except Unbounded as direction:
         ray = over_one_scale(direction.args[0]).numerators.tolist()  # Integers stay integers.
     # The problem is unbounded too, if it has a solution at all.
@@ -113,6 +119,22 @@ def _found(scaled: ScaledProblem, solver: Any, start: Terms | None) -> Found:
 
 def _shifted(scaled: ScaledProblem, tree: Document) -> Document:
     return tree | {"shift": number_text(scaled.shift)} if scaled.shift else tree
+
+
+def _checked(scaled: ScaledProblem, found: Found, grace: float) -> Outcome:
+    """The search leaves time for the check. If that was too little, it may run a little over."""
+    seconds = max(seconds_left(), 0) + grace
+
+    def check() -> Outcome:
+        with limited_to(None if was_interrupted() or seconds == math.inf else seconds):
+            try:
+                return _outcome(scaled, found)
+            except Undecided:
+                if seconds_left() > 0:
+                    raise
+                return Outcome(scaled.given, "stopped")
+
+    return without_time_limit(check)
 
 
 def _outcome(scaled: ScaledProblem, found: Found) -> Outcome:
