@@ -1,0 +1,3 @@
+from formal_support import second_opinion
+
+__all__ = ["second_opinion"]
