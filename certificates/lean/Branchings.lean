@@ -1,7 +1,7 @@
 import Statement
 import Sums
 
-/-! What follows from the definitions: a quick test of a b-branching, and what all solutions share. -/
+/-! From the definitions to a quick test of a solution's shape, and to what all solutions obey. -/
 
 namespace Digraph
 variable {D : Digraph} {F : ArcSet}
@@ -15,14 +15,17 @@ deriving Decidable
 theorem IsWellFormed.ends (wf : D.IsWellFormed) (h : a ∈ D.arcsIn F) :
     D.tail a < D.n ∧ D.head a < D.n := wf.1 a (by simp_all)
 
-def outDegree (D : Digraph) (F : ArcSet) (v : Nat) : Nat := (D.arcsIn F).countP fun a => D.tail a = v
+def outDegree (D : Digraph) (F : ArcSet) (v : Nat) : Nat :=
+  (D.arcsIn F).countP fun a => D.tail a = v
 
 theorem total_by_head (wf : D.IsWellFormed) (F : ArcSet) (p : Nat → Int) :
-    total (D.arcsIn F) (fun a => p (D.head a)) = total (List.range D.n) fun v => p v * D.inDegree F v :=
+    total (D.arcsIn F) (fun a => p (D.head a)) =
+      total (List.range D.n) fun v => p v * D.inDegree F v :=
   total_by_key (fun _ h => (wf.ends h).2) p
 
 theorem total_by_tail (wf : D.IsWellFormed) (F : ArcSet) (p : Nat → Int) :
-    total (D.arcsIn F) (fun a => p (D.tail a)) = total (List.range D.n) fun v => p v * D.outDegree F v :=
+    total (D.arcsIn F) (fun a => p (D.tail a)) =
+      total (List.range D.n) fun v => p v * D.outDegree F v :=
   total_by_key (fun _ h => (wf.ends h).1) p
 
 private theorem into_set (wf : D.IsWellFormed) (F : ArcSet) (X : VertexSet) :
@@ -128,7 +131,8 @@ def testShape (F : ArcSet) (order : Order) : Bool :=
   let degree := tally P.n arcs P.head fun _ => 1
   let forward := arcs.filter fun a => order.place (P.tail a) < order.place (P.head a)
   let reached := tally P.n forward P.head fun _ => 1
-  let isBBranching := vertices.all fun v => degree[v]! < P.b v ∨ degree[v]! = P.b v ∧ 0 < reached[v]!
+  let isBBranching :=
+    vertices.all fun v => degree[v]! < P.b v ∨ degree[v]! = P.b v ∧ 0 < reached[v]!
   match P.shape with
   | .bBranching => isBBranching
   | .withInDegrees d => isBBranching && vertices.all fun v => degree[v]! = d v

@@ -85,7 +85,8 @@ theorem checkSolution_sound (wf : P.IsWellFormed) (ok : P.checkSolution evidence
     decide_eq_true_eq] at ok
   exact ⟨testShape_sound wf ok.1, ok.2⟩
 
-theorem checkLimit_sound (wf : P.IsWellFormed) (ok : P.checkLimit evidence gain limit fixed = .ok ())
+theorem checkLimit_sound (wf : P.IsWellFormed)
+    (ok : P.checkLimit evidence gain limit fixed = .ok ())
     (solution : P.IsSolution F) (agrees : ∀ a < P.m, ∀ x, fixed a = some x → F a = x) :
     ((P.arcsIn F).map gain).sum ≤ limit := by
   unfold checkLimit at ok
@@ -96,7 +97,8 @@ theorem checkLimit_sound (wf : P.IsWellFormed) (ok : P.checkLimit evidence gain 
     have ha := (Digraph.mem_arcsIn.1 ha).1
     rw [← multiples a ha]; simp [gains, ha]]
   refine le_of_le_floor positive (Int.not_lt.1 fun reaches => ?_)
-  have bad : IsCounterexample P ⟨cost, (limit / unit).floor + 1, unit, rows, columnsOf P.m rows⟩ F :=
+  have bad :
+      IsCounterexample P ⟨cost, (limit / unit).floor + 1, unit, rows, columnsOf P.m rows⟩ F :=
     ⟨solution.1.obeys wf, Int.add_one_le_of_lt reaches, total_columns P.toDigraph arcs F⟩
   refine walk_sound bad walked _ (.head _) ?_
   refine Box.Holds.settle ⟨fun f => ?_, fun i (hi : i < rows.size) => ?_⟩

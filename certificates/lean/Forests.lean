@@ -17,9 +17,10 @@ structure Forest where
   lowest : Array Nat
 deriving Inhabited
 
-/-- The last ancestor of k that is not after `first`, in logarithmic time. -/
+/-- The nearest ancestor of k whose number is at most `first`, in logarithmic time. -/
 private partial def climb (parent jump : Array Nat) (first k : Nat) : Nat :=
-  if k ≤ first then k else climb parent jump first (if jump[k]! > first then jump[k]! else parent[k]!)
+  if k ≤ first then k
+  else climb parent jump first (if jump[k]! > first then jump[k]! else parent[k]!)
 
 /-- In depth-first order the descendants of a set are an interval. -/
 def Forest.toFamily (forest : Forest) : Family := Id.run do

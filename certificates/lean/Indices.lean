@@ -1,3 +1,5 @@
+/-! Lists of vertices or arcs as sets. -/
+
 /-- The members in order, each once. -/
 def distinct (members : Array Nat) : List Nat := members.toList.mergeSort.eraseReps
 

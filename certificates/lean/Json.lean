@@ -153,7 +153,8 @@ def keys (json : Json) (name : String) (required : List String) (optional : List
 def entries (json : Json) (name : String) (length : Option Nat := none) : Reading (Array Json) :=
   match json with
   | .list entries =>
-    if length.all (· = entries.size) then pure entries else malformed s!"{name} has the wrong length"
+    if length.all (· = entries.size) then pure entries
+    else malformed s!"{name} has the wrong length"
   | _ => malformed s!"{name} must be a list"
 
 /-- An integer, or a string like "12", "-2.5" or "7/3". -/

@@ -60,8 +60,10 @@ variable {L}
 private theorem around_le (nested : ∀ k < L.sets.size, L.IsNestedAt k) (u v : Nat) :
     L.around u v ≤ total (List.range L.sets.size)
       fun k => if L.holds k u && L.holds k v then L.sets[k]!.price else 0 := by
-  let upTo t := total (List.range t) fun k => if L.holds k u && L.holds k v then L.sets[k]!.price else 0
-  have step t : upTo (t + 1) = upTo t + if L.holds t u && L.holds t v then L.sets[t]!.price else 0 := by
+  let upTo t :=
+    total (List.range t) fun k => if L.holds k u && L.holds k v then L.sets[k]!.price else 0
+  have step t :
+      upTo (t + 1) = upTo t + if L.holds t u && L.holds t v then L.sets[t]!.price else 0 := by
     simp only [upTo, List.range_succ, total_append, total_cons, total_nil, Int.add_zero]
   have zero : upTo 0 = 0 := rfl
   change _ ≤ upTo _

@@ -1,3 +1,5 @@
+/-! A check is a sequence of requirements, and ends at the first that fails. -/
+
 /-- Why a certificate is not accepted. -/
 inductive Objection
   | rejected (reason : String)

@@ -92,15 +92,18 @@ def readTour (D : Digraph) (json : Json) (degrees : Array Nat) (listed : Array L
 def readProblem (json : Json) : Reading (Problem × Array Listed) := do
   let (D, weights) ← readDigraph (json.get "instance")
   let side := json.get "side" (.object #[])
-  side.keys "side" [] ["constraints", "constant", "tour", "variables", "continuous", "optional"]
-  if side.has "optional" then notCovered "optional vertices"
+  let .object rules := side | malformed "side must be an object"
+  for (key, _) in rules do
+    unless key ∈ ["constraints", "constant", "tour", "variables", "continuous"] do
+      notCovered (if key = "optional" then "optional vertices" else s!"the rule {key.quote}")
   unless (← (side.get "variables").entries "variables").isEmpty do notCovered "further variables"
   unless (← (side.get "continuous").entries "continuous").isEmpty do notCovered "fractional arcs"
   let maximize ← match json.get "sense" (.string "max") with
     | .string "max" => pure true
     | .string "min" => pure false
     | _ => malformed "sense must be max or min"
-  let .flag spanning := json.get "spanning" (.flag false) | malformed "spanning must be true or false"
+  let .flag spanning := json.get "spanning" (.flag false)
+    | malformed "spanning must be true or false"
   let constant ← (side.get "constant" (.int 0)).number "side.constant"
   if spanning && constant != 0 then malformed "spanning takes no constant"
   let forced := marks D.m (← (json.get "forced").indices "forced" D.m).toList
@@ -110,7 +113,8 @@ def readProblem (json : Json) : Reading (Problem × Array Listed) := do
   -- `unreached` narrows nothing that the in-degrees and the forbidden arcs do not.
   let unreached ← (json.get "unreached").indices "unreached" D.n
   let isOut := marks D.n unreached.toList
-  require (unreached.all fun v => degrees.any (·[v]! = 0)) "a vertex is left out, but has arcs into it"
+  require (unreached.all fun v => degrees.any (·[v]! = 0))
+    "a vertex is left out, but has arcs into it"
   require ((List.range D.m).all fun a => forbidden[a]! || !(isOut[D.tail a]! || isOut[D.head a]!))
     "an arc of a vertex that is left out is not forbidden"
   let outOf := (List.range D.m).foldl (fun outOf a => outOf.modify (D.tail a) (a :: ·))
@@ -203,7 +207,8 @@ def Problem.subject (P : Problem) : String :=
   let (noun, degrees) := match P.shape with
     | .bBranching => ("b-branching", [])
     | .withInDegrees _ => ("b-branching", ["the given in-degrees"])
-    | .tour start finish => (s!"path through every vertex from number {start} to number {finish}", [])
+    | .tour start finish =>
+      (s!"tour (a path through all vertices, from number {start} to number {finish})", [])
   let counts := [((P.arcsIn P.forced).length, "forced arc"),
     ((P.arcsIn P.forbidden).length, "forbidden arc"), (P.constraints.length, "side constraint")]
   match degrees ++ (counts.filter (·.1 > 0)).map fun (count, noun) => counted count noun with
@@ -211,7 +216,8 @@ def Problem.subject (P : Problem) : String :=
   | conditions => s!"{noun} with {" and ".intercalate conditions}"
 
 def Claim.inWords (P : Problem) (claim : Claim) : String :=
-  let weight := if P.constant = 0 then "weight" else s!"weight (plus the constant {numeral P.constant})"
+  let weight :=
+    if P.constant = 0 then "weight" else s!"weight (plus the constant {numeral P.constant})"
   let isSolution value := s!"the solution is a {P.subject}, of {weight} {numeral value}"
   match claim with
   | .solution _ value => isSolution value
@@ -220,7 +226,8 @@ def Claim.inWords (P : Problem) (claim : Claim) : String :=
     s!"{isSolution value}, but a better one has {size}{weight} {numeral (P.value G)}"
   | .optimum F value =>
     (if P.spanning then s!"among those with the most arcs ({P.size F}), " else "") ++
-    s!"the {if P.maximize then "greatest" else "least"} {weight} of a {P.subject} is {numeral value}"
+    s!"the {if P.maximize then "greatest" else "least"} {weight} of a {P.subject} " ++
+    s!"is {numeral value}"
   | .notSolution _ => s!"the given arcs are not a {P.subject}"
   | .noSolution => s!"there is no {P.subject}"
   | .bound limit bonus =>

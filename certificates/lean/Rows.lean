@@ -7,11 +7,12 @@ The coefficients of a row, or of the objective, are multiples of one unit. Divid
 integers, and so is their sum over any arc set. That is why a right side may be rounded.
 -/
 
-/-- The greatest number of which all these are multiples. It is tested, so it needs no proof. -/
+/-- The greatest number of which all these are multiples. It is tested, so it needs no proof.
+The format rounds no sum of zeros, so those get a unit that is too small to matter. -/
 def unitOf (numbers : List Rat) : Rat :=
   let scale := numbers.foldl (fun scale x => if scale % x.den = 0 then scale else scale.lcm x.den) 1
   let step := numbers.foldl (fun step x => if step = 1 then 1 else step.gcd x.num.natAbs) 0
-  if step = 0 then 1 else mkRat step scale
+  if step = 0 then mkRat 1 (2 ^ 128) else mkRat step scale
 
 /-- x / unit, if that is an integer. -/
 def inUnits (unit x : Rat) : Int := x.num * unit.den / (unit.num * x.den)

@@ -42,7 +42,8 @@ def IsBBranching (F : ArcSet) : Prop :=
   ∀ X : VertexSet, D.verticesIn X ≠ [] → D.induced F X + 1 ≤ ((D.verticesIn X).map D.b).sum
 
 /-- F is a path from `start` to `finish` through every vertex: the vertices take the places
-0, …, n − 1, one each, and F has one arc from each place to the next, and no other. -/
+0, …, n − 1, one each, and F has one arc from each place to the next, and no other. In the
+certificate of a tour, `finish` is a copy of `start` that takes the arcs which return to it. -/
 def IsTour (start finish : Nat) (F : ArcSet) : Prop :=
   ∃ place : Nat → Nat,
     (∀ v < D.n, place v < D.n) ∧ (∀ u < D.n, ∀ v < D.n, place u = place v → u = v) ∧
@@ -111,6 +112,7 @@ def IsBetter (G F : ArcSet) : Prop :=
 
 end Problem
 
+/-- What a certificate may say of a problem. `IsTrue` gives the meaning of each. -/
 inductive Claim
   | solution (F : ArcSet) (value : Rat)
   | optimum (F : ArcSet) (value : Rat)
@@ -131,8 +133,8 @@ def Claim.IsTrue (P : Problem) : Claim → Prop
     if P.maximize then P.value F + bonus * P.size F ≤ limit
     else P.value F - bonus * P.size F ≥ limit
 
-/-- **The theorem.** Whatever evidence it is given, a check that ends with `ok` was of a true
-claim. Lean lets nobody make a `SoundChecker` without a proof of this, and `Main.lean` runs one. -/
+/-- **The theorem.** If the check ends with `ok`, then the claim is true, whatever the evidence
+was. Lean lets nobody make a `SoundChecker` without a proof of this, and `Main.lean` runs one. -/
 structure SoundChecker (Evidence Objection : Type) where
   check : Problem → Claim → Evidence → Except Objection Unit
   sound : ∀ P claim evidence, check P claim evidence = .ok () → claim.IsTrue P

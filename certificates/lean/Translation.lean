@@ -139,7 +139,8 @@ def blocked : Witness → Reading Step
   | .set X => do
     let inside := marks P.n X
     let taken := tally P.n (box.ones.filter (inside[P.tail ·]!)) P.head fun _ => 1
-    let canEnter a := inside[P.head a]! && !inside[P.tail a]! && taken[P.head a]! < P.capacity (P.head a)
+    let canEnter a :=
+      inside[P.head a]! && !inside[P.tail a]! && taken[P.head a]! < P.capacity (P.head a)
     require (X.all (fun v => P.capacity v = P.b v) && !(box.usable P).any canEnter)
       "the witness is not violated"
     let filled := box.inDegrees P
@@ -175,7 +176,7 @@ inductive Target
   | row (i : Nat) (relation : Relation)
 deriving Inhabited
 
-def targetsOf (P : Problem) (listed : Array Listed) (hasSum : Bool) : Array Target := Id.run do
+def targetsOf (P : Problem) (listed : Array Listed) (sums : Nat) : Array Target := Id.run do
   let mut targets := #[]
   let mut rows := 0
   for entry in listed do
@@ -183,18 +184,20 @@ def targetsOf (P : Problem) (listed : Array Listed) (hasSum : Bool) : Array Targ
     else
       targets := targets.push (.row rows entry.constraint.relation)
       rows := rows + 1
-  return if hasSum then targets.push (.row rows .exactly) else targets
+  return targets ++ (Array.range' rows sums).map (.row · .exactly)
 
 structure TreeContext where
   P : Problem
   pool : Array (Array Nat)
   targets : Array Target
-  hasSum : Bool
+  sums : Nat
   hasObjective : Bool
 
-def TreeContext.multipliers (tree : TreeContext) (M : Model) (json : Json) : Reading Multipliers := do
+def TreeContext.multipliers (tree : TreeContext) (M : Model) (json : Json) :
+    Reading Multipliers := do
   let P := tree.P
-  unless json.get "infeasible" (.flag true) matches .flag true do malformed "infeasible must be true"
+  unless json.get "infeasible" (.flag true) matches .flag true do
+    malformed "infeasible must be true"
   discard <| (json.get "differs").entries "differs" (some 0)
   let mut prices : Prices ← match json.find? "dual" with
     | none => pure { vertex := .replicate P.n 0 }
@@ -217,9 +220,9 @@ def TreeContext.node (tree : TreeContext) (json : Json) : Node := fun M box => d
   let P := tree.P
   if json.has "branch" then
     json.keys "a branch" ["branch"] ["at"]
-    let column ← (json.get "branch").index "branch" (P.m + tree.hasSum.toNat)
+    let column ← (json.get "branch").index "branch" (P.m + tree.sums)
     let t ← (json.get "at" (.int 0)).integer "at"
-    if column = P.m then return .branchOnRow P.constraints.length t
+    if column ≥ P.m then return .branchOnRow (P.constraints.length + (column - P.m)) t
     require (t = 0) "the branch lies outside the bounds of its arc"
     return .branch column
   if json.has "blocked" && P.hasInDegrees then
@@ -251,13 +254,15 @@ def evidenceOf (certificate : Certificate) : Reading Evidence := do
     dual.keys "the dual" (["vertex", "sets", "arc"] ++ shift) ["flats"]
     return { bare with shift := ← readShift P dual, nodes := [dualNode P (← readDual P dual)] }
   if let some tree := json.find? "tree" then
-    tree.keys "tree" ("nodes" :: shift) ["subsets", "sum"]
+    tree.keys "tree" ("nodes" :: shift) ["subsets", "sum", "sums"]
     let pool ← (← (tree.get "subsets").entries "subsets").mapM (·.indices "a subset" P.n)
-    let sums ← (tree.find? "sum").toList.mapM fun sum => do
+    let further ← (tree.get "sums").entries "sums"
+    let sums ← ((tree.find? "sum").toList ++ further.toList).mapM fun sum => do
       let coefficients ← (← sum.entries "sum" P.m).mapM (·.integer "sum")
       return (List.range P.m).zip coefficients.toList
-    let hasSum := tree.has "sum"
-    let context := TreeContext.mk P pool (targetsOf P listed hasSum) hasSum !(claims matches [.noSolution])
+    let context : TreeContext := {
+      P, pool, targets := targetsOf P listed sums.length, sums := sums.length
+      hasObjective := !(claims matches [.noSolution]) }
     let nodes := (← (tree.get "nodes").entries "nodes").toList.map context.node
     return { bare with sums, nodes, shift := ← readShift P tree }
   if let some witness := json.find? "witness" then

@@ -60,7 +60,8 @@ structure IsCounterexample (F : ArcSet) : Prop where
       total (List.range M.rows.size) fun i => y i * M.rows[i]!.left F
 
 structure Box.Holds (box : Box) (F : ArcSet) : Prop where
-  arcs : ∀ f, total (P.arcsIn F) f = total box.ones f + total box.free fun a => if F a then f a else 0
+  arcs : ∀ f, total (P.arcsIn F) f =
+    total box.ones f + total box.free fun a => if F a then f a else 0
   rows : ∀ i < M.rows.size, box.lower i ≤ M.rows[i]!.left F ∧ M.rows[i]!.left F ≤ box.upper i
 
 namespace Multipliers
@@ -150,7 +151,8 @@ end
 variable {P : Problem} {M : Model} {box : Box} {F : ArcSet} {y : Multipliers}
 
 theorem Box.Holds.settle (h : box.Holds P M F) {value : Nat → Option Bool}
-    (agrees : ∀ a ∈ box.free, ∀ x, value a = some x → F a = x) : (box.settle value).Holds P M F := by
+    (agrees : ∀ a ∈ box.free, ∀ x, value a = some x → F a = x) :
+    (box.settle value).Holds P M F := by
   refine ⟨fun f => ?_, h.rows⟩
   simp only [Box.settle, h.arcs f, total_append, total_filter]
   rw [Int.add_comm _ (total box.ones f), Int.add_assoc, ← total_add]

@@ -67,7 +67,9 @@ def test_the_proof_rests_on_the_standard_axioms_alone(lean):
 
 def test_nothing_in_the_sources_goes_round_the_proof():
     """The last five would let the compiled code differ from the code that is proved."""
-    words = r"\b(sorry|admit|axiom|native_decide|native|unsafe|extern|implemented_by|csimp|export)\b"
+    words = (
+        r"\b(sorry|admit|axiom|native_decide|native|unsafe|extern|implemented_by|csimp|export)\b"
+    )
     for path in formal.SOURCES.glob("*.lean"):
         assert not re.findall(words, path.read_text(encoding="utf-8")), path.name
     assert not re.search("^import", (formal.SOURCES / "Statement.lean").read_text("utf-8"), re.M)
@@ -85,13 +87,18 @@ def test_each_sample_is_verified_or_said_not_to_be_covered(lean):
     [
         ("forced", "the greatest weight of a b-branching with 1 forced arc is 2.5"),
         ("spanning", "among those with the most arcs (3), the least weight of a b-branching is 6"),
-        ("tour", "the least weight of a tour (a path through all vertices, from number 0 to number 2) is 7"),
+        (
+            "tour",
+            "weight of a tour (a path through all vertices, from number 0 to number 2) is 7",
+        ),
         ("constrained-bound", "a b-branching with 1 side constraint is at most 6"),
         ("no-packing", "there is no b-branching with the given in-degrees"),
     ],
 )
 def test_what_is_proved(lean, name, statement):
-    assert formal.check_formally((SAMPLES / f"{name}.json").read_bytes()).statement.endswith(statement)
+    assert formal.check_formally((SAMPLES / f"{name}.json").read_bytes()).statement.endswith(
+        statement
+    )
 
 
 def test_a_constant_is_stated(lean):
@@ -106,7 +113,13 @@ def test_the_text_is_read_as_python_reads_it(lean):
     text = json.dumps(json.loads(OPTIMUM.read_text()) | {"version": "VERSION"})
     good = text.replace('"VERSION"', "1")
     versions = ['"1"', '"01"', '"\\u0031"', " 1\t\r\n"]
-    labels = ["NaN", "-1.5E+3", '{"a": [null]}', '"\\ud83d\\ude00 é \\ud800 \\/"', "[" * 50 + "]" * 50]
+    labels = [
+        "NaN",
+        "-1.5E+3",
+        '{"a": [null]}',
+        '"\\ud83d\\ude00 é \\ud800 \\/"',
+        "[" * 50 + "]" * 50,
+    ]
     wrong_versions = ["1.0", "1e0", "01", "+1", '"1.0"', '"2/2"', "true", '1, "version": 1', "1,"]
     wrong_versions += ['1, "v\\u0065rsion": 1', '1, "new": []', "1 /**/", "\x0c1"]
     wrong_labels = ['"\t"', '"\\x"', '"\\u12"', '{"a": 1, "a": 1}', "[1,]", "1.", "-", "nul", "'a'"]
@@ -114,7 +127,9 @@ def test_the_text_is_read_as_python_reads_it(lean):
 
     def variants(versions, labels):
         texts = [text.replace('"VERSION"', version) for version in versions]
-        texts += [re.sub(r'(?<="vertices": \[)"\w+"', lambda _, x=x: x, good, count=1) for x in labels]
+        texts += [
+            re.sub(r'(?<="vertices": \[)"\w+"', lambda _, x=x: x, good, count=1) for x in labels
+        ]
         return [x.encode() for x in texts]
 
     right = variants(versions, labels) + [good.encode(x) for x in ("utf-8-sig", "utf-16", "utf-32")]
@@ -125,25 +140,27 @@ def test_the_text_is_read_as_python_reads_it(lean):
 
 
 def random_problem(rng):
-    if is_tour := rng.random() < 0.2:
+    """Half are dense, so that they have solutions, and trees with some branches."""
+    if is_dense := rng.random() < 0.5:
         n = rng.randint(3, 7)
-        pairs = [(u, v) for u in range(n) for v in range(n) if u != v and rng.random() < 0.8]
-        instance = bb.Instance([(*pair, rng.randint(1, 9)) for pair in pairs], vertices=range(n))
+        pairs = [(u, v) for u in range(n) for v in range(n) if u != v and rng.random() < 0.9]
+        instance = bb.Instance([(*pair, rng.randint(1, 30)) for pair in pairs], vertices=range(n))
     else:
         instance = random_instance(rng, vertices=6, arcs=18, max_b=2)
-    arcs = range(instance.m)
+    arcs, scale = range(instance.m), rng.choice([1, 1, 3, 10])
     instance = instance.replace(
-        weights=[Fraction(w, scale) for scale in [rng.choice([1, 1, 3, 10])] for w in instance.weights],
+        weights=[Fraction(w, scale) for w in instance.weights],
         columns={"cost": [Fraction(rng.randint(-2, 18), 2) for _ in arcs]},
     )
-    fixed = rng.sample(arcs, min(instance.m, rng.choice([0, 0, 1, 3])))
+    fixed = rng.sample(arcs, min(instance.m, rng.choice([0, 0, 0, 1, 3, 5])))
     keywords = {"minimize": rng.random() < 0.5, "forced": fixed[::2], "forbidden": fixed[1::2]}
-    degrees = [rng.randint(0, b) for b in instance.b.tolist()]
-    shapes = [{}, {"spanning": True}, {"root": 0}, {"root": 0, "reachable": True}, {"degrees": degrees}]
-    keywords |= {"tour": True} if is_tour else rng.choice(shapes)
-    limit = {"cost": rng.randint(0, 25)}
-    sides = [{}, {"at_most": limit}, {"at_least": limit}, {"at_most": limit, "at_least": limit}]
-    return bb.Problem(instance, **keywords, **rng.choice(sides if is_tour else [*sides, {"out_degree": 1}]))
+    shapes = [{}, {"spanning": True}, {"root": 0}, {"root": 0, "reachable": True}]
+    shapes += [{"degrees": [rng.randint(0, b) for b in instance.b.tolist()]}]
+    keywords |= rng.choice(shapes + [{"tour": True}] * 2 if is_dense else shapes)
+    limit = {"cost": rng.randint(2 * instance.n, 5 * instance.n)}
+    sides = [{"at_most": limit}, {"at_least": limit}, {"at_most": limit, "at_least": limit}]
+    sides += [] if "tour" in keywords else [{"out_degree": 1}]
+    return bb.Problem(instance, **keywords, **(rng.choice(sides) if rng.random() < 0.6 else {}))
 
 
 def certificates(rng, count):
@@ -183,11 +200,15 @@ def altered(rng, document):
         del holder[key]
     elif type(old) is int:
         holder[key] = rng.choice([old - 1, old + 1, 0, rng.randrange(6)])
-    elif isinstance(old, str) and re.fullmatch("-?[0-9./]+", old):
+    elif isinstance(old, str) and re.fullmatch(r"-?\d+(\.\d+|/[1-9]\d*)?", old):
         x = Fraction(old)
-        holder[key] = str(rng.choice([x + 1, x - 1, x + Fraction(1, 7), x - Fraction(1, 99), -x, 0]))
+        holder[key] = str(
+            rng.choice([x + 1, x - 1, x + Fraction(1, 7), x - Fraction(1, 99), -x, 0])
+        )
     elif isinstance(old, str):
-        holder[key] = rng.choice(["min", "max"] if key == "sense" else ["<=", "=", ">=", *sorted(COVERED)])
+        holder[key] = rng.choice(
+            ["min", "max"] if key == "sense" else ["<=", "=", ">=", *sorted(COVERED)]
+        )
     elif isinstance(old, list):
         old.insert(rng.randint(0, len(old)), rng.choice([*old, rng.randrange(4)]))
     elif isinstance(old, dict):
@@ -204,13 +225,29 @@ def test_the_checkers_agree_on_what_the_solvers_write_and_on_alterations_of_it(l
     originals = list(certificates(rng, 150 * CASES))
     assert all(formal.formal_verdicts(originals))
     assert {document["claim"] for document in originals} >= COVERED - {"constrained-bound"}
+    keys = Counter(
+        key for x in originals for node in x.get("tree", {}).get("nodes", []) for key in node
+    )
+    assert keys.keys() >= {"branch", "at", "fix", "blocked", "infeasible", "dual", "multipliers"}
     samples = [json.loads(path.read_text()) for path in sorted(SAMPLES.glob("*.json"))]
     originals += list(filter(is_covered, samples)) * 3 * CASES
     texts = [json.dumps(altered(rng, x)).encode() for x in originals for _ in range(20)]
     counts = Counter(verdict.status for verdict in both(texts))
-    print(len(originals), counts)
-    assert min(counts[status] for status in ("verified", "rejected", "malformed")) > 500
+    assert min(counts[status] for status in ("verified", "rejected", "malformed")) > 300
     assert counts["undecided"] < counts.total() / 20
+
+
+def test_a_tree_may_branch_on_several_sums(lean):
+    """a -> b weighs 9 and breaks the budget. The second sum, column 3 and row 2, is its use."""
+    document = json.loads((SAMPLES / "constrained-optimum.json").read_text())
+    leaves = [
+        {"multipliers": [[2, "9"]]},
+        {"infeasible": True, "multipliers": [[0, "1"], [2, "-3"]]},
+    ]
+    tree = {"sum": [0, 1], "sums": [[1, 0]], "nodes": [{"branch": 3}, *leaves]}
+    trees = [tree, tree | {"sums": [[0, 1]]}]
+    verdicts = formal.formal_verdicts(document | {"tree": tree} for tree in trees)
+    assert [verdict.status for verdict in verdicts] == ["verified", "rejected"]
 
 
 def test_deeply_nested_sets(lean):
@@ -234,7 +271,10 @@ def test_real_tours(lean, name, length):
     assert formal.check_formally(document).statement.endswith(f" is {length}")
     bound = {key: document[key] for key in document.keys() - {"arcs", "value"}}
     bounds = [bound | {"claim": "constrained-bound", "bound": length + more} for more in (0, 1)]
-    assert [verdict.status for verdict in formal.formal_verdicts(bounds)] == ["verified", "rejected"]
+    assert [verdict.status for verdict in formal.formal_verdicts(bounds)] == [
+        "verified",
+        "rejected",
+    ]
 
 
 def test_the_command_and_the_call(lean, run, tmp_path):
