@@ -84,9 +84,10 @@ def test_all_small_digraphs_agree_with_normaliz():
     """With the subset row of all vertices dropped too, which leaves some noes."""
     cases = [(n, c, b) for n in range(1, 5) for c in simple_digraphs(n) for b in (1, 2)]
     answers = set()
-    for n, code, b in (
-        cases if TIMES > 1 else random.Random(2).sample(cases[:200], 8) + cases[34:40]
-    ):
+    if TIMES == 1:
+        densest = 4, max(simple_digraphs(4), key=int.bit_count), 1
+        cases = [*random.Random(2).sample(cases[:200], 6), densest]
+    for n, code, b in cases:
         polytope = bb.Polytope(bb.Instance(arcs_of(n, code), b=b, vertices=range(n)))
         with proving():
             subjects = [(polytope.hull, polytope.tdi, polytope._theorems.prover)]
