@@ -11,7 +11,7 @@ import itertools
 import os
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -43,6 +43,7 @@ from bbranching.instances.formats.solver_files.solutions import (
     solution_in_table,
 )
 from bbranching.instances.formats.source import Source
+from bbranching.instances.formats.tables.numerals import is_numberlike
 from bbranching.instances.formats.tables.table import Table
 from bbranching.instances.formats.tables.workbook import is_workbook
 from bbranching.instances.support.exact import Number
@@ -71,6 +72,9 @@ class Answer:
     is_by_ends: bool = False
     is_guessed: bool = False
     digits: dict[str, int] = field(default_factory=dict)
+
+
+_Reading = Callable[[], list[Answer]]
 
 
 def is_path(given: object) -> bool:
@@ -114,52 +118,73 @@ class AnswerReader:
         if is_path(given) or name_of_model(given):
             found = self._from_solver(given)
             if isinstance(found, Source):
-                return self._first_feasible(list(self._readings(found)))
+                return self._from_text(found)
             return [_solver_primal(*found, wants_dual)]
         if (table := as_table(self._instance, given, is_point)) is not None:
             return self._from_table(table, Options())
         if is_point:
             point, is_by_ends = point_of(self._instance, given)
             return [Answer(point=point, is_by_ends=is_by_ends)]
-        arcs, is_by_ends = listed_arcs(self._problem, given)
+        if isinstance(given, Iterator):
+            given = list(given)
+        read = partial(self._from_list, given)
+        has_all = isinstance(given, Collection) and len(given) >= self._instance.n
+        if has_all and (tour := self._tour_through(map(str, given), Answer.name)):
+            return read() if self._works(read) else tour()
+        return read()
+
+    def _from_list(self, given: Any) -> list[Answer]:
+        arcs, is_by_ends = listed_arcs(self._instance, given)
         return [self._of_arcs(Answer(is_by_ends=is_by_ends), arcs)]
 
-    def _readings(self, source: Source) -> Iterator[Callable[[], list[Answer]]]:
-        """The ways to read a file that is no solver's, the likeliest first."""
-        instance, finder = self._instance, VertexFinder(self._instance)
-        is_tour, is_text = self._problem.tour_start is not None, not is_workbook(source)
-        if is_text and (table := arc_lists.chains(source, finder)):
-            yield partial(self._from_table, table, Options())
-            return
-        is_one_line = is_text and "\n" not in source.text.strip()
-        rows = arc_lists.words_in(source, finder) if is_one_line or (is_text and is_tour) else []
-        stops = arc_lists.stops_in(rows, finder) if is_tour else []
-        tour = arc_lists.tour_through(stops, instance, finder, source.name)
-        is_numbered = any(len(row) == 2 and row[0] in finder for row in rows[1:])
-        if tour and not is_numbered:  # Two columns of vertices are likelier a tail and a head.
-            yield partial(self._from_table, tour[0], Options(), tour[1])
-        words = rows[0] if is_one_line and rows and all(map(str.isdecimal, rows[0])) else []
-        indices = Table(source.name, [words], lambda _: 1, ["arc"])
-        as_indices = partial(self._from_table, indices, Options(), "the indices of arcs, from 0")
-        are_ends = all(word in finder for word in words[:2])
-        if len(words) > 3 or (len(words) > 1 and not are_ends):
-            yield as_indices
-        yield lambda: self._from_table(side_table(source, self._options), self._options)
-        if tour and is_numbered:
-            yield partial(self._from_table, tour[0], Options(), tour[1])
+    def _tour_through(self, stops: Iterable[str], name: str) -> _Reading | None:
+        if self._problem.tour_start is None:
+            return None
+        tour = arc_lists.tour_through(list(stops), self._instance, self._finder, name)
+        return tour and partial(self._from_table, tour[0], Options(), tour[1])
 
-    def _first_feasible(self, readings: list[Callable[[], list[Answer]]]) -> list[Answer]:
-        """Or else the first, with its warnings or its error."""
-        for read in readings if len(readings) > 1 else ():
-            with (
-                warnings.catch_warnings(action="ignore", category=InputWarning),
-                suppress(InputError),
-            ):
-                if all(self._is_feasible(self._directed(answer)) for answer in read()):
-                    break
-        else:
-            read = readings[0]
+    @cached_property
+    def _finder(self) -> VertexFinder:
+        return VertexFinder(self._instance)
+
+    def _from_text(self, source: Source) -> list[Answer]:
+        """A file that is no solver's: arcs that are written out, a tour's stops, or a table."""
+
+        def read() -> list[Answer]:
+            if table is None:
+                return self._from_table(side_table(source, self._options), self._options)
+            return self._from_table(table, Options())
+
+        table, finder = None, self._finder
+        if is_workbook(source):
+            return read()
+        table = arc_lists.written_arcs(source, finder)
+        is_one_line, is_tour = "\n" not in source.text.strip(), self._problem.tour_start is not None
+        rows = arc_lists.words_in(source, finder) if is_one_line or is_tour else []
+        words = rows[0] if rows and is_one_line and not table else []
+        is_arc = len(words) < 4 and all(word in finder for word in words[:2])
+        if not is_arc and all(map(is_numberlike, words)):
+            table = Table(source.name, [words], lambda _: 1)  # It is a column on its side.
+        stops, may_be_arcs = arc_lists.stops_in(rows, finder)
+        is_partial = bool(table and table.names) and len(set(stops)) < self._instance.n
+        if is_partial or not (tour := self._tour_through(stops, source.name)):
+            return read()
+        if not may_be_arcs:
+            return read() if not self._works(tour) and self._works(read) else tour()
+        # Any order of the vertices may be a tour, so faulty arcs would pass for one.
+        advice = "write the header tail,head over arcs, or list a tour's vertices alone"
+        if any(row[0] == row[-1] for row in rows):
+            warn(f"{source.name}: the first column is taken to number the stops; {advice}")
+            return tour()
+        if self._works(tour) and not self._works(read):
+            raise source.error(f"it is a tour only if its first column numbers the stops; {advice}")
         return read()
+
+    def _works(self, read: _Reading) -> bool:
+        """Whether the answer can be read so, and is then feasible."""
+        with warnings.catch_warnings(action="ignore", category=InputWarning), suppress(InputError):
+            return all(self._is_feasible(self._directed(answer)) for answer in read())
+        return False
 
     def _is_feasible(self, answer: Answer) -> bool:
         assert answer.point is not None
@@ -317,7 +342,8 @@ class AnswerReader:
     def _from_solver(self, given: Any) -> tuple[SolverAnswer, Answer] | Source:
         """What a solver found, with an empty answer that says so; or a file that is no solver's."""
         if name := name_of_model(given):
-            return model_answer(self._problem, given, name), Answer(name)
+            found = model_answer(self._problem, given, name)
+            return found, Answer(name, is_guessed=not found.is_ours)
         source = Source(given, self._options.encoding, prefer_utf8=True)
         if (solution := read_solver_solution(source)) is None:
             return source
@@ -326,6 +352,7 @@ class AnswerReader:
         origin = "a model whose x_j is arc j" if found.is_ours else "a model of your own"
         note = f"{source.name}: the solution by {solution.solver} of "
         answer = Answer(source.name, notes=[note + (model.file if model else origin)])
+        answer.is_guessed = not found.is_ours or (solution.objective is None and not model)
         if solution.digits:
             answer.digits = dict.fromkeys(("point", "dual"), solution.digits)
         return found, answer
@@ -347,7 +374,6 @@ class AnswerReader:
 
 def _solver_primal(solved: SolverAnswer, answer: Answer, wants_dual: bool) -> Answer:
     answer.point, answer.is_by_ends = solved.point, solved.is_by_ends
-    answer.is_guessed = not solved.is_ours
     if solved.warning and (wants_dual or solved.point is None):
         warn(solved.warning)
     if wants_dual:

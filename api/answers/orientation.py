@@ -39,8 +39,9 @@ def _oriented(problem: Problem, arcs: list[int]) -> list[int] | None:
     instance, question, edges = problem.instance, problem.question, problem.instance.metadata.edges
     assert edges is not None
     chosen, times = np.unique(edges[arcs], return_counts=True)
-    if problem.tour_start is not None and len(chosen) == instance.n > 2 and set(times) == {2}:
-        times //= 2  # A symmetric model of a tour has both arcs of each of its edges.
+    is_too_many = len(set(arcs)) == len(arcs) > problem.k * int(instance.b.sum())
+    if is_too_many and set(times) == {2}:
+        times //= 2  # A symmetric matrix, or model, has both arcs of each of its edges.
     is_chosen = np.isin(edges, chosen)
     if not is_chosen[question.forced].all() or times.max(initial=0) > problem.k:
         return None

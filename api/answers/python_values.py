@@ -35,7 +35,6 @@ from bbranching.instances.support.exact import Number, as_decimal, exact, looks_
 from bbranching.instances.support.messages import excerpt
 from bbranching.instances.support.rationals import Array, Rationals
 from bbranching.instances.support.series import is_index, is_series
-from bbranching.lp_models.problem import Problem
 from bbranching.results import Result
 
 
@@ -112,6 +111,8 @@ def _result_columns(instance: Instance, result: Result) -> dict[str, Any]:
 def _graph_columns(instance: Instance, graph: Any) -> dict[str, Any]:
     origin, edges = instance._source, list(graph.edges(data=True))
     columns = {"tail": [edge[0] for edge in edges], "head": [edge[1] for edge in edges]}
+    if not graph.is_directed() and instance.metadata.edges is None:
+        warn("the graph is undirected, so each edge is taken as it is listed; give a DiGraph")
     if graph.is_multigraph():  # Keys tell parallel arcs apart, if they are those of to_networkx.
         keys = origin.keys if isinstance(origin, GraphOrigin) and origin.keys else range(instance.m)
         arcs = {(*instance.arc(arc)[:2], key): arc for arc, key in enumerate(keys)}
@@ -207,18 +208,15 @@ def _matrix_table(instance: Instance, matrix: Any, tails: Any, heads: Any) -> Ta
     )
 
 
-def listed_arcs(problem: Problem, solution: Any) -> tuple[Array, bool]:
-    """The arcs, and whether they are named by their ends. A tour may list its vertices."""
-    instance = problem.instance
+def listed_arcs(instance: Instance, solution: Any) -> tuple[Array, bool]:
+    """The arcs, and whether they are named by their ends."""
     advice = "solution= lists the chosen arcs; for a value on each arc, give point="
-    if isinstance(solution, Mapping):
+    if isinstance(solution, Mapping) and not isinstance(solution, Set):  # As networkx's edges are.
         raise InputError(f"the solution is a mapping, but {advice}")
     is_mask = is_series(solution) and solution.dtype == bool
     if not isinstance(solution, Iterable) or is_index(solution) or is_mask:
         return instance.arc_indices(solution, "the solution"), False
     entries = list(solution)
-    if problem.tour_start is not None and (stops := _stops(problem, entries)):
-        entries = list(zip(stops, [*stops[1:], stops[0]], strict=True))
     numbers = [x for x in entries if isinstance(x, float | np.floating | bool | np.bool_)]
     is_vector = len(entries) == instance.m
     if numbers and (is_vector or any(isinstance(x, bool | np.bool_) or x % 1 for x in numbers)):
@@ -231,22 +229,8 @@ def listed_arcs(problem: Problem, solution: Any) -> tuple[Array, bool]:
     return instance.arc_indices(entries, "the solution"), all(map(_is_ends, entries))
 
 
-def _stops(problem: Problem, entries: list[Any]) -> list[Any]:
-    """The entries if they name each vertex once, and are not the indices of a tour's arcs."""
-    instance, texts = problem.instance, list(map(str, entries))
-    if len(texts) == instance.n + 1 and texts[0] == texts[-1]:
-        entries, texts = entries[:-1], texts[:-1]
-    if sorted(texts) != sorted(map(str, instance.labels)):
-        return []
-    with suppress(InputError):
-        arcs = instance.arc_indices(entries, "the solution")
-        if len({*instance.tails[arcs]}) == len({*instance.heads[arcs]}) == instance.n:
-            return []
-    return entries
-
-
 def _is_ends(name: object) -> bool:
-    return isinstance(name, tuple | list) or (isinstance(name, str) and "->" in name)
+    return isinstance(name, tuple | list | np.ndarray) or (isinstance(name, str) and "->" in name)
 
 
 def point_of(instance: Instance, point: Any) -> tuple[Rationals, bool]:

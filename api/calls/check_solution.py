@@ -44,6 +44,7 @@ from bbranching.combinatorial.decomposition import convex_combination
 from bbranching.combinatorial.packing import split
 from bbranching.combinatorial.separation.tolerance import distance, moved_inside, read_tolerance
 from bbranching.instances import Infeasible, InputError, Undecided
+from bbranching.instances.errors import warn
 from bbranching.instances.formats.options import Options
 from bbranching.instances.question import Question
 from bbranching.instances.support.exact import Number, number_text
@@ -51,7 +52,7 @@ from bbranching.instances.support.messages import counted, printable
 from bbranching.instances.support.rationals import Array, Rationals, exact_sum
 from bbranching.instances.support.time_limit import bulk_allocation
 from bbranching.lp_models.optimize import optimize
-from bbranching.lp_models.outcome import Outcome
+from bbranching.lp_models.outcome import Outcome, Unfinished
 from bbranching.lp_models.problem import Problem
 from bbranching.results import NO_INTEGER_DUAL, result_of
 
@@ -155,7 +156,14 @@ class Judge:
         if not is_linear_program(problem):
             point, tolerance = require_integral(problem, answer, tolerance), 0
         found = primal_violations(problem, point)
-        return None if found and found[0].amount > allowance(answer, tolerance) else self._best
+        if found and found[0].amount > allowance(answer, tolerance):
+            return None
+        if isinstance(stop := self._outcome, Unfinished) and not found:
+            value, sign = value_of(problem, point), -1 if problem.question.minimize else 1
+            is_beaten = stop.value is not None and sign * stop.value > sign * value
+            rest = "a better one was found" if is_beaten else "no better one was found so far"
+            warn(f"{answer.name} is feasible, of weight {number_text(value)}; {rest}")
+        return self._best
 
     def verdict(self, answer: Answer) -> Judgement:
         """Check each half, and have the checker verify the certificate of what was found."""

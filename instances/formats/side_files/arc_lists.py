@@ -1,7 +1,6 @@
-"""Arcs that are written out rather than tabulated: ``a->b, b->c``, ``0,4``, or the stops of a tour.
+"""Arcs that are written out, not tabulated: ``a->b, b->c``, ``[(a, b), (b, c)]``, a tour's stops.
 
-Each form is recognised only if every word of it is a vertex or an arc, so nothing is dropped. A
-list of numbers can fit two forms, and then both readings are given.
+Each form is recognised only if every word of it has a place, so nothing is dropped.
 """
 
 import itertools
@@ -15,59 +14,76 @@ from ..tables.numerals import is_numberlike
 from ..tables.table import Table
 from .arc_table import VertexFinder
 
-_ARROW = re.compile(r"\s*(?:-+>|→)\s*")
+_ARROW = re.compile(r"[ \t]*(?:-+>|→)[ \t]*")
 _TOUR_SECTION = re.compile(r"^\W*TOUR_SECTION\W*?$(.*?)(?:(?<!\d)-1\b|EOF|\Z)", re.M | re.S | re.I)
 _BETWEEN_CELLS = re.compile(r"[\t,;\"\[\]()]")
+_TUPLE = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
-def chains(source: Source, finder: VertexFinder) -> Table | None:
-    """The table ``tail,head`` of a text that holds only chains such as ``a -> b -> c``."""
+def _lines(source: Source) -> list[str]:
+    return [line for line in source.text.split("\n") if not line.lstrip().startswith("#")]
+
+
+def _words(text: str, finder: VertexFinder) -> list[str]:
+    """A label may hold spaces, and a chain is one word."""
+    if text.strip(' "') in finder:
+        return [text.strip(' "')]
+    cells = (cell.strip(" '") for cell in _BETWEEN_CELLS.split(_ARROW.sub("->", text)))
+    return [word for x in cells for word in ([x] if _chain(x, finder) else x.split())]
+
+
+def _chain(word: str, finder: VertexFinder, link: str = "->") -> list[str]:
+    stops = [word] if word in finder else word.split(link)
+    return stops if all(stop in finder for stop in stops) else []
+
+
+def written_arcs(source: Source, finder: VertexFinder) -> Table | None:
+    """The table of a text that holds only chains such as ``a -> b -> c``, or only tuples."""
+    lines = _lines(source)
+    text = "\n".join(lines)
+    if not _TUPLE.sub("", text).strip("()[]{},; \t\n"):
+        rows = [_words(inside, finder) for inside in _TUPLE.findall(text)]
+        is_nested = len(rows) > 1 or _TUPLE.search(_TUPLE.sub("", text))
+        if is_nested and set(map(len, rows)) in ({2}, {3}) and rows[0][0] in finder:
+            return Table(source.name, list(map(list, zip(*rows, strict=True))), lambda _: None)
     pairs: list[tuple[str, str]] = []
-    lines: list[int] = []
-    for number, line in enumerate(source.text.split("\n"), 1):
-        if line.lstrip().startswith("#"):
-            continue
-        for chain in filter(None, (text.strip(' \t"') for text in re.split("[,;\t]", line))):
-            stops = _ARROW.split(chain)
-            if len(stops) < 2 or not all(stop in finder for stop in stops):
-                return None
-            pairs += itertools.pairwise(stops)
-            lines += [number] * (len(stops) - 1)
-    if not pairs:
-        return None
+    for word in (word for line in lines for word in _words(line, finder)):
+        if len(stops := _chain(word, finder)) < 2:
+            return None
+        pairs += itertools.pairwise(stops)
     columns = list(map(list, zip(*pairs, strict=True)))
-    return Table(source.name, columns, lines.__getitem__, ["tail", "head"])
+    return Table(source.name, columns, lambda _: None, ["tail", "head"]) if pairs else None
 
 
 def words_in(source: Source, finder: VertexFinder) -> list[list[str]]:
-    """Those of each line that has any; a TSPLIB tour is one line. A label may hold spaces."""
-
-    def words(line: str) -> list[str]:
-        if line.strip(' "') in finder:
-            return [line.strip(' "')]
-        cells = (cell.strip(" '") for cell in _BETWEEN_CELLS.split(line))
-        return [word for cell in cells for word in ([cell] if cell in finder else cell.split())]
-
+    """Those of each line that has any; a TSPLIB tour is one line."""
     if section := _TOUR_SECTION.search(source.text):
         if re.match(r"[^\w-]*\d", source.text[section.end() :]):
             raise source.error("it holds several tours; give each a file of its own")
-        return [words(section[1])]
-    lines = (line for line in source.text.split("\n") if line and not line.startswith("#"))
-    return list(filter(None, map(words, lines)))
+        return [section[1].split()]
+    return list(filter(None, (_words(line, finder) for line in _lines(source))))
 
 
-def stops_in(rows: list[list[str]], finder: VertexFinder) -> list[str]:
-    """The vertices that a list names in turn; none if its rows or its header make it a table."""
+def stops_in(rows: list[list[str]], finder: VertexFinder) -> tuple[list[str], bool]:
+    """The vertices that a list names in turn; none if its rows or its header make it a table.
+
+    With them, whether their numbers are vertices too, so that the rows may as well be arcs.
+    """
     if rows[1:] and not any(word in finder or is_numberlike(word) for word in rows[0]):
         keys = set(map(column_names.key, rows[0]))
         if column_names.end_pair(rows[0]) or keys & {"x", *column_names.ARC_NUMBERS}:
-            return []
+            return [], False
         rows = rows[1:]
     widths = set(map(len, rows))
-    if widths == {2} and counts_up([row[0] for row in rows]):  # The stops are numbered.
-        return [row[1] for row in rows]
-    is_table = len(rows) > 1 and len(widths) == 1 and widths <= {2, 3, 4}
-    return [] if is_table else [word for row in rows for word in row]
+    if widths == {2} and counts_up(numbers := [row[0] for row in rows]):
+        stops = [row[1] for row in rows]
+        return stops, set(numbers) <= set(stops) or all(number in finder for number in numbers)
+    if len(rows) > 1 and len(widths) == 1 and widths <= {2, 3, 4}:
+        return [], False
+    words = [word for row in rows for word in row]
+    if len(words) == 1 and words[0] not in finder:  # Of several chains, none continues another.
+        words = words[0].split("->" if "->" in words[0] else "-")
+    return words, False
 
 
 def tour_through(

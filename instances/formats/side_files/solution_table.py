@@ -65,10 +65,15 @@ def read_solution(
         table = replace(table, columns=[table.columns[0], *table.columns[2:]])
     first = table.names or table.row(0)
     options = _shared_options(options, first)
+    is_guessed = table.names is None
     if table.names is None and _is_header(first, finder, instance):
         if not _is_usual_header(first, options) and not own_columns(table.with_header(), instance):
+            if len(table) == 1:
+                raise table.error("it names no arc; write each as a->b, or as a row tail,head", 0)
             warn(f"{table.where(0)}: it is taken as a header; write tail,head or arc if it is one")
         table = table.with_header()
+        is_named = column_names.end_pair(first) or table.called(column_names.ARC_NUMBERS)
+        is_guessed = not (is_named or options.tail or options.head)
     if len(first) > 1:
         table = without_vertex_totals(table, 0, lambda cell: _may_name_arc(cell, finder))
     if len(first) == 1 and _is_vector(table, instance):
@@ -88,7 +93,9 @@ def read_solution(
     if numbering or table.called({"chosen"}):
         aside += table.called(_OF_OUR_TABLES)
     arcs, used, is_by_ends = find_arcs(table, instance, finder, options, named + aside, trait)
-    listed = Listed(arcs, is_by_ends=is_by_ends, is_guessed=table.names is None)
+    listed = Listed(arcs, is_by_ends=is_by_ends, is_guessed=is_guessed)
+    if is_guessed and not is_by_ends:
+        listed.notes.append("the indices of arcs, from 0")
     listed.solutions = table.columns[numbering[0]] if numbering else None
     listed.parts = table.columns[parts[0]] if parts else None
     spare = [column for column in range(len(first)) if column not in {*used, *named, *aside}]

@@ -6,6 +6,8 @@ import shlex
 import subprocess
 
 import highspy
+import networkx as nx
+import numpy as np
 import pulp
 import pytest
 from models_support import require_program
@@ -13,6 +15,7 @@ from support import CASES
 
 import bbranching as bb
 from bbranching.lp_models import primal_problem, solve_extended
+from bbranching.lp_models.outcome import Unfinished
 
 FAULTS = CASES / "faults"
 
@@ -92,6 +95,14 @@ def test_a_file_with_nothing_to_judge_says_why(ask, name, cause):
         ("1,2\n2,3\n3,4\n4,5\n5,1\n", "optimal", "15"),
         ("1->2, 2->3, 3->4\n4 → 5 → 1\n", "optimal", "15"),
         ("0\n5\n10\n15\n16\n", "optimal", "15"),
+        ("1-2-3-4-5-1", "optimal", "15"),
+        ("1 -> 2 -> 3 -> 4 -> 5", "optimal", "15"),
+        ("0 -> 1 -> 2 -> 3 -> 4 -> 0", "optimal", "15"),
+        ("[(1, 2), (2, 3), (3, 4), (4, 5), (5, 1)]", "optimal", "15"),
+        ("step,city\n1,1\n2,2\n3,3\n4,4\n5,5\n", "optimal", "15"),
+        ("1->2, 3->4, 5->1", "infeasible", "12"),
+        ("1 -> 2 -> 3", "infeasible", "5"),
+        ("tail,head\n1,2\n2,1\n3,4\n4,5\n5,3\n", "infeasible", "23"),
         ("5\n4\n3\n2\n1\n", "suboptimal", "35"),
         ("1 2 3 5\n", "infeasible", "19"),
         ("arc\n1\n2\n3\n4\n5\n", "infeasible", "32"),
@@ -101,7 +112,39 @@ def test_the_forms_of_a_tour(ask, text, verdict, value):
     assert verdicts(ask("check five.atsp --tour --solution t", t=text))[:2] == (verdict, value)
 
 
-@pytest.mark.parametrize("text", ["a->b, b->c", "a->b,b->c,\n", "a -> b -> c", "0,2", "a->b; b->c"])
+@pytest.mark.parametrize("text", ["1 2\n2 1\n3 4\n4 5\n5 3\n", "0 1\n1 2\n2 3\n3 4\n4 0\n"])
+def test_successors_do_not_pass_for_numbered_stops(ask, text):
+    done = ask("check five.atsp --tour --solution t", t=text)
+    assert done.status == 2 and "tail,head" in done.err
+
+
+def test_a_lone_line_is_no_header(ask):
+    done = ask("check two.csv --solution s", s="a=>b")
+    assert done.status == 2 and "names no arc" in done.err
+
+
+def test_the_forms_of_a_tour_and_of_edges_in_python():
+    five = bb.read(FAULTS / "five.atsp")
+    for stops in ([0, 1, 2, 3, 4], np.array([1, 2, 3, 4, 5, 1]), iter([0, 5, 10, 15, 16])):
+        assert bb.check(five, tour=True, solution=stops).verdict == "optimal"
+    graph = nx.Graph()
+    graph.add_weighted_edges_from([("a", "b", 1), ("c", "b", 2), ("a", "c", 5), ("d", "c", 1)])
+    tree, edges = nx.minimum_spanning_tree(graph), bb.Instance.from_networkx(graph)
+    for form in (tree.edges, np.array(list(tree.edges)), nx.to_numpy_array(tree)):
+        mine = bb.check(edges, solution=form, root="d", minimize=True)
+        assert (mine.verdict, mine.value) == ("optimal", 4)
+    assert bb.check(edges, solution=["a->b", "b->a", "c->d", "d->c"]).verdict == "infeasible"
+    with pytest.warns(bb.InputWarning, match="DiGraph"):
+        bb.check(bb.read(FAULTS / "two.csv"), solution=nx.Graph([("b", "a")]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["a->b, b->c", "a->b,b->c,\n", "a -> b -> c", "0,2", "a->b; b->c", "a -> b  b -> c"],
+        *["[('a', 'b'), ('b', 'c')]", '[["a", "b", 3],\n ["b", "c", 4]]', "[1.0, 0.0, 1.0]"],
+    ],
+)
 def test_arcs_on_one_line(ask, text):
     done = ask("check g --solution s", g="tail,head,weight\na,b,3\nb,a,2\nb,c,4\n", s=text)
     assert (verdicts(done), done.report["warnings"]) == (("optimal", "7", None), [])
@@ -147,6 +190,9 @@ def test_parallel_arcs_that_a_constraint_tells_apart_are_not_guessed(ask):
     [
         ("a,r\nb,a\n", "head,tail\na,r\nb,a\n", "tail,head\na,r\nb,a\n"),
         ("x_a_r 1\nx_b_a 1\n", "x_r_a 1\nx_a_b 1\n", "x_a_r 1\n"),
+        ("1,2", "0,1", "arc\n1\n2\n"),
+        ("x_1 1\nx_2 1\n", "x_0 1\nx_1 1\n", "x_2 1\n"),
+        ("node,via\na,r\nb,a\n", "head,tail\na,r\nb,a\n", "tail,head\na,r\nb,a\n"),
         ("1\n2\n", "0\n1\n", "arc\n1\n2\n"),
     ],
 )
@@ -312,3 +358,16 @@ def test_a_dual_of_nested_sets_is_written_and_read_in_linear_space(tmp_path):
 def test_a_set_includes_earlier_ones_by_name(ask, rows, status):
     table = f"kind,members,value,name,includes {rows}".replace(" ", "\n").replace("\t", " ")
     assert ask("check two.csv --dual d", d=table).status == status
+
+
+def test_a_stopped_search_still_says_what_it_knows_of_the_answer(monkeypatch):
+    stop = Unfinished("the time limit passed")
+    stop.value = 3
+
+    def stopped(_):
+        raise stop
+
+    monkeypatch.setattr("bbranching.calls.check_solution.solved", stopped)
+    for arc, told in ((1, "weight 2; a better one"), (0, "weight 3; no better one")):
+        with pytest.warns(bb.InputWarning, match=told), pytest.raises(bb.Undecided):
+            bb.check(bb.read(FAULTS / "two.csv"), solution=[arc], out_degree=1)
