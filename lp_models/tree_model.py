@@ -107,13 +107,13 @@ class TreeModel:
         terms: Terms = {}
         if as_proved:
             terms = {j: int(x) for j, x in enumerate(k) if x}
-            ends = (sum(x for x in terms.values() if way * x > 0) for way in (-1, 1))
+            least, most = (sum(x for x in terms.values() if way * x > 0) for way in (-1, 1))
             if self._point is not None:
                 total = sum(x * self._point.get(j, 0) for j, x in terms.items())
                 self._point = self._point | {len(columns): total}
             terms[len(columns)] = -1
             note = "a sum of arcs that the tree branches on"
-            columns.append(Column(f"total{suffix}", 0, next(ends), next(ends), True, note))
+            columns.append(Column(f"total{suffix}", 0, least, most, True, note))
         rows.append(Row(f"sum{suffix}", terms, "=", 0))
 
     def _step(self, node: Document) -> Step:

@@ -20,6 +20,7 @@ from bbranching.instances.support.exact import number_text, short_text, whole
 from bbranching.instances.support.messages import counted, printable
 from bbranching.instances.support.rationals import Array
 from bbranching.instances.support.time_limit import (
+    announce,
     checkpoint,
     interruptible,
     limited_to,
@@ -227,6 +228,7 @@ class Ranking(Result, Iterator[Ranked]):
         except Undecided as limit:
             if not self.solutions or isinstance(limit, _TooManyTies):
                 raise
+        announce("Proving the solutions so far; Ctrl-C gives up.")
         without_time_limit(self._cut, max(seconds_left(), _LEAST_SECONDS_TO_PROVE))
         return False
 
