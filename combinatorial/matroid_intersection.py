@@ -20,8 +20,9 @@ meet, are tight, and hold only chosen arcs that gain at least t. As t falls they
 family, and y(X) is the range of t in which X is one of them. That is an optimal dual, which is
 integral if w is, since weights are only added, subtracted and compared.
 
-There are N = d(V) augmentations, whatever the weights. Each takes at most one flow of k + 1 paths
-for each vertex, so the time is O(|A| log |A| + N (|A| + k |V| (N + k |V|))).
+If a packing exists, there are N = d(V) <= |A| augmentations, whatever the weights and b. Each takes
+at most one flow of k + 1 paths for each vertex, so the time to find the union and its dual is
+O(|A| log |A| + N (|A| + k |V| (N + k |V|))). A price stays a sum of O(|V|) weights with signs.
 """
 
 import numpy as np

@@ -113,7 +113,10 @@ def _labels(
         names = [
             str(attributes[attribute].get(v) or label).strip() for v, label in vertices.items()
         ]
-        if names == labels or len(set(names)) < len(names):
+        are_distinct = len(set(names)) == len(names)
+        if options.labels == "names" and not are_distinct:
+            raise source.error(f"two vertices have one {attribute}; rename one, or give {EXACT}")
+        if names == labels or not are_distinct:
             continue
         if options.labels == "names":
             return names, [f"vertices go by their attribute {excerpt(attribute)}"]

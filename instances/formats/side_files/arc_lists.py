@@ -5,6 +5,7 @@ Each form is recognised only if every word of it has a place, so nothing is drop
 
 import itertools
 import re
+from collections.abc import Sequence
 
 from ...instance import Instance
 from ..guessing import column_names
@@ -16,43 +17,43 @@ from .arc_table import VertexFinder
 
 _ARROW = re.compile(r"[ \t]*(?:-+>|→)[ \t]*")
 _TOUR_SECTION = re.compile(r"^\W*TOUR_SECTION\W*?$(.*?)(?:(?<!\d)-1\b|EOF|\Z)", re.M | re.S | re.I)
-_BETWEEN_CELLS = re.compile(r"[\t,;\"\[\]()]")
+_BETWEEN_WORDS = (r"[\t,;]", r"[\"\[\]()]", r"\s")
 _TUPLE = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
 def _lines(source: Source) -> list[str]:
-    return [line for line in source.text.split("\n") if not line.lstrip().startswith("#")]
+    """With each comment left blank, and each arrow as ``->``."""
+    lines = _ARROW.sub("->", source.text).split("\n")
+    return ["" if line.lstrip().startswith("#") else line for line in lines]
 
 
-def _words(text: str, finder: VertexFinder) -> list[str]:
-    """A label may hold spaces, and a chain is one word."""
-    if text.strip(' "') in finder:
-        return [text.strip(' "')]
-    cells = (cell.strip(" '") for cell in _BETWEEN_CELLS.split(_ARROW.sub("->", text)))
-    return [word for x in cells for word in ([x] if _chain(x, finder) else x.split())]
-
-
-def _chain(word: str, finder: VertexFinder, link: str = "->") -> list[str]:
-    stops = [word] if word in finder else word.split(link)
-    return stops if all(stop in finder for stop in stops) else []
+def _words(text: str, finder: VertexFinder, marks: Sequence[str] = _BETWEEN_WORDS) -> list[str]:
+    """Split until each piece is a vertex or a chain of them, since a label may hold any mark."""
+    for word in (text.strip(), text.strip(" \"'")):
+        if word in finder or all(stop in finder for stop in word.split("->")):
+            return [word]
+    if not marks:
+        return [word] if word else []
+    return [own for piece in re.split(marks[0], text) for own in _words(piece, finder, marks[1:])]
 
 
 def written_arcs(source: Source, finder: VertexFinder) -> Table | None:
     """The table of a text that holds only chains such as ``a -> b -> c``, or only tuples."""
-    lines = _lines(source)
-    text = "\n".join(lines)
-    if not _TUPLE.sub("", text).strip("()[]{},; \t\n"):
+    text = "\n".join(lines := _lines(source))
+    outside = _TUPLE.sub("", text)
+    if not outside.strip("()[]{},; \t\n"):
         rows = [_words(inside, finder) for inside in _TUPLE.findall(text)]
-        is_nested = len(rows) > 1 or _TUPLE.search(_TUPLE.sub("", text))
+        is_nested = len(rows) > 1 or _TUPLE.search(outside)
         if is_nested and set(map(len, rows)) in ({2}, {3}) and rows[0][0] in finder:
             return Table(source.name, list(map(list, zip(*rows, strict=True))), lambda _: None)
-    pairs: list[tuple[str, str]] = []
-    for word in (word for line in lines for word in _words(line, finder)):
-        if len(stops := _chain(word, finder)) < 2:
-            return None
-        pairs += itertools.pairwise(stops)
-    columns = list(map(list, zip(*pairs, strict=True)))
-    return Table(source.name, columns, lambda _: None, ["tail", "head"]) if pairs else None
+    arcs: list[tuple[str, str, int]] = []
+    for number, line in enumerate(lines, 1):
+        for word in _words(line, finder) if line else ():
+            if word in finder or not all(stops := word.split("->")) or len(stops) < 2:
+                return None
+            arcs += [(tail, head, number) for tail, head in itertools.pairwise(stops)]
+    columns = [[arc[0] for arc in arcs], [arc[1] for arc in arcs]]
+    return Table(source.name, columns, lambda row: arcs[row][2], ["tail", "head"]) if arcs else None
 
 
 def words_in(source: Source, finder: VertexFinder) -> list[list[str]]:
@@ -61,7 +62,7 @@ def words_in(source: Source, finder: VertexFinder) -> list[list[str]]:
         if re.match(r"[^\w-]*\d", source.text[section.end() :]):
             raise source.error("it holds several tours; give each a file of its own")
         return [section[1].split()]
-    return list(filter(None, (_words(line, finder) for line in _lines(source))))
+    return list(filter(None, (_words(line, finder) for line in _lines(source) if line)))
 
 
 def stops_in(rows: list[list[str]], finder: VertexFinder) -> tuple[list[str], bool]:

@@ -117,7 +117,7 @@ def read_solution(
         if other != values:
             warn(
                 f"{table.file}: {table.title(other)} is not used; call it x if it holds the "
-                "arcs' values, and else delete it"
+                "arcs' values, part if a packing's parts, and else delete it"
             )
     return listed
 

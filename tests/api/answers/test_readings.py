@@ -371,3 +371,19 @@ def test_a_stopped_search_still_says_what_it_knows_of_the_answer(monkeypatch):
     for arc, told in ((1, "weight 2; a better one"), (0, "weight 3; no better one")):
         with pytest.warns(bb.InputWarning, match=told), pytest.raises(bb.Undecided):
             bb.check(bb.read(FAULTS / "two.csv"), solution=[arc], out_degree=1)
+
+
+def test_chains_of_any_labels_are_read_whole(ask):
+    graph = "tail,head,weight\nNew York,St. Paul (MN),3\nSt. Paul (MN),x-y,2\nx-y,New York,1\n"
+    done = ask("check g --solution s", g=graph, s="New York -> St. Paul (MN), St. Paul (MN)->x-y")
+    assert verdicts(done)[:2] == ("optimal", "5")
+    done = ask("check g --tour --solution s", s="New York -> St. Paul (MN) -> x-y")
+    assert verdicts(done)[:2] == ("optimal", "6")
+    done = ask("check two.csv --solution s", s="a->b, b->z")
+    assert done.status == 2 and 'line 1: there is no vertex "z"' in done.err
+
+
+def test_names_that_are_asked_for_must_differ(ask):
+    graph = "digraph { 0 [name=a]; 1 [name=a]; 0 -> 1 }"
+    assert "have one name" in ask("solve g --labels names", g=graph).err
+    assert ask("solve g --labels exact").status == 0
