@@ -18,7 +18,6 @@ from ..tables.numerals import (
 from ..tables.table import Table
 from . import column_names
 from .matrix_axes import names_axes, rows_are_heads
-from .pivots import without_outer_levels
 from .row_numbers import counts_up, integers
 from .totals import is_total, without_margins
 
@@ -31,8 +30,6 @@ def _is_corner(cell: str) -> bool:
 
 def in_standard_layout(table: Table, options: Options) -> tuple[Table, list[str]]:
     """With the labels, if there are any, along the top and down the left side alone; and notes."""
-    if options.header is not False:
-        table = without_outer_levels(table, options.weight)
     has_total = options.totals is not False and is_total(table.columns[0][-1])
     if not options.header and len(table.columns) == len(table) + 1 - has_total > 1:
         rows = _with_left_first(table.take(range(len(table) - has_total)))

@@ -74,7 +74,7 @@ def read_matrix(table: Table, options: Options) -> Network:
         table,
         columns=[[cells[place] for place in kept.tolist()]],
         line=lambda arc: table.line(margin + int(kept[arc]) // len(columns)),
-        names=[str(options.weight) if options.weight in table.above else "weight"],
+        names=["weight"],
     )
     notes = [", ".join(table.notes), f"a matrix, with arcs from {direction}; {note}", *skipped]
     if is_symmetric:

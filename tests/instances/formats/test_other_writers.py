@@ -192,30 +192,21 @@ def test_what_networkx_writes_for_cytoscape(tmp_path):
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 @pytest.mark.parametrize(
-    ("layout", "weight"),
+    "layout",
     [
-        ({"values": ["km"]}, None),
-        ({"values": ["km"]}, "km"),
-        ({"values": ["fare", "km"]}, "km"),
-        ({"values": ["km"], "aggfunc": ["sum"], "fill_value": 0, "margins": True}, None),
-        ({"values": ["km"], "index": "to", "columns": "from"}, None),
-        ({"values": "km", "index": ["left", "from"]}, None),
-        ({"values": "km", "columns": ["right", "to"]}, None),
-        ({"values": "km", "index": ["left", "from"], "margins": True}, None),
-        ({"values": "km", "columns": ["right", "to"], "margins": True}, None),
-        ({"values": "km", "index": ["left", "from"], "columns": ["right", "to"]}, None),
+        {"values": ["fare", "km"]},
+        {"values": "km", "index": ["left", "from"]},
+        {"values": "km", "columns": ["right", "to"]},
     ],
 )
-def test_a_pivot_with_several_levels(tmp_path, suffix, layout, weight):
+def test_a_pivot_with_several_levels_is_refused(tmp_path, suffix, layout):
     frame = pd.DataFrame({"from": [*"AABBCC"], "to": [*"BCACAB"], "km": [9, 1, 2, 7, 5, 3]})
     frame = frame.assign(fare=4, left=[*"NNNNSS"], right=[*"NSNSNN"])
     pivot = frame.pivot_table(**{"index": "from", "columns": "to"} | layout)
     path = tmp_path / f"pivot.{suffix}"
     (pivot.to_csv if suffix == "csv" else pivot.to_excel)(path)
-    for format in (None, "matrix"):
-        assert arcs(bb.read(path, weight=weight, format=format)) == MATRIX
-    if len(layout["values"]) == 2 and weight:
-        refusal(path, '--weight one of "fare", "km"')
+    with pytest.raises(bb.InputError):
+        bb.read(path, format="matrix")
 
 
 def test_a_declared_code_page(tmp_path):
