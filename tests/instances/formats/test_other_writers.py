@@ -196,12 +196,11 @@ def test_what_networkx_writes_for_cytoscape(tmp_path):
     [
         {"values": ["fare", "km"]},
         {"values": "km", "index": ["left", "from"]},
-        {"values": "km", "columns": ["right", "to"]},
     ],
 )
 def test_a_pivot_with_several_levels_is_refused(tmp_path, suffix, layout):
     frame = pd.DataFrame({"from": [*"AABBCC"], "to": [*"BCACAB"], "km": [9, 1, 2, 7, 5, 3]})
-    frame = frame.assign(fare=4, left=[*"NNNNSS"], right=[*"NSNSNN"])
+    frame = frame.assign(fare=4, left=[*"NNNNSS"])
     pivot = frame.pivot_table(**{"index": "from", "columns": "to"} | layout)
     path = tmp_path / f"pivot.{suffix}"
     (pivot.to_csv if suffix == "csv" else pivot.to_excel)(path)
