@@ -33,4 +33,4 @@ def run(data: Path | None) -> None:
             certificate = bb.solve(bb.Instance.from_arrays(*kind(40_000, 10**5))).certificate
             proof.write_text(json.dumps(certificate))
             sets = len(certificate["dual"]["sets"])
-            under(f"Lean on an optimum with 10⁵ arcs and {sets:,} sets", 60, lean())
+            under(f"Lean on an optimum with 10⁵ arcs (sets in its dual: {sets:,})", 60, lean())
