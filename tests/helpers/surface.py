@@ -16,9 +16,9 @@ CASES = Path(__file__).resolve().parents[1] / "cases"
 EXAMPLES = CASES.parents[1] / "examples"
 PACKAGES = ["certificates", "combinatorial", "instances", "lp_models", "polytope"]
 # Programs receive these, and never construct them.
-RESULTS = (
-    "BatchSolution Check Decomposition Judgement Membership Packing Ranking Sensitivity Solution"
-)
+RESULTS = "BatchSolution Check Decomposition Judgement Judgements Membership Packing Ranking Sensitivity Solution"
+# The engines read a problem's other members, which are no part of what is offered.
+OF_A_PROBLEM = {"instance", "replace"}
 RUNS = """
 check {cases}/nested.csv -o {out}/proof.json
 check {cases}/nested.csv --solution {out}/weak.csv
@@ -56,6 +56,13 @@ check {examples}/network.csv --solution {examples}/mine/point.csv --dual {exampl
 polytope complete:3 --root 0 --show orbits,integral,hull
 polytope complete:3 --inequality x(0->1)+x(1->0)<=1
 export {cases}/two-cycle.csv --facets --to {out}/facets.tex
+solve {examples}/pipes.csv --root well --at-most cost=5
+solve {examples}/pipes.csv --at-most cost=7 --relaxed --show-dual
+solve {examples}/pipes.csv --root well --terminals town
+check {examples}/network.csv --root Alder --k 2
+pack {examples}/network.csv --root Alder --minimize --method matroid
+check {cases}/nested.csv --solution {out}/weak.csv {out}/best.csv
+polytope complete:3 --out-degree 1 --show count,missing_facets
 """
 
 
@@ -82,7 +89,8 @@ def _python():
                 yield from _parameters(path, value)
             if isinstance(value, type) and not issubclass(value, Exception):
                 for member in {*dir(value), *getattr(value, "__dataclass_fields__", ())}:
-                    if not member.startswith("_") and member != "of":
+                    is_offered = name != "Problem" or member in OF_A_PROBLEM
+                    if is_offered and not member.startswith("_") and member != "of":
                         yield f"{path}.{member}"
                         if inspect.isroutine(method := getattr(value, member, None)):
                             yield from _parameters(f"{path}.{member}", method)
