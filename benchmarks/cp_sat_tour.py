@@ -9,8 +9,11 @@ from pathlib import Path
 
 from ortools.sat.python import cp_model
 
+MOST_SECONDS = 30
 
-def shortest_tour(path: Path) -> int:
+
+def shortest_tour(path: Path) -> int | None:
+    """None if it was stopped unfinished."""
     words = path.read_text().split("EDGE_WEIGHT_SECTION")[1].replace("EOF", "").split()
     n, model = math.isqrt(len(words)), cp_model.CpModel()
     arcs = [(u, v, model.new_bool_var("")) for u in range(n) for v in range(n) if u != v]
@@ -19,9 +22,8 @@ def shortest_tour(path: Path) -> int:
     model.minimize(cp_model.LinearExpr.weighted_sum([x for _, _, x in arcs], lengths))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
-    if solver.solve(model) != cp_model.OPTIMAL:
-        raise SystemExit(f"CP-SAT did not finish {path}")
-    return round(solver.objective_value)
+    solver.parameters.max_time_in_seconds = MOST_SECONDS
+    return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else None
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -29,19 +30,24 @@ def solve(path: Path, *options: object) -> dict[str, Any]:
     return json.loads(subprocess.run(words, capture_output=True, check=False).stdout)
 
 
-def cpu_seconds(work: Any, value: int) -> float:
-    """Of the process that ``work`` runs, which must return this value."""
+def cpu_seconds(work: Callable[[], str], values: set[str]) -> float:
+    """Of the process that ``work`` runs. Its answer joins ``values``."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    same("a tour", int(work()), value)
+    values.add(work().strip())
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
-def beside_cp_sat(path: Path, value: int) -> float:
-    peer = [sys.executable, Path(__file__).with_name("cp_sat_tour.py"), path]
-    works = lambda: solve(path, "--tour")["value"], partial(subprocess.check_output, peer)
-    works[0]()  # It compiles what it needs, once.
-    ours, theirs = in_turns(*(partial(cpu_seconds, work, value) for work in works), rounds=3)
-    faster(f"the tour of {path.stem}, proved and checked", "CP-SAT", 1, ours, theirs)
+def beside_cp_sat(path: Path, published: int) -> float:
+    command = [sys.executable, Path(__file__).with_name("cp_sat_tour.py"), path]
+    values = {solve(path, "--tour")["value"], str(published)}  # That also fills numba's cache.
+    ours, theirs = in_turns(
+        partial(cpu_seconds, lambda: solve(path, "--tour")["value"], values),
+        partial(cpu_seconds, lambda: subprocess.check_output(command, text=True), values),
+        rounds=3,
+    )
+    same(path.name, *values - {"None"})
+    peer = "CP-SAT, stopped unfinished" if "None" in values else "CP-SAT"
+    faster(f"the tour of {path.stem}, proved and checked", peer, 1, ours, theirs)
     return theirs / ours
 
 

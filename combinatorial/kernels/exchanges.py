@@ -10,7 +10,12 @@ from typing import NamedTuple
 
 from .jit import NONE, Ints, inline
 
-_RISE, _FALL = 1.3, 0.7
+NO_BEST = 1e300
+"""The lead while there is no solution. All penalties then rise, or excess would just wander."""
+
+_HURRY, _RISE, _FALL = 2.0, 1.3, 0.7
+_FARTHEST = 2000  # A head that is not reached within so many vertices counts as unreached.
+_SMALL = 30_000  # Beyond so many arcs and rows, the best is kept only between sweeps.
 
 
 class Arcs(NamedTuple):
@@ -69,7 +74,7 @@ def _exchange(arcs: Arcs, state: State, head: int, old: int, new: int) -> None:
 def _is_reached(arcs: Arcs, state: State, head: int) -> bool:
     queue, is_seen, done, seen = state.queue, state.is_seen, 0, 1
     queue[0], is_seen[head] = head, 1
-    while done < seen and state.degree[queue[done]] == arcs.b[queue[done]]:
+    while done < min(seen, _FARTHEST) and state.degree[queue[done]] == arcs.b[queue[done]]:
         first = arcs.first_into[queue[done]]
         for slot in range(first, first + state.degree[queue[done]]):
             tail = arcs.tails[state.chosen[slot]]
@@ -79,7 +84,7 @@ def _is_reached(arcs: Arcs, state: State, head: int) -> bool:
         done += 1
     for place in range(seen):
         is_seen[queue[place]] = 0
-    return done < seen
+    return done < min(seen, _FARTHEST)
 
 
 @inline
@@ -88,7 +93,7 @@ def _move(arcs: Arcs, state: State, head: int) -> float:
     first, last, degree = arcs.first_into[head], arcs.first_into[head + 1], state.degree[head]
     most, leaving, entering = 1e-9, NONE, NONE
     may_add = degree < arcs.b[head] and not arcs.has_exact_degrees
-    for old in range(first - may_add, last):
+    for old in range(first - 1 if may_add else first, last):
         if old < first:
             old = NONE
         elif not (state.is_chosen[old] and arcs.is_free[old]):
@@ -120,11 +125,11 @@ def exchange_arcs(arcs: Arcs, state: State, heads: Ints, lead: float) -> float:
 
     ``lead`` is how much heavier the chosen arcs are than ``best``. The new one is returned.
     """
-    violated = 0
+    violated, is_small = 0, len(state.best) + len(state.excess) <= _SMALL
     for head in heads:
         change = 0.0 if head == NONE else _move(arcs, state, head)
         lead += change
-        if head == NONE or (change and lead > 0):
+        if head == NONE or (change and lead > 0 and is_small):
             violated = 0
             for row in range(len(state.excess)):
                 violated += state.excess[row] > 0
@@ -134,6 +139,8 @@ def exchange_arcs(arcs: Arcs, state: State, heads: Ints, lead: float) -> float:
                     state.best[arc] = state.is_chosen[arc]
         if head == NONE:
             for row in range(len(state.excess)):
+                if lead == NO_BEST:
+                    state.penalty[row] *= _HURRY
                 if state.excess[row] > 0 or not violated:
                     state.penalty[row] *= _RISE if violated else _FALL
     return lead

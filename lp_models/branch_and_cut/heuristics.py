@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...combinatorial.kernels.exchanges import Arcs, State, exchange_arcs
+from ...combinatorial.kernels.exchanges import NO_BEST, Arcs, State, exchange_arcs
 from ...combinatorial.kernels.jit import NONE, Runtime
 from ...combinatorial.kernels.tours import Lengths, Tour, shorten_tour
 from ...instances.support.rationals import Array
@@ -181,7 +181,7 @@ class Exchanges:
         sweeps = _SWEEPS + 2 * effort // len(heads)
         runtime = Runtime.for_job(exchange_arcs, sweeps * len(heads) * _SECONDS_PER_MOVE)
         arcs_table, state = _tables(runtime, core, guide.prices, chosen)
-        lead = min(float(core.costs[chosen].sum()) - self.best.cutoff + 1e-6, 1e300)
+        lead = min(float(core.costs[chosen].sum()) - self.best.cutoff + 1e-6, NO_BEST)
         at_once = _MOVES_PER_CALL // len(heads) + 1
         for done in range(0, sweeps, at_once):
             checkpoint()

@@ -32,7 +32,7 @@ class Incumbent:
         """A point that is known to be a solution."""
         if not self.rules_out(score := self.scaled.score(point)):
             self.point, self.score = point, score
-            self.cutoff = self.pool.float_score(score + self.scaled.has_integer_scores)
+            self.cutoff = self.pool.float_score(score + self.scaled.least_gain)
 
     def offer_arcs(self, arcs: Array, is_in_polytope: bool = False) -> None:
         self.offer(self.scaled.completed(dict.fromkeys(arcs.tolist(), 1)), is_in_polytope)

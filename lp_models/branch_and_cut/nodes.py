@@ -64,7 +64,7 @@ class NodeSolver:
     def __init__(self, lp: Relaxation, best: Incumbent) -> None:
         self.lp, self.pool, self.scaled, self.best = lp, lp.pool, lp.scaled, best
         self.last: Proposal | None = None
-        grain = self.scaled.has_integer_scores / self.pool.cost_unit
+        grain = self.scaled.least_gain / self.pool.cost_unit
         self._is_coarse = grain > 4 * lp.tolerance
 
     def is_hopeless(self, value: float) -> bool:

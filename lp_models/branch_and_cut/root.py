@@ -228,8 +228,8 @@ class Root:
         scaled, costs = self.scaled, fixing.costs
         if self.best.score is None or self.best.rules_out(fixing.score):
             return np.zeros(scaled.m, dtype=bool)
-        gap = (fixing.score - self.best.score - scaled.has_integer_scores) * fixing.scale
-        least = math.floor(gap) + 1 if scaled.has_integer_scores else math.ceil(gap)
+        gap = (fixing.score - self.best.score - scaled.least_gain) * fixing.scale
+        least = math.floor(gap) + 1 if scaled.least_gain else math.ceil(gap)
         is_beyond = np.abs(costs) >= (least if costs.dtype == object else min(least, 2**62))
         return np.asarray(
             is_beyond & (self.box.lower < self.box.upper) & scaled.is_integer[: scaled.m]

@@ -56,7 +56,7 @@ class ScaledProblem:
         unit, shift, offsets: The cost of arc uv is (+-w + shift) / unit - offsets[v]. The offsets
             take off what exact in-degrees make the same for all solutions, which floats would
             otherwise have to carry.
-        has_integer_scores: Whether only integer columns have a cost.
+        least_gain: A better score is better by 1 if only integer columns have a cost; else 0.
         is_finite: Whether every integer column has both bounds.
         is_on_polytope: Whether the optimum of ``maximization`` is a bound, and a place to start.
     """
@@ -87,7 +87,7 @@ class ScaledProblem:
         )
         self.is_finite = all(None not in (x.lower, x.upper) for x in self.variables if x.is_integer)
         has_cost = self.costs != 0
-        self.has_integer_scores = bool(has_cost.any() and self.is_integer[has_cost].all())
+        self.least_gain = 1 if has_cost.any() and self.is_integer[has_cost].all() else 0
         self.offsets = np.zeros(instance.n, dtype=self.costs.dtype)
         if question.degrees is not None:
             self._take_off_offsets()
@@ -136,7 +136,7 @@ class ScaledProblem:
 
     def reachable(self, bound: Number) -> Number:
         """The greatest score that a solution can have under this bound."""
-        return math.floor(bound) if self.has_integer_scores else bound
+        return math.floor(bound) if self.least_gain else bound
 
     def completed(self, point: Terms) -> Terms:
         """A solution with the families' own columns, which ``shown`` takes away again."""

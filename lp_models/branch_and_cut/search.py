@@ -52,7 +52,8 @@ class Search:
         self.nodes: NodeSolver | None = None
         self._open: list[tuple[float, int, Node]] = []
         self._order = itertools.count()
-        self._shown, self._terms = math.inf, 0
+        self._shown = math.inf
+        self._terms = 2 * _TERMS_PER_ROW * (self.scaled.maximization.n + self.pool.side)
         self._began = time.monotonic(), time.process_time(), seconds_left()
 
     def run(self) -> None:
@@ -149,9 +150,10 @@ class Search:
             children.reverse()
         best = max(node.value, -self._open[0][0]) if self._open else node.value
         is_promising = not best - node.value > _PLUNGE * (best - self.best.cutoff)
-        for child in children[:1] if is_promising else children:
+        followed = children.pop() if is_promising else None
+        for child in children:
             heapq.heappush(self._open, (-child.value, -next(self._order), child))
-        return children[1] if is_promising else None
+        return followed
 
     def _ask_for_help(self, nodes: NodeSolver) -> None:
         """Have a MIP solver choose among the arcs with the smallest reduced costs at the root."""

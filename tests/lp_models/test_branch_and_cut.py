@@ -13,8 +13,9 @@ from support import CASES, all_b_branchings, random_instance, weight
 
 import bbranching as bb
 from bbranching.combinatorial.kernels.jit import Runtime
+from bbranching.instances.support import time_limit
 from bbranching.lp_models import arc_variables, packing_problem, solve_extended
-from bbranching.lp_models.branch_and_cut import root, search
+from bbranching.lp_models.branch_and_cut import proof, root, search
 from bbranching.lp_models.branch_and_cut.proof import best_other, relax
 from bbranching.lp_models.families.all_families import AllFamilies
 
@@ -215,3 +216,19 @@ def test_weights_and_a_budget_that_tie_at_three_scales():
         assert found.value == weight(instance, best)
         levels.add(len(found.certificate["tree"].get("sums", [])))
     assert levels >= {0, 1}
+
+
+def test_a_check_that_outlasts_the_time_limit_is_given_up(monkeypatch):
+    clock, problem = [0.0], random_budget(random.Random(8))[0]
+
+    def slowly(*arguments, real=proof.require_valid):
+        clock[0] += seconds
+        return real(*arguments)
+
+    monkeypatch.setattr(time_limit.time, "monotonic", lambda: clock[0])
+    monkeypatch.setattr(proof, "require_valid", slowly)
+    seconds = 110
+    assert bb.solve(problem, time_limit=100).certificate["claim"] == "constrained-optimum"
+    seconds = 125
+    with pytest.raises(bb.Undecided, match="nothing was proved"):
+        bb.solve(problem, time_limit=100)
