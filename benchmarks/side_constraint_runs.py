@@ -96,8 +96,10 @@ def on_half_the_budget(work: str, instance: bb.Instance, path: Path, **keywords:
         csv.writer(file).writerows([["tail", "head", "weight", "cost"], *rows])
     budget = sum(costs[arc] for arc in bb.solve(instance, **keywords).arcs) // 2
     options = ["--root", keywords["root"], "--minimize"] if keywords else ["--b", instance.b[0]]
-    seconds, report = timed(lambda: solve(path, *options, "--at-most", f"cost={budget}"), runs=2)
-    row(f"{work}, on half the budget (leaves: {report['leaves']})", "", duration(seconds))
+    options += ["--at-most", f"cost={budget}", "--time-limit", 6 * TIME_LIMIT]
+    seconds, report = timed(lambda: solve(path, *options), runs=2)
+    result = f"stopped with a gap of {report['gap']}" if "gap" in report else "proved"
+    row(f"{work}, on half the budget", "", f"{result}, after {duration(seconds)}")
 
 
 def neighbours(n: int) -> bb.Instance:

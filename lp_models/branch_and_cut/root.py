@@ -135,7 +135,8 @@ class Root:
         if start := self._lagrangian:
             arcs = np.union1d(promising_arcs(pool, start.merits), start.arcs)
             lp = Relaxation(pool, arcs, self.box)
-            lp.add_sets(start.optimum.dual.sets)
+            if start is self.free or self.fixings:  # A poor ascent's sets would only slow the LP.
+                lp.add_sets(start.optimum.dual.sets)
             return lp
         y = self.bound and self.bound.proof
         y = y if isinstance(y, Multipliers) else Multipliers([], [], 1)

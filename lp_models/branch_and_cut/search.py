@@ -34,7 +34,7 @@ _HELP_ROUNDS, _HELP_NODES, _HELP_ARCS = 6, 300, 300
 _UNBOUNDED_NODES = 2000  # With an unbounded integer variable the tree may have no end.
 _MIP_ROUNDS = 200
 # About what it takes to write and check a proof: for each arc once, and for each term of a node.
-_SECONDS_PER_ARC, _SECONDS_PER_TERM, _TERMS_PER_ROW = 4e-6, 5e-7, 20
+_SECONDS_PER_ARC, _SECONDS_PER_TERM, _TERMS_PER_ROW = 4.5e-6, 5e-7, 20
 _LEAST_SECONDS = 0.1
 _LEAST_SHARE = 0.2  # Of the time, for the search, however long the check may be.
 
