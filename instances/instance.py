@@ -39,7 +39,7 @@ class Instance(Digraph):
     Args:
         arcs: ``(tail, head, weight)``, or ``(tail, head)`` for weight 1. Loops and parallel arcs
             are welcome.
-        b: A number, or a mapping from vertices that is 1 where silent.
+        b: A number, a list in the vertices' order, or a mapping that is 1 where silent.
         vertices: Labels that are numbered first, and may be isolated.
         groups: A label for each arc. One arc of each group may enter a vertex; None is no group.
         matroids: A mapping from vertices to the matroids on the arcs that enter them.

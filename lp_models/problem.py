@@ -116,6 +116,9 @@ class Problem:
         prizes: A mapping from vertices to what it costs to leave them out; they are optional too.
         steiner: Take the terminals, the prizes and the root from the file, unless they are given.
 
+    Attributes:
+        instance: The instance that was given.
+
     Raises:
         InputError: A keyword's value is unusable, or two keywords contradict each other.
 
@@ -369,6 +372,8 @@ def _require_known(keywords: Mapping[str, Any], caller: str) -> None:
         if name not in _DEFAULTS:
             near = difflib.get_close_matches(name, list(_DEFAULTS), 1)
             hint = f"; did you mean {near[0]!r}?" if near else ""
+            if name in ("b", "weights", "groups", "matroids", "columns"):
+                hint = f"; it belongs to the instance, so give instance.replace({name}=...)"
             raise TypeError(f"{caller}() got an unexpected keyword argument {name!r}{hint}")
 
 

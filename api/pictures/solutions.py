@@ -134,7 +134,7 @@ def solution_sheet(best: Solution | Packing, arcs: Array | None = None, dual: bo
         panel = point_panel("", instance, Rationals.of(best.point), "chosen arcs")
     notes = [WEIGHTS_NOTE, *side_notes(best)]
     if dual and not best.problem.is_plain:
-        notes.append("The proof is no dual of the plain LP, and is not drawn.")
+        notes.append("The proof is in the certificate, and is not drawn.")
     sheet = plain_sheet(instance, _title(best), [panel])
     return dataclasses.replace(sheet, notes=notes).about(best.problem)
 

@@ -16,7 +16,10 @@ CASES = Path(__file__).resolve().parents[1] / "cases"
 EXAMPLES = CASES.parents[1] / "examples"
 PACKAGES = ["certificates", "combinatorial", "instances", "lp_models", "polytope"]
 # Programs receive these, and never construct them.
-RESULTS = "BatchSolution Check Decomposition Judgement Judgements Membership Packing Ranking Sensitivity Solution"
+RESULTS = """
+BatchSolution Check Decomposition Judgement Judgements Membership Packing Ranking Sensitivity
+Solution
+"""
 # The engines read a problem's other members, which are no part of what is offered.
 OF_A_PROBLEM = {"instance", "replace"}
 RUNS = """
