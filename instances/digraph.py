@@ -74,6 +74,8 @@ class Digraph:
 
     def by_vertex(self, values: ByVertex, name: str, *, least: int, default: int) -> Array:
         """An integer for each vertex, in a fresh array."""
+        if type(values) is int and least <= values < 2**31:  # Most calls, and small ones count.
+            return np.full(self.n, values, dtype=np.int64)
         if hasattr(values, "items"):
             numbers, given = [default] * self.n, set()
             for label, value in values.items():

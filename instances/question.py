@@ -72,7 +72,7 @@ def make_question(
             refuse_matroids(instance, "a packing")
         is_packing = not instance.has_matroids  # One part with matroids is one b-branching.
     musts, bans = _arc_set(instance, forced, "forced"), _arc_set(instance, forbidden, "forbidden")
-    if clash := set(musts.tolist()).intersection(bans.tolist()):
+    if len(musts) and (clash := set(musts.tolist()).intersection(bans.tolist())):
         raise InputError(f"{instance.arc_name(min(clash))} is forced and forbidden; choose one")
     # Exact in-degrees fix the number of arcs, so spanning then asks for nothing.
     spanning = bool(spanning) and table is None
@@ -99,7 +99,9 @@ def _for_each_part(instance: Instance, table: Array | None, k: int | None) -> Ar
 
 
 def _arc_set(instance: Instance, arcs: Iterable[ArcName] | None, name: str) -> Array:
-    indices = instance.arc_indices(() if arcs is None else arcs, name)
+    if arcs is None or (isinstance(arcs, tuple) and not arcs):
+        return _nothing()
+    indices = instance.arc_indices(arcs, name)
     return np.unique(indices) if len(indices) > 1 else indices
 
 
@@ -121,12 +123,12 @@ def only_root(instance: Instance, question: Question) -> int:
 def reusable(keywords: dict[str, Any]) -> dict[str, Any]:
     """Keywords that can be read again, whatever becomes of the caller's own lists. A spent
     iterator is empty, which asks another question."""
-    listed = {name: _listed(value) for name, value in keywords.items()}
-    return {name: x if isinstance(x, Hashable) else _copy(x) for name, x in listed.items()}
+    return {name: x if type(x) in (bool, int, str) else _copy(x) for name, x in keywords.items()}
 
 
 def _copy(value: Any) -> Any:
-    return value.copy() if hasattr(value, "copy") else value
+    value = _listed(value)
+    return value if isinstance(value, Hashable) or not hasattr(value, "copy") else value.copy()
 
 
 def _listed(value: Any) -> Any:

@@ -149,10 +149,17 @@ class Problem:
         self._read(instance, reusable(dict(keywords)))
 
     def _read(self, instance: Instance, keywords: dict[str, Any]) -> None:
+        for flag, value in keywords.items():
+            if isinstance(value, str) and flag in FLAGS:
+                raise InputError(f"{flag} is the text {value!r}; give True or False")
+        vars(self).update(instance=instance, keywords=keywords, is_from_keywords=True)
+        if keywords.keys() <= _OF_THE_QUESTION and not instance.metadata.fixed:
+            vars(self)["question"] = make_question(instance, **keywords)
+        else:
+            self._read_constraints(instance, keywords)
+
+    def _read_constraints(self, instance: Instance, keywords: dict[str, Any]) -> None:
         asked = _DEFAULTS | keywords
-        for flag in FLAGS:
-            if isinstance(asked[flag], str):
-                raise InputError(f"{flag} is the text {asked[flag]!r}; give True or False")
         if optional := optional_vertices(instance, asked):  # It keeps the roots to itself.
             asked |= {"root": None, "roots": None, "minimize": True}
         if asked["tour"]:
@@ -162,9 +169,7 @@ class Problem:
             question = without_unreached(instance, question)
         question, fixed_edges = _with_fixed_edges(instance, question)
         families = _families(instance, question, asked, fixed_edges, optional)
-        vars(self).update(instance=instance, question=question, keywords=keywords)
-        vars(self)["is_from_keywords"] = True
-        vars(self)["families"] = tuple(families)
+        vars(self).update(question=question, families=tuple(families))
         if asked["tour"]:
             _require_one_tour(instance, question)
             vars(self)["tour_start"] = instance.position(asked["roots"][0])
@@ -386,9 +391,8 @@ def _short(value: object) -> str:
     return printable(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-_OF_THE_QUESTION = (
-    *("minimize", "maximize", "spanning", "root", "roots", "degrees", "k"),
-    *("forced", "forbidden"),
+_OF_THE_QUESTION = frozenset(
+    ["minimize", "maximize", "spanning", "root", "roots", "degrees", "k", "forced", "forbidden"]
 )
 
 

@@ -126,6 +126,8 @@ class Sensitivity(Result, _Convertible):
     def margins(self) -> list[Number | None]:
         """For each arc, how far its weight may move against the optimum; None if without limit."""
         scale, numerators = self._losses.scale, self._losses.numerators.tolist()
+        if scale == 1:
+            return [None if loss < 0 else loss for loss in numerators]
         return [None if loss < 0 else readable(ratio(loss, scale)) for loss in numerators]
 
     @cached_property
