@@ -220,6 +220,13 @@ def test_a_hostile_certificate_runs_out_of_steps(monkeypatch, document):
     assert verdict.status == "undecided" and "more work" in verdict.reasons[0]
 
 
+@pytest.mark.parametrize("again", [[1, 1], [2, 2]])
+def test_a_facet_that_is_written_twice_counts_once(again):
+    trees = [[0, [[[0, 1], [2, 1]]]], [1, [[[1, 1], [2, 1]]]], [2, [[[0, again[0]], [2, 1]]]]]
+    verdict = bb.verify(integer_hull(SEGMENT, [*SEGMENT, again], ENDS, trees))
+    assert "3 listed rows, with 2 facets" in verdict.statement
+
+
 def test_a_huge_determinant_is_not_enumerated():
     verdict = bb.verify(about([[10**18, 0]], "tdi", cones(([0, 1], [0])), sums=[[[]]]))
     assert verdict.status == "rejected"

@@ -7,6 +7,7 @@ and may be followed by further ``rows``. Each function checks a statement, and r
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 from ..matroids import Oracle
@@ -392,14 +393,17 @@ def _integer_hull(subject: Subject, statement: Statement) -> str:
         if any(vector[-1] for vector in on_row) and work.rank(on_row) == rank - 1:
             facets.append(valid[-1])
 
-    def images(marks: list[bytes]) -> int:
-        return sum(map(any, zip(*orbits(marks, moves, work), strict=True)))
+    def images(marks: list[bytes]) -> list[Ints]:
+        return list(compress(rows, map(any, zip(*orbits(marks, moves, work), strict=True))))
 
-    if images(valid) < len(rows):
+    if len(images(valid)) < len(rows):
         raise Refuted("a row of the integer hull has no tree")
+    # Rows that are tight at the same generators give one facet, however they are written.
+    forms = [(*negated(row[:-1]), row[-1]) for row in images(facets)]
+    count = len({bytes(map(bool, work.products(vectors, form))) for form in forms})
     words = (
         f"the integer hull of {subject.noun} is described by {counted(len(rows), 'listed row')}, "
-        f"with {counted(images(facets), 'facet')} among them"
+        f"with {counted(count, 'facet')} among them"
     )
     if "statements" in statement:
         return f"{words}; {hull.proved()}"
