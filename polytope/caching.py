@@ -26,7 +26,10 @@ class Questioned:
     _SUMMARY: tuple[str, ...]
     _TESTS: tuple[str, ...]
 
-    def __init__(self, time_limit: float | None, size_limits: bool, symmetry: bool | None) -> None:
+    def __init__(
+        self, time_limit: float | None, size_limits: bool, symmetry: bool | None, progress: bool
+    ) -> None:
+        self._progress = progress
         self._symmetry = None if symmetry is None else bool(symmetry)
         self._certificates: dict[str, Document] = {}
         with limited_to(time_limit):  # A bad limit is refused now, not at the first question.
@@ -34,7 +37,7 @@ class Questioned:
 
     @contextmanager
     def _limits(self) -> Iterator[None]:
-        with limited_to(self._time_limit), limits.size_limits(self._size_limits):
+        with limited_to(self._time_limit, self._progress), limits.size_limits(self._size_limits):
             yield
 
     @property
@@ -44,6 +47,7 @@ class Questioned:
             "time_limit": self._time_limit,
             "size_limits": self._size_limits,
             "symmetry": self._symmetry,
+            "progress": self._progress,
         }
 
     def summary(self) -> dict[str, Any]:

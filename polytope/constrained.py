@@ -1,21 +1,21 @@
 """The solutions of a problem with side constraints: the integer points of its relaxation.
 
-No theorem describes their hull, so they are listed. An inequality is then judged on the list, and
-proved by trees that rule out any integer point beyond it.
+No theorem describes their hull, so they are listed. An inequality is proved by trees that rule out
+any integer point beyond it.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property, partial
+from operator import ge
 
 from ..certificates.writer import Document, constraints_json, instance_json
 from ..instances.errors import InputError
 from ..instances.notation import ArcNotation, Inequality, Notation
 from ..instances.question import Question
-from ..instances.support.exact import simplest
+from ..instances.support.time_limit import checkpoint
 from ..lp_models import linear_program
-from ..lp_models.exact.integer_matrices import Vector, dot
+from ..lp_models.exact.integer_matrices import Vector
 from ..lp_models.optimize import optimize
 from ..lp_models.problem import Problem
 from . import limits
@@ -25,10 +25,10 @@ from .packings import family_of
 from .proofs.documents import derived_rows
 from .proofs.prover import Prover
 from .proofs.simplex import vector_json
-from .systems.cones import Generators, independent
-from .systems.hulls import convex_hull, integer_points
+from .systems.cones import independent
+from .systems.hulls import integer_points, projection
 from .systems.rows import Row, scaled_rows
-from .validity import Validity, integer_row
+from .systems.system import system_of
 
 _RELATIONS = {"<=": "≤", "=": "=", ">=": "≥"}
 
@@ -75,7 +75,10 @@ class Relaxation:
         """The number of columns: the arcs, and any 0/1 columns that families have of their own."""
         return self.instance.m + sum(len(f.columns(self.problem)) for f in self.problem.families)
 
-    def _written(self, notation: Notation) -> list[Row]:
+    @cached_property
+    def _written(self) -> list[Row]:
+        """The side constraints, over all columns."""
+        notation = self.notation if self._width == self.instance.m else Notation(self._width)
         rows: list[Row] = []
         for row in self._side_constraints():
             limits.ROWS.require(len(rows))
@@ -84,12 +87,22 @@ class Relaxation:
         return rows
 
     @cached_property
+    def _all_rows(self) -> list[Row]:
+        more, notation = (0,) * (self._width - self.instance.m), Notation(self._width)
+        rows = [replace(row, coefficients=row.coefficients + more) for row in self._paper_rows]
+        for at in range(self.instance.m, self._width):
+            rows += scaled_rows(notation, Inequality({at: 1}, "≥", 0))
+            rows += scaled_rows(notation, Inequality({at: 1}, "≤", 1))
+        return rows + (_undominated(self._written) if more else self._written)
+
+    @cached_property
     def side_rows(self) -> list[Row]:
-        """Where the constraints need further columns, the rows of the solutions' hull stand in."""
+        """Where the constraints need further columns, the rows of their projection on the arcs."""
         if self._width == self.instance.m:
-            return self._written(self.notation)
-        hull = convex_hull(Generators(self.points, []), self.notation, self._paper_rows)
-        return [row for row in hull.rows if row not in self._paper_rows]
+            return self._written
+        whole = system_of(self._all_rows, Notation(self._width))._polyhedron.generators
+        shadow = projection(whole, range(self.instance.m), self.notation, self._paper_rows)
+        return [row for row in shadow.rows if row not in self._paper_rows]
 
     @cached_property
     def _paper_rows(self) -> list[Row]:
@@ -109,34 +122,23 @@ class Relaxation:
     @cached_property
     def points(self) -> list[Vector]:
         """The solutions, each followed by a 1."""
-        m, more = self.instance.m, (0,) * (self._width - self.instance.m)
-        rows = [replace(row, coefficients=row.coefficients + more) for row in self._paper_rows]
-        rows += self._written(Notation(self._width)) if more else self.side_rows
-        return sorted({(*point[:m], 1) for point in integer_points(rows, [(0, 1)] * self._width)})
-
-    @cached_property
-    def _whole(self) -> tuple[int, Document]:
-        return self.prover.integer_face((0,) * (self.instance.m + 1), self.points)
+        found = integer_points(self._all_rows, [(0, 1)] * self._width)
+        return sorted({(*point[: self.instance.m], 1) for point in found})
 
     def dimension(self) -> Document:
-        statement = {"kind": "dimension", "of": "integer points", "whole": self._whole[1]}
-        return self.prover.checked(statement)
+        _, whole = self.prover.integer_face((0,) * (self.instance.m + 1), self.points)
+        return self.prover.checked({"kind": "dimension", "of": "integer points", "whole": whole})
 
-    def valid(self, inequality: Inequality, text: str) -> Validity:
-        """There must be a solution."""
-        prover, (row, scale) = self.prover, integer_row(inequality, self.instance.m)
-        best = max(self.points, key=lambda point: dot(row[:-1], point))
-        greatest, dimension, is_facet = dot(row[:-1], best), None, None
-        statement: Document = {"of": "integer points", "row": vector_json(row)}
-        if greatest > row[-1]:
-            statement |= {"kind": "invalid", "point": vector_json(best)}
-        else:
-            tight = [point for point in self.points if dot(row[:-1], point) == row[-1]]
-            (dimension, face), (most, whole) = prover.integer_face(row, tight), self._whole
-            is_facet = 0 <= dimension == most - 1
-            statement |= {"kind": "valid", "proof": prover.tree(row), "face": face, "whole": whole}
-        answer = greatest <= row[-1], simplest(Fraction(greatest, scale)), best[:-1]
-        return Validity(text, *answer, dimension, is_facet, prover.checked(statement), ("checker",))
+
+def _undominated(rows: list[Row]) -> list[Row]:
+    """Where x >= 0, a row follows from any with no smaller coefficient and no greater bound."""
+    kept: list[Row] = []
+    for row in sorted(rows, key=lambda row: row.bound - sum(row.coefficients)):
+        checkpoint()
+        rivals = (other.coefficients for other in kept if other.bound <= row.bound)
+        if not any(all(map(ge, rival, row.coefficients)) for rival in rivals):
+            kept.append(row)
+    return kept
 
 
 class Listed(Branchings):

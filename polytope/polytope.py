@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Unpack
 
 from ..certificates.writer import Document
@@ -35,6 +35,8 @@ from .proofs.simplex import maximize, point_of, ray_of
 from .proofs.solutions import Solutions
 from .report import bases_of, html_table
 from .systems import normaliz
+from .systems.answers import on_integer_points
+from .systems.cones import Generators
 from .systems.description import irredundant, others
 from .systems.rows import Row
 from .systems.symmetry import Group, is_wanted, symmetries_of
@@ -59,6 +61,7 @@ class Polytope(Questioned):
         time_limit: In seconds, for each question by itself.
         size_limits: False attempts the questions that would raise ``Undecided`` as too large.
         symmetry: It is used where it pays, unless this is true or false.
+        progress: Whether long work shows a line of progress.
         **keywords: Those of ``Problem``.
 
     Raises:
@@ -75,10 +78,10 @@ class Polytope(Questioned):
         2
     """
 
-    _TESTS = ("hull", "tdi", "idp")
+    _TESTS = ("hull", "tdi", "idp", "integral")
     _SUMMARY: tuple[str, ...] = (
         *("dimension", "count", "facets"),
-        *("f_vector", "volume", "h_star", "ehrhart", "diameter", *_TESTS),
+        *("f_vector", "volume", "h_star", "ehrhart", "diameter", *_TESTS[:3]),
     )
 
     @takes_problem
@@ -89,9 +92,10 @@ class Polytope(Questioned):
         time_limit: float | None = None,
         size_limits: bool = True,
         symmetry: bool | None = None,
+        progress: bool = True,
         **keywords: Unpack[Keywords],
     ) -> None:
-        super().__init__(time_limit, size_limits, symmetry)
+        super().__init__(time_limit, size_limits, symmetry, progress)
         has_degrees = any(keywords.get(name) is not None for name in ("root", "roots", "degrees"))
         if (
             has_degrees
@@ -301,6 +305,8 @@ class Polytope(Questioned):
     def system(self, *, set_b: ByVertex | None = None, deficit: int = 1) -> System:
         """All rows: the paper's, and then those of any side constraints.
 
+        Optional vertices with no root need further variables, which are projected away.
+
         Args:
             set_b: A b of their own for the subset constraints.
             deficit: They then read b(X) - ``deficit``.
@@ -332,6 +338,11 @@ class Polytope(Questioned):
     def hull(self) -> Finding:
         """Whether the system's vertices are exactly the b-branchings, or the unions of k."""
         return self._tested(Theorems.hull)
+
+    @property
+    def integral(self) -> Finding:
+        """Whether the system's vertices are integral, which is the same question as ``hull``."""
+        return self.hull
 
     @question
     def tdi(self) -> Finding:
@@ -454,7 +465,9 @@ class _Constrained(Polytope):
     def _valid(self, inequality: Inequality) -> Validity:
         if self.empty:
             return super()._valid(inequality)
-        return self._relaxation.valid(inequality, self._notation.text(inequality))
+        relaxation, text = self._relaxation, self._notation.text(inequality)
+        points = partial(Generators, relaxation.points, [])
+        return on_integer_points(relaxation.prover, points, inequality, text)
 
     def contains(self, point: Iterable[object], k: int = 1, tolerance: object = 0) -> Any:
         x, k = list(self.instance.by_arc(point, "coordinate")), whole(k, "k", 1)

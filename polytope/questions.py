@@ -8,7 +8,7 @@ from ..instances.errors import InputError
 from ..instances.support.messages import excerpt
 from .findings import Finding
 from .polytope import Polytope, listed_vertices
-from .proofs.documents import joined
+from .systems.answers import Gap
 from .systems.system import System
 
 OF_BOTH = (
@@ -64,9 +64,7 @@ class Asker:
         if name == "tdi_sample":
             return subject.sample_tdi(self.trials, self.seed)
         if isinstance(subject, Polytope):
-            if name == "vertices":
-                return listed_vertices(subject)
-            return getattr(subject, "hull" if name == "integral" else name)
+            return listed_vertices(subject) if name == "vertices" else getattr(subject, name)
         if name in OF_POLYTOPES:
             known = ", ".join(OF_BOTH + OF_SYSTEMS)
             raise InputError(f"a system has no {name}; choose from {known}")
@@ -83,11 +81,8 @@ class Asker:
         Raises:
             TooLarge: It would be too large.
         """
-        if isinstance(value, Finding):
+        if isinstance(value, Finding | Gap):
             return value.certificate
-        if name == "gap" and isinstance(system := self.subject, System):
-            weights = [-w if self.minimize else w for w in system._weights(None)]
-            return joined(system.maximize(weights, flag).certificate for flag in (False, True))
         try:
             return self.subject.certificate(name)
         except InputError:

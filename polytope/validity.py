@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -16,17 +15,14 @@ import numpy as np
 from ..certificates.writer import Document
 from ..instances.errors import InputError
 from ..instances.notation import Inequality, Notation
-from ..instances.support.exact import Number, exact, number_text, ratio, simplest
+from ..instances.support.exact import Number, exact, number_text, ratio
 from ..instances.support.messages import counted, excerpt
 from ..lp_models.exact.integer_matrices import Vector, dot
 from . import limits
 from .findings import point_json
 from .proofs.documents import joined
-from .proofs.prover import Prover
-from .proofs.simplex import point_of
 from .proofs.solutions import Solutions
 from .systems.rows import Row
-from .systems.tdi import Rows
 
 _CHECKER = ("checker",)
 
@@ -166,15 +162,3 @@ def on_polytope(solutions: Solutions, inequality: Inequality, text: str) -> Vali
         answer = replace(answer, is_facet=len(span.free) == faces.dimension - 1)
         return replace(answer, certificate=solutions.valid(row, proof, span), rests_on=_CHECKER)
     return replace(answer, certificate=solutions.valid(row, proof))
-
-
-def on_system(system: Rows, notation: Notation, inequality: Inequality) -> Validity:
-    """By the exact simplex method."""
-    prover = system if isinstance(system, Prover) else Prover(system.rows, system.variables)
-    text, (row, scale) = notation.text(inequality), integer_row(inequality, system.variables)
-    greatest, ray, dimension, is_facet, document = prover.valid(row)
-    optimum = None if greatest is None else simplest(Fraction(greatest, scale))
-    point = None if ray is None else point_of(ray)
-    if dimension is None:
-        return Validity(text, False, optimum, point, certificate=document, rests_on=_CHECKER)
-    return Validity(text, True, optimum, point, dimension, is_facet, document, _CHECKER)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import replace
@@ -387,21 +386,27 @@ class Prover:
         """The left side's maximum; where it is reached, or else the row is violated; the dimension
         of its face, if it is valid; whether that is a facet; and the certificate."""
         basis, dual, ray = self._program.maximize(row[:-1])
-        point, keys = basis.point if basis else None, {"of": "system", "row": vector_json(row)}
+        point = basis.point if basis else None
         greatest = Fraction(dot(row[:-1], point), point[-1]) if point and not ray else None
-        if point and ray:
-            far = abs(row[-1] * point[-1] - dot(row[:-1], point)) // point[-1] + 1
-            point = (
-                *(x + far * point[-1] * d for x, d in zip(point, ray, strict=False)),
-                point[-1],
-            )
         if point and (greatest is None or greatest > row[-1]):
-            statement = {"kind": "invalid", **keys, "point": vector_json(point)}
-            return greatest, point, None, False, self.checked(statement)
+            point, document = self.invalid("system", row, point, ray)
+            return greatest, point, None, False, document
         (dimension, face), (most, whole) = self._face(row), self._whole
         proofs = {"proof": combination_json(dual), "face": face, "whole": whole}
-        document = self.checked({"kind": "valid", **keys, **proofs})
+        document = self.checked(
+            {"kind": "valid", "of": "system", "row": vector_json(row), **proofs}
+        )
         return greatest, point, dimension, 0 <= dimension == most - 1, document
+
+    def invalid(
+        self, of: str, row: Vector, point: Vector, ray: Vector | None
+    ) -> tuple[Vector, Document]:
+        """A point that violates the row, which is this one or lies along the ray, and the proof."""
+        if ray:
+            far = abs(row[-1] * point[-1] - dot(row[:-1], point)) // point[-1] + 1
+            point = tuple(x + far * point[-1] * d for x, d in zip(point, (*ray, 0), strict=True))
+        keys = {"of": of, "row": vector_json(row), "point": vector_json(point)}
+        return point, self.checked({"kind": "invalid", **keys})
 
     def integer_face(self, row: Vector, points: Sequence[Vector]) -> tuple[int, Document]:
         """The same as ``_face`` for the integer hull, where these are all the points on the face.
@@ -455,15 +460,6 @@ class Prover:
         position = {vector: at for at, vector in enumerate(self._vectors)}
         return self._described({*self._interior[1], *(position[row.vector] for row in facets)})
 
-    def redundant(self, rows: Iterable[Row]) -> Document:
-        """These rows can all go, and each that stays is an equation or a facet."""
-        spare, kept = Counter(row.vector for row in rows), []
-        for vector in self._vectors:
-            spare[vector] -= 1
-            if spare[vector] < 0:
-                kept.append(vector)
-        return self.described_by(kept)
-
     def described_by(self, vectors: Iterable[Vector]) -> Document:
         """All rows but these are redundant."""
         if self.is_empty:
@@ -507,13 +503,17 @@ class Prover:
                 if basis is None:  # All points, if there are any, lie beyond the cap.
                     basis, dual, _ = first._program.maximize((0,) * self.variables)
                 if basis and dot(row[:-1], basis.point) > row[-1] * basis.point[-1]:
-                    statement = {"rows": keys["rows"], "point": vector_json(basis.point)}
-                    document = self.checked({"kind": "unequal", **statement})
-                    return proved(Difference(point_of(basis.point), first is self), document)
+                    return self.unequal(rows, basis.point, first is self)
                 proofs[key].append(combination_json(dual))
         return proved(
             "each system implies the other's rows", self.checked({"kind": "equal", **proofs})
         )
+
+    def unequal(self, rows: Sequence[Row], point: Vector, is_in_first: bool) -> Finding:
+        """The no of ``equals``, for a point that lies in just one of the two."""
+        keys = {"rows": system_json(rows, self.variables)["rows"], "point": vector_json(point)}
+        document = self.checked({"kind": "unequal", **keys})
+        return proved(Difference(point_of(point), is_in_first), document)
 
     def _within(self, generators: list[Vector]) -> Document:
         """The proof that the polyhedron lies in their hull. Few points with many facets are best

@@ -1,27 +1,38 @@
-"""What a system answers beyond yes and no: a face, a gap, and a verdict on its integer points."""
+"""What a system answers beyond yes and no: a face, a gap, and verdicts on an inequality."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ...instances.errors import InputError
+from ...certificates.writer import Document
 from ...instances.notation import Inequality
 from ...instances.support.exact import Number, number_text, simplest
 from ...instances.support.messages import counted
+from ...lp_models.exact.integer_matrices import dot
 from .. import limits
 from ..proofs.prover import Prover
-from ..validity import Validity
+from ..proofs.simplex import point_of, ray_of, vector_json
+from ..validity import Validity, integer_row
 from .cones import Generators, independent
 from .rows import Row
 
+_CHECKER, _OF = ("checker",), "integer points"
 
-class Gap(NamedTuple):
-    """The optimum over the ``relaxation`` and that over its ``integer`` points."""
 
+class _Optima(NamedTuple):
     relaxation: Number
     integer: Number
+
+
+class Gap(_Optima):
+    """The optimum over the ``relaxation`` and that over its ``integer`` points, as a pair.
+
+    Its ``certificate`` proves both; for least weights, as the maxima of their negatives.
+    """
+
+    certificate: Document
 
     @property
     def difference(self) -> Number:
@@ -75,36 +86,57 @@ class RelaxedValidity(Validity):
         return super().as_json() | {"integer_points": integer}
 
 
+def on_relaxation(prover: Prover, inequality: Inequality, text: str) -> Validity:
+    """By the exact simplex method."""
+    row, scale = integer_row(inequality, prover.variables)
+    greatest, ray, dimension, is_facet, document = prover.valid(row)
+    optimum = None if greatest is None else simplest(Fraction(greatest, scale))
+    point = None if ray is None else point_of(ray)
+    if dimension is None:
+        return Validity(text, False, optimum, point, certificate=document, rests_on=_CHECKER)
+    return Validity(text, True, optimum, point, dimension, is_facet, document, _CHECKER)
+
+
 def on_integer_points(
     prover: Prover, points: Callable[[], Generators], inequality: Inequality, text: str
 ) -> Validity:
-    """By branch and bound. If they are few enough to list, the ``points`` give the dimension."""
-    if inequality.relation == "=":
-        raise InputError("an equation is two inequalities; test <= and >= each by itself")
-    sign, width = 1 if inequality.relation == "≤" else -1, prover.variables + 1
-    weights = [sign * inequality.terms.get(at, 0) for at in range(prover.variables)]
-    greatest, point, ray, certificate = prover.maximize(weights, integer=True)
-    answer = Validity(text, True, None, point, -1, False, certificate, ("checker",))
-    bound = sign * inequality.bound
-
-    def value(vector: Sequence[Number]) -> Number:
-        return sum(weight * x for weight, x in zip(weights, vector, strict=False))
-
-    if point is not None and ray is not None:
-        times = max((bound - value(point)) // value(ray) + 1, 0)
-        beyond = tuple(x + times * step for x, step in zip(point, ray, strict=True))
-        return replace(answer, holds=False, point=beyond, dimension=None, is_facet=None)
-    if greatest is None:
+    """By branch and bound. If they are few enough to list, the ``points`` give the dimension of
+    the face, which is proved too if they are of zeros and ones."""
+    row, scale = integer_row(inequality, prover.variables)
+    greatest, point, ray, document = prover.maximize(row[:-1], integer=True)
+    optimum = None if greatest is None else simplest(Fraction(greatest, scale))
+    answer = Validity(text, True, optimum, point, -1, False, document, _CHECKER)
+    if point is None:
         return answer
-    answer = replace(answer, holds=greatest <= bound, optimum=sign * greatest)
-    if greatest < bound:
-        return answer
-    answer = replace(answer, dimension=None, is_facet=None)
+    if greatest is None or greatest > row[-1]:
+        beyond, document = prover.invalid(_OF, row, ray_of(point), ray)
+        return Validity(text, False, optimum, beyond[:-1], None, None, document, _CHECKER)
+    statement: Document = {"kind": "valid", "of": _OF, "row": vector_json(row)}
+    statement["proof"] = prover.tree(row)
+    if greatest < row[-1]:
+        statement["face"] = prover.integer_face(row, [])[1]
+        return replace(answer, certificate=prover.checked(statement))
+    answer = replace(answer, dimension=None, is_facet=None, certificate=prover.checked(statement))
     with suppress(limits.TooLarge):
-        if answer.holds:
-            whole = points().rays + points().lines
-            face = [ray for ray in whole if value(ray) == bound * ray[-1]]
-            own, most = (len(independent(rays, width)) - 1 for rays in (face, whole))
-            bases = ("checker", "exact")
-            return replace(answer, dimension=own, is_facet=own == most - 1, rests_on=bases)
+        whole = points().rays + points().lines
+        face = [x for x in whole if dot(row[:-1], x) == row[-1] * x[-1]]
+        own, most = (len(independent(rays, len(row))) - 1 for rays in (face, whole))
+        bases = ("checker", "exact")
+        answer = replace(answer, dimension=own, is_facet=own == most - 1, rests_on=bases)
+        if all(x[-1] == 1 and set(x) <= {0, 1} for x in whole):
+            statement["face"] = prover.integer_face(row, face)[1]
+            statement["whole"] = prover.integer_face((0,) * len(row), whole)[1]
+            return replace(answer, certificate=prover.checked(statement), rests_on=_CHECKER)
     return answer
+
+
+def on_both(
+    prover: Prover, points: Callable[[], Generators], inequality: Inequality, text: str
+) -> Validity:
+    """The relaxation's answer, with the integer points' if that differs and is quick to find."""
+    relaxed, other = on_relaxation(prover, inequality, text), None
+    with suppress(limits.TooLarge), limits.only_cheap():
+        other = on_integer_points(prover, points, inequality, text)
+        if other.holds == relaxed.holds and other.is_facet in (None, relaxed.is_facet):
+            other = None
+    return RelaxedValidity(**vars(relaxed), integer=other)

@@ -26,6 +26,15 @@ def listed(values: object, what: str) -> list[Any]:
     return list(values)
 
 
+def point_lists(points: Any) -> tuple[list[list[Any]], list[Any] | None]:
+    """The coordinates of each point, and the names that a data frame has for them."""
+    names = None
+    if hasattr(points, "itertuples") and hasattr(points, "columns"):
+        points, names = points.itertuples(index=False), list(points.columns)
+    given = listed(sorted(points) if isinstance(points, set) else points, "points")
+    return [listed(point, f"point {at}") for at, point in enumerate(given)], names
+
+
 def notation_for(variables: object) -> Notation:
     """From their number, their names, or the instance whose arcs they are."""
     if isinstance(variables, Instance):

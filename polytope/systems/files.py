@@ -4,10 +4,14 @@ The variables keep their order. Only the LP file and LaTeX name the arcs, since 
 have no comment that is safe for any label.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
+from ...instances.errors import InputError
+from ...instances.formats.source import FilePath
 from ...instances.notation import ArcNotation, Notation
 from ...instances.support.exact import Number, integer_text
+from ...instances.support.messages import excerpt
 from ...lp_models import linear_program
 from ...lp_models.exact.integer_matrices import Vector
 from ...lp_models.files import writers
@@ -15,7 +19,35 @@ from ...lp_models.files.tex_text import tex_text
 from ..orbits import Orbit
 from ..proofs.simplex import point_of
 from .cones import Generators
+from .description import best_point
 from .rows import Row
+
+ENDINGS = (".ine", ".ext", ".ieq", ".poi", ".lp", ".tex")
+
+
+def lines_for(
+    path: FilePath,
+    rows: Sequence[Row],
+    notation: Notation,
+    find: Callable[[], Generators],
+    tables: Iterable[tuple[str, Sequence[Orbit[Row]]]],
+) -> Iterable[str]:
+    """Those of the file with this name. ``find`` gives the vertices, if it needs them."""
+    size = notation.variables
+    match os.path.splitext(path)[1].lower():
+        case ".ine":
+            return ine_lines(rows, size)
+        case ".ext":
+            return ext_lines(find(), size)
+        case ".ieq":
+            return ieq_lines(rows, size, best_point(rows, (0,) * size))
+        case ".poi":
+            return poi_lines(find(), size)
+        case ".lp":
+            return lp_lines(rows, notation)
+        case ".tex":
+            return tex_lines(rows, notation, dict(tables))
+    raise InputError(f"cannot save {excerpt(path)}; end it in one of {', '.join(ENDINGS)}")
 
 
 def _paired(rows: Sequence[Row]) -> list[tuple[Row, bool]]:

@@ -7,12 +7,14 @@ points in a box, with the rays, generate the integer hull.
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from itertools import compress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, compress
 from typing import NamedTuple
 
 import numpy as np
 
+from ...instances.errors import InputError
 from ...instances.notation import Notation
 from ...instances.support.exact import ratio
 from ...instances.support.rationals import Array, largest_magnitude, with_headroom
@@ -30,6 +32,7 @@ POINTS = limits.Limit(
     5_000_000,
     "optimise over them with maximize, use a smaller system",
 )
+_ARC_SETS = limits.Limit("trying every arc set", "the number of arcs", 12, 22, "take fewer arcs")
 _BLOCK = 1 << 20
 
 
@@ -123,7 +126,58 @@ def _extreme(rays: list[Vector], tight: Array, width: int) -> Generators:
     return Generators([by_facets[own] for own in kept], lines)
 
 
-def box_of_bounds(rows: Iterable[Row], variables: int) -> list[tuple[int, int]] | None:
+def projection(
+    cone: Generators, kept: Iterable[int], notation: Notation, known: Sequence[Row] = ()
+) -> Hull:
+    """The polyhedron's shadow on the ``kept`` variables, which ``notation`` names."""
+    columns = [*kept, -1]
+    shadows = ([[ray[at] for at in columns] for ray in rays] for rays in (cone.rays, cone.lines))
+    rays, lines = (list(map(tuple, lowest_terms(table(x, len(columns))).tolist())) for x in shadows)
+    return convex_hull(Generators(rays, lines, cone.rests_on), notation, known)
+
+
+def accepted_sets(m: int, predicate: Callable[[tuple[int, ...]], object]) -> Iterator[Vector]:
+    """As points (x, 1), those sets of m arcs that the user's function accepts."""
+    _ARC_SETS.require(m)
+    for size in range(m + 1):
+        for arcs in combinations(range(m), size):
+            checkpoint()
+            if (answer := predicate(arcs)) is None:
+                raise InputError(f"the function returned None for {arcs}; return true or false")
+            if answer:
+                yield (*incidence(arcs, m), 1)
+
+
+def worst_weights(cone: Generators, points: list[Vector], notation: Notation) -> Vector:
+    """Of the facets of the hull of all that lies below the integer ``points``, the normal of the
+    one that the polytope exceeds by the greatest ratio."""
+    size = notation.variables
+    if not points or all(ray[-1] == 1 for ray in cone.rays):
+        return (1,) * size
+    down = [incidence([at], size + 1, -1) for at in range(size)]
+
+    def excess(row: Row) -> float | Fraction:
+        most = max(Fraction(-row.slack(ray[:-1], ray[-1]), ray[-1]) for ray in cone.rays)
+        return most / row.bound if row.bound else math.inf if most else 0
+
+    return max(convex_hull(Generators(points + down, []), notation).facets, key=excess).coefficients
+
+
+def integer_generators(
+    rows: Sequence[Row], size: int, find: Callable[[], Generators]
+) -> Generators:
+    """Those of the integer hull. Unless bounds make a box, ``find`` gives the polyhedron's own."""
+    if (box := _box_of_bounds(rows, size)) is not None:
+        return Generators([(*x, 1) for x in integer_points(rows, box)], [])
+    cone = find()
+    if all(ray[-1] <= 1 for ray in cone.rays):
+        return cone
+    points = integer_points(rows, _box_around(cone, size))
+    rays = [*((*x, 1) for x in points), *(ray for ray in cone.rays if not ray[-1])]
+    return cone._replace(rays=rays) if points else Generators([], [], cone.rests_on)
+
+
+def _box_of_bounds(rows: Iterable[Row], variables: int) -> list[tuple[int, int]] | None:
     """Each variable's least and greatest integer value, if rows of one variable tell them all."""
     low, high = dict[int, int](), dict[int, int]()
     for row in rows:
@@ -138,7 +192,7 @@ def box_of_bounds(rows: Iterable[Row], variables: int) -> list[tuple[int, int]] 
     return None
 
 
-def box_around(cone: Generators, variables: int) -> list[tuple[int, int]]:
+def _box_around(cone: Generators, variables: int) -> list[tuple[int, int]]:
     """One that holds each point of the vertices' hull, plus up to one step along each direction."""
     steps, box = [*cone.lines, *(ray for ray in cone.rays if not ray[-1])], []
     for at in range(variables):

@@ -6,56 +6,47 @@ polyhedron's integer points. Each question is about the first, unless its name s
 
 from __future__ import annotations
 
-import itertools
-import math
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
-
-import numpy as np
 
 from ...certificates.writer import Document
 from ...instances.errors import Infeasible, InputError
 from ...instances.formats.inequalities import read_ine
 from ...instances.formats.source import FilePath
 from ...instances.instance import Instance
-from ...instances.notation import ArcNotation, Inequality, Notation
+from ...instances.notation import ArcNotation, Notation
 from ...instances.question import require_instance
 from ...instances.support.exact import Number, readable, whole
 from ...instances.support.files import write_whole
 from ...instances.support.messages import counted, excerpt, printable
 from ...instances.support.rationals import Array
-from ...instances.support.time_limit import checkpoint
-from ...lp_models.exact.integer_matrices import Vector, incidence, null_space
+from ...lp_models.exact.integer_matrices import Vector, null_space
 from .. import invariants, limits
 from ..caching import Questioned, question
-from ..findings import Difference, Finding, proved
+from ..findings import Finding
 from ..inequalities import all_sets, rows_for
 from ..orbits import Orbit, Orbits, facet_orbits, vertex_orbits
 from ..packings import family_of
-from ..proofs.documents import joined, system_json
+from ..proofs.documents import joined
 from ..proofs.prover import Optimum, Prover, proving
-from ..proofs.simplex import point_of, ray_of, vector_json
-from ..validity import Validity, as_inequality, members, of_family, on_system
+from ..proofs.simplex import point_of, ray_of
+from ..validity import Validity, as_inequality, members, of_family
 from . import editing, files, hulls
-from .answers import Gap, RelaxedValidity, SystemFace, on_integer_points
-from .cones import Generators, independent, lowest_terms, table
-from .description import Description, best_point
+from .answers import Gap, SystemFace, on_both, on_integer_points
+from .cones import Generators, independent
+from .description import Description, others
 from .editing import listed
 from .polyhedron import Polyhedron
 from .rows import Row
 from .symmetry import Group, is_wanted, symmetries_of
-from .witnesses import by_names, difference_by_names
+from .witnesses import by_names, compared
 
-ENDINGS = (".ine", ".ext", ".ieq", ".poi", ".lp", ".tex")
 _OF_THE_VERTICES = ("vertices", "count", "rays", "diameter", "orbits", "worst_weights")
 _OF_THE_INTEGER_HULL = ("integer_hull", "missing_facets", "missing_orbits")
 _MANY_POINTS, _MANY_ROWS = 200, 50
-_ARC_SETS = limits.Limit("trying every arc set", "the number of arcs", 12, 22, "take fewer arcs")
 
 
 class System(Questioned):
@@ -72,6 +63,7 @@ class System(Questioned):
         time_limit: In seconds, for each question by itself.
         size_limits: False attempts the questions that are refused as too large.
         symmetry: As for ``Polytope``.
+        progress: Whether long work shows a line of progress.
 
     Raises:
         InputError: A number is no integer, or the lengths do not fit.
@@ -101,8 +93,9 @@ class System(Questioned):
         time_limit: float | None = None,
         size_limits: bool = True,
         symmetry: bool | None = None,
+        progress: bool = True,
     ) -> None:
-        super().__init__(time_limit, size_limits, symmetry)
+        super().__init__(time_limit, size_limits, symmetry, progress)
         lines, rights = listed(matrix, "the matrix"), listed(bounds, "bounds")
         labels = [None] * len(lines) if names is None else listed(names, "names")
         for given, noun in ((rights, "bound"), (labels, "name")):
@@ -143,22 +136,14 @@ class System(Questioned):
             >>> System.from_points([(0, 0), (2, 0), (0, 1), (1, 0)], variables=["s", "t"]).facets
             (s ≥ 0, t ≥ 0, s + 2 t ≤ 2)
         """
-        if hasattr(points, "itertuples") and hasattr(points, "columns"):
-            variables = list(points.columns) if variables is None else variables
-            points = points.itertuples(index=False)
-        given = [
-            listed(point, f"point {at}")
-            for at, point in enumerate(
-                listed(sorted(points) if isinstance(points, set) else points, "points")
-            )
-        ]
+        given, names = editing.point_lists(points)
+        variables = names if variables is None else variables
         if variables is None and not given:
             raise InputError("there is no point; give some, or the number of variables")
         blank = System(
             [], [], variables=len(given[0]) if variables is None else variables, **settings
         )
-        rays = [ray_of(blank._point(point)) for point in given]
-        return blank._of_points(rays)
+        return blank._of_points(ray_of(blank._point(point)) for point in given)
 
     @staticmethod
     def hull_of(
@@ -179,22 +164,13 @@ class System(Questioned):
         require_instance(instance)
         if not callable(predicate):
             raise InputError(f"{excerpt(predicate)} is no function; give one of a tuple of arcs")
-        blank, rays = System([], [], variables=instance, **settings), []
-        with blank._limits():
-            _ARC_SETS.require(instance.m)
-            for size in range(instance.m + 1):
-                for arcs in itertools.combinations(range(instance.m), size):
-                    checkpoint()
-                    if (answer := predicate(arcs)) is None:
-                        raise InputError(
-                            f"the function returned None for {arcs}; return true or false"
-                        )
-                    if answer:
-                        rays.append((*incidence(arcs, instance.m), 1))
-            return blank._of_points(rays)
+        blank = System([], [], variables=instance, **settings)
+        return blank._of_points(hulls.accepted_sets(instance.m, predicate))
 
-    def _of_points(self, rays: list[Vector]) -> System:
-        hull = self._hull_of(Generators(rays, []), self._notation)
+    def _of_points(self, points: Iterable[Vector]) -> System:
+        with self._limits():
+            rays = list(points)
+            hull = self._described(hulls.convex_hull(Generators(rays, []), self._notation))
         hull._origin = partial(hull._prove_hull_of, rays)
         return hull
 
@@ -202,11 +178,8 @@ class System(Questioned):
         proof = self._prover.hull_of(map(point_of, rays))
         return proof if about is None else joined([proof, about])
 
-    def _hull_of(self, given: Generators, notation: Notation, known: Sequence[Row] = ()) -> System:
-        with self._limits():
-            return self._described(hulls.convex_hull(given, notation, known), notation)
-
-    def _described(self, hull: hulls.Hull, notation: Notation) -> System:
+    def _described(self, hull: hulls.Hull, notation: Notation | None = None) -> System:
+        notation = notation or self._notation
         system = system_of(hull.rows, notation, **self._settings)
         system._hull, system._degrees = hull, self._degrees if notation is self._notation else None
         return system
@@ -288,6 +261,9 @@ class System(Questioned):
             return Polyhedron(self.rows, self.variables, known=self._hull.generators)
         return self._walker.polyhedron
 
+    def _generators(self) -> Generators:
+        return self._polyhedron.generators
+
     @cached_property
     def _prover(self) -> Prover:
         return Prover(self.rows, self.variables)
@@ -354,7 +330,7 @@ class System(Questioned):
     @question
     def rays(self) -> tuple[tuple[int, ...], ...]:
         """The extreme directions in which the polyhedron never ends. A line gives two."""
-        return tuple(files.directions(self._polyhedron.generators))
+        return tuple(files.directions(self._generators()))
 
     def _point(self, point: object) -> list[Number]:
         return editing.vector(self._notation, point, "coordinate")
@@ -375,13 +351,6 @@ class System(Questioned):
         tight = tuple(row for row in self.facets if not row.slack(values))
         normals = [row.coefficients for row in tight + self.equations]
         return SystemFace(tight, self.variables - len(independent(normals, self.variables)), self)
-
-    def adjacent(self, first: Iterable[object], second: Iterable[object]) -> bool:
-        """Whether an edge joins these two vertices."""
-        ends = self._point(first), self._point(second)
-        if not all(self.contains(end) and self.face(end).dimension == 0 for end in ends):
-            raise InputError("adjacency is for vertices of the polyhedron; give two of those")
-        return self.face([Fraction(x + y, 2) for x, y in zip(*ends, strict=True)]).dimension == 1
 
     @question
     def diameter(self) -> int:
@@ -409,26 +378,12 @@ class System(Questioned):
         if len(set(kept)) < len(kept):
             raise InputError("a variable is named twice; name each once")
         with self._limits():
-            cone = self._polyhedron.generators
-            rays, lines = (
-                list(
-                    map(tuple, lowest_terms(table(x, self.variables + 1)[:, [*kept, -1]]).tolist())
-                )
-                for x in (cone.rays, cone.lines)
-            )
-            return self._hull_of(Generators(rays, lines, cone.rests_on), self._notation.only(kept))
+            notation = self._notation.only(kept)
+            return self._described(hulls.projection(self._generators(), kept, notation), notation)
 
     @cached_property
     def _integer_points(self) -> Generators:
-        """Integer points and directions that generate the integer hull."""
-        if (box := hulls.box_of_bounds(self.rows, self.variables)) is not None:
-            return Generators([(*x, 1) for x in hulls.integer_points(self.rows, box)], [])
-        cone = self._polyhedron.generators
-        if all(ray[-1] <= 1 for ray in cone.rays):
-            return cone
-        points = hulls.integer_points(self.rows, hulls.box_around(cone, self.variables))
-        rays = [*((*x, 1) for x in points), *(ray for ray in cone.rays if not ray[-1])]
-        return cone._replace(rays=rays) if points else Generators([], [], cone.rests_on)
+        return hulls.integer_generators(self.rows, self.variables, self._generators)
 
     def integer_hull(self) -> System:
         """The convex hull of the integer points. A row of this system keeps its name there.
@@ -456,12 +411,12 @@ class System(Questioned):
         # From many points the way to the facets is long, and an integral system has them already.
         with suppress(limits.TooLarge):
             if self._hull is not None or len(self._integer_points.rays) > _MANY_POINTS:
-                cone = self._polyhedron.generators
+                cone = self._generators()
                 if cone.rays and all(ray[-1] <= 1 for ray in cone.rays):
                     rows = (editing.added_rows(self._notation, row) for row in self.equations)
                     hull = hulls.Hull(list(self.facets), [(a, b) for a, b in rows], cone)
-                    return self._described(hull, self._notation)
-        return self._hull_of(self._integer_points, self._notation, self.rows)
+                    return self._described(hull)
+        return self._described(hulls.convex_hull(self._integer_points, self._notation, self.rows))
 
     @question
     def missing_facets(self) -> list[Row]:
@@ -498,30 +453,10 @@ class System(Questioned):
         Raises:
             InputError: The ending is unknown, or the file cannot be written.
         """
-        ending, size = os.path.splitext(path)[1].lower(), self.variables
-        if ending not in ENDINGS:
-            raise InputError(f"cannot save {excerpt(path)}; end it in one of {', '.join(ENDINGS)}")
-        lines: Iterable[str]
+        asked = map(self._table, [tables] if isinstance(tables, str) else tables)
         with self._limits():
-            if ending == ".ine":
-                lines = files.ine_lines(self.rows, size)
-            elif ending == ".ext":
-                lines = files.ext_lines(self._polyhedron.generators, size)
-            elif ending == ".ieq":
-                lines = files.ieq_lines(self.rows, size, self._some_point())
-            elif ending == ".poi":
-                lines = files.poi_lines(self._polyhedron.generators, size)
-            elif ending == ".lp":
-                lines = files.lp_lines(self.rows, self._notation)
-            else:
-                names = [tables] if isinstance(tables, str) else tables
-                lines = files.tex_lines(self.rows, self._notation, dict(map(self._table, names)))
+            lines = files.lines_for(path, self.rows, self._notation, self._generators, asked)
             write_whole(path, "".join(f"{line}\n" for line in lines))
-
-    def _some_point(self) -> Sequence[Number] | None:
-        if self._hull is not None:
-            return next(iter(self._polyhedron.points), None)
-        return best_point(self.rows, (0,) * self.variables)
 
     def _table(self, name: str) -> tuple[str, Sequence[Orbit[Row]]]:
         if name == "orbits":
@@ -547,23 +482,10 @@ class System(Questioned):
             >>> System([[2, 2], [-1, 0], [0, -1]], [3, 0, 0]).valid("x0 + x1 <= 1", integer=True)
             yes: it is valid, and its face has dimension 1, so it is a facet
         """
+        judge = partial(on_integer_points if integer else on_both, self._prover)
         with self._limits():
-            inequalities = members(self._notation, coefficients, bound)
-            return of_family(
-                list(map(self._on_integers if integer else self._on_both, inequalities))
-            )
-
-    def _on_integers(self, inequality: Inequality) -> Validity:
-        text = self._notation.text(inequality)
-        return on_integer_points(self._prover, lambda: self._integer_points, inequality, text)
-
-    def _on_both(self, inequality: Inequality) -> Validity:
-        relaxed, other = on_system(self._prover, self._notation, inequality), None
-        with suppress(limits.TooLarge), limits.only_cheap():
-            other = self._on_integers(inequality)
-            if other.holds == relaxed.holds and other.is_facet in (None, relaxed.is_facet):
-                other = None
-        return RelaxedValidity(**vars(relaxed), integer=other)
+            rows, text = members(self._notation, coefficients, bound), self._notation.text
+            return of_family([judge(lambda: self._integer_points, row, text(row)) for row in rows])
 
     def _weights(self, weights: object) -> list[Number]:
         if weights is not None:
@@ -595,7 +517,11 @@ class System(Questioned):
         return best
 
     def gap(self, weights: object = None, minimize: bool = False) -> Gap:
-        """Both optima, each of which the checker has verified; ``maximize`` gives their proofs.
+        """Both optima, as ``relaxation`` and ``integer``, with a ``certificate`` of the two.
+
+        Args:
+            weights: As for ``maximize``.
+            minimize: Take the least weights.
 
         Examples:
             >>> System([[2, 2], [-1, 0], [0, -1]], [3, 0, 0]).gap([1, 1])
@@ -603,30 +529,19 @@ class System(Questioned):
         """
         sign = -1 if minimize else 1
         signed = [sign * weight for weight in self._weights(weights)]
-        relaxed, integer = (self.maximize(signed, flag).value for flag in (False, True))
-        if relaxed is None or integer is None:
+        relaxed, integer = (self.maximize(signed, flag) for flag in (False, True))
+        if relaxed.value is None or integer.value is None:
             raise InputError("these weights are unbounded, so there is no gap; give others")
-        return Gap(readable(sign * relaxed), readable(sign * integer))
+        gap = Gap(readable(sign * relaxed.value), readable(sign * integer.value))
+        gap.certificate = joined([relaxed.certificate, integer.certificate])
+        return gap
 
     @question
     def worst_weights(self) -> tuple[int, ...]:
-        """Weights >= 0 at which the ``gap`` has its greatest ratio, for a system within x >= 0.
-
-        They are the normal of a facet of the hull of all points below the integer ones.
-        """
-        cone, size = self._polyhedron.generators, self.variables
-        if self.rays or any(min(ray) < 0 for ray in cone.rays):
+        """Weights >= 0 at which the ``gap`` has its greatest ratio, for a system within x >= 0."""
+        if self.rays or any(min(ray) < 0 for ray in self._generators().rays):
             raise InputError("the largest gap needs a bounded system within x >= 0; add bounds")
-        if not self._integer_points.rays or all(ray[-1] == 1 for ray in cone.rays):
-            return (1,) * size
-        rays = [*self._integer_points.rays, *(incidence([at], size + 1, -1) for at in range(size))]
-        facets = hulls.convex_hull(Generators(rays, []), self._notation).facets
-
-        def ratio(row: Row) -> float | Fraction:
-            excess = -min(row.slack(x) for x in self.vertices)
-            return Fraction(excess, row.bound) if row.bound else math.inf if excess else 0
-
-        return max(facets, key=ratio).coefficients
+        return hulls.worst_weights(self._generators(), self._integer_points.rays, self._notation)
 
     def equals(self, other: System) -> Finding:
         """Whether the two have the same points. The witness of a no is a ``point`` of only one."""
@@ -637,24 +552,8 @@ class System(Questioned):
             return self._compared(other, ("this system", "the other"))
 
     def _compared(self, other: System, names: tuple[str, str]) -> Finding:
-        finding = self._prover.equals(other.rows)
-        if not finding:  # An integer point says more, where one is quick to find.
-            with suppress(limits.TooLarge), limits.only_cheap():
-                if (better := self._integer_difference(other)) is not None:
-                    finding = better
-        return difference_by_names(finding, self.rows, other.rows, self._notation, names)
-
-    def _integer_difference(self, other: System) -> Finding | None:
-        for first, second in ((self, other), (other, self)):
-            points = sorted((ray for ray in first._integer_points.rays if ray[-1]), key=sum)
-            is_outside = map(np.any, hulls.slacks(second.rows, points, self.variables + 1).T < 0)
-            for point in itertools.compress(points, is_outside):
-                rows = system_json(other.rows, self.variables)["rows"]
-                statement = {"kind": "unequal", "rows": rows, "point": vector_json(point)}
-                return proved(
-                    Difference(point[:-1], first is self), self._prover.checked(statement)
-                )
-        return None
+        points = (system._integer_points for system in (self, other))
+        return compared(self._prover, other.rows, points, self._notation, names)
 
     @question
     def same_polytope(self) -> Finding:
@@ -742,7 +641,9 @@ class System(Questioned):
         if name == "facets":
             return self._prover.facets(self.facets)
         if name == "redundant" and self.dimension >= 0:
-            return self._prover.redundant(self.redundant)
+            return self._prover.described_by(
+                row.vector for row in others(self.rows, self.redundant)
+            )
         if name in _OF_THE_INTEGER_HULL:
             return self._integer_hull.certificate()
         return None
@@ -755,7 +656,7 @@ class System(Questioned):
             return self._integer_hull.rests_on("facets")
         bases = super().rests_on(name)
         if self._hull is not None or name in _OF_THE_VERTICES:
-            return tuple(dict.fromkeys((self._polyhedron.generators.rests_on, *bases)))
+            return tuple(dict.fromkeys((self._generators().rests_on, *bases)))
         return bases
 
     def _bases(self) -> dict[str, tuple[str, ...]]:

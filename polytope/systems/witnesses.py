@@ -4,16 +4,21 @@ A vertex is fixed by as many independent tight rows as there are variables. The 
 first, since the point itself shows them, and the few rows that are still needed explain it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 from ...instances.instance import Instance
 from ...instances.notation import ArcNotation, Notation
 from ...instances.support.exact import Number
 from ...instances.support.messages import listing
 from ...lp_models.files.writers import fraction_text
+from .. import limits
 from ..findings import Difference, DualGap, Finding, FractionalVertex, Indecomposable, point_text
-from .cones import independent
+from ..proofs.prover import Prover
+from .cones import Generators, independent
+from .hulls import slacks
 from .rows import Row
 
 
@@ -62,14 +67,24 @@ class NamedDifference(Difference):
         return self.words
 
 
-def difference_by_names(
-    finding: Finding,
-    first: Sequence[Row],
+def compared(
+    prover: Prover,
     second: Sequence[Row],
+    integer_points: Iterable[Generators],
     notation: Notation,
     names: tuple[str, str],
 ) -> Finding:
-    """A comparison's no, with a row that its point violates. ``names`` are the two polyhedra's."""
+    """Whether two polyhedra, which have these ``names``, are equal. A no names a point and a row
+    that it violates; an integer point says more, where one is quick to find."""
+    first = prover.rows
+    if not (finding := prover.equals(second)):
+        with suppress(limits.TooLarge), limits.only_cheap():
+            for cone, rows in zip(integer_points, (second, first), strict=True):
+                points = sorted((ray for ray in cone.rays if ray[-1]), key=sum)
+                is_outside = map(any, slacks(rows, points, notation.variables + 1).T < 0)
+                if point := next(compress(points, is_outside), None):
+                    finding = prover.unequal(second, point, rows is second)
+                    break
     if not isinstance(witness := finding.witness, Difference):
         return finding
     inside, outside = names if witness.is_in_first else names[::-1]

@@ -124,3 +124,15 @@ def test_optional_vertices_with_and_without_a_root():
         points = sorted(tuple(int(arc in arcs) for arc in range(6)) for arcs in trees)
         assert sorted(polytope.vertices) == points
         assert bb.verify(polytope.certificate("count", "facets", "hull"))
+
+
+def test_with_no_root_the_relaxation_is_a_projection_and_not_the_solutions_hull():
+    # Any two of three terminals share a vertex that reaches both, and nothing else does.
+    ends = [("r", u) for u in "uvw"] + list(zip("uuvvww", "abbcca", strict=True))
+    instance = bb.Instance(ends)
+    polytope = bb.Polytope(instance, terminals=list("abc"))
+    half = ["1/2"] * 9
+    assert polytope.system().contains(half) and not polytope.contains(half)
+    assert not polytope.hull and not polytope.integral and not polytope.tdi
+    assert sorted(polytope.system().integer_hull().vertices) == sorted(polytope.vertices)
+    assert bb.verify(polytope.certificate("integral"), against=polytope.problem)

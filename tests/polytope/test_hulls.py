@@ -199,7 +199,7 @@ def test_a_system_has_the_faces_of_its_polytope():
         u, v = rng.sample(vertices, 2)
         middle = [Fraction(x + y, 2) for x, y in zip(u, v, strict=True)]
         assert set(system.face(middle).vertices) == set(polytope.face(middle).vertices)
-        assert system.adjacent(u, v) == polytope.adjacent(u, v)
+        assert (system.face(middle).dimension == 1) == polytope.adjacent(u, v)
         weights = rng.choices(range(-2, 9), k=6)
         assert system.maximize(weights).value == max(np.dot(weights, x) for x in vertices)
     assert not system.contains([1] * 6) and system.contains([1] * 6, k=2)
@@ -288,3 +288,28 @@ def test_no_small_weights_have_a_larger_gap_than_the_worst():
     weights = list(itertools.product(range(3), repeat=6))[1:]
     largest = max(Fraction(max(relaxed @ w), max(whole @ w)) for w in map(list, weights))
     assert system.gap(system.worst_weights).ratio == largest > 1
+
+
+def test_a_gap_and_a_facet_of_the_integer_hull_are_proved():
+    paths = bb.Polytope(bb.read("complete:3")).system().with_row("x(out(v)) <= 1 for v")
+    facet = paths.missing_facets[0]
+    sentence = bb.verify(paths.gap(facet.coefficients).certificate).statement
+    assert "polyhedron of the system is 2.5" in sentence and sentence.endswith("system is 2")
+    for more, words in ((0, "so it is a facet"), (1, "tight nowhere"), (-1, "is not valid")):
+        answer = paths.valid(facet.coefficients, facet.bound + more, integer=True)
+        assert answer.rests_on == ("checker",) and words in bb.verify(answer.certificate).statement
+
+
+def test_progress_can_be_hidden_also_in_what_is_derived(monkeypatch):
+    from bbranching.instances.support.progress import ProgressLine
+
+    shown = set()
+    monkeypatch.setattr(ProgressLine, "__init__", lambda line: vars(line).update(is_shown=True))
+    monkeypatch.setattr(ProgressLine, "erase", lambda line: None)
+    monkeypatch.setattr(ProgressLine, "update", lambda line, text: shown.add(line.is_shown))
+    triangle = bb.read("complete:3")
+    for progress in (False, True):
+        shown.clear()
+        assert bb.Polytope(triangle, progress=progress).system().without("set").tdi
+        assert System.from_points([(0,), (1,)], progress=progress).count == 2
+        assert shown == {progress}

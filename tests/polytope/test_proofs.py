@@ -154,7 +154,7 @@ def test_faces_facets_and_equality_agree_with_the_description():
         prover = Prover(system.rows, system.variables)
         assert sentence(prover.dimension()).endswith(f"has dimension {system.dimension}")
         if system.dimension >= 0:
-            for document in (prover.facets(system.facets), prover.redundant(system.redundant)):
+            for document in (prover.facets(system.facets), system.certificate("redundant")):
                 assert f"exactly {len(system.facets)} facet" in sentence(document)
         for row in system.facets:
             assert sentence(prover.valid(row.vector)[-1]).endswith("it is a facet")

@@ -26,7 +26,7 @@ from bbranching.polytope.report import about_lines, bases_lines, value_json, val
 from bbranching.polytope.sweeps.counterexamples import as_swept
 from bbranching.polytope.sweeps.properties import named_property
 from bbranching.polytope.systems import normaliz, symmetry
-from bbranching.polytope.systems.system import ENDINGS
+from bbranching.polytope.systems.files import ENDINGS
 from bbranching.polytope.systems.witnesses import point_by_names
 
 __all__: list[str] = []
@@ -133,7 +133,8 @@ def _introduce(subject: Subject, answers: _Answers) -> None:
     answers.data["instance"] = {"vertices": instance.n, "arcs": instance.m}
     if k := polytope.k:
         parts = f"unions of {k} disjoint b-branchings" if k > 1 else "b-branchings"
-        answers.lines.append(f"polytope: of the {parts} with these in-degrees")
+        kind = "with these in-degrees" if subject.arguments.degrees else "with the given roots"
+        answers.lines.append(f"polytope: of the {parts} {kind}")
         answers.data["k"] = k
     if subject.has_own_rows:
         return
