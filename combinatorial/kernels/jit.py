@@ -99,7 +99,7 @@ def _is_cached(kernel: Callable[..., Any]) -> bool:
     folder = dispatcher.stats.cache_path
     if folder and any(Path(folder).glob(f"*{dispatcher.py_func.__qualname__}*.nbc")):
         return True
-    announce("going on in plain Python; a run with no time limit compiles faster code")
+    announce("going on in plain Python; one run with a limit of 120 s compiles faster code")
     return False
 
 
@@ -155,8 +155,14 @@ class Runtime:
             total = _interpreted_seconds[kernel] = _interpreted_seconds.get(kernel, 0) + seconds
         if total <= _LOADING_SECONDS:
             return cls(False)
-        is_hurried = seconds_left() < _COMPILING_SECONDS and seconds < max(seconds_left(), 5)
+        # The compiler cannot be stopped, so it needs the time, or a job that would be later still.
+        is_hurried = max(seconds_left(), seconds) < _COMPILING_SECONDS
         return cls(not is_hurried or _is_cached(kernel))
+
+    @classmethod
+    def for_search(cls, kernel: Callable[..., Any], seconds: float) -> Runtime:
+        """The same for a job that stops when time is up, and so takes no longer than is left."""
+        return cls.for_job(kernel, min(seconds, seconds_left()))
 
     def is_loaded(self, kernel: Callable[..., Any]) -> bool:
         return not self.compiled or kernel in _compiled

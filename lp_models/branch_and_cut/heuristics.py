@@ -16,7 +16,7 @@ from ...combinatorial.kernels.exchanges import NO_BEST, Arcs, State, exchange_ar
 from ...combinatorial.kernels.jit import NONE, Runtime
 from ...combinatorial.kernels.tours import Lengths, Tour, shorten_tour
 from ...instances.support.rationals import Array
-from ...instances.support.time_limit import checkpoint
+from ...instances.support.time_limit import checkpoint, seconds_left
 from .incumbent import Incumbent
 from .lagrangian import Core, promising_arcs
 from .pool import Pool, in_floats
@@ -24,7 +24,8 @@ from .pool import Pool, in_floats
 _MOST_VERTICES = 3000  # A tour's lengths are a full matrix.
 _CANDIDATES, _ATTEMPTS = 8, 8
 _SECONDS_PER_KICK, _SECONDS_PER_MOVE = 5e-4, 8e-5  # If interpreted.
-_KICKS_PER_CALL, _MOVES_PER_CALL = 500, 20_000
+_KICKS_PER_CALL, _MOVES_PER_CALL, _INTERPRETED_MOVES = 500, 20_000, 2000
+_HURRIED_PENALTY = 200
 _SWEEPS = 20
 
 
@@ -107,7 +108,7 @@ class Tours:
             pairs[:0] = [
                 divmod(cell, n) for cell in self.cells[used[np.argsort(-x[used])]].tolist()
             ]
-        runtime = Runtime.for_job(shorten_tour, (kicks + n / 4) * _SECONDS_PER_KICK)
+        runtime = Runtime.for_search(shorten_tour, (kicks + n / 4) * _SECONDS_PER_KICK)
         given = runtime.given(matrix.ravel(), np.float64), runtime.given(heads)
         table = Lengths(*given, is_symmetric, long * 2.0**-46)
 
@@ -179,21 +180,28 @@ class Exchanges:
         self.best.offer_arcs(core.arcs[chosen])
         heads = np.unique(core.maximization.heads)
         sweeps = _SWEEPS + 2 * effort // len(heads)
-        runtime = Runtime.for_job(exchange_arcs, sweeps * len(heads) * _SECONDS_PER_MOVE)
-        arcs_table, state = _tables(runtime, core, guide.prices, chosen)
+        seconds = sweeps * len(heads) * _SECONDS_PER_MOVE
+        runtime = Runtime.for_search(exchange_arcs, seconds)
+        # Low penalties end in a better solution, but high ones come to the first in a sweep or two.
+        is_hurried = self.best.point is None and not runtime.compiled and seconds > seconds_left()
+        harshness = _HURRIED_PENALTY if is_hurried else 1
+        arcs_table, state = _tables(runtime, core, guide.prices, chosen, harshness)
         lead = min(float(core.costs[chosen].sum()) - self.best.cutoff + 1e-6, NO_BEST)
-        at_once = _MOVES_PER_CALL // len(heads) + 1
+        moves = _MOVES_PER_CALL if runtime.compiled else _INTERPRETED_MOVES
+        at_once = moves // len(heads) + 1
         for done in range(0, sweeps, at_once):
-            checkpoint()
             turns = [
                 [*self._rng.permutation(heads), NONE] for _ in range(min(sweeps - done, at_once))
             ]
-            visits = runtime.given(np.ravel(turns))
-            lead = runtime.call(exchange_arcs, arcs_table, state, visits, lead)
+            for visits in np.array_split(np.ravel(turns), len(heads) // (2 * moves) + 1):
+                checkpoint()
+                lead = runtime.call(exchange_arcs, arcs_table, state, runtime.given(visits), lead)
             self.best.offer_arcs(core.arcs[np.flatnonzero(state.best)])
 
 
-def _tables(runtime: Runtime, core: Core, prices: Array, chosen: Array) -> tuple[Arcs, State]:
+def _tables(
+    runtime: Runtime, core: Core, prices: Array, chosen: Array, harshness: int
+) -> tuple[Arcs, State]:
     """An equation becomes two rows. A penalty starts at its price, but above 0."""
     of, size, count = core.maximization, len(core.arcs), len(prices)
     twice = np.flatnonzero(core.is_equation[core.rows])
@@ -205,7 +213,7 @@ def _tables(runtime: Runtime, core: Core, prices: Array, chosen: Array) -> tuple
     order, excess = np.argsort(places, kind="stable"), core.excess(chosen)
     usual = (core.costs.std() + 1e-3) * np.bincount(core.rows, minlength=count)
     usual /= np.bincount(core.rows, np.abs(core.values), count) + 1e-9
-    penalty = np.tile(np.maximum(np.abs(prices), usual / 50), 2)
+    penalty = np.tile(np.maximum(np.abs(prices), usual / 50 * harshness), 2)
     excess = np.append(excess, -excess * core.is_equation)
     first_into = np.searchsorted(of.heads, np.arange(of.n + 1))
     is_chosen = np.bincount(chosen, minlength=size)

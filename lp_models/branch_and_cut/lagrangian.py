@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import time
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -21,7 +22,7 @@ from ...combinatorial.kernels.arborescence import cheapest_arborescence
 from ...combinatorial.kernels.jit import Runtime
 from ...instances.maximization import Maximization, to_maximization
 from ...instances.support.rationals import Array, Rationals, largest_magnitude, with_headroom
-from ...instances.support.time_limit import checkpoint
+from ...instances.support.time_limit import checkpoint, seconds_left
 from .incumbent import Incumbent
 from .pool import Duals, Multipliers, Pool, in_floats
 from .scaled import Box
@@ -32,17 +33,18 @@ _FASTER, _SLOWER, _MOMENTUM = 1.15, 0.87, 0.6
 _DIGITS = 2
 _WEIGHT_BITS = 34
 _SECONDS_PER_ARC = 4e-6
+_LEAST_SPARE = 0.1
 
 
 class Lagrangian:
     """The best b-branching, ``arcs``, at these ``prices`` on the pool's first rows.
 
     With none it is the optimum without side constraints, or else ``Infeasible`` is raised.
-    ``score`` is its bound, and None if a user's variable leaves none.
+    ``score`` is its bound, and None if a user's variable leaves none. It took ``seconds``.
     """
 
     def __init__(self, pool: Pool, prices: Array | None = None) -> None:
-        scaled, problem = pool.scaled, pool.problem
+        scaled, problem, began = pool.scaled, pool.problem, time.monotonic()
         self.pool, self.maximization = pool, scaled.maximization
         self.prices = np.zeros(pool.side) if prices is None else prices
         self.y: Multipliers = pool.rounded(Duals(np.arange(pool.side), self.prices), _DIGITS)
@@ -59,6 +61,7 @@ class Lagrangian:
         is_chosen = np.zeros(scaled.m, dtype=bool)
         is_chosen[self.arcs] = True
         self.score = pool.bound(self.y, Box(is_chosen, is_chosen, scaled.box.others))
+        self.seconds = time.monotonic() - began
 
     def leaf(self) -> Document:
         dual = stated_dual(self.maximization, self.optimum.dual)
@@ -154,22 +157,32 @@ class Core:
 
 
 def ascend(start: Lagrangian, best: Incumbent) -> Iterator[Lagrangian]:
-    """Better and better bounds. Each is over all arcs, and brings the core the ones it lacked."""
+    """Better and better bounds. Each is over all arcs, and brings the core the ones it lacked.
+
+    The greedy cannot be stopped, so the steps leave it the time that it took before.
+    """
     pool, last, arcs = start.pool, start, start.arcs
     for turn in range(_ROUNDS):
+        if seconds_left() < last.seconds:
+            return
         arcs = np.union1d(arcs, promising_arcs(pool, last.merits))
         core = Core(pool, arcs, last.arcs)
-        prices, value = _descend(core, last.prices, best, 0.5**turn)
+        prices, value = _descend(core, last.prices, best, 0.5**turn, last.seconds)
         yield (last := Lagrangian(pool, prices))
         if last.score is None or pool.float_score(last.score) - value < (value - best.cutoff) / 20:
             return
 
 
-def _descend(core: Core, prices: Array, best: Incumbent, pace: float) -> tuple[Array, float]:
-    """The prices with the least bound on the core, and that bound. Steps aim at the best score."""
+def _descend(
+    core: Core, prices: Array, best: Incumbent, pace: float, spare: float
+) -> tuple[Array, float]:
+    """The prices with the least bound on the core, and that bound. Steps aim at the best score.
+
+    They end early where a time limit leaves little more than ``spare`` seconds.
+    """
     norms = np.bincount(core.rows, core.values**2, len(prices)) + 1e-9
     kept, least, direction = prices, math.inf, np.zeros(len(prices))
-    runtime = Runtime.for_job(cheapest_arborescence, _STEPS * len(core.arcs) * _SECONDS_PER_ARC)
+    runtime = Runtime.for_search(cheapest_arborescence, _STEPS * len(core.arcs) * _SECONDS_PER_ARC)
     for _ in range(_STEPS):
         checkpoint()
         chosen = core.heaviest(weights := core.weights(prices), runtime).arcs
@@ -187,7 +200,7 @@ def _descend(core: Core, prices: Array, best: Incumbent, pace: float) -> tuple[A
         gap = value - best.cutoff
         if best.point is None:
             gap = np.abs(core.costs).mean() * (len(chosen) + 1) / 10
-        if gap <= 0 or not excess.any():
+        if gap <= 0 or not excess.any() or seconds_left() < spare + _LEAST_SPARE:
             break
         length = max((direction**2 / norms).sum(), (excess**2 / norms).sum())
         prices = prices + direction / norms * (pace * gap / length)

@@ -122,7 +122,10 @@ def _shifted(scaled: ScaledProblem, tree: Document) -> Document:
 
 
 def _checked(scaled: ScaledProblem, found: Found, grace: float) -> Outcome:
-    """The search leaves time for the check. If that was too little, it may run a little over."""
+    """The search leaves time for the check. If that was too little, it may run a little over.
+
+    After that the tree is given up, and the solution alone is checked, which is much quicker.
+    """
     seconds = max(seconds_left(), 0) + grace
 
     def check() -> Outcome:
@@ -132,7 +135,7 @@ def _checked(scaled: ScaledProblem, found: Found, grace: float) -> Outcome:
             except Undecided:
                 if seconds_left() > 0:
                     raise
-                return Outcome(scaled.given, "stopped")
+        return _outcome(scaled, Found(None, found.point))
 
     return without_time_limit(check)
 

@@ -16,6 +16,7 @@ import numpy as np
 from ...certificates.writer import Document
 from ...instances.support.exact import Number
 from ...instances.support.rationals import Array
+from ...instances.support.time_limit import seconds_left
 from ..cutting_planes.cuts import Generator
 from .heuristics import Exchanges, Guide, Tours
 from .incumbent import Incumbent
@@ -105,6 +106,8 @@ class Root:
                     self._lagrangian = found
                 self.improve(Guide(found.merits, found.prices), _EFFORT_PER_VERTEX * n)
                 yield
+            if self._lagrangian is free and seconds_left() < free.seconds:
+                self.improve(Guide(free.merits, free.prices), _EFFORT_PER_VERTEX * n)
             if (last := self._lagrangian) and last is not free and last.score is not None:
                 scale = last.y.scale * self.scaled.unit.numerator
                 self._rule_out(Fixing(last, last.score, last.reduced_costs, scale, []))

@@ -63,6 +63,9 @@ def test_a_short_time_limit_is_not_spent_on_compiling(tmp_path, monkeypatch):
 
     with limited_to(20):
         assert not jit.Runtime.for_job(double, 2).compiled
+    with limited_to(3):  # It will be late, but less so than with the compiler.
+        assert not jit.Runtime.for_job(double, 8).compiled
+        assert not jit.Runtime.for_search(double, 1000).compiled
     assert jit.Runtime.for_job(double, 2).call(double, 4) == 8
     del jit._compiled[double]  # As in a later run, which finds it cached.
     jit._is_cached.cache_clear()

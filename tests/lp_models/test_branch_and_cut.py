@@ -218,8 +218,8 @@ def test_weights_and_a_budget_that_tie_at_three_scales():
     assert levels >= {0, 1}
 
 
-def test_a_check_that_outlasts_the_time_limit_is_given_up(monkeypatch):
-    clock, problem = [0.0], random_budget(random.Random(8))[0]
+def test_a_check_that_outlasts_the_time_limit_leaves_the_solution(monkeypatch):
+    clock, (problem, solutions) = [0.0], random_budget(random.Random(8))
 
     def slowly(*arguments, real=proof.require_valid):
         clock[0] += seconds
@@ -230,5 +230,8 @@ def test_a_check_that_outlasts_the_time_limit_is_given_up(monkeypatch):
     seconds = 110
     assert bb.solve(problem, time_limit=100).certificate["claim"] == "constrained-optimum"
     seconds = 125
-    with pytest.raises(bb.Undecided, match="nothing was proved"):
+    with pytest.raises(bb.Undecided) as caught:
         bb.solve(problem, time_limit=100)
+    assert bb.verify(caught.value.certificate).claim == "constrained-feasible"
+    assert caught.value.value == max(weight(problem.instance, arcs) for arcs in solutions)
+    assert caught.value.bound is None
