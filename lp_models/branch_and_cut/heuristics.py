@@ -113,7 +113,6 @@ class Tours:
         table = Lengths(*given, is_symmetric, long * 2.0**-46)
 
         def improved(order: Array, kicks: int) -> Array:
-            checkpoint()
             stack, is_stacked = np.append(n, np.arange(n)), np.ones(n)
             state = order, np.argsort(order), order, stack, is_stacked.astype(int)
             draws, tour = (
@@ -132,6 +131,7 @@ class Tours:
         self.order = min(tours, key=lambda order: matrix[order, np.roll(order, -1)].sum())
         for done in range(0, kicks, _KICKS_PER_CALL):
             self.best.offer_arcs(arcs_of(self.order))  # In case the time runs out.
+            checkpoint()
             self.order = improved(self.order, min(kicks - done, _KICKS_PER_CALL))
         return arcs_of(self.order)
 

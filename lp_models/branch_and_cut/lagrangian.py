@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import time
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -40,11 +39,11 @@ class Lagrangian:
     """The best b-branching, ``arcs``, at these ``prices`` on the pool's first rows.
 
     With none it is the optimum without side constraints, or else ``Infeasible`` is raised.
-    ``score`` is its bound, and None if a user's variable leaves none. It took ``seconds``.
+    ``score`` is its bound, and None if a user's variable leaves none.
     """
 
     def __init__(self, pool: Pool, prices: Array | None = None) -> None:
-        scaled, problem, began = pool.scaled, pool.problem, time.monotonic()
+        scaled, problem = pool.scaled, pool.problem
         self.pool, self.maximization = pool, scaled.maximization
         self.prices = np.zeros(pool.side) if prices is None else prices
         self.y: Multipliers = pool.rounded(Duals(np.arange(pool.side), self.prices), _DIGITS)
@@ -61,7 +60,6 @@ class Lagrangian:
         is_chosen = np.zeros(scaled.m, dtype=bool)
         is_chosen[self.arcs] = True
         self.score = pool.bound(self.y, Box(is_chosen, is_chosen, scaled.box.others))
-        self.seconds = time.monotonic() - began
 
     def leaf(self) -> Document:
         dual = stated_dual(self.maximization, self.optimum.dual)
@@ -159,15 +157,18 @@ class Core:
 def ascend(start: Lagrangian, best: Incumbent) -> Iterator[Lagrangian]:
     """Better and better bounds. Each is over all arcs, and brings the core the ones it lacked.
 
-    The greedy cannot be stopped, so the steps leave it the time that it took before.
+    The greedy cannot be stopped, so the steps leave it its time. Without it, the last comes again.
     """
     pool, last, arcs = start.pool, start, start.arcs
     for turn in range(_ROUNDS):
-        if seconds_left() < last.seconds:
+        is_compiled = Runtime.for_job(cheapest_arborescence, 0).compiled
+        spare = 0 if is_compiled else pool.scaled.m * _SECONDS_PER_ARC
+        if seconds_left() < spare:
+            yield last
             return
         arcs = np.union1d(arcs, promising_arcs(pool, last.merits))
         core = Core(pool, arcs, last.arcs)
-        prices, value = _descend(core, last.prices, best, 0.5**turn, last.seconds)
+        prices, value = _descend(core, last.prices, best, 0.5**turn, spare)
         yield (last := Lagrangian(pool, prices))
         if last.score is None or pool.float_score(last.score) - value < (value - best.cutoff) / 20:
             return

@@ -27,6 +27,7 @@ from .relaxation import Proposal, Relaxation
 from .scaled import Box
 
 FINE_DIGITS = 6
+SECONDS_PER_FIXED_ARC = 3e-6  # In the final check.
 
 _MANY_VERTICES = 200  # From here on, ascent and a long local search cost less than the LP.
 _EFFORT_PER_VERTEX = 10
@@ -106,8 +107,6 @@ class Root:
                     self._lagrangian = found
                 self.improve(Guide(found.merits, found.prices), _EFFORT_PER_VERTEX * n)
                 yield
-            if self._lagrangian is free and seconds_left() < free.seconds:
-                self.improve(Guide(free.merits, free.prices), _EFFORT_PER_VERTEX * n)
             if (last := self._lagrangian) and last is not free and last.score is not None:
                 scale = last.y.scale * self.scaled.unit.numerator
                 self._rule_out(Fixing(last, last.score, last.reduced_costs, scale, []))
@@ -211,7 +210,9 @@ class Root:
         """Only the final node sets arcs to 1, as the checker drops those that they crowd out."""
         if fixing:
             to_zero = self._beyond_gap(fixing) & (fixing.costs < 0)
-            if to_zero.sum() > _WORTH_FIXING * self.box.upper.sum():
+            count = to_zero.sum()
+            has_time = count * SECONDS_PER_FIXED_ARC < seconds_left()
+            if has_time and count > _WORTH_FIXING * self.box.upper.sum():
                 self.fixings.append(fixing)
                 self._fix(fixing, to_zero)
 

@@ -25,7 +25,7 @@ from ...instances.support.time_limit import checkpoint, limited_to, seconds_left
 from .branching import Brancher
 from .mip_solvers import solve_integer
 from .nodes import Fractional, Node, NodeSolver
-from .root import FINE_DIGITS, Root
+from .root import FINE_DIGITS, SECONDS_PER_FIXED_ARC, Root
 from .scaled import Box
 
 _PLUNGE = 0.25  # A child is followed while its bound is within this share of the gap of the best.
@@ -57,10 +57,13 @@ class Search:
         self._began = time.monotonic(), time.process_time(), seconds_left()
 
     def run(self) -> None:
-        """Until the tree is finished, or just enough time is left to check it."""
-        steps = self._steps()
+        """Until the tree is finished, or just enough time is left to check it.
+
+        The first step seeks a solution, which is worth more than a check that ends in time.
+        """
+        steps, is_first = self._steps(), True
         while not self.root.is_closed:
-            allowed = self._allowed()
+            allowed, is_first = math.inf if is_first else self._allowed(), False
             with limited_to(None if allowed == math.inf else max(allowed, 1e-9)):
                 try:
                     checkpoint(self._progress())
@@ -78,8 +81,8 @@ class Search:
         if (left := seconds_left()) == math.inf:
             return left
         load = (time.monotonic() - clock + 0.05) / (time.process_time() - processor + 0.05)
-        terms = self._terms + sum(len(fixing.arcs) for fixing in self.root.fixings) * 3
-        check = _LEAST_SECONDS + self.scaled.m * _SECONDS_PER_ARC + terms * _SECONDS_PER_TERM
+        check = _LEAST_SECONDS + self.scaled.m * _SECONDS_PER_ARC + self._terms * _SECONDS_PER_TERM
+        check += sum(len(fixing.arcs) for fixing in self.root.fixings) * SECONDS_PER_FIXED_ARC
         return left - min(check * max(load, 1), at_first * (1 - _LEAST_SHARE))
 
     def _steps(self) -> Iterator[None]:

@@ -157,6 +157,15 @@ def test_a_good_solution_comes_before_any_lp(keywords, is_compiled, monkeypatch)
     assert caught.value.value <= Fraction(115, 100) * caught.value.bound
 
 
+@pytest.mark.parametrize("keywords", [{"tour": True}, {"root": 0, "out_degree": 1}])
+def test_the_time_kept_for_the_check_does_not_cost_the_first_solution(keywords, monkeypatch):
+    monkeypatch.setattr(search.Search, "_allowed", lambda _: 0)
+    with pytest.raises(bb.Undecided) as caught:
+        bb.solve(points(random.Random(5), 30), minimize=True, time_limit=1000, **keywords)
+    assert bb.verify(caught.value.certificate).claim == "constrained-bound"
+    assert len(caught.value.arcs) == (30 if "tour" in keywords else 29)
+
+
 def test_ctrl_c_keeps_the_best_solution_and_the_bound(monkeypatch):
     def allowed(self):
         if self.count == 20:
