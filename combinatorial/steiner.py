@@ -84,9 +84,9 @@ class SteinerGraph(NamedTuple):
         return cuts, left
 
     def good_tree(
-        self, roots: list[int], favour: Array, is_wanted: Array, rounds: int, seed: int
+        self, roots: list[int], room: Array, favour: Array, is_wanted: Array, rounds: int, seed: int
     ) -> Array | None:
-        """The arcs of a cheap tree, or None if the roots miss a terminal.
+        """The arcs of a cheap tree, with at most ``room`` out of each vertex; None if it finds none.
 
         The first tree seeks the wanted prizes, and takes each arc for cheaper by its share
         ``favour``. Each round then cuts a hole in the tree, and joins the pieces and some further
@@ -101,8 +101,8 @@ class SteinerGraph(NamedTuple):
         order, leaving = self._lists(runtime, self.tails, self.heads)
         tails, heads, costs = self.tails[order], self.heads[order], self.costs[order]
         wide = (runtime.zeros(n, np.int64) for _ in range(2))
-        growth = Growth(*wide, *(runtime.zeros(n) for _ in range(6)))
-        given = [runtime.given(x, np.int64) for x in (costs, self.prizes, np.array(roots))]
+        growth = Growth(*wide, *(runtime.zeros(n) for _ in range(7)))
+        given = [runtime.given(x, np.int64) for x in (costs, self.prizes, room, np.array(roots))]
         fine = costs * (2.0**COST_BITS / (int(costs.sum()) + 1))
 
         def tree(lengths: Array, is_sought: Array) -> tuple[int, Array]:
@@ -115,9 +115,13 @@ class SteinerGraph(NamedTuple):
             return value, slots[slots != NONE]
 
         value, slots = tree(fine * (1 - favour[order]), is_wanted)
+        chance, generator = random.Random(seed), np.random.default_rng(seed)
+        for _ in range(rounds if room.min() < n else 0):
+            if value == FAR:  # The tree has walled a terminal in; with other lengths it may not.
+                lengths = fine * (1 - favour[order] / 2) * generator.random(len(order))
+                value, slots = tree(lengths, np.zeros(n, dtype=bool))
         if value == FAR:
             return None
-        chance, generator = random.Random(seed), np.random.default_rng(seed)
         noise = generator.random(2 * len(order))
         neighbours = None
         for _ in range(rounds if len(slots) else 0):

@@ -157,6 +157,9 @@ def _ranking(problem: Problem, certificate: Certificate) -> str:
     }[others]
     if len(certificate.degrees) > 1:
         rest += "; packings with the same arcs count as one"
+    rule = problem.rules.get("optional")
+    if isinstance(rule, OptionalVertices) and not rule.sure and frozenset() in arc_sets:
+        rest += "; of the solutions that are a lone root, only the best counts"
     listing = f"each of {len(ranks)} distinct solutions, in order," if ranks[1:] else "the solution"
     opening, values = (
         _among(certificate, arc_sets[0]) + listing,

@@ -28,19 +28,19 @@ def violated_set(certificate: Certificate, x: Mapping[int, int], unit: int) -> l
             if row[vertex] < b:
                 room[vertex][len(room)] = len(degrees) * unit
         room.append(Counter({source: times * unit}))
-    return _short_set(room, source, max(len(degrees), 1) * unit)
+    return short_set(room, [max(len(degrees), 1) * unit] * source)
 
 
-def _short_set(room: list[Counter[int]], source: int, need: int) -> list[int]:
-    """Vertices, which are the nodes below ``source``, that less than ``need`` enters; or none.
+def short_set(room: list[Counter[int]], needs: list[int]) -> list[int]:
+    """Vertices that less enters than one of them needs; or none. The next node is the source.
 
-    Each vertex in turn gets that much flow, and then counts as a source. The flow may stay, since
-    it neither starts nor ends in a set that is still to be tested.
+    Each vertex in turn, the neediest first, gets its flow, and then counts as a source. The flow
+    may stay, since it neither starts nor ends in a set that is still to be tested.
     """
-    sources = {source}
-    # The order is free. In a scattered one, a source is soon near every vertex.
-    for sink in random.Random(0).sample(range(source), source):
-        lacking = need
+    sources = {source := len(needs)}
+    # Among equals the order is free. In a scattered one, a source is soon near every vertex.
+    for sink in sorted(random.Random(0).sample(range(source), source), key=lambda v: -needs[v]):
+        lacking = needs[sink]
         while lacking:
             # A tree of arcs with room, as (tail, head, parent's place), until enough is offered.
             tree, offers, seen, offered = [(sink, sink, 0)], [0], {sink}, 0

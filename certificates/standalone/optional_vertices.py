@@ -15,6 +15,8 @@ So y(v) = x(entering v) / b(v) + r(v) is 1 if v is used, and else 0. The rows, b
 
 The last holds since a root reaches each used vertex: going back along the chosen arcs, one stays
 among used vertices, and in a b-branching comes to one that is not saturated.
+
+Where arcs may be fractional, these rows and the polytope's are the definition of a solution.
 """
 
 import dataclasses
@@ -23,6 +25,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .branching_rules import subtract_entering
+from .flows import short_set
 from .rules import Bound, FurtherRule, Multipliers, Point, Row, Variable, sum_row
 from .schema import Certificate, SetEntry, read_pairs
 from .set_families import families
@@ -52,11 +55,11 @@ class OptionalVertices(FurtherRule):
         keys = ["roots", "terminals", "prizes"]
         side = certificate.document["side"]
         stated = fields(side["optional"], "side.optional", [], keys)
-        if certificate.degrees or certificate.spanning or "point" in certificate.document:
-            raise Malformed("optional vertices take no degrees, no spanning and no point")
-        if side.get("continuous"):
-            raise Malformed("optional vertices take no continuous arcs")
+        if certificate.degrees or certificate.spanning:
+            raise Malformed("optional vertices take no degrees and no spanning")
         self.roots = set(indices(stated.get("roots", []), "optional.roots", n))
+        if not self.roots and (side.get("continuous") or "point" in certificate.document):
+            raise Malformed("with no given root, optional vertices take no fractional arcs")
         self.terminals = set(indices(stated.get("terminals", []), "optional.terminals", n))
         owners, amounts = read_pairs(stated.get("prizes", []), "optional.prizes", n)
         if len(set(owners)) < len(owners):
@@ -168,8 +171,10 @@ class OptionalVertices(FurtherRule):
         return Point({**point.numerators, root: point.scale}, point.scale)
 
     def violation(self, point: Point) -> str | None:
-        """For a b-branching."""
+        """For a point of the polytope."""
         digraph, arcs = self.digraph, [j for j in point.numerators if j < self.digraph.m]
+        if any(point.numerators[arc] != point.scale for arc in arcs):
+            return self._violated_row(point, arcs)
         roots = self.roots or {v for v in range(digraph.n) if self.first + v in point.numerators}
         if not roots:
             return "the need for a root"
@@ -185,6 +190,24 @@ class OptionalVertices(FurtherRule):
         if missing := self.terminals - used:
             return f"the need to reach the terminal {digraph.label(min(missing))}"
         return None
+
+    def _violated_row(self, point: Point, arcs: list[int]) -> str | None:
+        """The roots are given. A flow from them, in units that make y whole, tests all the cuts."""
+        digraph, n, factor = self.digraph, self.digraph.n, common_scale(set(self.digraph.b))
+        keys = [("used", vertex) for vertex in self.sure] + [("head", arc) for arc in arcs]
+        keys += [("tail", arc) for arc in arcs if digraph.tails[arc] not in self.roots]
+        for row in map(self.row, keys):
+            if not row.admits(row.left(point) - row.right):
+                return row.name
+        room, needs = [Counter[int]() for _ in range(n + 1)], [0] * n
+        for root in self.roots:
+            room[root][n] = point.scale * factor
+        for arc in arcs:
+            head, amount = digraph.heads[arc], point.numerators[arc] * factor
+            room[head][digraph.tails[arc]] += amount
+            needs[head] += amount // digraph.b[head]
+        short = short_set(room, needs)
+        return f"the cut of the {digraph.set_name(short)}" if short else None
 
     def rooted_at(self, terminal: int, rows: list[Row]) -> Certificate:
         """The same question with this terminal as its root, which has the same best value.

@@ -97,6 +97,7 @@ class Growth(NamedTuple):
     entry: Ints  # The slot of the arc that enters it.
     parent: Ints
     is_in: Ints
+    children: Ints
     place: Ints  # In the heap, or NONE.
     heap: Ints
     order: Ints
@@ -131,25 +132,40 @@ def _remove_top(growth: Growth, size: int) -> int:
     return size
 
 
+@inline
+def _restart(growth: Growth) -> int:
+    """Forget every path: the heap holds just the tree. Returns its size."""
+    size = 0
+    for vertex in range(len(growth.is_in)):
+        growth.distance[vertex], growth.place[vertex] = FAR, NONE
+        if growth.is_in[vertex]:
+            growth.distance[vertex], growth.place[vertex], growth.heap[size] = 0, size, vertex
+            size += 1
+    return size
+
+
 def grow(
     leaving: Lists,
     length: Ints,
     is_target: Ints,
     cost: Ints,
     prize: Ints,
+    room: Ints,
     roots: Ints,
     growth: Growth,
 ) -> int:
     """A kernel: join the nearest target to the tree, again and again, by ``length``.
 
-    Then cut off each branch that costs more than its prizes. Returns the cost of what is left,
-    less its finite prizes; or FAR, if a terminal is not reached.
+    No vertex gets more children than it has ``room`` for. Then cut off each branch that costs more
+    than its prizes. Returns the cost of what is left, less its finite prizes; or FAR, if a terminal
+    is not reached.
     """
-    (start, head), (distance, gain, entry, parent, is_in, place, heap, order) = leaving, growth
+    start, head = leaving
+    distance, gain, entry, parent, is_in, children, place, heap, order = growth
     size, count, waiting = 0, 0, 0
     for vertex in range(len(prize)):
         distance[vertex], gain[vertex], is_in[vertex], place[vertex] = FAR, prize[vertex], 0, NONE
-        waiting += is_target[vertex]
+        waiting, children[vertex] = waiting + is_target[vertex], 0
     for root in roots:
         size, is_in[root] = _lower(growth, size, root, 0), 1
         waiting -= is_target[root]
@@ -160,11 +176,17 @@ def grow(
             steps, above = 0, vertex
             while not is_in[above]:
                 steps, above = steps + 1, parent[above]
+            if children[above] == room[above]:  # The paths from it are of no use any more.
+                size = _restart(growth)
+                continue
             for step in range(steps):  # So that parents come before their children.
                 order[count + steps - 1 - step], is_in[vertex] = vertex, 1
                 waiting -= is_target[vertex]
+                children[parent[vertex]] += 1
                 size, vertex = _lower(growth, size, vertex, 0), parent[vertex]
             count += steps
+            continue
+        if children[vertex] == room[vertex]:
             continue
         for slot in range(start[vertex], start[vertex + 1]):
             if distance[vertex] + length[slot] < distance[head[slot]]:

@@ -351,7 +351,8 @@ class OptionalVertices(Family):
                 tree = graph.good_b_branching(instance.b, roots)
             else:
                 shares = np.zeros(len(arcs)) if favour is None else favour[arcs]
-                tree = graph.good_tree(roots, shares, y >= 0.5, rounds, next(self._progress.seeds))
+                seed, room = next(self._progress.seeds), _most_children(problem)
+                tree = graph.good_tree(roots, room, shares, y >= 0.5, rounds, seed)
             if tree is not None:
                 yield dict.fromkeys(arcs[tree].tolist(), 1)
 
@@ -369,6 +370,16 @@ class OptionalVertices(Family):
 
 def _allowed(problem: Problem) -> Array:
     return np.delete(np.arange(problem.instance.m), problem.question.forbidden)
+
+
+def _most_children(problem: Problem) -> Array:
+    """For each vertex, what the rows about its out-degree allow."""
+    room = np.full(problem.instance.n, problem.instance.n)
+    for row in problem.rows:
+        if row.key[0] == "leaving" and row.relation != ">=":
+            for vertex in row.key[1]:
+                room[vertex] = min(int(room[vertex]), max(math.floor(row.right), 0))
+    return room
 
 
 def optional_vertices(instance: Instance, asked: Mapping[str, Any]) -> OptionalVertices | None:
@@ -400,6 +411,11 @@ def optional_vertices(instance: Instance, asked: Mapping[str, Any]) -> OptionalV
         _positions(instance, roots, "roots"),
         _positions(instance, terminals, "terminals"),
     )
+    if asked["relaxed"] and not roots:
+        raise InputError(
+            "fractional arcs do not say which vertex is the root, and so not which are used; "
+            "give a root, or leave out relaxed"
+        )
     sure, amounts = {*roots, *terminals}, _prizes(instance, prizes)
     prizes = {v: prize for v, prize in sorted(amounts.items()) if prize and v not in sure}
     return OptionalVertices(instance, roots, terminals, prizes)
@@ -412,7 +428,6 @@ _CONTRADICTIONS = {
     "maximize": "a prize is a cost, to be minimised with the weight",
     "k": "the packing theorem holds only for parts that reach every vertex",
     "reachable": "they already leave out whatever no root reaches, unless it is a terminal",
-    "relaxed": "the checker knows which vertices are used only in a set of arcs",
 }
 
 

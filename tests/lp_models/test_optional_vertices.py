@@ -2,6 +2,7 @@
 
 import copy
 import csv
+import itertools
 import json
 import random
 import subprocess
@@ -9,8 +10,11 @@ import sys
 from collections import Counter
 from fractions import Fraction
 
+import networkx as nx
+import numpy as np
 import pytest
 from models_support import CASES_FACTOR
+from scipy.optimize import linprog
 from support import ROOT, all_b_branchings, in_degrees, weight
 
 import bbranching as bb
@@ -18,6 +22,7 @@ from bbranching.certificates.standalone import optional_vertices as rule
 from bbranching.certificates.standalone import rules, schema
 from bbranching.certificates.standalone.values import Vector
 from bbranching.certificates.writer import certificate
+from bbranching.combinatorial.steiner import FAR, SteinerGraph
 from bbranching.lp_models.optimize import find_solution
 
 HARD = ROOT.parent / "shared" / "hard"
@@ -208,7 +213,7 @@ FORGERIES = {
         "wrong sign",
     ),
     "in-degrees too": (SAMPLE | {"degrees": [[0, 1, 1, 0]]}, "no degrees"),
-    "fractional arcs": (changed(SAMPLE, "side.continuous", [0]), "no continuous"),
+    "fractional arcs turned": (changed(EDGE, "side.continuous", [0]), "no fractional"),
     "two roots": (
         changed(EDGE, "side.optional", {"terminals": [0, 1]}) | {"arcs": [], "value": "0"},
         "the terminal",
@@ -263,6 +268,7 @@ def test_a_search_that_ignores_the_weights_assumes_no_symmetry_of_them():
         ({"terminals": ["z"]}, "terminals: there is no vertex"),
         ({"prizes": [1, 2]}, "map vertices to numbers"),
         ({"prizes": {"a": "much"}}, "the prize of vertex a"),
+        ({"terminals": ["a"], "relaxed": True}, "give a root"),
         ({"steiner": True}, "give terminals or prizes"),
         ({"terminals": ["a"], "maximize": True}, "exclude maximize"),
         ({"terminals": ["a"], "single_child": True}, "give one root"),
@@ -295,3 +301,89 @@ def test_a_time_limit_leaves_a_tree_a_bound_and_the_gap():
     found = stop.value
     assert 0 < found.bound <= int(published("instance171.gr")) <= found.value
     assert found.gap == found.value - found.bound and bb.verify(found.certificate)
+
+
+def relaxation(instance, terminals, roots, prizes=None):
+    """The optimum by HiGHS, with every row written out from the definition; None if it has none."""
+    n, tails, heads = instance.n, instance.tails, instance.heads
+    y, one = [(heads == v) / instance.b[v] for v in range(n)], np.eye(instance.m)
+    others = [v for v in range(n) if v not in roots]
+    rows = [(y[v], 0 if v in roots else 1) for v in range(n)]
+    rows += [(-y[v], -1) for v in terminals if v in others]
+    rows += [(one[a] - y[v], 0) for a in range(instance.m) for v in {tails[a], heads[a]} - {*roots}]
+    for size in range(1, n):
+        for members in itertools.combinations(others, size):
+            entering = np.isin(heads, members) & ~np.isin(tails, members)
+            rows += [(y[v] - entering, 0) for v in members]
+    prizes = {v: float(prize) for v, prize in (prizes or {}).items() if v in others}
+    costs = np.array(list(instance.weights), float) - sum(y[v] * p for v, p in prizes.items())
+    found = linprog(costs, *zip(*rows, strict=True), bounds=(0, 1))
+    return found.fun + sum(prizes.values()) if found.success else None
+
+
+def test_the_relaxation_is_that_of_all_the_rows():
+    rng, seen = random.Random(4), Counter()
+    for _ in range(60 * CASES_FACTOR):
+        hubs, terminals = range(1, 4), [4, 5, 6][: rng.randint(2, 3)]
+        arcs = [(0, hub, rng.randint(4, 6)) for hub in hubs]
+        arcs += [(hub, t, 1) for hub in hubs for t in (4, 5, 6) if t != hub + 3]
+        arcs += [(rng.randrange(7), rng.randrange(7), rng.randint(-1, 9)) for _ in range(3)]
+        b = [rng.choice([1] * 6 + [2]) for _ in range(7)]
+        instance = bb.Instance(arcs, b, vertices=range(7))
+        keywords = {"terminals": terminals, "roots": [0], "prizes": {6: rng.randint(-1, 9)}}
+        if (expected := relaxation(instance, **keywords)) is None:
+            with pytest.raises(bb.Infeasible):
+                bb.solve(instance, relaxed=True, **keywords)
+            continue
+        best = bb.solve(instance, relaxed=True, **keywords)
+        assert float(best.value) == pytest.approx(expected) and bb.verify(best.certificate)
+        seen["point" in best.certificate] += 1
+    assert min(seen[True], seen[False]) > 3
+
+
+def fractional(arcs, point, b=(1, 1, 1, 1), terminals=()):
+    side = {
+        "continuous": [*range(len(arcs))],
+        "optional": {"roots": [0], "terminals": [*terminals]},
+    }
+    instance = bb.Instance([(int(u), int(v), 0) for u, v in arcs], list(b), vertices=range(4))
+    keys = {"value": "0", "point": point.split(), "side": side}
+    return certificate(instance, "constrained-feasible", **keys)
+
+
+@pytest.mark.parametrize(
+    ("document", "words"),
+    [
+        (fractional(["01"], "1/2", terminals=[1]), "'used'"),
+        (fractional(["01", "10"], "1/2 1/4"), "'used'"),
+        (fractional(["01", "12"], "1/4 1/2"), "'tail'"),
+        (fractional(["01", "01"], "1/4 1/2", b=(1, 2, 1, 1)), "'head'"),
+        (fractional(["01", "12", "21"], "1/4 1/2 1/4"), "the cut of the set {1, 2}"),
+        # Vertex 3 has all that it needs, which is too little for it to feed the others.
+        (fractional(["03", "31", "12", "21"], "1/8 1/8 1/2 3/8"), "the cut of the set {1, 2}"),
+    ],
+)
+def test_a_fractional_point_must_meet_every_row(document, words):
+    assert words in bb.verify(document).reasons[0]
+
+
+def test_a_ranking_says_that_it_counts_one_lone_root():
+    ranking = bb.ranked(bb.Instance([("a", "b", 9)]), prizes={"a": 4, "b": 3})
+    assert [solution.value for solution in ranking] == [3, 9]  # b alone would be worth 4.
+    assert "a lone root, only the best counts" in bb.verify(ranking.certificate).statement
+
+
+def test_a_grown_tree_keeps_the_out_degrees():
+    rng, n, trees = np.random.default_rng(5), 12, 0
+    for seed in range(30):
+        tails, heads, costs = rng.integers(n, size=(3, 60))
+        prizes, room = rng.choice([0, 9, FAR], n), rng.integers(1, 3, n)
+        graph = SteinerGraph(tails, heads, costs, prizes)
+        arcs = graph.good_tree([0], room, np.zeros(60), prizes > 0, 20, seed)
+        if arcs is not None:
+            trees += 1
+            tree = nx.DiGraph(zip(tails[arcs].tolist(), heads[arcs].tolist(), strict=True))
+            tree.add_nodes_from([0, *np.flatnonzero(prizes == FAR).tolist()])
+            assert nx.is_arborescence(tree) and not tree.in_degree(0)
+            assert (np.bincount(tails[arcs], minlength=n) <= room).all()
+    assert trees > 20
