@@ -15,7 +15,6 @@ from fractions import Fraction
 from typing import Any
 
 from .branching_rules import multipliers_of, unusable
-from .optional_vertices import OptionalVertices
 from .problem import Problem
 from .rules import Bound, Live, Multipliers, Point, Row, Rule
 from .schema import Certificate, Dual, SetEntry, read_dual, read_pairs, read_witness
@@ -97,7 +96,7 @@ class Tree:
             certificate.document["tree"], "tree", required, ["subsets", "sum", "sums", "root"]
         )
         if "root" in tree:  # The tree then speaks of all solutions, with no exception.
-            if not isinstance(rule := problem.rules.get("optional"), OptionalVertices):
+            if not (rule := problem.optional):
                 raise Malformed("tree.root is only for optional vertices; remove it")
             root = index(tree["root"], "tree.root", digraph.n)
             problem, excepted = Problem(rule.rooted_at(root, problem.side.constraints)), ()
@@ -108,10 +107,8 @@ class Tree:
         self.shift = number(tree.get("shift", 0), "tree.shift")
         if certificate.spanning:
             problem.require_large(self.shift)
-        self.objective, self.constant = (
-            problem.objective(self.shift),
-            problem.sign * problem.constant,
-        )
+        self.objective = problem.objective(self.shift)
+        self.constant = problem.sign * problem.constant
         self.side, self.further = problem.side, list(problem.further)
         # The box: the arcs' bounds are those of ``here``, and the variables have ``ends``.
         forced, forbidden = set(certificate.forced), set(certificate.forbidden)

@@ -132,11 +132,8 @@ class Subsets(PolytopeRule):
         digraph, inside = self.digraph, set(key)
         ends = enumerate(zip(digraph.tails, digraph.heads, strict=True))
         arcs = [arc for arc, (tail, head) in ends if tail in inside and head in inside]
-        name, limit = (
-            f"the arcs inside {digraph.set_name(key)} total",
-            sum(digraph.b[v] for v in key) - 1,
-        )
-        return sum_row(name, arcs, "<=", limit, "b(X) - 1")
+        name = f"the arcs inside {digraph.set_name(key)} total"
+        return sum_row(name, arcs, "<=", sum(digraph.b[v] for v in key) - 1, "b(X) - 1")
 
     def violation(self, point: Point) -> str | None:
         """For a point that meets the rules of the arcs and of the vertices."""

@@ -10,7 +10,6 @@ from fractions import Fraction
 from typing import Any
 
 from .branch_tree import Tree, dual_bound
-from .optional_vertices import OptionalVertices
 from .problem import Problem
 from .rules import Point
 from .schema import Certificate, Witness
@@ -61,19 +60,16 @@ def _constrained_bound(problem: Problem, certificate: Certificate) -> str:
 
 def _constrained_infeasible(problem: Problem, certificate: Certificate) -> str:
     Tree(problem).walk(lambda _: False)
-    statement, rule = (
-        f"there is no {_subject(problem).removeprefix('a ')}",
-        problem.rules.get("optional"),
-    )
-    if isinstance(rule, OptionalVertices) and not problem.side.is_void:
-        return statement + rule.reason(certificate.document["tree"])
+    statement = f"there is no {_subject(problem).removeprefix('a ')}"
+    if problem.optional and not problem.side.is_void:
+        return statement + problem.optional.reason(certificate.document["tree"])
     return statement
 
 
 def _feasible(problem: Problem, certificate: Certificate) -> str:
     point, keys = _solution(problem), certificate.document
     value, measure = text(problem.value(point)), _measure(problem, briefly=True)
-    statement = f"the solution is {_subject(problem)}, of {_measure(problem)} {value}"
+    statement = f"the solution is {_subject(problem)}, of {_valued(problem, value)}"
     if keys.keys() & {"better", "better_parts"}:
         parts = _parts(certificate, keys, "better", "better_parts")
         better = problem.solution(
@@ -149,7 +145,7 @@ def _ranking(problem: Problem, certificate: Certificate) -> str:
     tree.walk(lambda bound: bound <= last if others == "no-better" else bound < last)
     first, final = (text(problem.sign * ranks[i][1]) for i in (0, -1))
     measure, better = _measure(problem, briefly=True), "greater" if problem.sign > 0 else "less"
-    values = f"{measure} {first}" if first == final else f"{measure}s from {first} to {final}"
+    values = _valued(problem, first, "" if first == final else final)
     rest = {
         "no-better": f"no other has a {measure} {better} than {final}",
         "worse": f"no other has a {measure} {better} than or equal to {final}",
@@ -157,14 +153,10 @@ def _ranking(problem: Problem, certificate: Certificate) -> str:
     }[others]
     if len(certificate.degrees) > 1:
         rest += "; packings with the same arcs count as one"
-    rule = problem.rules.get("optional")
-    if isinstance(rule, OptionalVertices) and not rule.sure and frozenset() in arc_sets:
+    if problem.optional and not problem.optional.sure and frozenset() in arc_sets:
         rest += "; of the solutions that are a lone root, only the best counts"
     listing = f"each of {len(ranks)} distinct solutions, in order," if ranks[1:] else "the solution"
-    opening, values = (
-        _among(certificate, arc_sets[0]) + listing,
-        values + _measure(problem).removeprefix(measure),
-    )
+    opening = _among(certificate, arc_sets[0]) + listing
     return f"{opening} is {_subject(problem)}, of {values}, and {rest}"
 
 
@@ -369,6 +361,12 @@ def _measure(problem: Problem, briefly: bool = False) -> str:
     if not (additions := [words for rule in problem.further for words in rule.additions()]):
         return "weight"
     return "value" if briefly else f"value ({' plus '.join(['the weight', *additions])})"
+
+
+def _valued(problem: Problem, first: str, last: str = "") -> str:
+    """As in "weight 5", or "values from 5 to 7 (the weight plus the constant 2)"."""
+    noun, space, meaning = _measure(problem).partition(" ")
+    return (f"{noun}s from {first} to {last}" if last else f"{noun} {first}") + space + meaning
 
 
 def _among(certificate: Certificate, arcs: Sized) -> str:

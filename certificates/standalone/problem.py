@@ -38,6 +38,7 @@ class Problem:
             if key in side:
                 self.further.append(make(certificate, self.digraph.m + len(self.variables)))
                 self.variables += self.further[-1].variables
+        self.optional = next((x for x in self.further if isinstance(x, OptionalVertices)), None)
         self.rules: dict[str, Rule] = {rule.leaf_key: rule for rule in self.further}
         self.rules.update(polytope_rules(certificate))
         self.constant = sum(rule.constant for rule in self.further)

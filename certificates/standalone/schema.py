@@ -172,10 +172,8 @@ def parse(value: Any, oracle: Oracle | None = None) -> Certificate:
     _read_question(top, certificate)
     if "best" in top:
         keys = ["parts", "cut_dual"] if certificate.degrees else ["arcs", "dual"]
-        own, claim = (
-            fields(top["best"], "best", ["value", *keys]),
-            "packing" if certificate.degrees else "optimum",
-        )
+        own = fields(top["best"], "best", ["value", *keys])
+        claim = "packing" if certificate.degrees else "optimum"
         best = replace(certificate, claim=claim, document=own, parts=[])
         _read_proof(own, best)
         certificate.best = best

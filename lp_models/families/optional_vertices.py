@@ -19,7 +19,7 @@ import dataclasses
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -434,11 +434,28 @@ _CONTRADICTIONS = {
 def _positions(instance: Instance, labels: Any, name: str) -> list[int]:
     if labels is None:
         return []
-    if isinstance(labels, str | Mapping) or not isinstance(labels, Iterable):
+    # A networkx view of nodes is a mapping, and also their set. A frame would yield its header.
+    is_table = hasattr(labels, "columns") or (
+        isinstance(labels, Mapping) and not isinstance(labels, Set)
+    )
+    if is_table or isinstance(labels, str) or not isinstance(labels, Iterable):
         raise InputError(f"{name} is {excerpt(labels)}; give a list of labels")
     if is_series(labels) and labels.dtype.kind == "b":  # A mask over the labels in its index.
         labels = labels.index[labels]
+    elif _are_marks(instance, labels := list(labels)):
+        raise InputError(
+            f"{name} is {excerpt(labels)}, which marks vertices and does not name them; "
+            "give a list of the marked ones' labels"
+        )
     return sorted({_position(instance, label, name) for label in labels})
+
+
+def _are_marks(instance: Instance, labels: list[Any]) -> bool:
+    """Whether they are a yes or no for each vertex, which would pass for the labels 1 and 0."""
+    if any(isinstance(label, bool | np.bool_) for label in labels):
+        return not any(isinstance(label, bool) for label in instance.labels)
+    is_numeric = all(isinstance(label, int | float | np.number) for label in labels)
+    return is_numeric and len(labels) == instance.n > 2 and set(labels) <= {0, 1}
 
 
 def _position(instance: Instance, label: Any, name: str) -> int:
@@ -452,7 +469,10 @@ def _prizes(instance: Instance, prizes: Any) -> dict[int, Number]:
     if prizes is None:
         return {}
     if not hasattr(prizes, "items") or hasattr(prizes, "columns"):
-        raise InputError(f'prizes is {excerpt(prizes)}; map vertices to numbers, as in {{"a": 5}}')
+        raise InputError(
+            f'prizes is {excerpt(prizes)}; map vertices to numbers, as in {{"a": 5}}, dict(pairs) '
+            'or frame.set_index("vertex")["prize"]'
+        )
     amounts: dict[int, Number] = {}
     for label, prize in prizes.items():
         name = instance.vertex_name(vertex := _position(instance, label, "prizes"))

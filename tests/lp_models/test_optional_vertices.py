@@ -12,6 +12,7 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from models_support import CASES_FACTOR
 from scipy.optimize import linprog
@@ -277,6 +278,17 @@ def test_a_search_that_ignores_the_weights_assumes_no_symmetry_of_them():
 def test_what_cannot_be_meant_is_refused(keywords, words):
     with pytest.raises(bb.InputError, match=words):
         bb.Problem(bb.Instance([("a", "b")]), **keywords)
+
+
+@pytest.mark.parametrize(
+    "marks", [[False, False, True], np.array([False, False, True]), [0, 0, 1], pd.DataFrame([[2]])]
+)
+def test_marks_and_frames_do_not_pass_for_the_labels_0_and_1(marks):
+    path = nx.path_graph(3)
+    instance = bb.Instance.from_networkx(path)
+    with pytest.raises(bb.InputError, match="labels"):
+        bb.solve(instance, root=0, terminals=marks)
+    assert bb.solve(instance, root=0, terminals=path.nodes).value == 2
 
 
 def published(name):
