@@ -86,7 +86,7 @@ class SteinerGraph(NamedTuple):
     def good_tree(
         self, roots: list[int], room: Array, favour: Array, is_wanted: Array, rounds: int, seed: int
     ) -> Array | None:
-        """The arcs of a cheap tree, with at most ``room`` out of each vertex; None if it finds none.
+        """The arcs of a cheap tree, with at most ``room`` out of each vertex; or else None.
 
         The first tree seeks the wanted prizes, and takes each arc for cheaper by its share
         ``favour``. Each round then cuts a hole in the tree, and joins the pieces and some further

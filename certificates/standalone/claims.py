@@ -69,7 +69,7 @@ def _constrained_infeasible(problem: Problem, certificate: Certificate) -> str:
 def _feasible(problem: Problem, certificate: Certificate) -> str:
     point, keys = _solution(problem), certificate.document
     value, measure = text(problem.value(point)), _measure(problem, briefly=True)
-    statement = f"the solution is {_subject(problem)}, of {_valued(problem, value)}"
+    statement = f"the solution is {_subject(problem)}, of {_measure(problem)} {value}"
     if keys.keys() & {"better", "better_parts"}:
         parts = _parts(certificate, keys, "better", "better_parts")
         better = problem.solution(
@@ -145,7 +145,8 @@ def _ranking(problem: Problem, certificate: Certificate) -> str:
     tree.walk(lambda bound: bound <= last if others == "no-better" else bound < last)
     first, final = (text(problem.sign * ranks[i][1]) for i in (0, -1))
     measure, better = _measure(problem, briefly=True), "greater" if problem.sign > 0 else "less"
-    values = _valued(problem, first, "" if first == final else final)
+    values = f"{measure} {first}" if first == final else f"{measure}s from {first} to {final}"
+    values += _measure(problem).removeprefix(measure)
     rest = {
         "no-better": f"no other has a {measure} {better} than {final}",
         "worse": f"no other has a {measure} {better} than or equal to {final}",
@@ -361,12 +362,6 @@ def _measure(problem: Problem, briefly: bool = False) -> str:
     if not (additions := [words for rule in problem.further for words in rule.additions()]):
         return "weight"
     return "value" if briefly else f"value ({' plus '.join(['the weight', *additions])})"
-
-
-def _valued(problem: Problem, first: str, last: str = "") -> str:
-    """As in "weight 5", or "values from 5 to 7 (the weight plus the constant 2)"."""
-    noun, space, meaning = _measure(problem).partition(" ")
-    return (f"{noun}s from {first} to {last}" if last else f"{noun} {first}") + space + meaning
 
 
 def _among(certificate: Certificate, arcs: Sized) -> str:
