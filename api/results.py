@@ -266,7 +266,7 @@ class Chosen(Result, _Convertible):
         instance, weight = self.instance, short_text(self.value)
         point = {} if self.problem.has_dual else self._outcome.point or {}
         if not self._outcome.is_integral:
-            title = f"A fractional point of weight {weight}, on {counted(len(self.arcs), 'arc')}"
+            title = f"A fractional point of {self._amount()}, on {counted(len(self.arcs), 'arc')}"
             lines = [title, *arc_lines(instance, self.arcs, point)]
         elif self.problem.tour_start is not None:
             names = list(map(instance.vertex_name, _stops(self.problem, self.arcs)))

@@ -290,6 +290,11 @@ def _cell(value: Number | str | None) -> str:
     return value or "" if value is None or isinstance(value, str) else number_text(value)
 
 
+def _measure(judged: Judgement) -> str:
+    optional = judged.problem.optional
+    return "value" if optional and optional.prizes else "weight"
+
+
 def _arcs_lines(judged: Judgement, primal: PrimalVerdict) -> list[str]:
     if primal.verdict == "optimal":
         return [f"Your arcs are optimal. Proved: {judged.statement}."]
@@ -298,13 +303,15 @@ def _arcs_lines(judged: Judgement, primal: PrimalVerdict) -> list[str]:
         return [f"Your arcs are infeasible. Proved: {judged.statement}.", *others]
     return [
         f"Your arcs are feasible, but not optimal. Proved: {judged.statement}.",
-        f"That one is proved best: its weight is {number_text(judged.best.value)}, "
+        f"That one is proved best: its {_measure(judged)} is {number_text(judged.best.value)}, "
         f"and yours is {number_text(_apart(judged.best.value, primal.value))} away.",
     ]
 
 
 def _primal_lines(judged: Judgement, primal: PrimalVerdict) -> list[str]:
-    lines = [_verdict_line(judged, "point", primal.verdict, "its weight", primal.value)]
+    lines = [
+        _verdict_line(judged, "point", primal.verdict, f"its {_measure(judged)}", primal.value)
+    ]
     if primal.rounded_by:
         change = approximate(primal.rounded_by, 3)
         lines.append(f"  It was rounded to integers, by at most {change}, then checked exactly.")

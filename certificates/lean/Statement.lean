@@ -5,9 +5,12 @@ This file holds every definition that the theorem at its end depends on. Lean ch
 
 The digraph has the vertices 0, …, n − 1 and the arcs 0, …, m − 1. A set of either is a function
 that answers true for its members, so `F a` reads "a is in F". Lean writes `f x` for f(x),
-`fun a => …` for a ↦ …, and `→` for "implies". `Nat`, `Int` and `Rat` are ℕ, ℤ and ℚ, with no limit
-on their size. On a list, `filter` keeps the members that pass a test, `countP` counts them, and
-`map` applies a function to each.
+`fun a => …` for a ↦ …, and `→` both for a function's type and for "implies". A `Prop` is a
+statement. `Nat`, `Int` and `Rat` are ℕ, ℤ and ℚ, with no limit on their size. `List.range n` is
+0, …, n − 1. On a list, `filter` keeps the members that pass a test, `countP` counts them, and `map`
+applies a function to each. An `Except` is either an objection or `ok`.
+
+That every arc's ends are among the vertices is not assumed here; the reader refuses any other file.
 -/
 
 abbrev ArcSet := Nat → Bool

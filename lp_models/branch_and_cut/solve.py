@@ -256,10 +256,10 @@ def _solve(translation: Translation, solver: Any) -> ExtendedSolution:
     is_lp = len(problem.continuous) == problem.instance.m
     is_lp &= not any(column.is_integer for column in problem.variables)
     lp, multipliers = Outcome(problem, "reported"), dict[Key, Number]()
-    if problem.optional is None:  # The checker's rule for optional vertices is on integer arcs.
+    if problem.optional is None or problem.optional.roots:
         lp, multipliers = relax(problem)
     elif problem.continuous:
-        raise InputError("a vertex is used or left out, so arcs are 0 or 1; give integer=True")
+        raise InputError("fractional arcs do not say which vertex is the root; give integer=True")
     answer = lp
     prices = _prices(translation, lp, multipliers)
     if not is_lp and lp.status != "stopped":

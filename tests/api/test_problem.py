@@ -348,3 +348,10 @@ def test_no_result_shows_the_digits_of_a_floats_rounding(tmp_path):
         results += [bb.ranked(problem, 2), bb.sensitivity(problem), bb.pack(problem)]
         results += [bb.export(problem, tmp_path / "model.lp"), None if limits else best.dual]
         assert [x for x in results if re.search(r"\.\d{16}", repr(x))] == []
+
+
+def test_a_rooted_steiner_model_has_its_relaxation(roads):
+    problem = bb.Problem(roads, root="r", terminals=["b"], at_most={"cost": 3})
+    result = lp_models.solve_extended(lp_models.primal_problem(problem))
+    # The paths to b weigh 6 and 9, and cost 6 and 1; two fifths of the first keep the budget.
+    assert (result.value, result.bound) == (9, Fraction(39, 5))
