@@ -16,14 +16,14 @@ from ..highs import Status, float_bound, model_of, run_search, scaling, set_opti
 from ..linear_program import Program
 
 
-class Found(NamedTuple):
+class Reported(NamedTuple):
     """``is_final`` if the solver reports that the point is optimal, or that there is none."""
 
     point: Array | None
     is_final: bool
 
 
-def solve_integer(program: Program, solver: Any, most_nodes: int | None) -> Found:
+def solve_integer(program: Program, solver: Any, most_nodes: int | None) -> Reported:
     """By a PuLP solver, which keeps its own limits; with none, by HiGHS."""
     if solver:
         return _by_pulp(program, solver)
@@ -33,10 +33,10 @@ def solve_integer(program: Program, solver: Any, most_nodes: int | None) -> Foun
     run_search(model, "branch and cut: asking HiGHS for a good solution")
     solution = model.getSolution()
     point = np.array(solution.col_value) if solution.value_valid else None
-    return Found(point, status_of(model) in (Status.OPTIMAL, Status.INFEASIBLE))
+    return Reported(point, status_of(model) in (Status.OPTIMAL, Status.INFEASIBLE))
 
 
-def _by_pulp(program: Program, solver: Any) -> Found:
+def _by_pulp(program: Program, solver: Any) -> Reported:
     import pulp
 
     from ..pulp_convert import to_pulp, variables_by_name
@@ -64,4 +64,4 @@ def _by_pulp(program: Program, solver: Any) -> Found:
     values = [variables[column.name].varValue for column in program.columns]
     has_point = status != "Infeasible" and any(value is not None for value in values)
     point = np.array([value or 0.0 for value in values]) if has_point else None
-    return Found(point, status in ("Optimal", "Infeasible") and not (has_limit or is_stopped))
+    return Reported(point, status in ("Optimal", "Infeasible") and not (has_limit or is_stopped))

@@ -27,10 +27,10 @@ from .relaxation import Proposal, Relaxation
 from .scaled import Box
 
 FINE_DIGITS = 6
+EFFORT_PER_VERTEX = 10
 SECONDS_PER_FIXED_ARC = 3e-6  # In the final check.
 
 _MANY_VERTICES = 200  # From here on, ascent and a long local search cost less than the LP.
-_EFFORT_PER_VERTEX = 10
 _SLOW_ROUNDS = 4  # After so many rounds of cuts, the LP also gets candidates.
 _STALLED_ROUNDS, _STALLED_SHARE = 30, 0.01
 _WORTH_FIXING = 0.2  # A smaller share of the live arcs does not repay the checking of a node.
@@ -105,7 +105,7 @@ class Root:
                 self._note(found.score, found)
                 if self.bound is not None and self.bound.proof is found:
                     self._lagrangian = found
-                self.improve(Guide(found.merits, found.prices), _EFFORT_PER_VERTEX * n)
+                self.improve(Guide(found.merits, found.prices), EFFORT_PER_VERTEX * n)
                 yield
             if (last := self._lagrangian) and last is not free and last.score is not None:
                 scale = last.y.scale * self.scaled.unit.numerator
@@ -125,7 +125,10 @@ class Root:
                 self.best.offer(self.scaled.completed(point))
 
     def guide(self, proposal: Proposal) -> Guide:
-        merits = self.pool.float_costs(proposal.duals)[: self.scaled.m]
+        """A dropped arc is in no row, so its reduced cost means nothing; it ranks last."""
+        m = self.scaled.m
+        merits, is_live = self.pool.float_costs(proposal.duals)[:m], self.pool.live.mask[:m]
+        merits = np.where(is_live, merits, merits - 2 * np.abs(merits).max(initial=0) - 1)
         return Guide(merits, self._prices(proposal.duals), proposal.x)
 
     def _prices(self, duals: Duals) -> Array:

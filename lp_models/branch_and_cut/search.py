@@ -25,7 +25,7 @@ from ...instances.support.time_limit import checkpoint, limited_to, seconds_left
 from .branching import Brancher
 from .mip_solvers import solve_integer
 from .nodes import Fractional, Node, NodeSolver
-from .root import FINE_DIGITS, SECONDS_PER_FIXED_ARC, Root
+from .root import EFFORT_PER_VERTEX, FINE_DIGITS, SECONDS_PER_FIXED_ARC, Root
 from .scaled import Box
 
 _PLUNGE = 0.25  # A child is followed while its bound is within this share of the gap of the best.
@@ -107,7 +107,8 @@ class Search:
                 return self._give_up(nodes)
             if self.count >= improve_at and parent.children and nodes.last:
                 root.improve(
-                    root.guide(nodes.last), min(self.count, 10 * self.scaled.maximization.n)
+                    root.guide(nodes.last),
+                    min(self.count, EFFORT_PER_VERTEX * self.scaled.maximization.n),
                 )
                 improve_at = self.count + 1 + self.count // 2
             if self.count >= help_at and values:

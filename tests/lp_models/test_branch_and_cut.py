@@ -166,6 +166,20 @@ def test_the_time_kept_for_the_check_does_not_cost_the_first_solution(keywords, 
     assert len(caught.value.arcs) == (30 if "tour" in keywords else 29)
 
 
+def test_local_search_is_not_guided_to_arcs_that_are_ruled_out(monkeypatch):
+    margins = []
+
+    def guide(self, proposal, real=root.Root.guide):
+        found, is_live = real(self, proposal), self.pool.live.mask[: self.scaled.m]
+        if self.fixings and is_live.any():
+            margins.append(found.merits[is_live].min() - found.merits[~is_live].max())
+        return found
+
+    monkeypatch.setattr(root.Root, "guide", guide)
+    bb.solve(points(random.Random(5), 30), minimize=True, tour=True)
+    assert margins and min(margins) > 0
+
+
 def test_ctrl_c_keeps_the_best_solution_and_the_bound(monkeypatch):
     def allowed(self):
         if self.count == 20:
