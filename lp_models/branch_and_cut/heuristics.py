@@ -26,6 +26,7 @@ _CANDIDATES, _ATTEMPTS = 8, 8
 _SECONDS_PER_KICK, _SECONDS_PER_MOVE = 5e-4, 8e-5  # If interpreted.
 _KICKS_PER_CALL, _MOVES_PER_CALL, _INTERPRETED_MOVES = 500, 20_000, 2000
 _HURRIED_PENALTY = 200
+_COMPILED_SECONDS = 1  # Mostly to load the kernel.
 _SWEEPS = 20
 
 
@@ -183,7 +184,8 @@ class Exchanges:
         seconds = sweeps * len(heads) * _SECONDS_PER_MOVE
         runtime = Runtime.for_search(exchange_arcs, seconds)
         # Low penalties end in a better solution, but high ones come to the first in a sweep or two.
-        is_hurried = self.best.point is None and not runtime.compiled and seconds > seconds_left()
+        needed = _COMPILED_SECONDS if runtime.compiled else seconds
+        is_hurried = self.best.point is None and seconds_left() < needed
         harshness = _HURRIED_PENALTY if is_hurried else 1
         arcs_table, state = _tables(runtime, core, guide.prices, chosen, harshness)
         lead = min(float(core.costs[chosen].sum()) - self.best.cutoff + 1e-6, NO_BEST)
