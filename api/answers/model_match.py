@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
+import operator
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -158,11 +160,13 @@ def with_model_signs(solution: SolverSolution, model: Model) -> SolverSolution:
     if not solution.duals:
         return solution
     if len(solution.reduced_costs) == len(model.costs):
-        solved = defaultdict[str, Number](int, solution.reduced_costs)
-        for name, dual in solution.duals.items():
-            for column, coefficient in model.rows[name].terms.items() if dual else ():
-                solved[column] += dual * coefficient
-        if sum(cost * solved[column] for column, cost in model.costs.items() if cost) < 0:
+
+        def along_costs(terms: Mapping[str, Number]) -> Number:
+            costs = map(model.costs.get, terms, itertools.repeat(0))
+            return sum(map(operator.mul, costs, terms.values()), 0)
+
+        rows = (y * along_costs(model.rows[name].terms) for name, y in solution.duals.items() if y)
+        if along_costs(solution.reduced_costs) + sum(rows) < 0:
             duals, reduced_costs = (
                 {name: -value for name, value in values.items()}
                 for values in (solution.duals, solution.reduced_costs)

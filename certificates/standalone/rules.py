@@ -96,7 +96,9 @@ class Live:
             self.tails, self.heads = [self.tails[a] for a in arcs], [self.heads[a] for a in arcs]
 
     @functools.cached_property
-    def places(self) -> dict[int, int]:
+    def places(self) -> dict[int, int] | range:
+        if self.columns == range(len(self.columns)):
+            return range(len(self.columns))
         return dict(zip(self.columns, itertools.count()))
 
     def terms(self, columns: Iterable[int], numbers: Iterable[int]) -> list[tuple[int, int]]:

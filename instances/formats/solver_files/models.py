@@ -128,6 +128,14 @@ def _read_lp(text: str, model: Model, number: Callable[[str], Number]) -> None:
 
 def _read_bounds(body: str, model: Model, number: Callable[[str], Number]) -> None:
     """Lines such as ``0 <= x <= 1``, ``x >= -inf``, ``x = 1`` and ``x free``."""
+    words = body.split()
+    names, marks = words[2::5], [*words[1::5], *words[3::5]]
+    is_first_form = 2 * len(words) == 5 * marks.count("<=") == 5 * len(marks) == 10 * len(names)
+    if is_first_form and all(map(model.costs.__contains__, names)):  # As export writes them all.
+        bound = functools.cache(lambda text: _bound(text, number))
+        model.lower.update(zip(names, map(bound, words[::5]), strict=True))
+        model.upper.update(zip(names, map(bound, words[4::5]), strict=True))
+        return
     for line in filter(None, map(str.strip, re.sub(r"([-+]) +", r"\1", body).split("\n"))):
         if not (found := _BOUND.fullmatch(line.expandtabs())):
             raise ValueError
