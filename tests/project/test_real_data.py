@@ -19,6 +19,7 @@ def test_check_finds_the_known_maximum(row, b, run):
     report = run("check", DATA / row["file"], "--b", b, "--json").report
     assert report["instance"] == {"vertices": int(row["vertices"]), "arcs": int(row["arcs"])}
     assert [report[side]["value"] for side in ("greedy", "lp", "dual")] == [row[f"max_b{b}"]] * 3
+    assert report["warnings"] == []
 
 
 @pytest.mark.parametrize("name", ["ftv170.atsp", "flights-airport.csv"])
@@ -47,7 +48,8 @@ def test_uniform_matroids_give_the_plain_maximum(row):
     ],
 )
 def test_cover_finds_the_known_fewest(name, b, k, run):
-    assert run("cover", DATA / name, "--b", b, "--json").report["k"] == k
+    report = run("cover", DATA / name, "--b", b, "--json").report
+    assert (report["k"], report["warnings"]) == (k, [])
 
 
 @pytest.mark.parametrize("row", data_rows("packings.csv"), ids=lambda row: "-".join(row.values()))
@@ -55,4 +57,4 @@ def test_pack_finds_the_known_least_weight(row, run):
     options = "--root", 1, "--k", row["k"], "--b", row["b"], "--minimize", "--json"
     for subsets in ("auto", "generated"):
         report = run("pack", DATA / row["file"], *options, "--subsets", subsets).report
-        assert report["value"] == row["least_weight"]
+        assert (report["value"], report["warnings"]) == (row["least_weight"], [])
