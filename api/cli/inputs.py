@@ -123,15 +123,14 @@ def load_problem(
         for keyword, pairs in limits.items()
         for name, _ in pairs
     ]
-    has_limits = bool(columns)
     if point is not None:
         columns.append(Column(point, "--point", is_point=True))
     instance, entries = _load(arguments, path, columns)
-    if columns:
-        names = [str(column.name) for column in columns]
-        instance = instance.replace(columns=dict(zip(names, entries, strict=True)))
-        if has_limits and arguments.weight is None and "each weight is 1" in instance.notes:
-            name = printable(names[0])
+    if entries:
+        instance = instance.replace(columns=entries)
+        limited = [name for pairs in limits.values() for name, _ in pairs if name in entries]
+        if limited and arguments.weight is None and "each weight is 1" in instance.notes:
+            name = printable(limited[0])
             warn(
                 f"the column {name} is limited, and no other holds weights, so each weight is 1; "
                 f"give --weight {name} if it is the weight too, or else --weight none"
@@ -241,9 +240,9 @@ def load_instance(arguments: Namespace, path: str | None = None) -> Instance:
 
 def load_instance_and_point(arguments: Namespace, column: str) -> tuple[Instance, Rationals]:
     """The instance and a column's entry for each arc. Unclear weights are taken as 1."""
-    instance, (point,) = _load(arguments, None, [Column(column, "--point", is_point=True)])
+    instance, entries = _load(arguments, None, [Column(column, "--point", is_point=True)])
     require_losing_infinities(instance, None)
-    return instance, point
+    return instance, entries[column]
 
 
 def load_degrees(arguments: Namespace, path: str, instance: Instance) -> list[list[int]]:
@@ -264,7 +263,7 @@ def reading_options(arguments: Namespace) -> Options:
 
 def _load(
     arguments: Namespace, path: str | None, columns: Sequence[Column]
-) -> tuple[Instance, list[Rationals]]:
+) -> tuple[Instance, dict[str, Rationals]]:
     path = arguments.file if path is None else path
     if path is None:
         raise InputError(f"FILE is required; see 'bbranching {arguments.command} --help'")

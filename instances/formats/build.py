@@ -35,9 +35,14 @@ class Column(NamedTuple):
 
 def build(
     network: Network, options: Options, wanted: Sequence[Column] = ()
-) -> tuple[Instance, list[Rationals]]:
-    """The instance with b = 1, and the entries of each wanted column by arc."""
+) -> tuple[Instance, dict[str, Rationals]]:
+    """The instance with b = 1, and the entries of each wanted column by arc.
+
+    A limit on "weight" needs no column of that name, since it then means the weights.
+    """
     table = network.attributes
+    if not table.called({"weight"}):
+        wanted = [extra for extra in wanted if extra.is_point or extra.name != "weight"]
     group = None if options.group is None else table.find(options.group, "--group")
     found = [table.find(extra.name, extra.option) for extra in wanted]
     taken = {group, *found}
@@ -80,10 +85,10 @@ def build(
         columns=_columns(network, edges, column, instance.weights),
         metadata=_metadata(network, instance, shared),
     )
-    entries = []
+    entries = {}
     for extra, place in zip(wanted, found, strict=True):
         what = "the point's entry" if extra.is_point else f"the entry of {table.title(place)}"
-        entries.append(table.numbers(place, what).take(edges))
+        entries[str(extra.name)] = table.numbers(place, what).take(edges)
         if extra.is_point:
             notes.append(f"point from {table.title(place)}")
     instance.notes = (*network.notes, *notes, *doubling_note(edges), *warnings)

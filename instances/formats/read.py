@@ -129,7 +129,7 @@ def load(
     b_file: FilePath | None,
     matroid_file: FilePath | None,
     columns: Sequence[Column] = (),
-) -> tuple[Instance, list[Rationals]]:
+) -> tuple[Instance, dict[str, Rationals]]:
     """The instance, and the entries of these columns by arc."""
     source = None if is_named(path) else Source(path, options.encoding)
     with bulk_allocation():

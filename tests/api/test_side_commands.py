@@ -317,3 +317,26 @@ def test_published_tours(run, name, published, tmp_path):
     solved = run("export", DATA / f"{name}.atsp", "--tour", "--json", "--to", tmp_path / "t.vipr")
     assert (solved.report["value"], solved.report["verified"]) == (str(published), True)
     assert vipr_claim(tmp_path / "t.vipr") == published
+
+
+@pytest.mark.parametrize(
+    ("text", "most", "value"),
+    [
+        ("a b 3\nb c 2\nc a 4\n", "6.5", "6"),  # Two arcs of the triangle weigh 5, 6 or 7.
+        ("tail,head,km\na,b,3\nb,c,2\nc,a,4\n", "5", "5"),
+        ("tail,head\na,b\nb,c\nc,a\n", "1", "1"),
+    ],
+)
+def test_a_limit_on_weight_means_the_weights_as_in_python(run, tmp_path, text, most, value):
+    path, proof = tmp_path / "arcs.txt", tmp_path / "proof.json"
+    path.write_text(text)
+    report = run("solve", path, "--at-most", f"weight={most}", "--json", "-o", proof).report
+    assert (report["value"], report["warnings"]) == (value, [])
+    assert bb.solve(bb.read(path), at_most={"weight": Fraction(most)}).value == int(value)
+    assert run("verify", proof, "--against", path, "--at-most", f"weight={most}").status == 0
+    assert run("verify", proof, "--against", path, "--at-most", "weight=0").status == 1
+
+
+def test_a_column_called_weight_is_limited_though_another_holds_the_weights(run, links):
+    options = "--weight", "cost", "--at-most", "weight=9", "--json"
+    assert run("solve", links, *options).report["value"] == "5"  # r -> a or r -> b, alone.
