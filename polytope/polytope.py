@@ -17,7 +17,7 @@ from ..instances.instance import ByVertex, Instance
 from ..instances.maximization import to_maximization
 from ..instances.notation import ArcNotation, Inequality
 from ..instances.support.exact import Number, whole
-from ..lp_models.exact.integer_matrices import Vector, incidence
+from ..lp_models.exact.integer_matrices import Vector, incidence, point_of, ray_of
 from ..lp_models.optimize import find_solution
 from ..lp_models.problem import Keywords, Problem, as_problem, takes_problem
 from . import invariants, limits
@@ -31,7 +31,7 @@ from .orbits import Orbits, automorphisms, facet_orbits, vertex_orbits
 from .packings import family_of
 from .proofs.documents import joined
 from .proofs.prover import Prover
-from .proofs.simplex import maximize, point_of, ray_of
+from .proofs.simplex import maximize
 from .proofs.solutions import Solutions
 from .report import bases_of, html_table
 from .systems import normaliz

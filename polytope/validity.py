@@ -4,7 +4,6 @@ It is valid exactly when the optimum of its left side meets it. So one run of th
 at any size. The proof of a yes is the certificate of that optimum, and of a no its solution.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -17,7 +16,7 @@ from ..instances.errors import InputError
 from ..instances.notation import Inequality, Notation
 from ..instances.support.exact import Number, exact, number_text, ratio
 from ..instances.support.messages import counted, excerpt
-from ..lp_models.exact.integer_matrices import Vector, dot
+from ..lp_models.exact.integer_matrices import Vector, dot, ray_of
 from . import limits
 from .findings import point_json
 from .proofs.documents import joined
@@ -140,9 +139,9 @@ def integer_row(inequality: Inequality, variables: int) -> tuple[Vector, int]:
     if inequality.relation == "=":
         raise InputError("an equation is two inequalities; test <= and >= each by itself")
     numbers = [*(inequality.terms.get(at, 0) for at in range(variables)), inequality.bound]
-    scale = math.lcm(*{number.denominator for number in numbers})
-    scale *= 1 if inequality.relation == "≤" else -1
-    return tuple(int(number * scale) for number in numbers), scale
+    *row, scale = ray_of(numbers)
+    sign = 1 if inequality.relation == "≤" else -1
+    return tuple(sign * entry for entry in row), sign * scale
 
 
 def on_polytope(solutions: Solutions, inequality: Inequality, text: str) -> Validity:

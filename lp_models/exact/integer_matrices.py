@@ -5,7 +5,7 @@ import operator
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias, TypeVar
 
-from ...instances.support.exact import Number
+from ...instances.support.exact import Number, ratio
 from ...instances.support.time_limit import checkpoint
 
 Vector: TypeAlias = tuple[int, ...]
@@ -17,6 +17,18 @@ def dot(row: Iterable[int], point: Iterable[Entry]) -> Entry:
     """The inner product."""
     product: Entry = sum(map(operator.mul, row, point))
     return product
+
+
+def ray_of(point: Iterable[Number]) -> Vector:
+    """(x, k) for the point x / k, in lowest terms."""
+    point = list(point)
+    scale = math.lcm(*(x.denominator for x in point))
+    return (*(int(x * scale) for x in point), scale)
+
+
+def point_of(ray: Vector) -> tuple[Number, ...]:
+    """The point x / k of the ray (x, k)."""
+    return tuple(ratio(x, ray[-1]) for x in ray[:-1])
 
 
 def incidence(indices: Iterable[int], size: int, entry: int = 1) -> Vector:

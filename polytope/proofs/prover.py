@@ -16,7 +16,7 @@ from ...instances.instance import Instance
 from ...instances.support.exact import Number, count_json, number_text, simplest
 from ...instances.support.messages import counted
 from ...instances.support.time_limit import checkpoint
-from ...lp_models.exact.integer_matrices import Vector, dot, incidence, null_space
+from ...lp_models.exact.integer_matrices import Vector, dot, incidence, null_space, point_of, ray_of
 from .. import limits
 from ..findings import (
     Difference,
@@ -41,8 +41,6 @@ from .simplex import (
     combination_json,
     interior,
     negated,
-    point_of,
-    ray_of,
     vector_json,
 )
 

@@ -6,7 +6,6 @@ some pivots by the steepest rule, the simplex method takes Bland's, which cannot
 """
 
 import itertools
-import math
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
 from fractions import Fraction
@@ -24,6 +23,7 @@ from ...lp_models.exact.integer_matrices import (
     incidence,
     integer_solution,
     null_space,
+    ray_of,
     transposed,
 )
 from .. import limits
@@ -41,18 +41,6 @@ def negated(numbers: Iterable[int]) -> Vector:
 def beyond(row: Vector) -> Vector:
     """The row that holds at just those integer points where this one fails."""
     return (*negated(row[:-1]), -row[-1] - 1)
-
-
-def ray_of(point: Iterable[Number]) -> Vector:
-    """(x, k) for the point x / k, in lowest terms."""
-    point = list(point)
-    scale = math.lcm(*(x.denominator for x in point))
-    return (*(int(x * scale) for x in point), scale)
-
-
-def point_of(ray: Vector) -> tuple[Number, ...]:
-    """The point x / k of the ray (x, k)."""
-    return tuple(ratio(x, ray[-1]) for x in ray[:-1])
 
 
 def vector_json(numbers: Iterable[int]) -> list[Any]:

@@ -10,10 +10,10 @@ from ...certificates.writer import Document
 from ...instances.notation import Inequality
 from ...instances.support.exact import Number, number_text, simplest
 from ...instances.support.messages import counted
-from ...lp_models.exact.integer_matrices import dot
+from ...lp_models.exact.integer_matrices import dot, point_of, ray_of
 from .. import limits
 from ..proofs.prover import Prover
-from ..proofs.simplex import point_of, ray_of, vector_json
+from ..proofs.simplex import vector_json
 from ..validity import Validity, integer_row
 from .cones import Generators, independent
 from .rows import Row

@@ -17,9 +17,10 @@ from ...lp_models.exact.integer_matrices import (
     Vector,
     dot,
     eliminated,
+    point_of,
 )
 from .. import limits
-from ..proofs.simplex import Program, interior, maximize, point_of
+from ..proofs.simplex import Program, interior, maximize
 from .hulls import Hull
 from .rows import Row, as_equation
 

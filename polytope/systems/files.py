@@ -13,11 +13,10 @@ from ...instances.notation import ArcNotation, Notation
 from ...instances.support.exact import Number, integer_text
 from ...instances.support.messages import excerpt
 from ...lp_models import linear_program
-from ...lp_models.exact.integer_matrices import Vector
+from ...lp_models.exact.integer_matrices import Vector, point_of
 from ...lp_models.files import writers
 from ...lp_models.files.tex_text import tex_text
 from ..orbits import Orbit
-from ..proofs.simplex import point_of
 from .cones import Generators
 from .description import best_point
 from .rows import Row

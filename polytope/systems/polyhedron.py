@@ -15,11 +15,11 @@ from ...lp_models.exact.integer_matrices import (
     Vector,
     incidence,
     integer_solution,
+    point_of,
     transposed,
 )
 from .. import limits
 from ..findings import Finding, FractionalVertex, Indecomposable, by_normaliz, refuted
-from ..proofs.simplex import point_of
 from . import normaliz
 from .cones import Generators, generators, independent, products, table
 from .description import best_point

@@ -23,7 +23,7 @@ from ...instances.support.exact import Number, readable, whole
 from ...instances.support.files import write_whole
 from ...instances.support.messages import counted, excerpt, printable
 from ...instances.support.rationals import Array
-from ...lp_models.exact.integer_matrices import Vector, null_space
+from ...lp_models.exact.integer_matrices import Vector, null_space, point_of, ray_of
 from .. import invariants, limits
 from ..caching import Questioned, question
 from ..findings import Finding
@@ -32,7 +32,6 @@ from ..orbits import Orbit, Orbits, facet_orbits, vertex_orbits
 from ..packings import family_of
 from ..proofs.documents import joined
 from ..proofs.prover import Optimum, Prover, proving
-from ..proofs.simplex import point_of, ray_of
 from ..validity import Validity, as_inequality, members, of_family
 from . import editing, files, hulls
 from .answers import Gap, SystemFace, on_both, on_integer_points

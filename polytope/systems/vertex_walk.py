@@ -6,7 +6,6 @@ edges at a vertex, and a ratio test finds where each ends. The point x / k is he
 an edge that never ends as (direction, 0).
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from ...instances.errors import Fault
 from ...instances.support.exact import Number
 from ...instances.support.rationals import largest_magnitude, with_headroom
-from ...lp_models.exact.integer_matrices import Matrix, Vector, null_space
+from ...lp_models.exact.integer_matrices import Matrix, Vector, null_space, ray_of
 from .. import limits
 from . import normaliz
 from .rows import Row
@@ -46,8 +45,7 @@ def _tight(rows: Sequence[Row], ray: Vector) -> list[Row]:
 
 def _some_vertex(rows: Sequence[Row], point: Sequence[Number]) -> Vector:
     """Move along the tight rows until another becomes tight, for as long as there is a way."""
-    scale = math.lcm(*(x.denominator for x in point))
-    ray = (*(int(x * scale) for x in point), scale)
+    ray = ray_of(point)
     while ways := null_space([row.coefficients for row in _tight(rows, ray)], len(point)):
         ray = next(end for end in _ends(rows, ray, [ways[0], [-d for d in ways[0]]]) if end[-1])
     return ray
