@@ -1,13 +1,12 @@
 """The claim ``bounds``: the flows against all subsets, and a forgery for each of its checks."""
 
-import copy
 import json
 import random
 from fractions import Fraction
 
 import pytest
 from answers_support import CASES_FACTOR, excesses, mixed
-from support import ROOT, all_b_branchings, in_degrees, random_instance
+from support import ROOT, all_b_branchings, changed, in_degrees, random_instance
 
 import bbranching as bb
 from bbranching.certificates.writer import certificate
@@ -18,15 +17,6 @@ POINT = {key: SAMPLE[key] for key in SAMPLE if key not in ("dual", "bound", "bes
 TWO_PARTS = {"degrees": [[0, 1, 1]] * 2, "value": "0", "point": ["1", "1", "1", "1"]}
 TWO_PARTS["instance"] = INSTANCE | {"arcs": [[0, 1, "0"], [0, 2, "0"], [1, 2, "0"], [2, 1, "0"]]}
 GROUPED = {"vertices": ["a", "v"], "b": [1, 2], "arcs": [[0, 1, "0"]] * 2, "groups": [0, 0]}
-
-
-def changed(document, path, value):
-    document = inner = copy.deepcopy(document)
-    *steps, last = path
-    for step in steps:
-        inner = inner[step]
-    inner[last] = value
-    return document
 
 
 def test_a_point_is_accepted_exactly_if_it_violates_nothing():
@@ -56,11 +46,11 @@ def test_a_point_is_accepted_exactly_if_it_violates_nothing():
 @pytest.mark.parametrize(
     ("document", "words"),
     [
-        (changed(SAMPLE, ["value"], "5"), "the point weighs 4"),
-        (changed(SAMPLE, ["bound"], "5"), "the dual gives 5.5"),
-        (changed(SAMPLE, ["dual", "arc"], []) | {"bound": "4"}, "arc 1 (a -> b)"),
-        (changed(SAMPLE, ["best", "arcs"], [1, 2]), "set {a, b}"),
-        (changed(SAMPLE, ["best", "dual"], SAMPLE["dual"]), "5.5"),
+        (changed(SAMPLE, "value", "5"), "the point weighs 4"),
+        (changed(SAMPLE, "bound", "5"), "the dual gives 5.5"),
+        (changed(SAMPLE, "dual.arc", []) | {"bound": "4"}, "arc 1 (a -> b)"),
+        (changed(SAMPLE, "best.arcs", [1, 2]), "set {a, b}"),
+        (changed(SAMPLE, "best.dual", SAMPLE["dual"]), "5.5"),
         (POINT | {"point": ["-1", "0", "0"], "value": "-1"}, "-1 < 0"),
         (POINT | {"instance": INSTANCE | {"b": [2] * 3}, "point": [2, 0, 0], "value": 2}, "2 > 1"),
         (POINT | {"forced": [0]}, "1/3 < 1"),
@@ -76,7 +66,7 @@ def test_a_point_is_accepted_exactly_if_it_violates_nothing():
         (POINT | TWO_PARTS | {"witness": {"set": [1, 2]}}, "not violated"),
         (POINT | {"instance": GROUPED, "point": ["0.75"] * 2, "value": 0}, "add up to 0"),
         (
-            changed(POINT | TWO_PARTS, ["instance", "groups"], [None] * 4),
+            changed(POINT | TWO_PARTS, "instance.groups", [None] * 4),
             "not known with matroids",
         ),
     ],
@@ -99,7 +89,7 @@ def test_the_originals_of_the_forgeries_are_valid():
         POINT | {"spanning": True},
         POINT | {"witness": {"arc": 0}, "parts": []},
         SAMPLE | {"degrees": [[0, 1, 1]]},
-        changed(SAMPLE, ["best", "forced"], [0]),
+        changed(SAMPLE, "best.forced", [0]),
     ],
 )
 def test_keys_that_would_go_unchecked_are_malformed(document):

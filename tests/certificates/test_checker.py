@@ -1,6 +1,5 @@
 """What the checker must reject, what it must accept, and that it stands alone."""
 
-import copy
 import json
 import random
 import subprocess
@@ -8,7 +7,7 @@ import sys
 from fractions import Fraction
 
 import pytest
-from support import ROOT, all_b_branchings, random_instance, subsets, weight
+from support import DROP, ROOT, all_b_branchings, changed, random_instance, subsets, weight
 
 import bbranching as bb
 from bbranching.certificates.standalone.schema import CLAIMS
@@ -16,7 +15,6 @@ from bbranching.certificates.verification import has_integral_dual
 
 CHECKER = ROOT / "certificates" / "checker.py"
 SAMPLES = sorted((ROOT / "tests" / "samples").glob("certificates-*/*.json"))
-DROP = object()
 
 
 def sample(name):
@@ -35,18 +33,6 @@ def optimum(b, arcs, chosen, value, vertex, sets, arc=()):
 
 def priced(price, vertices, sets=()):
     return {"price": price, "vertices": list(vertices), "sets": list(sets)}
-
-
-def changed(certificate, path, value):
-    *steps, last = [int(step) if step.isdigit() else step for step in path.split(".")]
-    holder = result = copy.deepcopy(certificate)
-    for step in steps:
-        holder = holder[step]
-    if value is DROP:
-        del holder[last]
-    else:
-        holder[last] = value
-    return result
 
 
 CYCLE_ARCS = [[0, 1, "3"], [1, 0, "2.5"]]

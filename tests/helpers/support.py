@@ -1,5 +1,6 @@
 """What the tests share: files, the command line, and answers straight from the definitions."""
 
+import copy
 import csv
 import itertools
 import json
@@ -11,6 +12,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"
 DATA = ROOT.parent / "shared" / "data"
+DROP = object()
 
 needs_data = pytest.mark.skipif(
     not DATA.is_dir(), reason="the real data files are not distributed with the project"
@@ -87,3 +89,16 @@ def random_instance(rng, vertices=4, arcs=8, max_b=3):
     ]
     top = rng.randint(1, max_b)
     return Instance(triples, b=[rng.randint(1, top) for _ in range(n)], vertices=range(n))
+
+
+def changed(certificate, path, value):
+    """A copy with the value at a path like ``dual.arc.0``; DROP deletes the entry."""
+    *steps, last = [int(step) if step.isdigit() else step for step in path.split(".")]
+    holder = result = copy.deepcopy(certificate)
+    for step in steps:
+        holder = holder[step]
+    if value is DROP:
+        del holder[last]
+    else:
+        holder[last] = value
+    return result

@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 from models_support import CASES_FACTOR
 from scipy.optimize import linprog
-from support import ROOT, all_b_branchings, in_degrees, weight
+from support import ROOT, all_b_branchings, changed, in_degrees, weight
 
 import bbranching as bb
 from bbranching.certificates.standalone import optional_vertices as rule
@@ -169,15 +169,6 @@ EDGE = SAMPLE | {
     "arcs": [0],
     "tree": {"root": 0, "subsets": [[1]], "nodes": [{"optional": [["reach", 1, 0, "2"]]}]},
 }
-
-
-def changed(document, path, value):
-    holder = document = copy.deepcopy(document)
-    *steps, last = (int(step) if step.isdigit() else step for step in path.split("."))
-    for step in steps:
-        holder = holder[step]
-    holder[last] = value
-    return document
 
 
 def test_the_sentence_speaks_of_the_users_own_problem():
